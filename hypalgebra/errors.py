@@ -1,0 +1,78 @@
+"""What hypalgebra raises and warns of."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class HypalgebraError(ValueError):
+    """The root of every error that input can cause.
+
+    >>> import hypalgebra as ha
+    >>> try:
+    ...     ha.derive("spherical(0)")
+    ... except ha.HypalgebraError as error:
+    ...     print(str(error).splitlines()[0])
+    spherical: p must be a whole number from 1 to 4,000, not 0
+    """
+
+
+class LocatedError(HypalgebraError):
+    """An error whose message already shows the place in the user's text."""
+
+
+class PrecisionError(HypalgebraError):
+    """The digits that were promised cannot be given."""
+
+
+class NoExactTestError(HypalgebraError):
+    """The hypothesis has no closed-form estimate, so the theory does not cover it."""
+
+
+class ApproximationWarning(UserWarning):
+    """An approximate law gave a value that no distribution can have.
+
+    >>> import warnings
+    >>> import hypalgebra as ha
+    >>> law = ha.derive("spherical(15)").box(16)
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     law.sf(60.0) > 1
+    True
+    >>> caught[0].category is ha.ApproximationWarning
+    True
+    """
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or a list of them."""
+    names = list(known)
+    folded = {name.casefold(): name for name in names}
+    nearest = get_close_matches(word.casefold()[:100], folded, n=1)
+    if nearest:
+        return f"Did you mean {folded[nearest[0]]!r}?"
+    return f"Choose from: {listing(names, 40)}." if names else "There are none."
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """Items with commas between them, and the middle of a long list left out."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 2], "…", words[-1]]
+    return ", ".join(words)
+
+
+def excerpt(value: object, most: int = 60) -> str:
+    """A user's value, quoted and cut short, for a message."""
+    try:
+        text = repr(value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits.
+        return "a number of that size"
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def choice(name: str, value: object, known: Iterable[str]) -> str:
+    """The value of an option that takes one of a few words."""
+    words = list(known)
+    if not isinstance(value, str) or value not in words:
+        raise HypalgebraError(f"{name} cannot be {excerpt(value)}. {suggestion(str(value), words)}")
+    return value
