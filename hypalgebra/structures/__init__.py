@@ -1,0 +1,1 @@
+"""What a hypothesis is: its components, their basis, nesting, and the structure language."""
