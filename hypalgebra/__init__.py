@@ -1,0 +1,62 @@
+"""Derive likelihood ratio tests of covariance structure, with exact and near-exact laws.
+
+>>> import hypalgebra as ha
+>>> ha.derive("block_compound(2, 2)").df
+4
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+from typing import Any as _Any
+
+from . import display as _display
+from .derivation.derivation import Derivation, Step, derive
+from .derivation.factorisation import CharacteristicFunction
+from .derivation.graph import lattice
+from .derivation.symbols import N, h, t
+from .derivation.user_catalog import load_catalog
+from .distributions.approximations import NearExact
+from .distributions.distance import distance
+from .distributions.law import Law
+from .distributions.laws import GIG, GNIG, BetaProduct
+from .errors import ApproximationWarning, HypalgebraError, NoExactTestError, PrecisionError
+from .inference.power import Power, PowerTable, Scenario, power, power_table, sample_size
+from .inference.reading.sources import DataFile
+from .inference.result import Result, StepResult
+from .inference.samples import Covariance
+from .inference.scenarios import read_scenarios
+from .inference.testing import lr_test
+from .inference.verification import Verification, verify
+from .structures.catalog import Catalog
+from .structures.constructors import (
+    antedependent,
+    bdiag,
+    block_circular,
+    block_compound,
+    block_independent,
+    block_scalar,
+    block_spherical,
+    circular,
+    common,
+    compound,
+    constant_mean,
+    diagonal,
+    double_complete,
+    doubly_exchangeable,
+    equal_means,
+    graphical,
+    hermitian,
+    hyper_block,
+    invariant,
+    kron,
+    nested,
+    pattern,
+    proportional,
+    quaternion,
+    separate,
+    span,
+    spherical,
+    unstructured,
+    zero_mean,
+)
+from .structures.structure import Structure

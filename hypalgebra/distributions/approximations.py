@@ -43,7 +43,8 @@ class NearExact(Law):
         self.weights = tuple(deliver(weight, self.digits) for weight in mixture.weights) if mixture else ()
         rational = self._rule == "consecutive"
         self.shapes: tuple[Any, ...] = tuple(
-            shape if rational else deliver(shape, self.digits) for shape in (mixture.shapes if mixture else ())
+            shape if rational else deliver(shape, self.digits)
+            for shape in (mixture.shapes if mixture else ())
         )
         self.r = self.shapes[0] if mixture else Fraction(0)
 

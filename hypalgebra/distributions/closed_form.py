@@ -36,7 +36,9 @@ class ClosedForm:
     @property
     def coefficients(self) -> list[list[Any]]:
         """K·c_jk: the GIG density is the sum of K·c_jk·w^(k−1)·e^(−λ_j·w) over j and k."""
-        return [[deliver(term, self._digits) for term in row] for row in _partial_fractions(self._gig, Fraction)]
+        return [
+            [deliver(term, self._digits) for term in row] for row in _partial_fractions(self._gig, Fraction)
+        ]
 
     def pdf(self, w: Any) -> Any:
         """The density at w > 0."""
@@ -73,7 +75,9 @@ class ClosedForm:
                     coefficient
                     * w**n
                     * (-ball(rate) * w).exp()
-                    * (ball(rate - self._mixture.rate) * w).hypgeom_1f1(shape, shape + n + 1, regularized=True)
+                    * (ball(rate - self._mixture.rate) * w).hypgeom_1f1(
+                        shape, shape + n + 1, regularized=True
+                    )
                     for (rate, n), coefficient in terms.items()
                 )
             else:

@@ -241,6 +241,14 @@ class Law(Distribution):
                     result[where] = float(self._precise_value(quantity, edge, log, bits_for(None)))
         return result
 
+    def _checked_sf(self, w: float) -> tuple[float, bool]:
+        """P(W > w), and whether it lies in [0, 1], with no warning."""
+        if w <= 0:
+            return 1.0, True
+        point = self._inverter.point(w)
+        tail = math.exp(min(point.log_tail, 0))
+        return tail if point.upper else 1 - tail, point.tail_sign > 0 and point.log_tail <= 0
+
     def _precise_value(self, quantity: str, w: Fraction | float, log: bool, bits: int) -> arb | float:
         if isinstance(w, float) or w <= 0:
             value = self._edge_value(quantity, w, bits)

@@ -65,7 +65,9 @@ def _periodic_minimum(factors: Factors) -> int:
     for (offset, _, power), length in zip(factors.gammas, lengths, strict=True):
         # One correctly rounded division of small integers: equal fractions give equal doubles.
         first = offset - math.ceil(offset) + 1
-        places.append((first.numerator + np.arange(length) * first.denominator) / (first.denominator * length))
+        places.append(
+            (first.numerator + np.arange(length) * first.denominator) / (first.denominator * length)
+        )
         orders.append(np.full(length, power))
     _, groups = np.unique(np.concatenate(places), return_inverse=True)
     counts = np.cumsum(np.bincount(groups, np.concatenate(orders)))

@@ -22,7 +22,9 @@ def helmert(order: int, exact: bool = False) -> np.ndarray:
 def two_level_helmert(groups: int, within: int, exact: bool) -> np.ndarray:
     """The mean, the contrasts between groups, and the contrasts within each group."""
     inner = helmert(within, exact)
-    return np.hstack([np.kron(helmert(groups, exact), inner[:, :1]), np.kron(identity(groups, exact), inner[:, 1:])])
+    return np.hstack(
+        [np.kron(helmert(groups, exact), inner[:, :1]), np.kron(identity(groups, exact), inner[:, 1:])]
+    )
 
 
 def hartley(order: int, exact: bool) -> np.ndarray:

@@ -1,8 +1,9 @@
 """Evaluate a call of the structure language to a hypothesis."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,9 @@ class Builder:
     With `names`, a pattern that is a catalog structure becomes that structure.
     """
 
-    def __init__(self, catalog: Catalog, length: Size = None, exact: bool = False, names: bool = True) -> None:
+    def __init__(
+        self, catalog: Catalog, length: Size = None, exact: bool = False, names: bool = True
+    ) -> None:
         self._catalog, self._length, self._exact, self._names = catalog, length, exact, names
         self._depth = self._calls = 0
         self.recognised: dict[Call, Call] = {}
@@ -44,6 +47,11 @@ class Builder:
     def hypothesis(self, call: Call, field: str = "real") -> Hypothesis:
         hypothesis = self._wrapped(call)
         parts = FIELDS[field]
+        if hypothesis.means.shared and not hypothesis.common:
+            raise NoExactTestError(
+                "equal means with a separate covariance matrix in each sample is the Behrens–Fisher problem, "
+                "which has no exact test; write equal_means(common(…))"
+            )
         space = combinators.over_field(hypothesis.space, parts, self._exact)
         return replace(hypothesis, space=space, means=replace(hypothesis.means, parts=parts))
 
@@ -100,7 +108,9 @@ class Builder:
         values |= {name: sympy.Symbol(f"{name}[]", integer=True, positive=True) for name in lists}
         # A pattern in a definition is not looked up in the catalog: it would find itself.
         names, self._names = self._names, False
-        space = self.space(entry.definition.subs(values), {f"{name}[]": value for name, value in lists.items()})
+        space = self.space(
+            entry.definition.subs(values), {f"{name}[]": value for name, value in lists.items()}
+        )
         self._names = names
         if not self._catalog._edge_to(call.name) or space.dimension == 0:
             return space
@@ -170,7 +180,9 @@ class Builder:
         cover = None
         if left.concrete and right.concrete and dimension <= 400 and left.orthogonal and right.orthogonal:
             random = np.random.default_rng(3)
-            cover = spans.closure(lambda: np.kron(generic_member(left, random), generic_member(right, random)))
+            cover = spans.closure(
+                lambda: np.kron(generic_member(left, random), generic_member(right, random))
+            )
         written = naming.spelled(cover, self._recognise) if cover else f"unstructured({dimension})"
         reason = "neither the span of V ⊗ Σ nor V ⊗ Σ itself has a closed-form estimate when both are unknown"
         raise _refusal(call, reason, written)
@@ -197,7 +209,9 @@ class Builder:
         except spans.NotClosedError as error:
             written = naming.spelled(error.cover, self._recognise)
             if name == "ar1":
-                written += f"\nAR(1) also lies in antedependent({arguments[0]}, 1), which has an exact test too."
+                written += (
+                    f"\nAR(1) also lies in antedependent({arguments[0]}, 1), which has an exact test too."
+                )
             raise _refusal(call, _REASONS.get(name, _NOT_CLOSED), written) from None
         if known := self._recognise(space):
             self.recognised[call] = known
@@ -207,7 +221,24 @@ class Builder:
     def _recognise(self, space: Space) -> Call | None:
         if not self._names:
             return None
-        return naming.recognise(space, self._catalog, lambda call: Builder(self._catalog, names=False).space(call))
+        return naming.recognise(
+            space, outlines(self._catalog), lambda call: Builder(self._catalog, names=False).space(call)
+        )
+
+
+@lru_cache(maxsize=8)
+def outlines(catalog: Catalog) -> list[naming.Outline]:
+    """The numbers of variables and of parameters as formulas. They need no basis, and rule out nearly all."""
+    found = []
+    for entry in sorted(catalog.structures.values(), key=lambda entry: len(entry.parameters)):
+        if "sizes" in entry.parameters.values() or len(entry.parameters) > 3:
+            continue
+        symbols = [sympy.Symbol(name, integer=True, positive=True) for name in entry.parameters]
+        with suppress(HypalgebraError):
+            space = Builder(catalog, names=False).space(Call(entry.name, tuple(symbols)))
+            count = sympy.Add(*(family.sign * family.count * family.parameters for family in space.families))
+            found.append((entry.name, symbols, sympy.sympify(space.dimension), count))
+    return found
 
 
 def listed_symbol(symbol: sympy.Symbol, position: int) -> sympy.Symbol:

@@ -42,11 +42,12 @@ _FIELDS: dict[str, dict[str, type]] = {
         "?betas": str,
         "?logbeta": str,
         "?gig": str,
+        "?r": str,
         "?valid": str,
         "?source": str,
     },
 }
-FORMULAS = ("statistic", "moment", "betas", "logbeta", "gig", "valid")
+FORMULAS = ("statistic", "moment", "betas", "logbeta", "gig", "r", "valid")
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,9 @@ def blaming(file: str, entry: str, name: str) -> Iterator[None]:
 def built_in() -> Catalog:
     package = Path(__file__).resolve().parent.parent
     # A wheel has the catalog inside the package, and a checkout has it alongside.
-    return read_folder(next(p for p in (package / "catalog", package.parent / "catalog") if p.is_dir()), Catalog())
+    return read_folder(
+        next(p for p in (package / "catalog", package.parent / "catalog") if p.is_dir()), Catalog()
+    )
 
 
 def read_folder(folder: Path, base: Catalog) -> Catalog:
@@ -145,25 +148,33 @@ def read_folder(folder: Path, base: Catalog) -> Catalog:
             catalog.sources[table["key"]] = Reference(**table)
         elif kind == "structure":
             signatures[table["name"]] = _signature(file, table, signatures)
-    language = Language(signatures, in_catalog=True)
     for file, kind, table in tables:
         if kind == "structure":
-            catalog.structures[table["name"]] = _structure(file, table, language, catalog)
+            catalog.structures[table["name"]] = _structure(file, table, signatures, catalog)
     for file, kind, table in tables:
         if kind == "edge":
             catalog.edges[table["name"]] = _edge(file, table, catalog)
     return catalog
 
 
-def _tables(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
+def read_toml(path: files.PathLike, known_format: int) -> dict[str, Any]:
+    """A document whose first field gives its format, without that field."""
+    text, _ = files.decode(files.read_bytes(path))
     try:
-        document = tomllib.loads(files.decode(files.read_bytes(path))[0].replace("\r\n", "\n").replace("\r", "\n"))
+        document = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except (ValueError, RecursionError) as error:
         raise HypalgebraError(f"{path}: not valid TOML: {error}") from None
     version = document.pop("format", None)
-    if type(version) is not int or version != FORMAT:
+    if type(version) is not int or version != known_format:
         found = "it is missing" if version is None else f"this release cannot read format {excerpt(version)}"
-        raise HypalgebraError(f"{path}: field 'format': {found}; the file must begin with format = {FORMAT}")
+        raise HypalgebraError(
+            f"{path}: field 'format': {found}; the file must begin with format = {known_format}"
+        )
+    return document
+
+
+def _tables(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
+    document = read_toml(path, FORMAT)
     for kind, value in document.items():
         if kind not in _FIELDS:
             raise HypalgebraError(f"{path}: field {kind!r} is unknown. {suggestion(kind, _FIELDS)}")
@@ -179,7 +190,9 @@ def _tables(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
                     if name not in table:
                         raise HypalgebraError("it is missing")
                     items = table[name] if isinstance(table[name], list) else []
-                    if type(table[name]) is not expected[name] or any(type(item) is not str for item in items):
+                    if type(table[name]) is not expected[name] or any(
+                        type(item) is not str for item in items
+                    ):
                         wanted = {str: "text", int: "a whole number", list: "a list of texts"}[expected[name]]
                         raise HypalgebraError(f"it must be {wanted}")
             yield kind, table
@@ -193,18 +206,23 @@ def _signature(file: str, table: dict[str, Any], known: Mapping[str, Any]) -> di
             raise HypalgebraError("that name is taken")
     with blaming(file, entry, "parameters"):
         words = table["parameters"]
-        signature = {str(size_symbol(w.removesuffix("[]"))): "sizes" if w.endswith("[]") else "size" for w in words}
+        signature = {
+            str(size_symbol(w.removesuffix("[]"))): "sizes" if w.endswith("[]") else "size" for w in words
+        }
         if len(signature) < len(words):
             raise HypalgebraError("a name occurs twice")
     return signature
 
 
-def _structure(file: str, table: dict[str, Any], language: Language, catalog: Catalog) -> StructureEntry:
+def _structure(
+    file: str, table: dict[str, Any], signatures: Mapping[str, Any], catalog: Catalog
+) -> StructureEntry:
     name = table["name"]
-    parameters = language.signatures[name]
+    parameters = signatures[name]
 
     def expression(field_name: str, text: str) -> Call:
         with blaming(file, f"structure {name!r}", field_name):
+            language = Language(signatures, in_catalog=field_name == "definition")
             call = language.parse(text)
             for symbol in call.symbols(language.signatures):
                 if symbol not in parameters:
@@ -235,15 +253,19 @@ def _edge(file: str, table: dict[str, Any], catalog: Catalog) -> EdgeEntry:
         known, word = (ACTIONS, table["action"]) if null is None else (catalog.structures, null)
         if word not in known:
             raise HypalgebraError(f"{excerpt(word)} is unknown. {suggestion(word, known)}")
-        if null and {"n", "d", "A", "B"} & set(catalog.structures[null].parameters):
-            raise HypalgebraError("the formulas use n, d, A and B; give the structure's parameters other names")
+        if null and {"n", "d", "A", "B", "field"} & set(catalog.structures[null].parameters):
+            raise HypalgebraError(
+                "the formulas use n, d, A, B and field; give the structure's parameters other names"
+            )
     formulas = {}
     for name in FORMULAS:
         if name in table:
             with blaming(file, entry, name):
                 formulas[name] = Source(table[name])
     action = table.get("action", "narrow")
-    return EdgeEntry(table["name"], action, null, table["hypothesis"], formulas, _reference(table, catalog), file)
+    return EdgeEntry(
+        table["name"], action, null, table["hypothesis"], formulas, _reference(table, catalog), file
+    )
 
 
 def _reference(table: dict[str, Any], catalog: Catalog) -> Reference | None:

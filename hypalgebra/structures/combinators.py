@@ -38,9 +38,13 @@ def block_diagonal(blocks: Sequence[tuple[Space, Any, int | None, Size]]) -> Spa
     for space, key, position, length in blocks:
         stop = start + space.dimension if concrete else 0
 
-        def place(family: Family, label: Any = (key, position, length), rows: Any = slice(start, stop)) -> Family:
+        def place(
+            family: Family, label: Any = (key, position, length), rows: Any = slice(start, stop)
+        ) -> Family:
             if label[2] is not None and family.length is not None:
-                raise HypalgebraError("a symbolic list of blocks cannot hold another; give one of them as numbers")
+                raise HypalgebraError(
+                    "a symbolic list of blocks cannot hold another; give one of them as numbers"
+                )
             basis = None
             if concrete:
                 basis = np.zeros((dimension, *family.basis.shape[1:]), family.basis.dtype)
@@ -78,7 +82,9 @@ def kronecker(left: Space, right: Space) -> Space:
                 raise HypalgebraError("the basis of this structure would be too large")
             # Axes: two for the variables, two for the count, the rank, two for the multiplicity.
             outer = scalar.basis[:, None, :, None, :, :, None] * family.basis[None, :, None, :, :, None, :]
-            basis = (outer if scalars_first else outer.swapaxes(0, 1)).reshape(dimension, count, family.rank, -1)
+            basis = (outer if scalars_first else outer.swapaxes(0, 1)).reshape(
+                dimension, count, family.rank, -1
+            )
             if family.kind > 1:
                 units = np.kron(np.eye(scalar.multiplicity)[None], family.units)
         return replace(
@@ -121,7 +127,9 @@ def over_field(space: Space, kind: int, exact: bool = False) -> Space:
     def widen(family: Family) -> Family:
         if family.rank == 1:
             return family
-        units = None if family.basis is None else np.kron(bases.units(kind), np.eye(family.multiplicity // kind))
+        units = (
+            None if family.basis is None else np.kron(bases.units(kind), np.eye(family.multiplicity // kind))
+        )
         return replace(family, kind=kind, units=units)
 
     return kronecker(single(1, kind, exact), space).map(widen)

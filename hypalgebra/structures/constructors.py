@@ -283,7 +283,9 @@ def graphical(p: Any, edges: Any = None) -> Structure:
         try:
             graph = nx.Graph(edges)
         except (nx.NetworkXError, TypeError):
-            raise HypalgebraError("the edges of a graph are text such as '1-2 2-3', pairs, or a networkx graph") from None
+            raise HypalgebraError(
+                "the edges of a graph are text such as '1-2 2-3', pairs, or a networkx graph"
+            ) from None
         shift = 0 in graph and all(isinstance(node, Integral) for node in graph)
         edges = " ".join(f"{a + 1}-{b + 1}" if shift else f"{a}-{b}" for a, b in graph.edges)
     return _form("graphical", p, edges)

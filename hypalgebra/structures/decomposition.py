@@ -79,7 +79,9 @@ def _component(frames: np.ndarray, draw: Draw) -> Family:
     frames = frames * _leading_signs(frames[:, :, 0])[:, None]
     if len(units) == 1:
         frames = frames * _leading_signs(frames[:, 0, :])
-    return Family(rank, multiplicity, len(units), basis=frames[:, None], units=units if len(units) > 1 else None)
+    return Family(
+        rank, multiplicity, len(units), basis=frames[:, None], units=units if len(units) > 1 else None
+    )
 
 
 def _leading_signs(columns: np.ndarray) -> np.ndarray:
@@ -115,7 +117,9 @@ def _ordered(families: list[Family]) -> tuple[Family, ...]:
         return first, family.rank, family.multiplicity, family.kind, *np.round(-row, 6)
 
     merged: list[Family] = []
-    for (_, _, kind), like in groupby(sorted(families, key=place), lambda f: (f.rank, f.multiplicity, f.kind)):
+    for (_, _, kind), like in groupby(
+        sorted(families, key=place), lambda f: (f.rank, f.multiplicity, f.kind)
+    ):
         group = list(like)
         if kind == 1:
             group = [replace(group[0], count=len(group), basis=np.concatenate([f.basis for f in group], 1))]

@@ -60,16 +60,22 @@ def eigenblocks(space: Space, exact: Space, shown_order: Size = None) -> Eigenbl
     blocks = []
     for family in outer_space(exact, order).families:
         for component in np.moveaxis(family.basis, 1, 0):
-            copies = np.moveaxis(component, 2, 0) if family.kind == 1 else [component.reshape(len(component), -1)]
+            copies = (
+                np.moveaxis(component, 2, 0) if family.kind == 1 else [component.reshape(len(component), -1)]
+            )
             frames = [sympy.ImmutableMatrix(np.vectorize(_exact, "O")(copy)) for copy in copies]
             value = _eigenmatrix(matrix, frames[0])
             for frame in frames:
                 if order == 1:
                     blocks.append(Eigenblock(frame, value))
                 elif shown_order is None:
-                    blocks.append(Eigenblock(sympy.kronecker_product(frame, sympy.eye(size)), in_blocks(value[0])))
+                    blocks.append(
+                        Eigenblock(sympy.kronecker_product(frame, sympy.eye(size)), in_blocks(value[0]))
+                    )
                 else:
-                    blocks.append(Eigenblock(sympy.KroneckerProduct(frame, sympy.Identity(size)), in_blocks(value[0])))
+                    blocks.append(
+                        Eigenblock(sympy.KroneckerProduct(frame, sympy.Identity(size)), in_blocks(value[0]))
+                    )
     if order > 1:
         matrix = sympy.BlockMatrix([[in_blocks(entry) for entry in row] for row in matrix.tolist()])
     return Eigenblocks(matrix, tuple(blocks))

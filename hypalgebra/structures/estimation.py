@@ -1,5 +1,6 @@
 """Maximum likelihood within a space: an orthogonal projection in each component."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,10 @@ def spread(family: Family, matrices: np.ndarray, basis: np.ndarray | None = None
 
 def precision(terms: list[tuple[Family, np.ndarray]]) -> np.ndarray:
     """The inverse of the fitted matrix, from the estimate of each component."""
-    scaled = [family.sign * spread(family, _inverse(estimate)).reshape(family.columns.shape) for family, estimate in terms]
+    scaled = [
+        family.sign * spread(family, _inverse(estimate)).reshape(family.columns.shape)
+        for family, estimate in terms
+    ]
     return np.hstack(scaled) @ np.hstack([family.columns for family, _ in terms]).T
 
 
@@ -72,9 +76,20 @@ def unit_member(space: Space) -> np.ndarray:
     return _inverse(precision([(f, np.tile(np.eye(f.rank), (f.count, 1, 1))) for f in space.families]))
 
 
-def log_jacobian(space: Space) -> float:
-    """log |fitted matrix| less Σ μ·log |component|."""
-    return 0.0 if space.orthogonal else float(np.linalg.slogdet(unit_member(space))[1])
+def normalised(space: Space, member: np.ndarray) -> Space:
+    """The same space in a basis whose unit member is this one, so that no Jacobian is left between spaces."""
+    root = np.linalg.cholesky(member).T
+
+    def scaled(family: Family) -> Family:
+        parts = estimates(family, coordinates(family, root))
+        if family.kind == 1:
+            return replace(family, basis=spread(family, np.linalg.inv(np.linalg.cholesky(parts))))
+        values, vectors = np.linalg.eigh(parts)
+        return replace(
+            family, basis=spread(family, (vectors * values[:, None] ** -0.5) @ vectors.swapaxes(1, 2))
+        )
+
+    return replace(space.map(scaled), orthogonal=False)
 
 
 def generic_member(space: Space, random: np.random.Generator) -> np.ndarray:
@@ -86,8 +101,12 @@ def generic_member(space: Space, random: np.random.Generator) -> np.ndarray:
     terms = []
     for family in space.families:
         rank, multiplicity = family.rank, family.multiplicity
-        noise = random.standard_normal((family.kind, family.count, rank, rank)) / (8 * np.sqrt(rank * family.kind))
-        member = noise[0] + noise[0].swapaxes(1, 2) + random.uniform(2, 4, (family.count, 1, 1)) * np.eye(rank)
+        noise = random.standard_normal((family.kind, family.count, rank, rank)) / (
+            8 * np.sqrt(rank * family.kind)
+        )
+        member = (
+            noise[0] + noise[0].swapaxes(1, 2) + random.uniform(2, 4, (family.count, 1, 1)) * np.eye(rank)
+        )
         if family.kind > 1:
             member = np.kron(member, np.eye(multiplicity)[None])
             for part, unit in zip(noise[1:], family.units[1:], strict=True):

@@ -56,8 +56,12 @@ def _variable(word: str, order: int, names: Sequence[str]) -> int:
 
 def read_edges(text: str, order: int, names: Sequence[str] = ()) -> list[tuple[int, int]]:
     """Edges such as '1-2 2-3', or a chain '1-2-3'. Names may hold hyphens and spaces themselves."""
-    awkward = [re.escape(name) for name in sorted(names, key=len, reverse=True) if re.search(r"[\s,;-]", name)]
-    word = re.compile("|".join([*(rf"{name}(?![^\s,;-])" for name in awkward), r"[^\s,;-]+", "-+"]), re.IGNORECASE)
+    awkward = [
+        re.escape(name) for name in sorted(names, key=len, reverse=True) if re.search(r"[\s,;-]", name)
+    ]
+    word = re.compile(
+        "|".join([*(rf"{name}(?![^\s,;-])" for name in awkward), r"[^\s,;-]+", "-+"]), re.IGNORECASE
+    )
     tokens = word.findall(text)
     edges = []
     for place, token in enumerate(tokens):

@@ -55,6 +55,10 @@ class MeanPart(NamedTuple):
     projector: Any = None
     zero_basis: Any = None  # of the other r − rank dimensions
 
+    @property
+    def is_partial(self) -> bool:
+        return self.fitted != 0 and not same(self.rank, self.family.rank)
+
 
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
@@ -68,16 +72,19 @@ class Hypothesis:
     def mean_parts(self) -> tuple[MeanPart, ...]:
         families = self.space.families
         if not self.means.constant:
-            return tuple(MeanPart(f, f.rank * self.means.blocks, f.multiplicity * self.means.blocks) for f in families)
+            return tuple(
+                MeanPart(f, f.rank * self.means.blocks, f.multiplicity * self.means.blocks) for f in families
+            )
         return self.inferred_parts or _constant_mean_parts(self.space, self.means)
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
         """Where only part of a component has a mean, the rest is tested on its own and then conditioned on."""
         terms = []
-        for family, rank, fitted, projector, zero_basis in self.mean_parts:
+        for part in self.mean_parts:
+            family, rank, fitted, projector, zero_basis = part
             terms.append(Term(family, fitted, projector))
-            if fitted != 0 and not same(rank, family.rank):
+            if part.is_partial:
                 rest = replace(family, rank=family.rank - rank, basis=zero_basis, key=(*family.key, "rest"))
                 rest = replace(rest, kind=1, units=None) if rest.rank == 1 else rest
                 terms += [Term(rest, 0), Term(replace(rest, sign=-1), fitted, projector)]
@@ -86,8 +93,12 @@ class Hypothesis:
     @cached_property
     def parameters(self) -> Size:
         samples = 1 if self.samples is None else self.samples
-        in_mean = summed((p.family.sign * p.family.count * p.rank * p.fitted, p.family.length) for p in self.mean_parts)
-        return self.space.parameters * (1 if self.common else samples) + in_mean * (1 if self.means.shared else samples)
+        in_mean = summed(
+            (p.family.sign * p.family.count * p.rank * p.fitted, p.family.length) for p in self.mean_parts
+        )
+        return self.space.parameters * (1 if self.common else samples) + in_mean * (
+            1 if self.means.shared else samples
+        )
 
     def within(self, other: "Hypothesis") -> bool:
         """For sizes that are numbers."""

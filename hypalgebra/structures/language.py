@@ -84,7 +84,9 @@ class Call:
                     for symbol in sorted(map(str, getattr(value, "free_symbols", ()))):
                         role = "size" if listed else kind
                         if (found.setdefault(symbol, role) == "sizes") != (role == "sizes"):
-                            raise HypalgebraError(f"{symbol} stands both for one size and for a list of sizes")
+                            raise HypalgebraError(
+                                f"{symbol} stands both for one size and for a list of sizes"
+                            )
         return found
 
     def subs(self, values: Mapping[str, Any]) -> "Call":
@@ -152,7 +154,12 @@ class Language:
             raise HypalgebraError(self._unknown(name))
         signature, given, named = self.signatures[name], list(arguments), dict(keywords or {})
         usage = f"{name}({', '.join(key.lstrip('?') for key in signature)})"
-        if "text" in signature.values() and given and isinstance(given[0], str) and not given[0].isidentifier():
+        if (
+            "text" in signature.values()
+            and given
+            and isinstance(given[0], str)
+            and not given[0].isidentifier()
+        ):
             given.insert(0, size_symbol("p"))
         values = []
         for key, kind in signature.items():
@@ -231,16 +238,22 @@ def _matrix(what: str, value: Any) -> tuple[tuple[float, ...], ...]:
             for row in rows
         )
     except (TypeError, ValueError, ZeroDivisionError, OverflowError):
-        raise HypalgebraError(f"{what} must be a square array of real numbers, such as [[2, 1], [1, 2]]") from None
+        raise HypalgebraError(
+            f"{what} must be a square array of real numbers, such as [[2, 1], [1, 2]]"
+        ) from None
     limits.whole(f"{what}: the order", len(matrix), 1, limits.VARIABLES)
     for number, row in enumerate(matrix, 1):
         if len(row) != len(matrix):
-            raise HypalgebraError(f"{what}: row {number} has {len(row)} entries, but there are {len(matrix)} rows")
+            raise HypalgebraError(
+                f"{what}: row {number} has {len(row)} entries, but there are {len(matrix)} rows"
+            )
     array = np.array(matrix)
     if not (np.abs(array) < 1e100).all():
         raise HypalgebraError(f"{what} has an entry that is missing or beyond 1e100")
     scale = np.sqrt(np.abs(array).max(axis=0))
     if len(faults := np.argwhere(np.abs(array - array.T) > 1e-11 * np.outer(scale, scale))):
         row, column = faults[0] + 1
-        raise HypalgebraError(f"{what} is not symmetric: entries ({row}, {column}) and ({column}, {row}) differ")
+        raise HypalgebraError(
+            f"{what} is not symmetric: entries ({row}, {column}) and ({column}, {row}) differ"
+        )
     return matrix

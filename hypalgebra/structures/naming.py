@@ -1,6 +1,7 @@
 """From a space back to words: its name in the catalog, or its matrix of symbols."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -9,7 +10,6 @@ import numpy as np
 import sympy
 
 from ..errors import HypalgebraError
-from .catalog import Catalog
 from .estimation import equal, generic_member
 from .language import Call
 from .pattern_text import pattern_text
@@ -17,37 +17,26 @@ from .space import Space
 
 _LARGEST_SYSTEM = 2_000_000
 
+# A structure's name and parameters, and its numbers of variables and of free entries in terms of those.
+Outline = tuple[str, list[sympy.Symbol], sympy.Expr, sympy.Expr]
 
-def instances(catalog: Catalog, dimension: int, build: Callable[[Call], Space]) -> Iterator[Call]:
-    """Every catalog structure without list parameters that has this many variables."""
+
+def instances(outlines: list[Outline], dimension: int, parameters: int | None = None) -> Iterator[Call]:
+    """Every catalog structure without list parameters that has this many variables, and parameters."""
     divisors = [n for n in range(1, dimension + 1) if dimension % n == 0]
-    for entry in sorted(catalog.structures.values(), key=lambda entry: len(entry.parameters)):
-        if "sizes" in entry.parameters.values() or len(entry.parameters) > 3:
-            continue
-        symbols = [sympy.Symbol(name, integer=True, positive=True) for name in entry.parameters]
-        try:
-            order = sympy.sympify(build(Call(entry.name, tuple(symbols))).dimension)
-        except HypalgebraError:
-            continue
+    for name, symbols, order, count in outlines:
         for sizes in product(*[divisors[1:] if len(symbols) > 1 else range(1, dimension + 1)] * len(symbols)):
-            if order.xreplace(dict(zip(symbols, map(sympy.Integer, sizes), strict=True))) == dimension:
-                yield Call(entry.name, sizes)
+            values = dict(zip(symbols, map(sympy.Integer, sizes), strict=True))
+            if order.xreplace(values) == dimension and parameters in (None, count.xreplace(values)):
+                yield Call(name, sizes)
 
 
-def recognise(space: Space, catalog: Catalog, build: Callable[[Call], Space]) -> Call | None:
+def recognise(space: Space, outlines: list[Outline], build: Callable[[Call], Space]) -> Call | None:
     """The catalog structure that is the same set of matrices, if there is one."""
-    for call in [*instances(catalog, space.dimension, build), *_block_forms(space)]:
-        symbols = tuple(sympy.Symbol(f"x{n}", integer=True, positive=True) for n in range(len(call.arguments)))
-        try:
-            if all(isinstance(size, int) for size in call.arguments):
-                # Counting parameters needs no basis, and rules out nearly all.
-                count = sympy.sympify(build(Call(call.name, symbols)).parameters)
-                if count.subs(dict(zip(symbols, call.arguments, strict=True))) != space.parameters:
-                    continue
+    for call in [*instances(outlines, space.dimension, space.parameters), *_block_forms(space)]:
+        with suppress(HypalgebraError):
             if equal(build(call), space):
                 return call
-        except HypalgebraError:
-            continue
     return None
 
 

@@ -29,21 +29,26 @@ def entry_of(symbol: sympy.Symbol) -> sympy.Indexed:
 def tidy(size: Size) -> Size:
     """An integer where possible, and else the shorter of the expanded and the factored form."""
     if isinstance(size, sympy.Basic) and not size.is_Integer:
+        if size.could_extract_minus_sign():
+            return -tidy(-size)  # So that opposite exponents look opposite.
         if size.has(sympy.floor):
             size = _without_remainders(size)
         expanded = sympy.expand(size)
-        size = min(size, expanded, sympy.factor_terms(expanded), key=sympy.count_ops)
+        size = min(expanded, sympy.factor(expanded), size, key=sympy.count_ops)
     return int(size) if isinstance(size, sympy.Integer) else size
 
 
 def _without_remainders(size: sympy.Expr) -> sympy.Expr:
-    """2·⌊x/2⌋ + (x mod 2) is x. A sum that is the same for odd and even x loses its floors."""
-    symbols = sorted({s for part in size.atoms(sympy.floor) for s in part.free_symbols}, key=str)
+    """A sum in ⌊x/2⌋, ⌊(x − 1)/2⌋ and x mod 2 is written with ⌊x/2⌋ alone, if that is shorter."""
+    symbols = sorted({s for part in size.atoms(sympy.floor, sympy.Mod) for s in part.free_symbols}, key=str)
     if len(symbols) != 1 or size.has(sympy.Sum, sympy.Indexed):
         return size
     (x,), half = symbols, sympy.Dummy(integer=True, positive=True)
     even, odd = (sympy.expand(size.subs(x, 2 * half + r)).subs(half, (x - r) / 2).expand() for r in (0, 1))
-    return even if even == odd and not even.has(sympy.floor, sympy.Mod) else size
+    if even.has(sympy.floor, sympy.Mod) or odd.has(sympy.floor, sympy.Mod):
+        return size
+    single = sympy.expand(even + (odd - even) * (x - 2 * sympy.floor(x / 2)))
+    return min(size, single, sympy.factor(single), key=sympy.count_ops) if even != odd else even
 
 
 def is_number(*sizes: Size) -> bool:
@@ -52,6 +57,13 @@ def is_number(*sizes: Size) -> bool:
 
 def same(first: Size, second: Size) -> bool:
     return bool(first == second or tidy(first - second) == 0)
+
+
+def quotient(numerator: Size, denominator: Size) -> Size:
+    """For a division that is known to leave no remainder."""
+    if is_number(numerator, denominator):
+        return numerator // denominator
+    return tidy(sympy.cancel(numerator / denominator)) if denominator != 1 else numerator
 
 
 def summed(terms: Iterable[tuple[Size, Size]]) -> Size:
@@ -65,7 +77,7 @@ def summed(terms: Iterable[tuple[Size, Size]]) -> Size:
             running[length] = running.get(length, 0) + value
     for length, value in running.items():
         value = sympy.sympify(tidy(value))
-        fixed.append(sympy.Sum(value, (ELL, 1, length)) if value.has(ELL) else value * length)
+        fixed.append(sympy.Sum(value, (ELL, 1, length)) if ELL in value.free_symbols else value * length)
     return tidy(sum(fixed) if is_number(*fixed) else sympy.Add(*fixed))
 
 

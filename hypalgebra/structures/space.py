@@ -117,7 +117,9 @@ class Space:
         return frozenset((shape, tidy(count)) for shape, count in counts.items() if count != 0)
 
     def map(self, change: Callable[[Family], Family], dimension: Size = None) -> "Space":
-        return Space(self.dimension if dimension is None else dimension, mapped(self.parts, change), self.orthogonal)
+        return Space(
+            self.dimension if dimension is None else dimension, mapped(self.parts, change), self.orthogonal
+        )
 
     def coarsened(self, is_cut: Callable[[Named], bool]) -> tuple["Space", list[Named]]:
         """The space with the outermost chosen named parts left unstructured, and those parts."""

@@ -67,14 +67,18 @@ def span_of_labels(labels: np.ndarray) -> Span:
 
     places = np.flatnonzero(labels >= 0)
     _, names = np.unique(labels.ravel()[places], return_inverse=True)
-    return Span(len(labels), sparse.csc_array((np.ones(len(places)), (places, names)), (labels.size, names.max() + 1)))
+    return Span(
+        len(labels), sparse.csc_array((np.ones(len(places)), (places, names)), (labels.size, names.max() + 1))
+    )
 
 
 def _dense(array: Any) -> np.ndarray:
     if isinstance(array, np.ndarray):
         return array
     if array.shape[0] * array.shape[1] > limits.MATRIX_ENTRIES // 4:
-        raise HypalgebraError("this pattern has too many parameters for its size; build it with kron or bdiag")
+        raise HypalgebraError(
+            "this pattern has too many parameters for its size; build it with kron or bdiag"
+        )
     return array.toarray()
 
 

@@ -79,7 +79,11 @@ class Structure(Displayed):
         self._require_numbers("nesting")
         other._require_numbers("nesting")
         inner, outer = self._hypothesis(), other._hypothesis()
-        return inner.samples == outer.samples and inner.layout_within(outer) and contains(outer.space, inner.space)
+        return (
+            inner.samples == outer.samples
+            and inner.layout_within(outer)
+            and contains(outer.space, inner.space)
+        )
 
     @cached_property
     def _symbols(self) -> dict[str, str]:
@@ -169,25 +173,33 @@ class Structure(Displayed):
         return self._subs(checked_values(sizes, self._symbols))
 
     def _subs(self, values: Mapping[str, Any]) -> "Structure":
-        return self._with(self._catalog._language.checked(self._call.subs(values))) if values else self
+        if not values.keys() & self._symbols.keys():
+            return self
+        return self._with(self._catalog._language.checked(self._call.subs(values)))
 
-    def _sized(self, variables: int, samples: int, columns: Sequence[str] = ()) -> "Structure":
-        """With what is left open taken from the data: one size, the number of samples, names in a graph."""
-        structure = self._subs({name: samples for name, kind in self._symbols.items() if kind == "samples"})
-        structure = structure._with(_numbered(structure._call, variables, columns))
-        if len(structure._symbols) > 1 or "sizes" in structure._symbols.values():
+    @property
+    def _open_sizes(self) -> dict[str, str]:
+        return {name: kind for name, kind in self._symbols.items() if kind != "samples"}
+
+    def _sized(self, variables: int, columns: Sequence[str] = ()) -> "Structure":
+        """With one open size, and the names in a graph, taken from the variables."""
+        structure = self._with(_numbered(self._call, variables, columns))
+        if structure._call == self._call:
+            structure = self
+        sizes = structure._open_sizes
+        if len(sizes) > 1 or "sizes" in sizes.values():
             raise HypalgebraError(
-                f"{structure!r} leaves {listing(structure._symbols)} open, and the data settle only one size"
+                f"{structure!r} leaves {listing(sizes)} open, and the number of variables settles only one size"
             )
-        for name in structure._symbols:
+        for name in sizes:
             try:
                 order = structure.dimension
                 fitting = [n for n in range(1, variables + 1) if filled(order, {name: n}) == variables]
             except HypalgebraError:
                 fitting = [variables]  # Forms that cannot have a symbolic size.
             if len(fitting) != 1:
-                how = "does not settle" if fitting else "fits no"
-                raise HypalgebraError(f"a table of {variables} variables {how} {name} in {structure!r}")
+                how = "do not settle" if fitting else "fit no"
+                raise HypalgebraError(f"{variables} variables {how} {name} in {structure!r}")
             return structure._subs({name: fitting[0]})
         return structure
 
@@ -208,7 +220,9 @@ class Structure(Displayed):
 
 def length_symbol(symbols: Mapping[str, str]) -> sympy.Symbol:
     """m, the length of symbolic lists, unless a size has that name."""
-    return size_symbol(next(name for name in ("m", "M", *(f"m_{n}" for n in range(99))) if name not in symbols))
+    return size_symbol(
+        next(name for name in ("m", "M", *(f"m_{n}" for n in range(99))) if name not in symbols)
+    )
 
 
 def checked_values(sizes: Mapping[str, Any], symbols: Mapping[str, str]) -> dict[str, Any]:
@@ -220,7 +234,9 @@ def checked_values(sizes: Mapping[str, Any], symbols: Mapping[str, str]) -> dict
         if name not in symbols:
             raise HypalgebraError(f"there is no symbolic size {name!r}. {suggestion(name, symbols)}")
         if name not in lists and not isinstance(value, sympy.Expr):
-            values[name] = size_symbol(value) if isinstance(value, str) else limits.whole(name, value, 0, limits.GROUPS)
+            values[name] = (
+                size_symbol(value) if isinstance(value, str) else limits.whole(name, value, 0, limits.GROUPS)
+            )
     if length is not None:
         length = limits.whole("the length of the lists", length, 1, limits.VARIABLES)
         for name in lists:
@@ -239,5 +255,7 @@ def _numbered(call: Call, variables: int, columns: Sequence[str]) -> Call:
         graphs.chordal_graph(order, edges, names if any(map(str.isalpha, call.arguments[1])) else ())
         return Call(call.name, (order, graphs.written_edges(edges)))
     if call.name in WRAPPERS:
-        return replace(call, arguments=(_numbered(call.arguments[0], variables, columns), *call.arguments[1:]))
+        return replace(
+            call, arguments=(_numbered(call.arguments[0], variables, columns), *call.arguments[1:])
+        )
     return call

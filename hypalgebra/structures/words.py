@@ -1,8 +1,12 @@
 """Hypotheses in words."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any
+
+import sympy
+from sympy.printing.str import StrPrinter
 
 from ..errors import listing
 from .catalog import Catalog
@@ -22,9 +26,32 @@ def fill(template: str, values: Mapping[str, Any]) -> str:
 
     def word(match: re.Match[str]) -> str:
         value = values.get(match[1], match[0])
-        return listing(value) if isinstance(value, tuple) else str(value)
+        return listing(value) if isinstance(value, tuple) else size_text(value)
 
     return re.sub(r"\{(\w+)\}", word, template)
+
+
+def size_text(size: Any) -> str:
+    """A size as it reads in a sentence."""
+    if not isinstance(size, sympy.Basic):
+        return str(size)
+    return _SizePrinter().doprint(size).replace("**", "^").replace("*", "·").replace(" - ", " − ")
+
+
+class _SizePrinter(StrPrinter):
+    printmethod = "_no_own_method"
+
+    def _print_Indexed(self, size: Any) -> str:
+        return f"{size.base}_ℓ"
+
+    def _print_floor(self, size: Any) -> str:
+        return f"⌊{self._print(sympy.factor(size.args[0]))}⌋"
+
+    def _print_Mod(self, size: Any) -> str:
+        return f"({self.parenthesize(size.args[0], 50)} mod {size.args[1]})"
+
+    def _print_Sum(self, size: Any) -> str:
+        return f"Σ_ℓ {self.parenthesize(size.function, 45)}"
 
 
 def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
@@ -33,7 +60,9 @@ def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> s
         return f"this is {recognised[call]}, {describe(recognised[call], catalog, {})}"
     if entry := catalog.structures.get(name):
         values = {
-            parameter: f"{value}_1, {value}_2, …" if kind == "sizes" and not isinstance(value, tuple) else value
+            parameter: f"{value}_1, {value}_2, …"
+            if kind == "sizes" and not isinstance(value, tuple)
+            else value
             for (parameter, kind), value in zip(entry.parameters.items(), arguments, strict=True)
         }
         return ": ".join(filter(None, [entry.title, fill(entry.meaning, values)]))
@@ -52,7 +81,11 @@ def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> s
     if name == "separate":
         return f"{inner}; each of the {arguments[1]} samples has its own Σ"
     if name == "constant_mean":
-        shared = f"the {arguments[1]} blocks have one mean vector" if arguments[1:] else "all variables have one mean"
+        shared = (
+            f"the {arguments[1]} blocks have one mean vector"
+            if arguments[1:]
+            else "all variables have one mean"
+        )
         return f"{inner}; {shared}"
     return f"{inner}; {'the mean is zero' if name == 'zero_mean' else 'the samples have one mean vector'}"
 
@@ -63,3 +96,9 @@ def _title(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str
 
 def shortened(text: str, most: int = 100) -> str:
     return text if len(text) <= most else f"{text[: most - 12]} … {text[-9:]}"
+
+
+def runs(numbers: Sequence[int]) -> str:
+    """Rising numbers, with runs written as 1–5."""
+    groups = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    return listing((f"{run[0]}–{run[-1]}" if len(run) > 1 else run[0] for run in groups), 6)

@@ -1,0 +1,1 @@
+"""The graph of hypotheses, paths through it, and their formulas."""

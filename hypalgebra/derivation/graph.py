@@ -1,0 +1,103 @@
+"""Graphs of hypotheses as users get them: networkx graphs with text for nodes."""
+
+from collections import Counter
+from itertools import permutations
+from typing import Any
+
+import networkx as nx
+
+from .. import limits
+from ..errors import listing
+from ..structures import naming
+from ..structures.building import Builder, outlines
+from ..structures.catalog import Catalog, built_in
+from ..structures.estimation import contains
+from ..structures.hypothesis import Hypothesis
+from ..structures.sizes import is_number, tidy
+from ..structures.words import shortened, size_text
+from .path import Path
+
+_LARGEST_LATTICE = 240
+
+
+def derivation_graph(path: Path) -> nx.DiGraph:
+    """The path, and the other routes that the catalog's edges give between the same waypoints."""
+    for named, samples_first in ((False, True), (True, False)):
+        path.add(path.route(named, samples_first).edges)
+    spelled = {waypoint.hypothesis: shortened(str(waypoint.structure), 60) for waypoint in path.waypoints}
+    labels, taken = {}, Counter[str]()
+    for node in path.graph:
+        label = spelled.get(node) or _outline(node, path.alternative)
+        labels[node] = label + "′" * taken[label]
+        taken[label] += 1
+    graph = nx.DiGraph()
+    for node, label in labels.items():
+        graph.add_node(
+            label,
+            parameters=_plain(node.space.parameters * (1 if node.common else node.samples)),
+            on_path=False,
+        )
+    for wide, narrow, edge in path.graph.edges(data="edge"):
+        pair, on_path = (labels[wide], labels[narrow]), edge in path.edges
+        graph.add_edge(*pair, name=edge.entry.name, df=_plain(edge.df), on_path=on_path)
+        for label in pair:
+            graph.nodes[label]["on_path"] |= on_path
+    return graph
+
+
+def _plain(size: Any) -> Any:
+    return int(size) if is_number(size) else size_text(size)
+
+
+def _outline(node: Hypothesis, alternative: Hypothesis) -> str:
+    """[r] is an unstructured matrix of order r."""
+    counts: Counter[Any] = Counter()
+    for family in node.space.families:
+        kind = {1: "", 2: " complex", 4: " quaternion"}.get(family.kind, f", d = {family.kind}")
+        copies = "" if family.multiplicity == family.kind else f"I({size_text(family.multiplicity)})⊗"
+        counts[f"{copies}[{size_text(family.rank)}{kind}]"] += family.sign * family.count
+    text = listing((_times(tidy(count), part) for part, count in counts.items()), 6)
+    if node.samples != 1:
+        text = f"{'common' if node.common else 'separate'} {text}"
+    return text if node.means == alternative.means else f"{text}; means constrained"
+
+
+def _times(count: Any, part: str) -> str:
+    text = size_text(count)
+    return (
+        part
+        if count == 1
+        else f"({text}) × {part}"
+        if getattr(count, "is_Add", False)
+        else f"{text} × {part}"
+    )
+
+
+def lattice(variables: int, catalog: Catalog | None = None) -> nx.DiGraph:
+    """The catalog's structures of this many variables, with an edge to each from those just around it.
+
+    Structures that take a list of sizes are left out. Two spellings of one structure are one node.
+
+    >>> list(nx.topological_sort(lattice(2)))[0], lattice(2).nodes["spherical(2)"]["parameters"]
+    ('unstructured(2)', 1)
+    """
+    variables, catalog = (
+        limits.whole("the number of variables", variables, 1, _LARGEST_LATTICE),
+        catalog or built_in(),
+    )
+    spellings: dict[Hypothesis, list[str]] = {}
+    for call in naming.instances(outlines(catalog), variables):
+        spellings.setdefault(Builder(catalog, names=False).hypothesis(call), []).append(str(call))
+    nested = nx.DiGraph()
+    nested.add_nodes_from(names[0] for names in spellings.values())
+    nested.add_edges_from(
+        (spellings[wide][0], spellings[narrow][0])
+        for wide, narrow in permutations(spellings, 2)
+        if contains(wide.space, narrow.space)
+    )
+    graph = nx.transitive_reduction(nested)
+    for node, (name, *others) in spellings.items():
+        graph.nodes[name].update(parameters=node.space.parameters, also=", ".join(others))
+    for wide, narrow, attributes in graph.edges(data=True):
+        attributes["df"] = graph.nodes[wide]["parameters"] - graph.nodes[narrow]["parameters"]
+    return graph
