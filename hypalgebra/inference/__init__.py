@@ -1,0 +1,1 @@
+"""From data to a statistic and its p-value; simulation and power."""

@@ -1,0 +1,293 @@
+"""The power of a test, by simulation against its exact critical values."""
+
+import secrets
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import limits
+from ..derivation.derivation import Derivation, derive
+from ..derivation.sampling import Design
+from ..derivation.user_catalog import as_catalog
+from ..display import Printed, progress_bar
+from ..errors import HypalgebraError, excerpt
+from ..structures.building import FIELDS
+from ..structures.structure import Structure
+from .samples import numbers, real_form, square_root
+from .simulation import Job, Population, rejections, wishart_entries
+from .workers import mapper
+
+_JOB_ENTRIES = 1 << 21
+_LARGEST_SEARCHED = 10**7
+
+
+class Scenario(NamedTuple):
+    """A true Σ, or one for each sample, and likewise the true means, which are 0 if they are left out.
+
+    >>> shifted = Scenario(np.eye(2), means=[1, 0])
+    >>> power("zero_mean(unstructured(2))", shifted, 50, replications=1000, seed=1).power
+    1.0
+    """
+
+    sigma: Any
+    means: Any = None
+
+
+@dataclass(frozen=True)
+class Power:
+    """The share of simulated samples in which the test rejects. With several α, `power` is an array.
+
+    >>> found = power("spherical(2)", np.eye(2), 10, replications=10_000, seed=1)
+    >>> abs(found.power - 0.05) < 4 * found.stderr
+    True
+    """
+
+    power: Any
+    stderr: Any
+    alpha: Any
+    sizes: list[int]
+    replications: int
+    seed: int
+    scenario: Any = None
+
+
+@dataclass(frozen=True, repr=False)
+class PowerTable(Printed):
+    """`rows` holds a `Power` for each scenario, sample size and α.
+
+    >>> table = power_table("spherical(2)", {"mild": [[1, 0], [0, 2]]}, [10, 40], replications=2000, seed=1)
+    >>> [row.sizes for row in table.rows], table.rows[0].power < table.rows[1].power
+    ([[10], [40]], True)
+    """
+
+    derivation: Derivation
+    rows: tuple[Power, ...]
+
+    def __repr__(self) -> str:
+        return f"<power of the test of {self.derivation.null!r}, {len(self.rows)} rows>"
+
+
+def power(
+    null: Any,
+    sigma: Any,
+    sizes: Any,
+    alpha: Any = 0.05,
+    replications: int = 100_000,
+    seed: int | None = None,
+    *,
+    means: Any = None,
+    **options: Any,
+) -> Power:
+    """P(the exact test of `null` rejects at level α), when the covariance matrix is `sigma`.
+
+    `null` is a structure or a derivation. With several samples, `sigma`, `means` and `sizes` may hold
+    one entry for each. One seed gives one result, however the work is shared out. The options are
+    `workers` (all cores by default), `scheduler` (the address of a Dask cluster), `progress`, and
+    those of `derive`.
+
+    >>> found = power("compound(3)", np.diag([1, 2, 4]), 20, replications=20_000, seed=1)
+    >>> round(found.power, 1), round(found.stderr, 3)
+    (0.6, 0.003)
+    """
+    scenario = sigma if isinstance(sigma, Scenario) else Scenario(sigma, means)
+    rows = power_table(null, {None: scenario}, [sizes], alpha, replications, seed, **options).rows
+    if np.ndim(alpha) == 0:
+        return rows[0]
+    columns = (np.array([getattr(row, name) for row in rows]) for name in ("power", "stderr", "alpha"))
+    return Power(*columns, rows[0].sizes, rows[0].replications, rows[0].seed)  # type: ignore[call-arg]
+
+
+def power_table(
+    null: Any,
+    scenarios: Mapping[Any, Any],
+    sizes: Sequence[Any],
+    alpha: Any = 0.05,
+    replications: int = 100_000,
+    seed: int | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> PowerTable:
+    """The power for each named scenario, each entry of `sizes` and each α. The arguments are those of `power`.
+
+    Scenarios whose names are pairs (first, second) make a grid, which `plot` draws as profiles and a surface.
+
+    >>> grid = {(a, b): np.diag([1, a, b]) for a in (1, 3) for b in (1, 3)}
+    >>> len(power_table("spherical(3)", grid, [20], [0.05, 0.01], replications=1000, seed=1).rows)
+    8
+    """
+    if not isinstance(scenarios, Mapping) or not scenarios:
+        raise HypalgebraError("the scenarios must be a mapping from names to covariance matrices")
+    replications = limits.whole("replications", replications, 1, limits.REPLICATIONS)
+    seed, levels = checked_seed(seed), _levels(alpha)
+    cases = {
+        name: given if isinstance(given, Scenario) else Scenario(given) for name, given in scenarios.items()
+    }
+    derivation = _derivation(null, next(iter(cases.values())), options)
+    path = derivation._path
+    designs = [path.design(entry) for entry in (sizes if np.iterable(sizes) else [sizes])]
+    populations = {name: _population(derivation, case, name) for name, case in cases.items()}
+    critical = {design: derivation.exact(design.sizes).isf(levels) for design in designs}
+    cells = [(name, design) for name in cases for design in designs]
+
+    def shares(design: Design) -> Iterator[int]:
+        size = max(1, _JOB_ENTRIES // wishart_entries(design, path.null.space.dimension))
+        return (min(size, replications - start) for start in range(0, replications, size))
+
+    jobs = (
+        Job(
+            path.whole.wide,
+            path.whole.narrow,
+            design,
+            populations[name],
+            critical[design],
+            seed,
+            number,
+            share,
+        )
+        for name, design in cells
+        for number, share in enumerate(shares(design))
+    )
+    rows = []
+    with (
+        mapper(workers, scheduler) as run,
+        progress_bar("simulating", replications * len(cells), progress) as advance,
+    ):
+        outcomes = iter(run(rejections, jobs))
+        for name, design in cells:
+            counts = np.zeros(len(levels))
+            for share in shares(design):
+                counts += next(outcomes)
+                advance(share)
+            for level, rate in zip(levels.tolist(), (counts / replications).tolist(), strict=True):
+                error = (rate * (1 - rate) / replications) ** 0.5
+                rows.append(Power(rate, error, level, list(design.sizes), replications, seed, name))
+        next(outcomes, None)
+    return PowerTable(derivation, tuple(rows))
+
+
+def sample_size(
+    null: Any,
+    sigma: Any,
+    target: float = 0.8,
+    alpha: float = 0.05,
+    replications: int = 100_000,
+    seed: int | None = None,
+    *,
+    means: Any = None,
+    **options: Any,
+) -> Power:
+    """The power at the smallest N, in each sample, at which the simulated power reaches `target`.
+
+    It is found by bisection, so it is as uncertain as `stderr` makes it. The arguments are those of `power`.
+
+    >>> sample_size("spherical(2)", [[1, 0], [0, 9]], 0.8, replications=20_000, seed=1).sizes
+    [13]
+    """
+    if np.ndim(alpha) or np.ndim(target):
+        raise HypalgebraError("the search for a sample size takes one α and one target")
+    (goal,), seed = _levels(target, "the target power"), checked_seed(seed)
+    scenario = sigma if isinstance(sigma, Scenario) else Scenario(sigma, means)
+    running = {name: options.pop(name) for name in ("workers", "scheduler", "progress") if name in options}
+    derivation = _derivation(null, scenario, options)
+    path, samples = derivation._path, derivation.samples
+    rank = path.rank or 1
+    least = max(path.fewest_rows(rank, True), -(-path.fewest_rows(rank * samples, False) // samples), rank)
+    return _search(
+        lambda size: power(derivation, scenario, size, alpha, replications, seed, **running), least, goal
+    )
+
+
+def _search(power_at: Callable[[int], Power], least: int, goal: float) -> Power:
+    low, high = least - 1, least
+    while (best := power_at(high)).power < goal:
+        if high >= _LARGEST_SEARCHED:
+            raise HypalgebraError(
+                f"the power is only {best.power:.3g} at N = {high:,}: this Σ satisfies the null hypothesis, or nearly"
+            )
+        low, high = high, min(4 * high, _LARGEST_SEARCHED)
+    while high - low > 1:
+        found = power_at(middle := (low + high) // 2)
+        low, high, best = (low, middle, found) if found.power >= goal else (middle, high, best)
+    return best
+
+
+def checked_seed(seed: Any) -> int:
+    return secrets.randbits(32) if seed is None else limits.whole("the seed", seed, 0, 2**64)
+
+
+def _levels(given: Any, what: str = "alpha") -> np.ndarray:
+    levels = numbers(np.ravel(np.asarray(given, object)), what, 1)
+    if np.iscomplexobj(levels) or not ((levels > 0) & (levels < 1)).all():
+        raise HypalgebraError(f"{what} must lie between 0 and 1, not {excerpt(given)}")
+    return levels
+
+
+def _each_sample(given: Any, what: str, dimensions: int) -> list[np.ndarray]:
+    try:
+        several = np.ndim(given) == dimensions + 1
+    except ValueError:
+        raise HypalgebraError(
+            f"{what} must be an array of numbers, or a list of arrays of one shape"
+        ) from None
+    return [numbers(part, what, dimensions) for part in (given if several else [given])]
+
+
+def _derivation(null: Any, scenario: Scenario, options: dict[str, Any]) -> Derivation:
+    """Sizes that the hypothesis leaves out come from the matrices."""
+    if isinstance(null, Derivation):
+        if options:
+            raise HypalgebraError(f"{next(iter(options))} cannot change a derivation; give it to derive")
+        return null
+    matrices = _each_sample(scenario.sigma, "sigma", 2)
+    if np.iscomplexobj(matrices[0]):
+        options = {"field": "complex"} | options
+    if options.get("catalog") is not None:
+        options = options | {"catalog": as_catalog(options["catalog"])}
+    samples = max(
+        len(matrices), 1 if scenario.means is None else len(_each_sample(scenario.means, "the means", 1))
+    )
+    structure = Structure(null, options.get("catalog"))._sized(len(matrices[0]))
+    structure = structure._subs(dict.fromkeys(structure._symbols, samples))
+    if samples > 1 and structure._hypothesis().samples is None:
+        structure = structure._wrapped("common", samples)
+    return derive(structure, **options)
+
+
+def _population(derivation: Derivation, scenario: Scenario, name: Any) -> Population:
+    what = "sigma" if name is None else f"sigma of the scenario {name}"
+    order, parts = derivation._path.null.space.dimension, FIELDS[derivation.field]
+    given_means = np.zeros(order) if scenario.means is None else scenario.means
+    arrays = []
+    for label, given, dimensions in ((what, scenario.sigma, 2), ("the means", given_means, 1)):
+        found = _each_sample(given, label, dimensions)
+        if len(found) not in (1, derivation.samples):
+            raise HypalgebraError(
+                f"{label}: {len(found)} are given, but the test has {derivation.samples} sample(s)"
+            )
+        if np.iscomplexobj(found[0]) and parts != 2:
+            raise HypalgebraError(f"{label} is complex, but the test is for {derivation.field} data")
+        if len(found[0]) * parts == order and parts > 1:
+            found = [_in_real_variables(array, parts) for array in found]
+        if len(found[0]) != order or np.iscomplexobj(found[0]):
+            raise HypalgebraError(
+                f"{label} is for {len(found[0])} variables, but the test is for {order // parts}"
+            )
+        arrays.append(found * (derivation.samples // len(found)))
+    roots = [square_root(matrix, what) for matrix in arrays[0]]
+    if any(len(root) < order for root in roots):
+        raise HypalgebraError(f"{what} is singular")
+    # Unlike eigenvectors, the triangle is the same on every machine.
+    triangles = np.linalg.cholesky(np.array(arrays[0])).swapaxes(1, 2)
+    unit = np.abs(triangles).max()
+    return Population(triangles / unit, np.array(arrays[1]) / unit)
+
+
+def _in_real_variables(array: np.ndarray, parts: int) -> np.ndarray:
+    if parts == 2:
+        return real_form(array.astype(complex))
+    return np.kron(np.eye(parts), array) / parts if array.ndim == 2 else np.kron(np.eye(parts)[0], array)

@@ -1,0 +1,1 @@
+"""Tables of data, from files and from Python objects."""

@@ -1,0 +1,275 @@
+"""The outcome of a test."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..derivation.derivation import Derivation
+from ..derivation.edges import Edge
+from ..derivation.sampling import Design
+from ..display import Printed
+from ..distributions.approximations import Box
+from ..distributions.factors import Factors
+from ..distributions.law import Law
+from ..distributions.laws import FixedLaw
+from ..errors import HypalgebraError
+from ..structures.building import FIELDS
+from .samples import Samples
+from .selection import Data
+from .statistic import Likelihood
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class StepResult:
+    """One step of the path on the data, with its own exact p-value.
+
+    >>> import hypalgebra as ha
+    >>> r = ha.lr_test("docs/examples/frets.csv", "block_spherical(2, 2)")
+    >>> [(step.name, step.df) for step in r.steps]
+    [('independence', 4), ('equality', 3)]
+    """
+
+    name: str
+    hypothesis: str
+    w: float
+    df: int
+    pvalue: float
+    log10_pvalue: float
+    basis_dependent: bool
+
+
+@lru_cache(maxsize=32)
+def _exact_law(derivation: Derivation, design: Design) -> FixedLaw:
+    return _law_of(derivation._path.factors(design))
+
+
+@lru_cache(maxsize=32)
+def _law_of(factors: Factors) -> FixedLaw:
+    return FixedLaw("exact", factors, None, None)
+
+
+class Result(Printed):
+    """What `lr_test` found. `w` is −log Λ and `pvalue` is exact. `print` lays it out.
+
+    An approximate p-value is None where the approximation leaves [0, 1] or does not exist.
+
+    >>> import hypalgebra as ha
+    >>> r = ha.lr_test("docs/examples/frets.csv", "block_compound(2, 2)")
+    >>> round(r.chi2, 4), r.df, r.sizes, round(r.pvalue_asymptotic, 4)
+    (2.528, 4, [25], 0.6396)
+    """
+
+    def __init__(
+        self,
+        derivation: Derivation,
+        design: Design,
+        data: Data,
+        samples: Samples,
+        w: float,
+        effect: str | None,
+    ) -> None:
+        self._design, self._data, self._samples = design, data, samples
+        self.derivation = derivation
+        self.w, self.chi2, self.df = w, 2 * w, int(derivation.df)
+        self.sizes = list(design.sizes)
+        self.columns, self.groups = list(data.columns), list(data.groups)
+        self.dropped, self.notices = data.dropped, list(data.notices)
+        self.effect = effect
+
+    def __repr__(self) -> str:
+        return f"<test of {self.derivation.null!r}: w = {self.w:.6g}, df = {self.df}, p = {probability_text(self.log10_pvalue)}>"
+
+    @property
+    def hypothesis(self) -> str:
+        """The null hypothesis in words."""
+        words = self.derivation.null.description
+        if self.effect is None:
+            return words
+        which = "the columns" if self.effect == "contrasts" else f"the effect {self.effect}"
+        return f"{words}; the variables are orthonormal contrasts of {which}"
+
+    @property
+    def means_removed(self) -> str:
+        """What was fitted and taken away before the covariances were compared."""
+        means = self.derivation._path.alternative.means
+        if means.blocks == 0:
+            return "none: the mean is taken to be zero"
+        fitted = "a constant mean" if means.constant else "the mean of each column"
+        fitted = " and ".join(self._data.removed) if self._data.removed else fitted
+        return fitted + (", within each group" if self.groups and not means.shared else "")
+
+    @property
+    def law(self) -> Law:
+        """The exact law of W under the null hypothesis."""
+        return _exact_law(self.derivation, self._design)
+
+    @cached_property
+    def _log_pvalue(self) -> float:
+        return float(self.law.logsf(self.w))
+
+    @property
+    def pvalue(self) -> float:
+        """P(W ≥ w) under the null hypothesis. Below 1e-308 use `log10_pvalue`."""
+        return math.exp(self._log_pvalue)
+
+    @property
+    def log10_pvalue(self) -> float:
+        """Right also where the p-value underflows."""
+        return self._log_pvalue / math.log(10)
+
+    @cached_property
+    def pvalue_near_exact(self) -> float | None:
+        """From the default near-exact law. Its error is absolute, so it says little far in the tail."""
+        moment = _exact_law(self.derivation, self._design)._factors
+        return self._approximate(
+            lambda: self.derivation._near_exact(self._design, moment, 4, "auto", "consecutive", None)
+        )
+
+    @cached_property
+    def pvalue_box(self) -> float | None:
+        """From Box's expansion."""
+        return self._approximate(lambda: Box(_exact_law(self.derivation, self._design)._factors, None))
+
+    @cached_property
+    def pvalue_asymptotic(self) -> float:
+        """From taking 2W as chi-square."""
+        return float(self.derivation.asymptotic().sf(self.w))
+
+    def _approximate(self, build: Callable[[], Law]) -> float | None:
+        try:
+            value, possible = build()._checked_sf(self.w)
+        except HypalgebraError:
+            return None
+        return value if possible else None
+
+    @cached_property
+    def steps(self) -> list[StepResult]:
+        """Which part of the hypothesis fails. The steps' w add up to `w`."""
+        steps = self.derivation.steps
+        return [self._step(step._edge, step.name, step.hypothesis, step.basis_dependent) for step in steps]
+
+    @cached_property
+    def combined(self) -> StepResult | None:
+        """The steps that depend on a choice of basis, taken together; their sum does not depend on it."""
+        edge = self.derivation._path.combined
+        return edge and self._step(edge, "combined", "the steps that depend on the basis, together", False)
+
+    def _step(self, edge: Edge, name: str, hypothesis: str, basis_dependent: bool) -> StepResult:
+        path = self.derivation._path
+        if len(path.edges) == 1:
+            w, log_pvalue = self.w, self._log_pvalue
+        else:
+            w = float(self._likelihood.w(edge.wide, edge.narrow))
+            log_pvalue = float(_law_of(path.factors(self._design, [edge])).logsf(w))
+        return StepResult(
+            name,
+            hypothesis,
+            w,
+            int(edge.df),
+            math.exp(log_pvalue),
+            log_pvalue / math.log(10),
+            basis_dependent,
+        )
+
+    @cached_property
+    def _likelihood(self) -> Likelihood:
+        return Likelihood(self._samples, self._design.modified)
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        """The sample covariance matrix, with the same divisor as `fitted`; with groups, one for each."""
+        samples = self._samples
+        divisors = np.subtract(samples.sizes, samples.ranks if self._design.modified else 0)
+        roots = samples.roots / np.sqrt(np.maximum(divisors, 1))[:, None, None] * samples.unit
+        with np.errstate(over="ignore"):
+            return self._as_given(roots.swapaxes(1, 2) @ roots)
+
+    @cached_property
+    def fitted(self) -> np.ndarray:
+        """The maximum likelihood estimate of Σ under the null; one for each group if they are separate."""
+        path = self.derivation._path
+        with np.errstate(over="ignore"):
+            return self._as_given(self._likelihood.fitted(path.whole.narrow, path.null.space.orthogonal))
+
+    def _as_given(self, matrices: np.ndarray) -> np.ndarray:
+        if self._data.is_complex:
+            (real, upper), (lower, imaginary) = (
+                np.split(half, 2, axis=2) for half in np.split(matrices, 2, axis=1)
+            )
+            matrices = real + imaginary + 1j * (lower - upper)
+        return matrices[0] if len(matrices) == 1 else matrices
+
+    @property
+    def mauchly_w(self) -> float | None:
+        """Mauchly's W = Λ^(2/N), where this is the test of sphericity on contrasts."""
+        if self.effect is None or not self._is_sphericity:
+            return None
+        return math.exp(-2 * self.w / self.derivation._path.whole.wide[0].weight(self._design.sampling()))
+
+    @property
+    def _is_sphericity(self) -> bool:
+        path = self.derivation._path
+        order = path.null.space.dimension
+        shapes = [[(f.rank, f.multiplicity) for f in x.space.families] for x in (path.alternative, path.null)]
+        plain = (
+            path.alternative.common
+            and path.alternative.means == path.null.means
+            and path.null.space.orthogonal
+        )
+        return plain and shapes == [[(order, 1)], [(1, order)]]
+
+    @cached_property
+    def epsilon_greenhouse_geisser(self) -> float | None:
+        """tr(S)² / (k·tr(S²)), for the pooled covariance S of k contrasts."""
+        if self.effect is None or FIELDS[self.derivation.field] > 1:
+            return None
+        rows = self._samples.roots.reshape(-1, self._samples.roots.shape[-1])
+        squares = rows.T @ rows
+        return float(np.trace(squares) ** 2 / (len(squares) * (squares * squares).sum()))
+
+    @property
+    def epsilon_huynh_feldt(self) -> float | None:
+        """((n + 1)·k·ε − 2) / (k·(n − k·ε)), at most 1, with n residual degrees of freedom."""
+        if (epsilon := self.epsilon_greenhouse_geisser) is None:
+            return None
+        order, (size, rank) = self._samples.roots.shape[-1], self._design.totals
+        room = order * (size - rank - order * epsilon)
+        return min(1.0, ((size - rank + 1) * order * epsilon - 2) / room) if room > 1e-9 else 1.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values under the names of the attributes, as `hypalgebra test --json` prints them."""
+        derivation = self.derivation
+        plain = {
+            "format": RESULT_FORMAT,
+            "null": str(derivation.null),
+            "alternative": str(derivation.alternative),
+        }
+        plain |= {name: getattr(self, name) for name in _PLAIN_ATTRIBUTES}
+        plain |= {"modified": derivation.modified, "steps": [vars(step).copy() for step in self.steps]}
+        plain["combined"] = self.combined and vars(self.combined).copy()
+        writable = np.isfinite(self.fitted).all() and not np.iscomplexobj(self.fitted)
+        return plain | {"fitted": self.fitted.tolist() if writable else None}
+
+
+_PLAIN_ATTRIBUTES = (
+    *("hypothesis", "effect", "columns", "groups", "sizes", "dropped", "means_removed", "notices"),
+    *("w", "chi2", "df", "pvalue", "log10_pvalue", "pvalue_near_exact", "pvalue_box", "pvalue_asymptotic"),
+    *("mauchly_w", "epsilon_greenhouse_geisser", "epsilon_huynh_feldt"),
+)
+
+
+def probability_text(log10: float, digits: int = 8) -> str:
+    """A probability from its logarithm, so that a tiny one is never shown as 0."""
+    if log10 > -300:
+        return f"{10**log10:.{digits}g}"
+    if log10 < -1e10:
+        return f"10^{log10:.{digits}g}"
+    exponent = math.floor(log10)
+    mantissa = f"{10 ** (log10 - exponent):.{max(1, min(digits, 11 - len(str(-exponent))))}g}"
+    return f"1e{exponent + 1}" if float(mantissa) == 10 else f"{mantissa}e{exponent}"
