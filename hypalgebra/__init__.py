@@ -5,9 +5,7 @@
 4
 """
 
-from importlib import import_module as _import_module
-from typing import TYPE_CHECKING as _TYPE_CHECKING
-from typing import Any as _Any
+from functools import partial as _partial
 
 from . import display as _display
 from .derivation.derivation import Derivation, Step, derive
@@ -27,6 +25,9 @@ from .inference.samples import Covariance
 from .inference.scenarios import read_scenarios
 from .inference.testing import lr_test
 from .inference.verification import Verification, verify
+from .publishing.exporting import export
+from .publishing.reports import displayed as _displayed
+from .publishing.reports import plot, report
 from .structures.catalog import Catalog
 from .structures.constructors import (
     antedependent,
@@ -60,3 +61,75 @@ from .structures.constructors import (
     zero_mean,
 )
 from .structures.structure import Structure
+
+_display.renderers.update({kind: _partial(_displayed, kind=kind) for kind in ("text", "html", "markdown")})
+
+__all__ = [
+    "GIG",
+    "GNIG",
+    "ApproximationWarning",
+    "BetaProduct",
+    "Catalog",
+    "CharacteristicFunction",
+    "Covariance",
+    "DataFile",
+    "Derivation",
+    "HypalgebraError",
+    "Law",
+    "N",
+    "NearExact",
+    "NoExactTestError",
+    "Power",
+    "PowerTable",
+    "PrecisionError",
+    "Result",
+    "Scenario",
+    "Step",
+    "StepResult",
+    "Structure",
+    "Verification",
+    "antedependent",
+    "bdiag",
+    "block_circular",
+    "block_compound",
+    "block_independent",
+    "block_scalar",
+    "block_spherical",
+    "circular",
+    "common",
+    "compound",
+    "constant_mean",
+    "derive",
+    "diagonal",
+    "distance",
+    "double_complete",
+    "doubly_exchangeable",
+    "equal_means",
+    "export",
+    "graphical",
+    "h",
+    "hermitian",
+    "hyper_block",
+    "invariant",
+    "kron",
+    "lattice",
+    "load_catalog",
+    "lr_test",
+    "nested",
+    "pattern",
+    "plot",
+    "power",
+    "power_table",
+    "proportional",
+    "quaternion",
+    "read_scenarios",
+    "report",
+    "sample_size",
+    "separate",
+    "span",
+    "spherical",
+    "t",
+    "unstructured",
+    "verify",
+    "zero_mean",
+]

@@ -24,10 +24,9 @@ def derivation_graph(path: Path) -> nx.DiGraph:
     """The path, and the other routes that the catalog's edges give between the same waypoints."""
     for named, samples_first in ((False, True), (True, False)):
         path.add(path.route(named, samples_first).edges)
-    spelled = {waypoint.hypothesis: shortened(str(waypoint.structure), 60) for waypoint in path.waypoints}
     labels, taken = {}, Counter[str]()
     for node in path.graph:
-        label = spelled.get(node) or _outline(node, path.alternative)
+        label = _label(node, path)
         labels[node] = label + "′" * taken[label]
         taken[label] += 1
     graph = nx.DiGraph()
@@ -43,6 +42,17 @@ def derivation_graph(path: Path) -> nx.DiGraph:
         for label in pair:
             graph.nodes[label]["on_path"] |= on_path
     return graph
+
+
+def path_labels(path: Path) -> list[str]:
+    return [_label(node, path) for node in (path.alternative, *(edge.target for edge in path.edges))]
+
+
+def _label(node: Hypothesis, path: Path) -> str:
+    for structure, hypothesis in path.waypoints:
+        if hypothesis == node and "Sum(" not in str(structure):
+            return shortened(str(structure), 60)
+    return _outline(node, path.alternative)
 
 
 def _plain(size: Any) -> Any:

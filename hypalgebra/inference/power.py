@@ -127,7 +127,7 @@ def power_table(
     cases = {
         name: given if isinstance(given, Scenario) else Scenario(given) for name, given in scenarios.items()
     }
-    derivation = _derivation(null, next(iter(cases.values())), options)
+    derivation = power_derivation(null, next(iter(cases.values())), options)
     path = derivation._path
     designs = [path.design(entry) for entry in (sizes if np.iterable(sizes) else [sizes])]
     populations = {name: _population(derivation, case, name) for name, case in cases.items()}
@@ -193,7 +193,7 @@ def sample_size(
     (goal,), seed = _levels(target, "the target power"), checked_seed(seed)
     scenario = sigma if isinstance(sigma, Scenario) else Scenario(sigma, means)
     running = {name: options.pop(name) for name in ("workers", "scheduler", "progress") if name in options}
-    derivation = _derivation(null, scenario, options)
+    derivation = power_derivation(null, scenario, options)
     path, samples = derivation._path, derivation.samples
     rank = path.rank or 1
     least = max(path.fewest_rows(rank, True), -(-path.fewest_rows(rank * samples, False) // samples), rank)
@@ -237,7 +237,7 @@ def _each_sample(given: Any, what: str, dimensions: int) -> list[np.ndarray]:
     return [numbers(part, what, dimensions) for part in (given if several else [given])]
 
 
-def _derivation(null: Any, scenario: Scenario, options: dict[str, Any]) -> Derivation:
+def power_derivation(null: Any, scenario: Scenario, options: dict[str, Any]) -> Derivation:
     """Sizes that the hypothesis leaves out come from the matrices."""
     if isinstance(null, Derivation):
         if options:

@@ -184,18 +184,27 @@ class Result(Printed):
     @cached_property
     def covariance(self) -> np.ndarray:
         """The sample covariance matrix, with the same divisor as `fitted`; with groups, one for each."""
-        samples = self._samples
-        divisors = np.subtract(samples.sizes, samples.ranks if self._design.modified else 0)
-        roots = samples.roots / np.sqrt(np.maximum(divisors, 1))[:, None, None] * samples.unit
-        with np.errstate(over="ignore"):
-            return self._as_given(roots.swapaxes(1, 2) @ roots)
+        return self._in_units(self._scaled_covariance)
 
     @cached_property
     def fitted(self) -> np.ndarray:
         """The maximum likelihood estimate of Σ under the null; one for each group if they are separate."""
+        return self._in_units(self._scaled_fitted)
+
+    @property
+    def _scaled_covariance(self) -> np.ndarray:
+        samples = self._samples
+        divisors = np.maximum(np.subtract(samples.sizes, samples.ranks if self._design.modified else 0), 1)
+        return self._as_given(samples.roots.swapaxes(1, 2) @ samples.roots / divisors[:, None, None])
+
+    @property
+    def _scaled_fitted(self) -> np.ndarray:
         path = self.derivation._path
-        with np.errstate(over="ignore"):
-            return self._as_given(self._likelihood.fitted(path.whole.narrow, path.null.space.orthogonal))
+        return self._as_given(self._likelihood.fitted(path.whole.narrow, path.null.space.orthogonal))
+
+    def _in_units(self, matrices: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return (matrices[0] if len(matrices) == 1 else matrices) * self._samples.unit * self._samples.unit
 
     def _as_given(self, matrices: np.ndarray) -> np.ndarray:
         if self._data.is_complex:
@@ -203,14 +212,18 @@ class Result(Printed):
                 np.split(half, 2, axis=2) for half in np.split(matrices, 2, axis=1)
             )
             matrices = real + imaginary + 1j * (lower - upper)
-        return matrices[0] if len(matrices) == 1 else matrices
+        return matrices
 
     @property
     def mauchly_w(self) -> float | None:
         """Mauchly's W = Λ^(2/N), where this is the test of sphericity on contrasts."""
         if self.effect is None or not self._is_sphericity:
             return None
-        return math.exp(-2 * self.w / self.derivation._path.whole.wide[0].weight(self._design.sampling()))
+        return math.exp(self._log_mauchly_w)
+
+    @property
+    def _log_mauchly_w(self) -> float:
+        return float(-2 * self.w / self.derivation._path.whole.wide[0].weight(self._design.sampling()))
 
     @property
     def _is_sphericity(self) -> bool:

@@ -115,8 +115,10 @@ def _from_covariance(given: Covariance, choices: Choices) -> Data:
     if choices.adjust or choices.long or choices.groups is not None:
         raise HypalgebraError("adjust, long and groups need the data themselves, not a covariance matrix")
     sample = from_covariance(given, "the covariance matrix")
-    is_complex = len(sample.mean) > len(given.matrix)
-    names = getattr(given.matrix, "columns", [f"column {n}" for n in range(1, len(given.matrix) + 1)])
+    is_complex = np.iscomplexobj(np.asarray(given.matrix))
+    names = getattr(
+        given.matrix, "columns", [f"column {n}" for n in range(1, len(np.asarray(given.matrix)) + 1)]
+    )
     table = Table([Column(str(name), np.array([place])) for place, name in enumerate(names)])
     chosen = _chosen(table, choices.columns) or table.columns
     places = [int(c.numbers[0]) + part * len(table.columns) for part in range(1 + is_complex) for c in chosen]

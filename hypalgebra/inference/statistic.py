@@ -35,7 +35,7 @@ class Likelihood:
         return np.maximum(sum(self._term(block, None) for block in narrow) - before, 0)
 
     def fitted(self, blocks: Sequence[Block], orthogonal: bool) -> np.ndarray:
-        """The estimate of Σ: samples × variables × variables, with one matrix where it is common."""
+        """The estimate of Σ for each sample, or the one that is common, in the unit of the samples."""
         terms = []
         for block in blocks:
             divisors = np.atleast_1d(block.weight(self._sampling)) / block.family.multiplicity
@@ -45,7 +45,7 @@ class Likelihood:
             assembled(list(zip(families, parts, strict=True)), orthogonal)
             for parts in zip(*terms, strict=True)
         ]
-        return np.array(matrices) * self._samples.unit * self._samples.unit
+        return np.array(matrices)
 
     def _rotated(self, block: Block) -> np.ndarray:
         """Rows whose squares add up to the block's sums of squares: … × samples × count × rows × r × μ."""

@@ -65,7 +65,7 @@ class Hypothesis:
     space: Space
     samples: Size = None  # None until it is known
     common: bool = True
-    means: Means = Means()  # noqa: RUF009 (it is frozen)
+    means: Means = Means()
     inferred_parts: tuple[MeanPart, ...] | None = None  # for a constant mean with symbolic sizes
 
     @cached_property

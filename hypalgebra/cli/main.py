@@ -1,0 +1,64 @@
+"""The `hypalgebra` command."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from ..errors import HypalgebraError
+from ..publishing.document import printable
+from . import formulas, laws, simulating, testing
+
+app = typer.Typer(
+    add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode="rich"
+)
+
+for command in (
+    testing.test,
+    formulas.derive,
+    formulas.export,
+    laws.pvalue,
+    laws.quantile,
+    laws.table,
+    simulating.power,
+    simulating.verify,
+    formulas.catalog,
+    formulas.lattice,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"hypalgebra {version('hypalgebra')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Likelihood ratio tests of covariance structure, with exact p-values.
+
+    Start with: hypalgebra test data.csv compound
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 when the job ran, and with 2 for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(arguments, prog_name="hypalgebra")
+    except (HypalgebraError, MemoryError) as error:
+        message = str(error) if isinstance(error, HypalgebraError) else "this job does not fit in memory"
+        print("hypalgebra: " + "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+        sys.exit(2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,155 @@
+"""The part of a report that shows laws: their form, parameters, distances and critical values."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..derivation.derivation import Derivation
+from ..distributions.approximations import NearExact
+from ..distributions.distance import distance
+from ..distributions.law import Distribution, Law
+from ..errors import HypalgebraError, listing
+from .document import Curves, Equation, Heading, Math, Node, Spelled, Table, elided, say
+
+_LEVELS = (0.1, 0.05, 0.01, 0.001)
+
+NEAR_EXACT_FORMS: list[Node] = [
+    Heading("Near-exact distribution"),
+    say(
+        "Keep the GIG part, and replace the Logbeta part by a mixture of Gamma(r + k, θ) distributions, for k = 0, …, M, "
+        "whose weights π match its first M moments. Then W is a mixture of GNIG distributions, with density and "
+        "distribution function"
+    ),
+    Equation(
+        Spelled("f(w)", "f(w)", "f(w)"),
+        Spelled(
+            "Σ_k π_k (θw)^(r+k) Σ_j Σ_n c_jn·n!·w^n·e^(−λ_j·w) × 1F1(r + k; r + k + n + 1; (λ_j − θ)w)/Γ(r + k + n + 1)",
+            r"\sum_{k=0}^{M} \pi_k (\theta w)^{r+k} \sum_{j} \sum_{n=0}^{s_j-1} c_{jn}\, n!\, w^n e^{-\lambda_j w}"
+            "\n"
+            r"\times \frac{{}_1F_1(r+k;\ r+k+n+1;\ (\lambda_j-\theta)w)}{\Gamma(r+k+n+1)}",
+            "∑_(k=0)^M π_k (θ w)^(r+k) ∑_j ∑_(n=0)^(s_j - 1) c_(j n) thin n! thin w^n e^(-λ_j w)\n"
+            "times frac(attach(F, bl: 1, br: 1) (r+k\\; r+k+n+1\\; (λ_j - θ) w), Γ(r+k+n+1))",
+        ),
+    ),
+    Equation(
+        Spelled("F(w)", "F(w)", "F(w)"),
+        Spelled(
+            "Σ_k π_k (θw)^(r+k) [ 1F1(r + k; r + k + 1; −θw)/Γ(r + k + 1) − Σ_j Σ_n C_jn·w^n·e^(−λ_j·w) × 1F1(…)/Γ(…) ]",
+            r"\sum_{k=0}^{M} \pi_k (\theta w)^{r+k} \biggl[ \frac{{}_1F_1(r+k;\ r+k+1;\ -\theta w)}{\Gamma(r+k+1)}"
+            "\n"
+            r"{}- \sum_{j} \sum_{n=0}^{s_j-1} C_{jn}\, w^n e^{-\lambda_j w}\,"
+            r"\frac{{}_1F_1(r+k;\ r+k+n+1;\ (\lambda_j-\theta)w)}{\Gamma(r+k+n+1)} \biggr]",
+            "∑_(k=0)^M π_k (θ w)^(r+k) stretch(bracket.l, size: #2.4em) "
+            "frac(attach(F, bl: 1, br: 1) (r+k\\; r+k+1\\; -θ w), Γ(r+k+1))\n"
+            "- ∑_j ∑_(n=0)^(s_j - 1) C_(j n) thin w^n e^(-λ_j w) "
+            "frac(attach(F, bl: 1, br: 1) (r+k\\; r+k+n+1\\; (λ_j - θ) w), Γ(r+k+n+1)) stretch(bracket.r, size: #2.4em)",
+        ),
+    ),
+    say(
+        "Here j runs over the distinct GIG rates λ, with shapes s. The GIG density is ",
+        Math(
+            Spelled("Σ c_jn·w^n·e^(−λ_j·w)", r"\sum c_{jn} w^n e^{-\lambda_j w}", "∑ c_(j n) w^n e^(-λ_j w)")
+        ),
+        ", with coefficients from the partial fractions of the GIG part, and ",
+        Math(
+            Spelled(
+                "C_jn = Σ[i ≥ n] c_ji·i!/λ_j^(i − n + 1)",
+                r"C_{jn} = \sum_{i \ge n} c_{ji}\, i!\, \lambda_j^{n-i-1}",
+                "C_(j n) = ∑_(i >= n) c_(j i) thin i! thin λ_j^(n-i-1)",
+            )
+        ),
+        ". With an empty GIG part the law is the Gamma mixture itself.",
+    ),
+]
+
+
+def numeric_nodes(derivation: Derivation, sizes: Any, plot: bool) -> Iterator[Node]:
+    exact = derivation.exact(sizes)
+    yield Heading(f"At N = {listing(derivation._path.design(sizes).sizes, 8)}")
+    builders: dict[str, Callable[[], Law]] = {
+        "near-exact": lambda: derivation.near_exact(sizes),
+        "Box": lambda: derivation.box(sizes),
+        "chi-square": derivation.asymptotic,
+    }
+    laws: dict[str, Law] = {"exact": exact}
+    for name, build in builders.items():
+        try:
+            laws[name] = build()
+        except HypalgebraError as error:
+            yield say(f"There is no {name} approximation here: {error}.")
+    if isinstance(near := laws.get("near-exact"), NearExact):
+        yield from _parameters(near)
+    yield say(
+        "Δ bounds the largest error of an approximate distribution function. The critical values are for W; the "
+        "last column is the true size of the test at a nominal 5%."
+    )
+    header = ["law", "Δ", *(f"α = {level:g}" for level in _LEVELS), "true size"]
+    yield Table(
+        header, [[name, *_row(exact, law)] for name, law in laws.items()], "l" + "r" * (len(header) - 1)
+    )
+    if any(not law.is_distribution for law in laws.values()):
+        yield say(
+            "A dash marks an approximation whose density is negative somewhere, so that it has no quantiles."
+        )
+    if plot:
+        critical = exact.isf(0.05)
+        yield curves_of(exact, derivation.asymptotic(), (f"5% point {critical:.5g}", critical))
+
+
+def _row(exact: Law, law: Law) -> list[str]:
+    try:
+        gap = f"{distance(exact, law):.2e}".replace("0.00e+00", "0")
+    except HypalgebraError:
+        gap = "–"
+    if not law.is_distribution:
+        return [gap, *["–"] * (len(_LEVELS) + 1)]
+    critical = law.isf(_LEVELS)
+    return [gap, *(f"{value:.8g}" for value in critical), f"{exact.sf(critical[1]):.4f}"]
+
+
+def _parameters(law: NearExact) -> Iterator[Node]:
+    if not law.weights:
+        yield say("The Logbeta part is empty, so the near-exact law is exact.")
+        return
+    yield say(
+        f"With the {law.split} split and {law.moments} moments, the near-exact law has {len(law.gig_rates)} GIG "
+        f"rates, r = {_number(law.r)} and θ = {float(law.theta):.12g}. Its mixture is:"
+    )
+    rows = [
+        [_number(shape), f"{float(weight):.12g}"]
+        for shape, weight in zip(law.shapes, law.weights, strict=True)
+    ]
+    yield Table(["shape", "weight π"], elided(rows, 14), "rr")
+
+
+def _number(value: Any) -> str:
+    return str(value) if getattr(value, "denominator", 10**9) < 10**4 else f"{float(value):.12g}"
+
+
+def curves_of(exact: Law, asymptotic: Law, mark: tuple[str, float]) -> Curves:
+    """The range takes in the mark and the chi-square law, unless they are far off."""
+    low, high = exact.ppf([0.0005, 0.9995])
+    reach, others = 1.5 * (high - low), [mark[1] + (mark[1] - low) * 0.05, mark[1], asymptotic.ppf(0.01)]
+    low, high = (
+        min([low, *(w for w in others if w > low - reach)]),
+        max([high, *(w for w in others if w < high + reach)]),
+    )
+    start = 0 if low < 0.1 * high else low - 0.02 * (high - low)
+    grid = np.linspace(start, high, 161)
+    inside = np.maximum(grid, high / 160 * (asymptotic.mean() < 1))
+    densities = {"exact": exact.pdf(inside).tolist(), "chi-square": asymptotic.pdf(inside).tolist()}
+    if max(densities["chi-square"]) < 0.01 * max(densities["exact"]):
+        del densities["chi-square"]
+    return Curves(grid.tolist(), densities, mark)
+
+
+def law_nodes(law: Distribution) -> Iterator[Node]:
+    of_w = getattr(law, "of_w", law)
+    yield say(f"The {repr(law).strip('<>')}.")
+    facts = [["mean of W", f"{float(of_w.mean()):.10g}"], ["standard deviation", f"{float(of_w.std()):.10g}"]]
+    if of_w.is_distribution:
+        facts += [[f"critical w at α = {level:g}", f"{float(of_w.isf(level)):.10g}"] for level in _LEVELS]
+    yield Table(None, facts, "lr")
+    if isinstance(of_w, NearExact):
+        yield from _parameters(of_w)

@@ -1,0 +1,24 @@
+"""Fill the templates in the folder beside this file."""
+
+from pathlib import Path
+from typing import Any
+
+
+def filled(template: str, **values: Any) -> str:
+    """The values come escaped for their format. Braces belong to the languages, so tags are «…» and ‹…›."""
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        variable_start_string="«",
+        variable_end_string="»",
+        block_start_string="‹",
+        block_end_string="›",
+        comment_start_string="⟦",
+        comment_end_string="⟧",
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    return environment.get_template(f"{template}.jinja").render(**values)
