@@ -40,7 +40,9 @@ SizeGrid = Annotated[
         "-N",
         "--sizes",
         metavar="SIZES",
-        help="Sample sizes: 10,20,30 or 10:50:10. With several samples, 12,19 is one case; repeat -N for more.",
+        help=(
+            "Sample sizes: 10,20,30 or 10:50:10. With several samples, 12,19 is one case; repeat -N for more."
+        ),
     ),
 ]
 Output = Annotated[

@@ -156,7 +156,8 @@ class Derivation(Printed):
         *,
         digits: int | None = None,
     ) -> NearExact:
-        """Keep the GIG part, and replace the rest by a mixture of Gammas that matches `moments` of its moments.
+        """Keep the GIG part, and replace the rest by a mixture of Gammas that matches `moments` of its
+        moments.
 
         `split` is "path", "largest" or "auto", and `shapes` is "consecutive", "free" or "fitted".
 

@@ -25,7 +25,10 @@ _FIELDS = {1: "real", 2: "complex Hermitian", 4: "quaternion Hermitian"}
 
 
 class Notation:
-    """Numbers the blocks in the order of `blocks`. `parts` is 1 for real, 2 for complex, 4 for quaternion data."""
+    """Numbers the blocks in the order of `blocks`.
+
+    `parts` is 1 for real, 2 for complex, 4 for quaternion data.
+    """
 
     def __init__(
         self, blocks: Sequence[Block], aliases: Mapping[Family, Family], null: Space, parts: int
@@ -60,7 +63,8 @@ class Notation:
         whole = family.count == 1 and family.length is None and same(family.size, self._null.dimension)
         if whole and self._is_plain(family) and (family.rank == 1 or self._copies(family) == 1):
             return [], []
-        latest, copies = family, []
+        latest = family
+        copies: list[Range] = []
         while True:
             parent = latest.copies_of
             if parent and not copies and self._copies(family) == 1 and same(family.size, latest.size):
@@ -159,7 +163,8 @@ class Notation:
         support = np.abs(family.columns).max(axis=1) > 1e-9 * np.abs(family.columns).max()
         own = support.sum() == family.columns.shape[1]
         variables = np.flatnonzero(support.reshape(self._parts, -1).any(axis=0)) + 1
-        return f"{lead}{'' if own else 'combinations of '}variable{'s' * (len(variables) > 1)} {runs(variables.tolist())}"
+        noun = ("" if own else "combinations of ") + "variable" + "s" * (len(variables) > 1)
+        return f"{lead}{noun} {runs(variables.tolist())}"
 
 
 def _centre(block: Block) -> str:

@@ -146,7 +146,8 @@ class Path:
         given = list(given) if isinstance(given, list | tuple | range) else [given]
         if len(given) not in (1, samples):
             raise HypalgebraError(
-                f"the hypothesis is about {samples} sample(s), but {len(given)} sizes are given: {excerpt(sizes)}"
+                f"the hypothesis is about {samples} sample(s), but {len(given)} sizes are given: "
+                f"{excerpt(sizes)}"
             )
         numbers = tuple(limits.whole("a sample size", size, 1, limits.SAMPLE_SIZE) for size in given)
         design = Design(

@@ -22,7 +22,8 @@ Values = dict[str, Any]
 
 def probes(request: Request) -> list[tuple[Values, Request]]:
     """The request at small sizes, odd and even."""
-    found, failure = [], None
+    found: list[tuple[Values, Request]] = []
+    failure = None
     for values in _candidates(request.symbols):
         sizes = listing(f"{name} = {value}" for name, value in values.items())
         try:

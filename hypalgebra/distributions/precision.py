@@ -75,7 +75,7 @@ def log_of(value: Exact) -> float:
     shift = value.numerator.bit_length() - value.denominator.bit_length()
     if abs(shift) < 1000:
         return math.log(abs(value))
-    return math.log(abs(value) / Fraction(2) ** shift) + shift * math.log(2)
+    return math.log(abs(Fraction(value)) / Fraction(2) ** shift) + shift * math.log(2)
 
 
 def read_number(value: Any) -> Fraction | float:

@@ -29,7 +29,8 @@ def largest_gig(factors: Factors) -> Factors:
 def as_summands(factors: Factors) -> Factors | None:
     """The same function as summands alone, or None if it has infinitely many poles."""
     finite = Factors.of(summands=_before_the_period(factors))
-    if finite.decay != factors.decay or sum(gamma.power * gamma.slope for gamma in factors.gammas):
+    balance = sum(gamma.power * gamma.slope for gamma in factors.gammas)
+    if finite.decay != factors.decay or balance:
         return None
     # Over a period the count averages `decay`, so it is constant if it never falls below that.
     level = sum(summand.shape for summand in factors.reduced.summands) + _periodic_minimum(factors.reduced)

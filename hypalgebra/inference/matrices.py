@@ -36,7 +36,8 @@ def read_matrices(source: Any, group: str | None = None) -> dict[str, NamedMatri
         matrix = rows[members == number]
         if len(matrix) != order or (members < 0).any():
             raise HypalgebraError(
-                f"the file has {order} numeric columns, so each matrix needs {order} rows; matrix {name} has {len(matrix)}"
+                f"the file has {order} numeric columns, so each matrix needs {order} rows; "
+                f"matrix {name} has {len(matrix)}"
             )
         matrices[name] = NamedMatrix(
             [column.name for column in columns], np.where(np.isnan(matrix), matrix.T, matrix)

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,8 +95,10 @@ def power(
     rows = power_table(null, {None: scenario}, [sizes], alpha, replications, seed, **options).rows
     if np.ndim(alpha) == 0:
         return rows[0]
-    columns = (np.array([getattr(row, name) for row in rows]) for name in ("power", "stderr", "alpha"))
-    return Power(*columns, rows[0].sizes, rows[0].replications, rows[0].seed)  # type: ignore[call-arg]
+    columns: dict[str, Any] = {
+        name: np.array([getattr(row, name) for row in rows]) for name in ("power", "stderr", "alpha")
+    }
+    return replace(rows[0], **columns)
 
 
 def power_table(
@@ -112,7 +114,8 @@ def power_table(
     progress: bool = False,
     **options: Any,
 ) -> PowerTable:
-    """The power for each named scenario, each entry of `sizes` and each α. The arguments are those of `power`.
+    """The power for each named scenario, each entry of `sizes` and each α. The arguments are those of
+    `power`.
 
     Scenarios whose names are pairs (first, second) make a grid, which `plot` draws as profiles and a surface.
 
@@ -207,7 +210,8 @@ def _search(power_at: Callable[[int], Power], least: int, goal: float) -> Power:
     while (best := power_at(high)).power < goal:
         if high >= _LARGEST_SEARCHED:
             raise HypalgebraError(
-                f"the power is only {best.power:.3g} at N = {high:,}: this Σ satisfies the null hypothesis, or nearly"
+                f"the power is only {best.power:.3g} at N = {high:,}: "
+                "this Σ satisfies the null hypothesis, or nearly"
             )
         low, high = high, min(4 * high, _LARGEST_SEARCHED)
     while high - low > 1:

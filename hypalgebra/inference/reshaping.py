@@ -15,7 +15,10 @@ _NUMBERED = re.compile(r"(\D*?)(-?\d+(?:[.,]\d+)?)(\D*)")
 
 
 def widened(table: Table, names: Sequence[Any], constants: Sequence[Column]) -> tuple[Table, list[Column]]:
-    """`names` are the subject, one or more levels, and the value. `constants` must not vary within a subject."""
+    """`names` are the subject, one or more levels, and the value.
+
+    `constants` must not vary within a subject.
+    """
     named = [table.column(name) for name in names]
     if len(set(map(id, named))) < max(len(named), 3):
         raise HypalgebraError("long takes three different columns: SUBJECT,LEVEL,VALUE")
@@ -52,7 +55,9 @@ def widened(table: Table, names: Sequence[Any], constants: Sequence[Column]) -> 
 
 
 def _ordered(factor: Column, notices: list[str]) -> tuple[np.ndarray, list[str]]:
-    """Levels that are numbers, or one word with a number, come in numeric order; others as they first come."""
+    """Levels that are numbers, or one word with a number, come in numeric order; others as they first
+    come.
+    """
     numeric = not factor.words and not factor.categorical
     levels, names = codes(replace(factor, labels=None).texts() if numeric else factor.texts())
     matches = [match for name in names if (match := _NUMBERED.fullmatch(name))]
@@ -62,7 +67,8 @@ def _ordered(factor: Column, notices: list[str]) -> tuple[np.ndarray, list[str]]
         keys = [abs(x) if match[1] else x for match in matches for x in [float(match[2].replace(",", "."))]]
     else:
         notices.append(
-            f"took the levels of {factor.name!r} as they first come: {listing(names)}; --columns sets another order"
+            f"took the levels of {factor.name!r} as they first come: {listing(names)}; "
+            "--columns sets another order"
         )
         return levels, names
     order = np.argsort(keys)

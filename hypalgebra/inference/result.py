@@ -83,7 +83,10 @@ class Result(Printed):
         self.effect = effect
 
     def __repr__(self) -> str:
-        return f"<test of {self.derivation.null!r}: w = {self.w:.6g}, df = {self.df}, p = {probability_text(self.log10_pvalue)}>"
+        return (
+            f"<test of {self.derivation.null!r}: w = {self.w:.6g}, df = {self.df}, "
+            f"p = {probability_text(self.log10_pvalue)}>"
+        )
 
     @property
     def hypothesis(self) -> str:
@@ -158,7 +161,8 @@ class Result(Printed):
     def combined(self) -> StepResult | None:
         """The steps that depend on a choice of basis, taken together; their sum does not depend on it."""
         edge = self.derivation._path.combined
-        return edge and self._step(edge, "combined", "the steps that depend on the basis, together", False)
+        words = "the steps that depend on the basis, together"
+        return self._step(edge, "combined", words, False) if edge else None
 
     def _step(self, edge: Edge, name: str, hypothesis: str, basis_dependent: bool) -> StepResult:
         path = self.derivation._path

@@ -86,7 +86,12 @@ def from_rows(
         residuals -= directions @ (directions.T @ residuals)
         rank += directions.shape[1]
     noise = _EPSILON * largest * np.sqrt(len(rows))
-    return Sample(len(rows), rank, np.linalg.qr(residuals, mode="r"), rows.mean(axis=0), noise)
+    return Sample(len(rows), rank, triangle(residuals), rows.mean(axis=0), noise)
+
+
+def triangle(rows: np.ndarray) -> np.ndarray:
+    """R with RᵀR = rowsᵀ·rows, found without squaring."""
+    return np.asarray(np.linalg.qr(rows, mode="r"))
 
 
 def _centred(rows: np.ndarray, cells: np.ndarray | None) -> tuple[np.ndarray, int]:

@@ -28,11 +28,11 @@ def read_scenarios(path: files.PathLike) -> dict[tuple[str, ...], Scenario]:
     """
     document, file = read_toml(path, FORMAT), str(path)
     _require_fields(file, "the file", document, {"matrices": dict, "study": list}, ("study",))
-    matrices = {}
+    matrices: dict[str, np.ndarray] = {}
     for name, value in document.get("matrices", {}).items():
         with blaming(file, "matrices", name):
             matrices[name] = _value(value, matrices)
-    scenarios = {}
+    scenarios: dict[tuple[str, ...], Scenario] = {}
     for number, study in enumerate(document["study"], 1):
         entry = f"study {number}"
         _require_fields(

@@ -16,8 +16,8 @@ from .reshaping import widened
 from .samples import Covariance, Sample, Samples, from_covariance, from_rows
 
 _IDENTIFIER = re.compile(
-    r"(\w+[ _.])?(id|index|subject|subj|participant|case|row|rownames|obs|observation)([ _.]?(id|no|nr|number))?"
-    r"|unnamed: \d+"
+    r"(\w+[ _.])?(id|index|subject|subj|participant|case|row|rownames|obs|observation)"
+    r"([ _.]?(id|no|nr|number))?|unnamed: \d+"
 )
 
 
@@ -78,7 +78,8 @@ def select(source: Any, choices: Choices) -> Data:
         return found[0]
     if len({(len(data.columns), data.is_complex) for data in found}) > 1:
         raise HypalgebraError(
-            f"the samples must have the same variables, but they have {listing(len(d.columns) for d in found)}"
+            "the samples must have the same variables, "
+            f"but they have {listing(len(d.columns) for d in found)}"
         )
     samples = [
         Sample(s.sizes[0], s.ranks[0], s.roots[0] * s.unit, s.means[0] * s.unit, s.noise[0] * s.unit)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..derivation.sampling import Block, Design
-from .samples import Samples
+from .samples import Samples, triangle
 from .statistic import Likelihood
 
 _BATCH_ENTRIES = 1 << 17  # Small enough for the processor's cache.
@@ -67,14 +67,17 @@ def draw_rows(
         means[:, sample] = rows.mean(axis=1)
         # The design fits a mean to all but the first rank − 1 rows, and each of those exactly.
         rest = rows[:, rank - 1 :]
-        root = np.linalg.qr(rest - rest.mean(axis=1, keepdims=True), mode="r")
+        root = triangle(rest - rest.mean(axis=1, keepdims=True))
         roots[:, sample, : root.shape[1]] = root
     return Samples(design.sizes, design.ranks, roots, means)
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Some replications of one test. Its random numbers depend on the seed and its number, and on nothing else."""
+    """Some replications of one test.
+
+    Its random numbers depend on the seed and its number, and on nothing else.
+    """
 
     wide: Sequence[Block]
     narrow: Sequence[Block]

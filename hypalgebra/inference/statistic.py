@@ -8,7 +8,7 @@ import numpy as np
 
 from ..derivation.sampling import Block, Sampling
 from ..structures.estimation import assembled, coordinates, estimates, stacked
-from .samples import Samples
+from .samples import Samples, triangle
 
 # A component is singular if a combination of its variables is this small beside their spread,
 # or is no more than this many times the rounding error of the data.
@@ -30,7 +30,9 @@ class Likelihood:
         )
 
     def w(self, wide: Sequence[Block], narrow: Sequence[Block], singular: Singular | None = None) -> Any:
-        """With `singular`, which makes the error for a sample and a direction, the wide blocks are checked."""
+        """With `singular`, which makes the error for a sample and a direction, the wide blocks are
+        checked.
+        """
         before = sum(self._term(block, singular) for block in wide)
         return np.maximum(sum(self._term(block, None) for block in narrow) - before, 0)
 
@@ -91,7 +93,7 @@ class Likelihood:
         missing = rows.shape[-1] - rows.shape[-2]
         if missing > 0:
             rows = np.concatenate([rows, np.zeros((*rows.shape[:-2], missing, rows.shape[-1]))], -2)
-        return np.linalg.qr(rows, mode="r")
+        return triangle(rows)
 
     def _check(self, block: Block, root: np.ndarray, singular: Singular) -> None:
         family, noise = block.family, self._samples.noise
@@ -120,6 +122,4 @@ def _triangle_of(matrices: np.ndarray) -> np.ndarray:
     except np.linalg.LinAlgError:
         scale = np.maximum(np.sqrt(np.einsum("...ii->...i", matrices)), 1e-150)[..., None, :]
         values, vectors = np.linalg.eigh(matrices / scale / scale.swapaxes(-1, -2))
-        return np.linalg.qr(
-            (vectors * np.sqrt(np.maximum(values, 0))[..., None, :]).swapaxes(-1, -2) * scale, "r"
-        )
+        return triangle((vectors * np.sqrt(np.maximum(values, 0))[..., None, :]).swapaxes(-1, -2) * scale)

@@ -177,7 +177,8 @@ def _effects(within: Any, variables: int) -> Iterator[tuple[str, np.ndarray]]:
         within = {name.strip(): int(n) if n.strip().isdecimal() and len(n) < 9 else n for name, _, n in pairs}
     if not isinstance(within, Mapping) or not within:
         raise HypalgebraError(
-            f"within takes factors with their numbers of levels, such as phase=3,hour=5, not {excerpt(within)}"
+            "within takes factors with their numbers of levels, such as phase=3,hour=5, "
+            f"not {excerpt(within)}"
         )
     levels = {
         str(name): limits.whole(f"the levels of {name!r}, as in {name}=3,", n, 2, limits.VARIABLES)

@@ -205,7 +205,9 @@ def _of_steps(path: Path, design: Design, whole: np.ndarray, steps: np.ndarray) 
     ]
     detail = f"in standard errors: {listing(f'{score:+.1f}' for score in scores)}"
     yield Check("means of the steps", _chance(max(map(abs, scores)), len(scores)) > _SURPRISE, detail)
-    correlations = np.corrcoef(steps.argsort(axis=1).argsort(axis=1))[np.triu_indices(len(steps), 1)]
+    correlations = np.asarray(np.corrcoef(steps.argsort(axis=1).argsort(axis=1)))[
+        np.triu_indices(len(steps), 1)
+    ]
     largest = float(np.abs(correlations).max())
     passed = _chance(largest * math.sqrt(count - 1), len(correlations)) > _SURPRISE
     yield Check(

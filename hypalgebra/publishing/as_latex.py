@@ -16,14 +16,17 @@ _SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
 }  # fmt: skip
 _SIGNS = {
     "⊗": r"\otimes", "×": r"\times", "−": "-", "·": r"\cdot", "ℓ": r"\ell", "⌊": r"\lfloor", "⌋": r"\rfloor",
-    "≤": r"\le", "≥": r"\ge", "±": r"\pm", "′": "'", "²": "^2", "†": r"\dagger", "ᵀ": r"^\top", "∞": r"\infty",
+    "≤": r"\le", "≥": r"\ge", "±": r"\pm", "′": "'", "²": "^2", "†": r"\dagger", "ᵀ": r"^\top",
+    "∞": r"\infty", "ₗ": r"_\ell", "₁": "_1", "₂": "_2",
 }  # fmt: skip
 _GREEK = set("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ")
 _UNSUPPORTED_LATIN = set("ĦħĸĿŀŉŦŧſ")
 
 
 def as_latex(nodes: Iterable[Node]) -> str:
-    return filled("report.tex", body="\n\n".join(map(_latex, nodes)))
+    return filled(
+        "report.tex", body="\n".join("\n" * (not isinstance(node, Equation)) + _latex(node) for node in nodes)
+    )
 
 
 def escaped(part: Inline) -> str:
@@ -89,7 +92,7 @@ def _latex(node: Node) -> str:
     if isinstance(node, Curves):
         return "\n".join(_plot(node))
     if isinstance(node, Listing):
-        lines = (escaped(line).replace("  ", r"\quad ") or r"\strut" for line in node.text.splitlines())
+        lines = [escaped(line).replace("  ", r"\quad ") or r"\strut" for line in node.text.splitlines()]
         return "\\begin{flushleft}\\ttfamily\\footnotesize\n" + "\\\\\n".join(lines) + "\n\\end{flushleft}"
     return ""
 
@@ -109,16 +112,23 @@ def _plot(curves: Curves) -> Iterator[str]:
     yield r"\put(0,142){\makebox(0,0){density}}"
     for tick in MaxNLocator(5).tick_values(low, high):
         if low <= tick <= high:
-            yield rf"\put({across(tick):.1f},0){{\line(0,-1){{3}}}}\put({across(tick):.1f},-10){{\makebox(0,0){{{tick:g}}}}}"
+            yield (
+                rf"\put({across(tick):.1f},0){{\line(0,-1){{3}}}}"
+                rf"\put({across(tick):.1f},-10){{\makebox(0,0){{{tick:g}}}}}"
+            )
     for number, (name, density) in enumerate(curves.densities.items()):
         points = [(across(w), 130 * max(value, 0) / top) for w, value in zip(curves.w, density, strict=True)]
         for (x0, y0), (x1, y1) in list(pairwise(points))[:: number + 1]:
             yield rf"\qbezier({x0:.2f},{y0:.2f})({(x0 + x1) / 2:.2f},{(y0 + y1) / 2:.2f})({x1:.2f},{y1:.2f})"
-        key = rf"\multiput(308,{120 - 14 * number})({2 * (number + 1)},0){{{9 // (number + 1)}}}{{\line(1,0){{2}}}}"
+        dashes = rf"({2 * (number + 1)},0){{{9 // (number + 1)}}}{{\line(1,0){{2}}}}"
+        key = rf"\multiput(308,{120 - 14 * number}){dashes}"
         yield rf"{key}\put(330,{117 - 14 * number}){{{escaped(name)}}}"
     label, place = curves.mark
     if low <= place <= high:
-        yield rf"\put({across(place):.1f},0){{\line(0,1){{135}}}}\put({across(place):.1f},142){{\makebox(0,0){{{escaped(label)}}}}}"
+        yield (
+            rf"\put({across(place):.1f},0){{\line(0,1){{135}}}}"
+            rf"\put({across(place):.1f},142){{\makebox(0,0){{{escaped(label)}}}}}"
+        )
     else:
         yield rf"\put(300,142){{\makebox(0,0)[r]{{{escaped(label)} lies off the scale}}}}"
     yield r"\end{picture}\end{center}"

@@ -70,15 +70,17 @@ def as_page(nodes: Sequence[Node]) -> str:
 def _mathml(latex: str, display: bool) -> str:
     from latex2mathml.converter import convert
 
+    latex = re.sub(r"\\mathrm(?=\{\w\})", r"\\text", latex).replace(r"\sim", "∼")
     markup = convert(rf"\displaystyle {latex}" if display else latex)
-    # Browsers stretch a plain bracket to its whole row, and ignore the attribute that asks for upright letters.
+    # Browsers stretch a plain bracket to its whole row, and ignore the attribute that asks for upright
+    # letters.
     markup = markup.replace("<mo>&#x0002F;</mo>", '<mo stretchy="false" lspace="0" rspace="0">/</mo>')
     markup = re.sub(r"<mo>(&#x0230[AB];|&#x0007[BD];)</mo>", r'<mo stretchy="false">\1</mo>', markup)
     markup = re.sub(r"<mi>(&#x00(?:393|394|39B|3A3|3A6);)</mi>", r'<mi mathvariant="normal">\1</mi>', markup)
     markup = markup.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
     if display:
         markup = re.sub(r"<msubsup>(<mo>&#x022(?:0F|11);</mo>)", r"<munderover>\1", markup)
-        markup = _closed(markup)
+        markup = _closed(re.sub(r"<msub>(<mo>&#x02211;</mo>)", r"<munder>\1", markup))
     return markup
 
 
@@ -92,18 +94,23 @@ def _closed(markup: str) -> str:
         opened.append(match[2])
         return match[0]
 
-    return re.sub(r"<(/?)(msubsup|munderover)>", tag, markup)
+    return re.sub(r"<(/?)(msubsup|munderover|msub|munder)>", tag, markup)
 
 
 def _inline(part: Inline) -> str:
     return html.escape(printable(part)) if isinstance(part, str) else _mathml(part.spelled(LATEX), False)
 
 
+def _prose(part: Inline) -> str:
+    """Few fonts have a lowered ℓ."""
+    return _inline(part).replace("ₗ", "<sub>ℓ</sub>")
+
+
 def _html(node: Node) -> str:
     if isinstance(node, Heading):
         return f"<h{node.level}>{_inline(node.text)}</h{node.level}>"
     if isinstance(node, Paragraph):
-        return f"<p>{''.join(map(_inline, node.parts))}</p>"
+        return f"<p>{''.join(map(_prose, node.parts))}</p>"
     if isinstance(node, Equation):
         lead, lines = node.lines(LATEX, ROOM)
         cells = [
@@ -121,7 +128,7 @@ def _html(node: Node) -> str:
         sides = ["right" if align == "r" else "left" for align in node.align]
         lines = [
             "".join(
-                f'<{tag} style="text-align:{side}">{_inline(cell)}</{tag}>'
+                f'<{tag} style="text-align:{side}">{_prose(cell)}</{tag}>'
                 for cell, side in zip(row, sides, strict=True)
             )
             for tag, row in rows

@@ -23,7 +23,9 @@ def _string(text: str) -> str:
 
 def _inline(part: Inline) -> str:
     """Text goes in as a string, which Typst never reads as markup."""
-    return f"#{_string(printable(part))};" if isinstance(part, str) else f"${part.spelled(TYPST).strip()}$"
+    if not isinstance(part, str):
+        return f"${part.spelled(TYPST).strip()}$"
+    return '$""_ℓ$'.join(f"#{_string(text)};" for text in printable(part).split("ₗ"))
 
 
 def _typst(node: Node) -> str:
@@ -43,7 +45,8 @@ def _typst(node: Node) -> str:
         ]
         if node.header:
             rows = ["table.hline()", f"table.header({rows[0]})", "table.hline()", *rows[1:], "table.hline()"]
-        return f"#align(center, table(columns: ({columns}), align: ({aligns}),\n" + ",\n".join(rows) + "))"
+        table = f"table(columns: ({columns}), align: ({aligns}),\n" + ",\n".join(rows) + ")"
+        return f"#block(width: 100%, breakable: {str(len(rows) > 24).lower()}, align(center, {table}))"
     if isinstance(node, Listing):
         return "#raw(block: true, " + _string("\n".join(map(printable, node.text.splitlines()))) + ")"
     from . import pictures

@@ -89,7 +89,7 @@ class Latex(Text):
         return rf"\frac{{{above}}}{{{below}}}"
 
     def brackets(self, text: str, shape: str = "()") -> str:
-        left, right = self._FENCES.get(shape, shape)
+        left, right = self._FENCES.get(shape, (shape[0], shape[1]))
         if shape == "||" or re.search(r"\\frac|\\sum|\\left", text):
             return rf"\left{left}{text}\right{right}"
         return f"{{{left}{text}{right}}}"

@@ -61,7 +61,10 @@ class Equation:
 
 @dataclass(frozen=True)
 class Table:
-    """`align` has l or r for each column, or w for one whose text may wrap. A header of None makes it a list of facts."""
+    """`align` has l or r for each column, or w for one whose text may wrap.
+
+    A header of None makes it a list of facts.
+    """
 
     header: Sequence[Inline] | None
     rows: Sequence[Sequence[Inline]]

@@ -72,9 +72,11 @@ def _about(derivation: Derivation) -> Iterator[str]:
     """Lines that no language can take for the end of a comment, or for its continuation."""
     sources = dict.fromkeys(step.source for step in derivation.steps if step.source)
     paragraphs = [
-        f"Null: {shortened(str(derivation.null), 200)}, that is {shortened(derivation.null.description, 400)}.",
+        f"Null: {shortened(str(derivation.null), 200)}, "
+        f"that is {shortened(derivation.null.description, 400)}.",
         f"Alternative: {alternative_text(derivation)}.",
-        f"The data are {derivation.field} normal, in {derivation.samples} sample(s), and the statistic is the "
+        f"The data are {derivation.field} normal, in {derivation.samples} sample(s), "
+        "and the statistic is the "
         f"{'modified ' * derivation.modified}likelihood ratio Lambda. Large W = -log Lambda rejects.",
         *[f"A design of rank {derivation._path.rank} is fitted in each sample."]
         * (derivation._path.rank != 1),

@@ -21,6 +21,7 @@ from .typesetting import Beta, Typesetter
 
 LAMBDA = sympy.Symbol("Lambda")
 _MOST_STEPS = 8
+_MOST_IN_FULL = 5
 _MOST_RATES = 16
 
 _GAMMA_P = Spelled(
@@ -148,13 +149,15 @@ class _Writer:
         yield Chain(nodes, names)
         if any("[" in node and "(" not in node.split("[")[0].replace("I(", "") for node in nodes):
             yield say(
-                "In this picture [r] is an unstructured block of order r, and I(k)⊗[r] is k equal such blocks."
+                "In this picture [r] is an unstructured block of order r, "
+                "and I(k)⊗[r] is k equal such blocks."
             )
         if len(steps) > 1:
             yield say(
-                "Under the null hypothesis the statistics of the steps are independent, and Λ is their product."
+                "Under the null hypothesis the statistics of the steps are independent, "
+                "and Λ is their product."
             )
-        shown = steps if len(steps) <= _MOST_STEPS else steps[:3]
+        shown = steps if len(steps) <= _MOST_IN_FULL else steps[:2]
         for number, step in enumerate(shown, 1):
             yield Heading(f"Step {number}: {step.name}", 3)
             caveat = (
@@ -198,7 +201,8 @@ class _Writer:
         yield say(*parts)
         if all(edge.offers("betas", path.sampling) for edge in path.edges):
             yield say(
-                "So Λ is distributed as a product of independent Beta variables, with Beta(a, 0) standing for 1:"
+                "So Λ is distributed as a product of independent Beta variables, with Beta(a, "
+                "0) standing for 1:"
             )
             yield from self.equation(LAMBDA, _as_variables(path.product("betas")), in_law=True)
 
@@ -209,7 +213,12 @@ class _Writer:
             family, size = block.family, sampling.size if block.separate else sampling.total_size
             room = sympy.sympify(block.freedom(sampling) - family.kind * (family.rank - 1))
             least = sympy.sympify(tidy(sympy.cancel(size - room / family.multiplicity)))
-            bounds[least] = size, sympy.factor(-room / block.weight(sampling))
+            bounds[least] = (
+                size,
+                sympy.expand(-room / block.weight(sampling))
+                if not sampling.modified
+                else sympy.factor(-room / block.weight(sampling)),
+            )
         numbers = [least for least in bounds if least.is_number]
         kept = [least for least in bounds if not least.is_number or least == max(numbers)]
         for number, least in enumerate(kept):
@@ -248,7 +257,8 @@ class _Writer:
             yield Equation(sympy.Function("L")(*sympy.symbols("a b c")), _LOGBETA)
         if cf._logbeta.has(GammaP) and not cf._logbeta.has(Gig):
             yield say(
-                "A step with no known Logbeta part stays whole here. With numbers for the sizes, a near-exact law takes the largest GIG part out of it."
+                "A step with no known Logbeta part stays whole here. With numbers for the sizes, "
+                "a near-exact law takes the largest GIG part out of it."
             )
         yield say("Its total shape, f/2 less the GIG shapes, is")
         yield Equation(sympy.Symbol("r"), self._short(cf.r))
@@ -266,7 +276,7 @@ class _Writer:
             return
         found.sort(key=lambda entry: float(entry[0].xreplace(numbers)), reverse=True)
         yield Equation(_phi("_1"), Prod(Gig(*sympy.symbols("s_j lambda_j")), j, 1, len(found)), in_t=True)
-        rows = [
+        rows: list[Any] = [
             [str(n), Math(rate), str(shape) + " in each sample" * bool(ranges)]
             for n, (rate, shape, ranges) in enumerate(found, 1)
         ]
@@ -291,7 +301,10 @@ def _with_frac(part: Any) -> Any:
 
 
 def _as_variables(formula: Any) -> Any:
-    """A moment of Beta variables as the variables themselves. A power of a factor counts independent copies."""
+    """A moment of Beta variables as the variables themselves.
+
+    A power of a factor counts independent copies.
+    """
     if formula.is_Pow:
         return Prod(_as_variables(formula.base), COMPONENT, 1, formula.exp)
     if isinstance(formula, Logbeta):

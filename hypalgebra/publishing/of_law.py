@@ -17,15 +17,19 @@ _LEVELS = (0.1, 0.05, 0.01, 0.001)
 NEAR_EXACT_FORMS: list[Node] = [
     Heading("Near-exact distribution"),
     say(
-        "Keep the GIG part, and replace the Logbeta part by a mixture of Gamma(r + k, θ) distributions, for k = 0, …, M, "
-        "whose weights π match its first M moments. Then W is a mixture of GNIG distributions, with density and "
+        "Keep the GIG part, and replace the Logbeta part by a mixture of Gamma(r + k, "
+        "θ) distributions, for k = 0, …, M, "
+        "whose weights π match its first M moments. Then W is a mixture of GNIG distributions, "
+        "with density and "
         "distribution function"
     ),
     Equation(
         Spelled("f(w)", "f(w)", "f(w)"),
         Spelled(
-            "Σ_k π_k (θw)^(r+k) Σ_j Σ_n c_jn·n!·w^n·e^(−λ_j·w) × 1F1(r + k; r + k + n + 1; (λ_j − θ)w)/Γ(r + k + n + 1)",
-            r"\sum_{k=0}^{M} \pi_k (\theta w)^{r+k} \sum_{j} \sum_{n=0}^{s_j-1} c_{jn}\, n!\, w^n e^{-\lambda_j w}"
+            "Σ_k π_k (θw)^(r+k) Σ_j Σ_n c_jn·n!·w^n·e^(−λ_j·w) × 1F1(r + k; r + k + n + 1; "
+            "(λ_j − θ)w)/Γ(r + k + n + 1)",
+            r"\sum_{k=0}^{M} \pi_k (\theta w)^{r+k} \sum_{j} \sum_{n=0}^{s_j-1} c_{jn}\, n!\, "
+            r"w^n e^{-\lambda_j w}"
             "\n"
             r"\times \frac{{}_1F_1(r+k;\ r+k+n+1;\ (\lambda_j-\theta)w)}{\Gamma(r+k+n+1)}",
             "∑_(k=0)^M π_k (θ w)^(r+k) ∑_j ∑_(n=0)^(s_j - 1) c_(j n) thin n! thin w^n e^(-λ_j w)\n"
@@ -35,15 +39,18 @@ NEAR_EXACT_FORMS: list[Node] = [
     Equation(
         Spelled("F(w)", "F(w)", "F(w)"),
         Spelled(
-            "Σ_k π_k (θw)^(r+k) [ 1F1(r + k; r + k + 1; −θw)/Γ(r + k + 1) − Σ_j Σ_n C_jn·w^n·e^(−λ_j·w) × 1F1(…)/Γ(…) ]",
-            r"\sum_{k=0}^{M} \pi_k (\theta w)^{r+k} \biggl[ \frac{{}_1F_1(r+k;\ r+k+1;\ -\theta w)}{\Gamma(r+k+1)}"
+            "Σ_k π_k (θw)^(r+k) [ 1F1(r + k; r + k + 1; "
+            "−θw)/Γ(r + k + 1) − Σ_j Σ_n C_jn·w^n·e^(−λ_j·w) × 1F1(…)/Γ(…) ]",
+            r"\sum_{k=0}^{M} \pi_k (\theta w)^{r+k} \biggl[ \frac{{}_1F_1(r+k;\ r+k+1;\ -\theta "
+            r"w)}{\Gamma(r+k+1)}"
             "\n"
             r"{}- \sum_{j} \sum_{n=0}^{s_j-1} C_{jn}\, w^n e^{-\lambda_j w}\,"
             r"\frac{{}_1F_1(r+k;\ r+k+n+1;\ (\lambda_j-\theta)w)}{\Gamma(r+k+n+1)} \biggr]",
             "∑_(k=0)^M π_k (θ w)^(r+k) stretch(bracket.l, size: #2.4em) "
             "frac(attach(F, bl: 1, br: 1) (r+k\\; r+k+1\\; -θ w), Γ(r+k+1))\n"
             "- ∑_j ∑_(n=0)^(s_j - 1) C_(j n) thin w^n e^(-λ_j w) "
-            "frac(attach(F, bl: 1, br: 1) (r+k\\; r+k+n+1\\; (λ_j - θ) w), Γ(r+k+n+1)) stretch(bracket.r, size: #2.4em)",
+            "frac(attach(F, bl: 1, br: 1) (r+k\\; r+k+n+1\\; (λ_j - θ) w), "
+            "Γ(r+k+n+1)) stretch(bracket.r, size: #2.4em)",
         ),
     ),
     say(
@@ -81,7 +88,8 @@ def numeric_nodes(derivation: Derivation, sizes: Any, plot: bool) -> Iterator[No
     if isinstance(near := laws.get("near-exact"), NearExact):
         yield from _parameters(near)
     yield say(
-        "Δ bounds the largest error of an approximate distribution function. The critical values are for W; the "
+        "Δ bounds the largest error of an approximate distribution function. "
+        "The critical values are for W; the "
         "last column is the true size of the test at a nominal 5%."
     )
     header = ["law", "Δ", *(f"α = {level:g}" for level in _LEVELS), "true size"]
@@ -113,8 +121,9 @@ def _parameters(law: NearExact) -> Iterator[Node]:
         yield say("The Logbeta part is empty, so the near-exact law is exact.")
         return
     yield say(
-        f"With the {law.split} split and {law.moments} moments, the near-exact law has {len(law.gig_rates)} GIG "
-        f"rates, r = {_number(law.r)} and θ = {float(law.theta):.12g}. Its mixture is:"
+        f"With the {law.split} split and {law.moments} moments, "
+        f"the near-exact law has {len(law.gig_rates)} GIG "
+        f"rates, r = {_number(law.r)} and θ = {float(law.rates[0]):.12g}. Its mixture is:"
     )
     rows = [
         [_number(shape), f"{float(weight):.12g}"]
@@ -145,7 +154,7 @@ def curves_of(exact: Law, asymptotic: Law, mark: tuple[str, float]) -> Curves:
 
 
 def law_nodes(law: Distribution) -> Iterator[Node]:
-    of_w = getattr(law, "of_w", law)
+    of_w: Any = getattr(law, "of_w", law)
     yield say(f"The {repr(law).strip('<>')}.")
     facts = [["mean of W", f"{float(of_w.mean()):.10g}"], ["standard deviation", f"{float(of_w.std()):.10g}"]]
     if of_w.is_distribution:

@@ -25,9 +25,13 @@ _DIAGONALISED = Spelled("QᵀΣQ", r"Q^{\top} \Sigma Q", "Q^top Σ Q")
 _INVERSE = Spelled("Σ⁻¹", r"\Sigma^{-1}", "Σ^(-1)")
 _BASES = {
     "Helmert": "its first column is constant, and column j contrasts entry j with those before it",
-    "Hartley": "for order k, its columns are (cos + sin)(2πij/k) over the root of k, for i = 0, …, k − 1 and the "
-    "frequencies j = 0, 1, −1, 2, −2, …",
-    "two-level Helmert": "its columns are the mean, the contrasts between groups, and the contrasts within each group",
+    "Hartley": (
+        "for order k, its columns are (cos + sin)(2πij/k) over the root of k, "
+        "for i = 0, …, k − 1 and the frequencies j = 0, 1, −1, 2, −2, …"
+    ),
+    "two-level Helmert": (
+        "its columns are the mean, the contrasts between groups, and the contrasts within each group"
+    ),
 }
 
 
@@ -69,7 +73,11 @@ def structure_nodes(
 
 
 def sentence(words: str) -> str:
-    first = words[:1].upper() if words[:1].isascii() and words[1:2].isalpha() else words[:1]
+    first = (
+        words[:1].upper()
+        if words[:1].isascii() and (words[1:2].isalpha() or words.startswith("a "))
+        else words[:1]
+    )
     return f"{first}{words[1:]}."
 
 
@@ -122,6 +130,9 @@ def _canonical(space: Space, left: Any) -> Iterator[Node]:
         for row, entry in enumerate(entries)
     ]
     yield Equation(left, sympy.Matrix(rows) if len(entries) > 1 else entries[0])
+    if all(family.rank == 1 and family.count == 1 for family in space.families):
+        yield say("Each λ is an unknown variance.")
+        return
     notes = notes if len(notes) < 7 else [*notes[:5], ["…"], notes[-1]]
     yield say("Here ", *(part for n, note in enumerate(notes) for part in ["; "] * bool(n) + note), ".")
 

@@ -99,13 +99,13 @@ def report(
     nodes = nodes_of(subject, sizes, kind == "txt")
     from . import as_latex, as_markup, as_pdf
 
-    writers = {
+    writers: dict[str, Any] = {
         "html": as_markup.as_page,
         "md": as_markup.as_markdown,
         "tex": as_latex.as_latex,
         "pdf": as_pdf.as_pdf,
     }
-    content = as_text(nodes) + "\n" if kind == "txt" else writers[kind](nodes)  # type: ignore[operator]
+    content = as_text(nodes) + "\n" if kind == "txt" else writers[kind](nodes)
     return content if path is None else files.write(path, content)
 
 
@@ -118,17 +118,17 @@ def plot(subject: Any, path: files.PathLike | None = None) -> Any:
     >>> type(plot(ha.lattice(4))).__name__
     'Figure'
     """
-    from . import pictures
+    from . import graph_pictures, pictures, power_pictures
 
     subject = subject.graph if isinstance(subject, Derivation) else subject
     is_graph = isinstance(subject, nx.DiGraph) and len(subject) > 0 and nx.is_directed_acyclic_graph(subject)
     kind = None if path is None else format_of(path, (*PICTURE_FORMATS, *["graphml"] * is_graph))
     if is_graph:
-        figure = pictures.graph_figure(subject)
+        figure = graph_pictures.graph_figure(subject)
     elif isinstance(subject, Result):
         figure = pictures.result_figure(subject, of_results.result_curves(subject))
     elif isinstance(subject, PowerTable):
-        figure = pictures.power_figure(subject)
+        figure = power_pictures.power_figure(subject)
     else:
         raise HypalgebraError(
             f"a plot is of a result, a power table, a derivation or a lattice, not of {excerpt(subject)}"

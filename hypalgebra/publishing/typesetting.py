@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ..derivation.symbols import GammaP, Gig, Logbeta, Prod, det, h, t, tr
+from ..derivation.symbols import GammaP, Gig, Logbeta, Prod, det, h, tr
 from .dialects import TEXT, Text
+
+_IT = sympy.Dummy("it")
 
 
 class Piece(NamedTuple):
@@ -64,6 +66,9 @@ class Typesetter:
 
     def width(self, formula: Any) -> float:
         return self._piece(sympy.sympify(formula)).width
+
+    def _at_t(self, formula: Any) -> Any:
+        return formula.xreplace({h: -_IT}) if self._in_t else formula
 
     def _width(self, piece: Piece) -> float:
         return len(piece.text) if self._dialect is TEXT else piece.width
@@ -126,7 +131,10 @@ class Typesetter:
     def _sum(self, formula: Any) -> Piece:
         """Over one denominator, and with common factors outside, where that is short."""
         content, rest = formula.as_content_primitive()
-        if content.q > 1 and rest.is_Add and not formula.has(sympy.floor, sympy.Sum, sympy.Max, sympy.Min):
+        tall = formula.has(sympy.floor, sympy.Sum, sympy.Max, sympy.Min) or any(
+            power.exp.is_negative for power in rest.atoms(sympy.Pow)
+        )
+        if content.q > 1 and rest.is_Add and not tall:
             return self._over(
                 self._piece(_shortest(rest * content.p)),
                 Piece(str(content.q), 1),
@@ -136,25 +144,16 @@ class Typesetter:
         return Piece("".join(term.text for term in terms), sum(term.width for term in terms))
 
     def _terms(self, formula: Any) -> Iterator[Piece]:
-        def place(term: Any) -> tuple[Any, ...]:
-            negative = term.could_extract_minus_sign()
-            return (
-                term.has(h, t),
-                negative and not term.is_number,
-                term.is_number and (negative or len(formula.args) > 2 or not any_negative),
-            )
-
-        any_negative = any(term.could_extract_minus_sign() for term in formula.args)
+        """Terms in h come last and constants next to last, but a sum does not start with a minus sign."""
         ordered = sorted(
-            formula.as_ordered_terms(), key=lambda term: (place(term)[0], place(term)[2], place(term)[1])
+            formula.as_ordered_terms(),
+            key=lambda term: (term.has(h, _IT), term.is_number, term.could_extract_minus_sign()),
         )
         if ordered[0].could_extract_minus_sign():
-            ordered.sort(key=lambda term: (term.has(h, t), term.could_extract_minus_sign()))
+            ordered.sort(key=lambda term: (term.has(h, _IT), term.could_extract_minus_sign()))
         for number, term in enumerate(ordered):
             negative = term.could_extract_minus_sign()
             piece = self._operand(-term if negative else term)
-            if self._in_t and term.has(h):
-                negative = not negative
             sign = self._dialect.minus if negative else "+"
             yield Piece(
                 (f" {sign} " if number else sign * negative) + piece.text,
@@ -170,6 +169,10 @@ class Typesetter:
             if isinstance(base, Prod) and exponent == 1:
                 products += self._product(base)
                 continue
+            if isinstance(base, Gig):
+                base, exponent = Gig(base.args[0] * exponent, base.args[1]), sympy.S.One
+            elif formula.is_Mul and exponent.is_Integer and not base.has(GammaP, Logbeta, det, tr, Prod):
+                base, exponent = base ** abs(exponent), sympy.sign(exponent)
             below = exponent.could_extract_minus_sign()
             above_list, below_list = groups[_shortest(-exponent if below else exponent)][
                 :: -1 if below else 1
@@ -179,24 +182,21 @@ class Typesetter:
                 below_list += [sympy.Integer(base.q)] * (base.q != 1)
             else:
                 above_list.append(base)
-        pieces = []
-        for exponent, (above, below) in sorted(groups.items(), key=_group_order):
-            for top, bottom in _paired(above, below):
-                pieces.append((bool(top), top, bottom, exponent))
-        if len(pieces) > 1 and all(
-            isinstance(x, sympy.Expr) and not x.has(GammaP, Prod) for p in pieces for x in p[1] + p[2]
+        ordered = sorted(groups.items(), key=_group_order)
+        if len(ordered) > 1 and not any(
+            x.has(GammaP, Prod) for _, sides in ordered for side in sides for x in side
         ):
             over, under = (
-                [self._raised(p[1] or p[2], p[2] if p[1] else [], p[3]) for p in pieces if p[0] == side]
-                for side in (True, False)
+                [self._raised(sides[n], [], power) for power, sides in ordered if sides[n]] for n in (0, 1)
             )
-            if under and max(sum(piece.width for piece in side) for side in (over, under)) < 40:
+            if over and under and max(sum(piece.width for piece in side) for side in (over, under)) < 40:
                 return [self._over(self._joined(over), self._joined(under)), *products]
-        return [self._raised(top, bottom, exponent) for _, top, bottom, exponent in pieces] + products
+        fractions = [(*pair, exponent) for exponent, sides in ordered for pair in _paired(*sides)]
+        return [self._raised(*fraction) for fraction in fractions] + products
 
     def _raised(self, above: Sequence[Any], below: Sequence[Any], exponent: Any) -> Piece:
         if not above and exponent != 1:
-            return self._over(Piece("1", 1), self._raised(below, [], exponent))
+            return self._raised(below, [], -exponent)
 
         def side(factors: Sequence[Any], alone: bool) -> Piece:
             if len(factors) == 1 and alone:
@@ -204,7 +204,9 @@ class Typesetter:
             return self._joined([self._operand(factor) for factor in sorted(factors, key=_factor_order)])
 
         piece = side(above, bool(below))
-        if below:
+        if below and len(above) == 1 and isinstance(above[0], sympy.Sum) and not self._small:
+            piece = self._joined([self._over(Piece("1", 1), side(below, True)), piece])
+        elif below:
             piece = self._over(piece, side(below, True), len(above) == 1 and above[0].is_Add)
         if exponent == 1:
             return piece
@@ -212,9 +214,7 @@ class Typesetter:
             return Piece(self._dialect.root(piece.text), piece.width + 1.5)
         if below or len(above) > 1 or isinstance(above[0], sympy.Sum | Prod | Gig | tr):
             piece = self._fenced(piece)
-        top = self._in_small(exponent)
-        if self._in_t and exponent.has(h) and not exponent.is_Add:
-            top = Piece(self._dialect.minus + top.text, top.width + 1)
+        top = self._in_small(self._at_t(exponent))
         return Piece(self._dialect.power(piece.text, top.text), piece.width + top.width)
 
     def _product(self, product: Prod) -> list[Piece]:
@@ -253,7 +253,7 @@ class Typesetter:
 
     def _leaf(self, formula: Any) -> Piece:
         dialect, arguments = self._dialect, formula.args
-        if formula == h and self._in_t:
+        if formula == _IT:
             return Piece(dialect.imaginary + ("t" if dialect is TEXT else " t"), 1.6)
         if formula.is_Symbol or isinstance(formula, sympy.MatrixSymbol):
             return self._symbol(formula.name)
@@ -276,10 +276,10 @@ class Typesetter:
             order, name = self._in_small(arguments[0]), dialect.word("Gamma")
             name = name if arguments[0] == 1 else dialect.subscript(name, order.text)
             name = name if arguments[1] == 1 else dialect.power(name, dialect.brackets(str(arguments[1])))
-            return self._call(name, [arguments[2]], 1.3 + order.width)
+            return self._call(name, [self._at_t(arguments[2])], 1.3 + order.width)
         if isinstance(formula, Gig):
             rate = self._piece(arguments[1])
-            below = Piece(f"{rate.text} {dialect.minus} {self._leaf(h).text}", rate.width + 4)
+            below = Piece(f"{rate.text} {dialect.minus} {self._leaf(_IT).text}", rate.width + 4)
             ratio, top = (
                 self._fenced(self._over(rate, below, arguments[1].is_Add)),
                 self._in_small(arguments[0]),
@@ -316,16 +316,18 @@ class Typesetter:
 def _shortest(formula: Any) -> Any:
     if not formula.is_Add or formula.has(sympy.Sum):
         return formula
-    return min(formula, sympy.factor(formula), key=sympy.count_ops)
+    return min(sympy.factor(formula), formula, key=sympy.count_ops)
 
 
 def _factor_order(factor: Any) -> tuple[bool, ...]:
-    return not factor.is_number, isinstance(factor, sympy.Sum), factor == h, not factor.is_Atom
+    return not factor.is_number, isinstance(factor, sympy.Sum), factor in (h, _IT), not factor.is_Atom
 
 
-def _group_order(group: tuple[Any, tuple[list[Any], list[Any]]]) -> tuple[bool, bool]:
+def _group_order(group: tuple[Any, tuple[list[Any], list[Any]]]) -> tuple[bool, ...]:
+    """Constants, then what belongs to the alternative, then what belongs to the null."""
     _, (above, below) = group
-    return any(base.has(GammaP, Logbeta, Gig, det, tr) for base in above + below), not above
+    constant = not any(base.has(GammaP, Logbeta, Gig, det, tr, sympy.Indexed) for base in above + below)
+    return not constant, not any(base.has(h, det) for base in above), not above
 
 
 def _paired(above: list[Any], below: list[Any]) -> Iterator[tuple[list[Any], list[Any]]]:

@@ -138,7 +138,8 @@ class Builder:
         inner = self.space(call.arguments[0], lists) if isinstance(call.arguments[0], Call) else None
         sizes = [_size(name, value) for value in call.arguments[inner is not None :]]
         if inner is None:
-            return combinators.single(*((sizes[0], 1) if name == "full" else (1, sizes[0])), exact)
+            rank, multiplicity = (sizes[0], 1) if name == "full" else (1, sizes[0])
+            return combinators.single(rank, multiplicity, exact)
         if name == "repeat":
             return combinators.repeated(inner, sizes[0], exact)
         if name.endswith("_form"):
@@ -275,5 +276,6 @@ def _refusal(call: Call, reason: str, cover: str) -> NoExactTestError:
     text = str(call)
     shown = text if len(text) <= 80 else f"this {call.name}"
     return NoExactTestError(
-        f"{shown} has no exact test: {reason}. The smallest linear structure around it that has one is\n  {cover}"
+        f"{shown} has no exact test: {reason}. "
+        f"The smallest linear structure around it that has one is\n  {cover}"
     )

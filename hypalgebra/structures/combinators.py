@@ -118,7 +118,9 @@ def rotated(space: Space, rotation: np.ndarray) -> Space:
 
 
 def over_field(space: Space, kind: int, exact: bool = False) -> Space:
-    """The structure of complex (kind 2) or quaternion (kind 4) data, in real variables: parts come in turn."""
+    """The structure of complex (kind 2) or quaternion (kind 4) data, in real variables: parts come in
+    turn.
+    """
     if kind == 1:
         return space
     if any(family.kind > 1 for family in space.families):

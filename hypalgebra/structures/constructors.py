@@ -197,7 +197,8 @@ def separate(structure: Any, m: Any) -> Structure:
 
 
 def pattern(entries: Any) -> Structure:
-    """Matrices with this pattern: text, the path of a text or CSV file, or a sympy matrix with linear entries.
+    """Matrices with this pattern: text, the path of a text or CSV file, or a sympy matrix with linear
+    entries.
 
     >>> pattern("a b b; b a b; b b a").name
     'compound(3)'

@@ -37,7 +37,8 @@ def _permutation(order: int, text: str) -> np.ndarray:
         for point in points:
             if point in seen:
                 raise HypalgebraError(
-                    f"variable {point + 1} occurs twice in {excerpt(text)}; give each permutation its own quotes"
+                    f"variable {point + 1} occurs twice in {excerpt(text)}; "
+                    "give each permutation its own quotes"
                 )
             seen.add(point)
         image[points] = points[1:] + points[:1]

@@ -79,7 +79,9 @@ class Hypothesis:
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
-        """Where only part of a component has a mean, the rest is tested on its own and then conditioned on."""
+        """Where only part of a component has a mean, the rest is tested on its own and then conditioned
+        on.
+        """
         terms = []
         for part in self.mean_parts:
             family, rank, fitted, projector, zero_basis = part
@@ -151,7 +153,8 @@ def _constant_mean_parts(space: Space, means: Means) -> tuple[MeanPart, ...]:
             parts.append(MeanPart(singles[number], rank, fitted, partial, zero_basis))
     if not closed or sum(part.rank * part.fitted for part in parts) != basis.shape[1]:
         raise NoExactTestError(
-            "under this structure a constant mean has no closed-form estimate, so there is no exact test: the "
+            "under this structure a constant mean has no closed-form estimate, "
+            "so there is no exact test: the "
             "best weights for the mean depend on the unknown covariance. It has one under unstructured, "
             "spherical, compound, circular and their block forms"
         )

@@ -77,7 +77,9 @@ def summed(terms: Iterable[tuple[Size, Size]]) -> Size:
             running[length] = running.get(length, 0) + value
     for length, value in running.items():
         value = sympy.sympify(tidy(value))
-        fixed.append(sympy.Sum(value, (ELL, 1, length)) if ELL in value.free_symbols else value * length)
+        sign = -1 if value.could_extract_minus_sign() else 1
+        varies = ELL in value.free_symbols
+        fixed.append(sign * sympy.Sum(sign * value, (ELL, 1, length)) if varies else value * length)
     return tidy(sum(fixed) if is_number(*fixed) else sympy.Add(*fixed))
 
 

@@ -169,7 +169,10 @@ class Structure(Displayed):
         return eigenblocks.eigenblocks(space, exact, shown)
 
     def subs(self, **sizes: Any) -> "Structure":
-        """The structure with symbols filled in, by name. The length of symbolic lists may be filled in too."""
+        """The structure with symbols filled in, by name.
+
+        The length of symbolic lists may be filled in too.
+        """
         return self._subs(checked_values(sizes, self._symbols))
 
     def _subs(self, values: Mapping[str, Any]) -> "Structure":
@@ -189,7 +192,8 @@ class Structure(Displayed):
         sizes = structure._open_sizes
         if len(sizes) > 1 or "sizes" in sizes.values():
             raise HypalgebraError(
-                f"{structure!r} leaves {listing(sizes)} open, and the number of variables settles only one size"
+                f"{structure!r} leaves {listing(sizes)} open, "
+                "and the number of variables settles only one size"
             )
         for name in sizes:
             try:

@@ -35,14 +35,15 @@ def size_text(size: Any) -> str:
     """A size as it reads in a sentence."""
     if not isinstance(size, sympy.Basic):
         return str(size)
-    return _SizePrinter().doprint(size).replace("**", "^").replace("*", "·").replace(" - ", " − ")
+    text = _SizePrinter().doprint(size).replace("**", "^").replace("*", "·").replace(" - ", " − ")
+    return text[1:-1] if isinstance(size, sympy.Mod) else text
 
 
 class _SizePrinter(StrPrinter):
     printmethod = "_no_own_method"
 
     def _print_Indexed(self, size: Any) -> str:
-        return f"{size.base}_ℓ"
+        return f"{size.base}ₗ"
 
     def _print_floor(self, size: Any) -> str:
         return f"⌊{self._print(sympy.factor(size.args[0]))}⌋"
@@ -51,7 +52,7 @@ class _SizePrinter(StrPrinter):
         return f"({self.parenthesize(size.args[0], 50)} mod {size.args[1]})"
 
     def _print_Sum(self, size: Any) -> str:
-        return f"Σ_ℓ {self.parenthesize(size.function, 45)}"
+        return f"Σₗ {self.parenthesize(size.function, 45)}"
 
 
 def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
@@ -60,9 +61,7 @@ def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> s
         return f"this is {recognised[call]}, {describe(recognised[call], catalog, {})}"
     if entry := catalog.structures.get(name):
         values = {
-            parameter: f"{value}_1, {value}_2, …"
-            if kind == "sizes" and not isinstance(value, tuple)
-            else value
+            parameter: f"{value}₁, {value}₂, …" if kind == "sizes" and not isinstance(value, tuple) else value
             for (parameter, kind), value in zip(entry.parameters.items(), arguments, strict=True)
         }
         return ": ".join(filter(None, [entry.title, fill(entry.meaning, values)]))
@@ -70,7 +69,10 @@ def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> s
         titles = listing((_title(part, catalog, recognised) for part in arguments), 6)
         if name == "bdiag":
             return f"Σ is block-diagonal, with independent blocks that are in turn: {titles}"
-        return f"Σ is in the span of the Kronecker products (a sum of such products, not a single one) of: {titles}"
+        return (
+            "Σ is in the span of the Kronecker products (a sum of such products, "
+            f"not a single one) of: {titles}"
+        )
     if name == "antedependent":
         return f"each variable depends on those before it only through the last {arguments[1]}"
     if name in _FORMS or not isinstance(arguments[0], Call):

@@ -44,7 +44,10 @@ def decimal_mark(cells: Iterable[str]) -> str:
 
 
 class ColumnReader:
-    """Takes a column in chunks. With `stated`, the mark is the user's word, so the other one groups digits."""
+    """Takes a column in chunks.
+
+    With `stated`, the mark is the user's word, so the other one groups digits.
+    """
 
     def __init__(self, name: str, mark: str, stated: bool, keep_text: bool) -> None:
         self._mark, self._stated = mark, stated

@@ -14,7 +14,7 @@ from .table import Table, folded
 Row = tuple[int, Sequence[str]]  # with its line in the file
 
 SAMPLE_ROWS = 200
-_CHUNK_CELLS = 400_000
+_CHUNK_CELLS = 40_000
 
 
 def usual_width(rows: Iterable[Sequence[str]]) -> int:
@@ -40,7 +40,7 @@ def table_of(rows: Iterable[Row], header: bool | None, decimal: str | None, labe
     mark = decimal or decimal_mark(cell for cells in first_rows for cell in cells)
     readers = [ColumnReader(name, mark, bool(decimal), text) for name, text in zip(shown, keep, strict=True)]
     body, lines = _regular(chain(sample[start:], filled), width, notices), [np.empty(0, int)]
-    while chunk := list(islice(body, _CHUNK_CELLS // width)):
+    while chunk := list(islice(body, _CHUNK_CELLS // width + 20)):
         lines.append(np.array([line for line, _ in chunk]))
         for reader, cells in zip(readers, zip(*(cells for _, cells in chunk), strict=True), strict=True):
             reader.add(cells)
@@ -141,7 +141,8 @@ def _require_no_header(first: Row, others: list[Sequence[str]], numeric: list[in
         suspect |= any(odd) and all(int(a) < int(b) for a, b in pairwise(numbers))
     if suspect:
         raise HypalgebraError(
-            f"line {line}, {excerpt(', '.join(cells))}, may be names or data; say which with --header or --no-header"
+            f"line {line}, {excerpt(', '.join(cells))}, may be names or data; "
+            "say which with --header or --no-header"
         )
 
 
@@ -164,7 +165,8 @@ def _regular(rows: Iterable[Row], width: int, notices: list[str]) -> Iterator[Ro
         elif notes or len(cells) < width or any(map(str.strip, cells[width:])):
             line, cells = notes[0] if notes else (line, cells)
             raise HypalgebraError(
-                f"line {line} has {sum(map(bool, cells)) if notes else len(cells)} cell(s) where the table has {width}: "
+                f"line {line} has {sum(map(bool, cells)) if notes else len(cells)} cell(s) where "
+                f"the table has {width}: "
                 f"{excerpt(' | '.join(cells))}. Mark a gap with NA, or set --separator"
             )
         else:

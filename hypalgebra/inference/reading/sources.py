@@ -94,12 +94,11 @@ def _sheet(content: bytes, wanted: str | int | None) -> list[Row]:
         raise HypalgebraError(
             f"the workbook has the sheets {listing(map(repr, names))}; choose one with --sheet"
         )
-    if not names or sheets[names[0]].start is None:
+    if not names or (start := sheets[names[0]].start) is None:
         return []
-    sheet = sheets[names[0]]
-    return [
-        (line, list(map(label_of, cells))) for line, cells in enumerate(sheet.to_python(), sheet.start[0] + 1)
-    ]
+    return list(
+        enumerate((list(map(label_of, cells)) for cells in sheets[names[0]].to_python()), start[0] + 1)
+    )
 
 
 def _readstat(content: bytes, kind: str) -> Table:
@@ -173,7 +172,7 @@ def _text(cell: Any) -> str:
 
 def _floats(array: Any) -> np.ndarray:
     kind = complex if np.iscomplexobj(array) else float
-    return array.astype(kind).filled(np.nan) if np.ma.isMaskedArray(array) else np.asarray(array, kind)
+    return np.ma.filled(array.astype(kind), np.nan) if np.ma.isMaskedArray(array) else np.asarray(array, kind)
 
 
 def _array(source: Any) -> Table:
@@ -185,7 +184,8 @@ def _array(source: Any) -> Table:
         return as_table({name: array[name] for name in array.dtype.names})
     if array.ndim not in (1, 2):
         raise HypalgebraError(
-            f"the data must be a table with a row for each observation, or a list of such tables, not {excerpt(source)}"
+            "the data must be a table with a row for each observation, or a list of such tables, "
+            f"not {excerpt(source)}"
         )
     array = np.asarray(array) if isinstance(array, np.matrix) else array
     columns = array.T if array.ndim == 2 else [array]

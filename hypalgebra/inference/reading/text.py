@@ -69,12 +69,14 @@ def _holds_rows(cell: str, separator: str) -> bool:
 def _separator(text: str, settled: bool) -> str:
     """The one that gives most rows of one width, and most numbers in them."""
     head = text[:_PIECE]
-    scores, samples, faults = {}, {}, []
+    samples: dict[str, list[list[str]]] = {}
+    scores, faults = {}, []
     for separator in "\t;|, ":
-        samples[separator] = rows = []
+        rows = samples.setdefault(separator, [])
         try:
             rows += islice(
-                (cells for _, cells in _split(head, separator) if any(map(str.strip, cells))), SAMPLE_ROWS
+                (list(cells) for _, cells in _split(head, separator) if any(map(str.strip, cells))),
+                SAMPLE_ROWS,
             )
         except HypalgebraError as fault:
             faults.append(fault)

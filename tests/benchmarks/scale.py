@@ -1,0 +1,82 @@
+"""Time and peak memory at the usual size and at ten times it. Run: python tests/benchmarks/scale.py"""
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import hypalgebra as ha
+
+RANDOM = np.random.default_rng(1)
+
+
+def variables(count):
+    x = RANDOM.standard_normal((count + 100, count))
+    return lambda: ha.lr_test(x, f"block_circular({count // 10}, 10)").to_dict()
+
+
+def groups(count):
+    x = RANDOM.standard_normal((30 * count, 5))
+    labels = RANDOM.integers(count, size=len(x))
+    return lambda: ha.lr_test(x, "compound", groups=labels).to_dict()
+
+
+def rows(count):
+    folder = tempfile.TemporaryDirectory()
+    path = Path(folder.name, "data.csv")
+    with path.open("w") as file:
+        print(",".join(f"x{n}" for n in range(20)), file=file)
+        for _ in range(count // 10_000):
+            np.savetxt(file, RANDOM.standard_normal((10_000, 20)), "%.15g", ",")
+    return lambda: (ha.lr_test(path, "compound").to_dict(), folder.cleanup())
+
+
+def digits(count):
+    return lambda: ha.derive("hyper_block([5, 2], [2, 3])").exact(29, digits=count).isf("0.05")
+
+
+def moments(count):
+    return lambda: ha.derive("hyper_block([5, 2], [2, 3])").near_exact(29, moments=count).isf(0.05)
+
+
+def pattern(count):
+    """Block-circulant with blocks that are not symmetric, in shuffled variables: real and complex
+    components.
+    """
+    block, place = np.divmod(RANDOM.permutation(count), count // 10)
+    names = np.char.add(
+        "a", (((block[:, None] - block) % 10 * count + place[:, None]) * count + place).astype(str)
+    )
+    text = "; ".join(" ".join(row) for row in np.where(names < names.T, names, names.T))
+    return lambda: ha.pattern(text).components
+
+
+JOBS = {variables: 100, groups: 100, rows: 100_000, digits: 20, moments: 3, pattern: 20}
+
+
+def main():
+    if sys.argv[1:]:
+        job = globals()[sys.argv[1]](int(sys.argv[2]))
+        start = time.perf_counter()
+        job()
+        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+            2**20 if sys.platform == "darwin" else 2**10
+        )
+        print(f"{int(sys.argv[2]):,} | {time.perf_counter() - start:.2g} s | {megabytes:.0f} MB")
+        return
+    print("| what grows | usual | time | memory | ten times | time | memory |\n| --- |" + " --: |" * 6)
+    for job, usual in JOBS.items():
+        runs = ([sys.executable, __file__, job.__name__, str(size)] for size in (usual, 10 * usual))
+        print(
+            f"| {job.__name__} |",
+            *(subprocess.check_output(run, text=True).strip() + " |" for run in runs),
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

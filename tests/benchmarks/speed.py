@@ -1,0 +1,133 @@
+"""Speed, as ratios within one run. Run: python tests/benchmarks/speed.py"""
+
+import compileall
+import subprocess
+import sys
+import time
+from itertools import cycle
+from pathlib import Path
+
+import mpmath
+import numpy as np
+import pandas as pd
+import pingouin
+from scipy import stats
+
+import hypalgebra as ha
+
+EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
+LARGE = "hyper_block([8, 10, 11, 9, 10], [8, 7, 8, 9, 9])"
+RANDOM = np.random.default_rng(1)
+
+
+def best(*jobs, rounds=5, calls=1):
+    """The best time for one call of each job. They take turns, so that load falls on all alike."""
+    times = [np.inf] * len(jobs)
+    for _ in range(rounds):
+        for place, job in enumerate(jobs):
+            start = time.perf_counter()
+            for _ in range(calls):
+                job()
+            times[place] = min(times[place], (time.perf_counter() - start) / calls)
+    return times
+
+
+def fresh(*arguments):
+    return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+
+
+def mauchly():
+    frame = pd.DataFrame(RANDOM.standard_normal((12, 10)))
+    return lambda: pingouin.sphericity(frame)
+
+
+def one_pvalue():
+    """The slowest of several laws, each at points from both tails."""
+    found = []
+    for null, size in [
+        ("spherical(10)", 12),
+        ("compound(5)", 8),
+        ("spherical(100)", 110),
+        ("block_circular(10, 10)", 102),
+        ("common(unstructured(20), 3)", [22, 50, 200]),
+    ]:
+        law = ha.derive(null).exact(size)
+        points = cycle(law.isf([0.99, 0.5, 0.05, 1e-6, 1e-30]).tolist())
+        found.append(best(lambda law=law, points=points: law.sf(next(points)), mauchly(), calls=100))
+    return max(found, key=lambda times: times[0] / times[1])
+
+
+def new_data():
+    tables = cycle(RANDOM.standard_normal((1000, 12, 10)))
+    return best(lambda: ha.lr_test(next(tables), "spherical").pvalue, mauchly(), calls=200)
+
+
+def million_pvalues():
+    w = ha.derive("spherical(10)").exact(12).rvs(10**6, random_state=1)
+    # Each is asked about its own typical values.
+    chi2 = RANDOM.chisquare(54, 10**6)
+    return best(lambda: ha.derive("spherical(10)").exact(12).sf(w), lambda: stats.chi2.sf(chi2, 54))
+
+
+def fifty_digits():
+    context, p, size, w = mpmath.mp.clone(), 30, 35, 450
+    context.dps = 80
+
+    def moment(h):
+        above = context.fsum(context.loggamma((size - 1 - j + size * h) / 2) for j in range(p))
+        return above + p * size * h / 2 * context.log(p) - context.loggamma(p * (size - 1 + size * h) / 2)
+
+    at_zero = moment(context.mpf(0))
+    return best(
+        lambda: ha.derive("spherical(30)").exact(size, digits=50).cdf(w),
+        lambda: context.invertlaplace(lambda h: context.exp(moment(h) - at_zero) / h, w, method="talbot"),
+        rounds=3,
+    )
+
+
+IMPORTS = fresh("-c", "import sympy, networkx, scipy.special")
+
+
+def cold_start():
+    return best(fresh("-m", "hypalgebra", "test", EXAMPLES / "frets.csv", "block_compound(2, 2)"), IMPORTS)
+
+
+def large_test():
+    code = f"import hypalgebra as ha; ha.derive('{LARGE}').near_exact(395, moments=10).isf(0.05)"
+    return best(fresh("-c", code), IMPORTS, rounds=3)
+
+
+def power():
+    sigma = ha.read_scenarios(EXAMPLES / "hyper_block_power.toml")["equality", "1 2", "1 1 2"]
+
+    def draw():
+        for _ in range(100):
+            RANDOM.standard_normal((10**4, 29, 16))
+
+    return best(
+        lambda: ha.power("hyper_block([5, 2], [2, 3])", sigma, 29, replications=10**6), draw, rounds=1
+    )
+
+
+def main():
+    compileall.compile_dir(Path(ha.__file__).parent, quiet=1)
+    print("| work | time | reference | ratio | at most |\n| --- | --: | --: | --: | --: |")
+    for title, measure, most in [
+        ("one exact p-value, p ≤ 100", one_pvalue, 1),
+        ("lr_test on new 12 × 10 data", new_data, 2),
+        ("a million p-values", million_pvalues, 2),
+        ("50 digits for spherical(30)", fifty_digits, 0.1),
+        ("hypalgebra test from a cold start", cold_start, 2),
+        ("393 variables from a cold start", large_test, 5),
+        ("power from a million samples", power, 2),
+    ]:
+        if not sys.argv[1:] or measure.__name__ in sys.argv:
+            ours, theirs = measure()
+            print(
+                f"| {title} | {ours * 1e3:.4g} ms | {theirs * 1e3:.4g} ms | {ours / theirs:.2g} | {most} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
