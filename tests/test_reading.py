@@ -1,0 +1,115 @@
+import io
+import json
+import re
+import sys
+
+import pandas as pd
+import pyreadstat
+import pytest
+from support import EXAMPLES
+
+import hypalgebra as ha
+
+CLEAN = (EXAMPLES / "iris.csv").read_text(encoding="utf-8")
+BODY = CLEAN.split("\n", 1)[1]
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+IRIS = pd.read_csv(EXAMPLES / "iris.csv")
+W = ha.lr_test(IRIS.iloc[:, :4].to_numpy(), "circular").w
+
+VARIANTS = {
+    "tabs": CLEAN.replace(",", "\t"),
+    "bars": CLEAN.replace(",", " | "),
+    "spaces": CLEAN.replace(",", "   "),
+    "comma and space": CLEAN.replace(",", ", "),
+    "decimal commas": EUROPEAN,
+    "decimal commas, no header": EUROPEAN.split("\n", 1)[1],
+    "decimal commas and spaces": EUROPEAN.replace(";", " "),
+    "quoted decimal commas": re.sub(r"(\d)\.(\d)", r'"\1,\2"', CLEAN),
+    "no header": BODY,
+    "carriage returns": CLEAN.replace("\n", "\r"),
+    "windows lines": CLEAN.replace("\n", "\r\n"),
+    "title": "Irises, Gaspé 1935\n\n" + CLEAN,
+    "padded title": "Survey;1935;;;\n;;;;\n" + EUROPEAN,
+    "comments": "# 150 flowers, 3 species\n" + CLEAN.replace("\n7", "\n# next\n7", 1),
+    "units": CLEAN.replace("species\n", "species\ncm,cm,cm,cm,\n"),
+    "footer": CLEAN + "\nSource: Anderson 1935\n",
+    "blank rows": CLEAN.replace("\n6", "\n\n,,,,\n6"),
+    "trailing separator": CLEAN.replace("\n", ",\n"),
+    "all quoted": IRIS.to_csv(index=False, quoting=1),
+    "row names from R": " ".join(IRIS.columns) + "\n" + IRIS.to_csv(sep=" ", header=False),
+    "labels with numbers": CLEAN.replace(",", "\t").replace("setosa", "kind 1").replace("versicolor", "kind 2").replace("virginica", "kind 3"),
+}
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_other_layouts_give_the_same_result(name, tmp_path):
+    (file := tmp_path / "data.txt").write_bytes(VARIANTS[name].encode())
+    result = ha.lr_test(file, "circular")
+    assert (result.w, result.sizes) == (pytest.approx(W, rel=1e-12), [150])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+def test_encodings(encoding, tmp_path):
+    (file := tmp_path / "data.csv").write_bytes(CLEAN.replace("species", "espécie_ação").encode(encoding))
+    assert ha.lr_test(file, "unstructured", groups="ESPÉCIE_AÇÃO").sizes == [50] * 3
+
+
+def test_standard_input(command, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(EUROPEAN.encode())))
+    assert json.loads(command("test", "-", "circular", "--json").out)["w"] == pytest.approx(W)
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "ods"])
+def test_spreadsheets(ending, tmp_path):
+    with pd.ExcelWriter(file := tmp_path / f"data.{ending}") as writer:
+        pd.DataFrame({"note": ["see the next sheet"]}).to_excel(writer, sheet_name="About")
+        IRIS.to_excel(writer, sheet_name="Flowers", index=False, startrow=2, startcol=1)
+    with pytest.raises(ha.HypalgebraError, match=r"'About', 'Flowers'.*--sheet"):
+        ha.lr_test(file, "circular")
+    for sheet in ("flowers", 2):
+        assert ha.lr_test(ha.DataFile(file, sheet), "circular").w == pytest.approx(W)
+
+
+@pytest.mark.parametrize("ending", ["sav", "dta"])
+def test_spss_and_stata_with_value_labels(ending, tmp_path):
+    codes, names = pd.factorize(IRIS.species)
+    file, labels = tmp_path / f"data.{ending}", {"species": dict(enumerate(names))}
+    getattr(pyreadstat, f"write_{ending}")(IRIS.assign(species=codes), str(file), variable_value_labels=labels)
+    assert ha.lr_test(file, "circular").w == pytest.approx(W)
+    assert ha.lr_test(file, "circular", groups="species").groups == list(names)
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "options", "first_mean"),
+    [
+        ('a,b\n"1,200",3\n"2,500",4\n"1,100",9\n', "--decimal", {"decimal": "."}, 1600),
+        ("a;b\n1,200;3\n2,500;4\n1,100;9\n", "--decimal", {"decimal": ","}, 1.6),
+        ("8,10\n21.5,22\n23.5,24.5\n20.5,26\n22.5,21\n", "--header", {"header": True}, 22),
+        ("x\n1,5\n2,25\n3,75\n", "--separator", {"separator": ";"}, 2.5),
+    ],
+)
+def test_an_ambiguous_file_names_the_option_that_settles_it(content, message, options, first_mean, tmp_path):
+    (file := tmp_path / "data.csv").write_text(content)
+    with pytest.raises(ha.HypalgebraError, match=message):
+        ha.lr_test(file, "zero_mean(unstructured)")
+    result = ha.lr_test(ha.DataFile(file, **options), "zero_mean(unstructured)")
+    assert result.fitted[0, 0] - result.covariance[0, 0] == pytest.approx(first_mean**2)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "empty"),
+        (b"a,b\n", "no numbers"),
+        (CLEAN.replace("\n4.6,3.1,", "\n4.6,").encode(), "line 5 has 4 cell"),
+        (CLEAN.replace("\n4.6,3.1,", "\n4,6,3.1,").encode(), "line 5 has 6 cell"),
+        (CLEAN.replace("\n4.6,3.1,", '\n4.6,"3.1,').encode(), "line 5 has a quotation mark"),
+        (b"PK\x03\x04 damaged", "spreadsheet"),
+        (b"$FL2 damaged", "SPSS"),
+        (bytes(range(256)) * 4, "not text"),
+    ],
+)
+def test_broken_files_are_refused(content, message, tmp_path):
+    (file := tmp_path / "data.csv").write_bytes(content)
+    with pytest.raises(ha.HypalgebraError, match=message):
+        ha.lr_test(file, "compound")

@@ -1,0 +1,49 @@
+import re
+
+import pytest
+from support import EXAMPLES, ROOT
+
+import hypalgebra as ha
+
+TWINS = (EXAMPLES / "catalog" / "twins.toml").read_text(encoding="utf-8")
+
+
+def test_new_entries_need_no_python():
+    catalog = ha.load_catalog(EXAMPLES / "catalog")
+    derivation, known = ha.derive("twins(3)", catalog=catalog), ha.derive("block_compound(2, 3)")
+    assert [step.name for step in derivation.steps] == ["swap"]
+    assert derivation.near_exact(9).sf(12) == pytest.approx(known.near_exact(9).sf(12), rel=1e-12)
+    assert [step.name for step in ha.derive("unrelated_twins(p)", catalog=catalog).steps] == ["swap", "equality"]
+    assert ha.derive("twins(3)", field="complex", catalog=catalog).steps[0].name == "independence"
+    assert "twins" not in ha.load_catalog().structures
+
+
+def test_files_of_format_1_stay_readable():
+    catalog = ha.load_catalog(ROOT / "tests" / "formats" / "catalog-1")
+    assert ha.derive("twins(2)", catalog=catalog).df == 4
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("gamma_p(p, 1, n/2) / gamma_p(p, 1, (n + N*h)/2)", "gamma_p(p, 1, (n + 1)/2) / gamma_p(p, 1, (n + 1 + N*h)/2)", r"'moment'.*gives E\[Λ\^1\] = [\d.e-]+, but the general moment is [\d.e-]+"),
+        ("gamma_p(2*p, 1, (n + N*h)/2) /", "2**h * gamma_p(2*p, 1, (n + N*h)/2) /", "'moment'.*general moment"),
+        ("gamma_p(2*p, 1, (n + N*h)/2) /", "3 * gamma_p(2*p, 1, (n + N*h)/2) /", "'moment'.*general moment"),
+        ("** (p % 2)", "** 2", "'logbeta'"),
+        ("(det(B[1]) * det(B[2]))", "det(B[1])**2", "'statistic'.*likelihood ratio is"),
+        ("gamma_p(2*p, 1, n/2)", "open('x')", "'moment'.*'open' is not known"),
+        ("n > 2*p - 1", "n", "'valid'"),
+        ("format = 1", "format = 2", "'format'"),
+        ("title =", "titel =", "'titel'.*Did you mean 'title'"),
+        ('name = "twins"', 'name = "compound"', "'name'.*taken"),
+        ("kron(compound(2), unstructured(p))", "twins(p)", "'definition'.*refers to itself"),
+        ("kron(compound(2), unstructured(p))", "compound(q)", "'definition'.*not one of the parameters"),
+        ('path = ["twins(p)"]', 'path = ["spherical(2*p)"]', "'path'.*not nested"),
+    ],
+)
+def test_a_faulty_entry_is_named_with_its_file_and_field(old, new, message, tmp_path, command):
+    assert old in TWINS
+    (tmp_path / "mine.toml").write_text(TWINS.replace(old, new, 1), encoding="utf-8")
+    outcome = command("catalog", "--catalog", tmp_path)
+    assert outcome.status == 2
+    assert re.search(f"mine.toml.*{message}", outcome.err)
