@@ -27,7 +27,9 @@ def tail_cases():
     """The rows of the reference tails, by test and sample sizes."""
     cases = {}
     for row in reference("tails"):
-        cases.setdefault((row["null"], row["against"] or None, tuple(map(int, row["sizes"].split()))), []).append(row)
+        cases.setdefault(
+            (row["null"], row["against"] or None, tuple(map(int, row["sizes"].split()))), []
+        ).append(row)
     return [pytest.param(*case, rows, id=f"{case[0][:32]}-{case[2][0]}") for case, rows in cases.items()]
 
 
@@ -46,7 +48,9 @@ def relative_error(found, expected):
 
 def value(formula, **numbers):
     """A sympy formula as a number, by sympy alone."""
-    values = {s: sympy.sympify(numbers[s.name]) for s in formula.free_symbols if s.is_Symbol and s.name in numbers}
+    values = {
+        s: sympy.sympify(numbers[s.name]) for s in formula.free_symbols if s.is_Symbol and s.name in numbers
+    }
     return formula.subs(values).doit().evalf(30)
 
 
@@ -69,11 +73,15 @@ def direct_w(x, null, alternative=None):
 
 
 _size = st.integers(2, 4)
-_scalar = st.builds("{}({})".format, st.sampled_from(["spherical", "diagonal", "compound", "circular"]), _size)
+_scalar = st.builds(
+    "{}({})".format, st.sampled_from(["spherical", "diagonal", "compound", "circular"]), _size
+)
 _simple = st.one_of(
     _scalar,
     st.builds("unstructured({})".format, st.integers(1, 3)),
-    st.sampled_from(["nested(2, 2)", "hermitian(2)", "block_scalar([2, 1])", "hyper_block([2, 1], [2, 2])", "circular(5)"]),
+    st.sampled_from(
+        ["nested(2, 2)", "hermitian(2)", "block_scalar([2, 1])", "hyper_block([2, 1], [2, 2])", "circular(5)"]
+    ),
 )
 structures = st.one_of(
     st.builds("bdiag({}, {})".format, _simple, _simple),

@@ -12,19 +12,37 @@ FRETS = EXAMPLES / "frets.csv"
 
 
 def test_pvalue_and_quantile(command):
-    assert float(command("pvalue", "spherical(2)", 3, "-N", 3).out) == pytest.approx(0.367879441171, abs=1e-12)
+    assert float(command("pvalue", "spherical(2)", 3, "-N", 3).out) == pytest.approx(
+        0.367879441171, abs=1e-12
+    )
     assert command("pvalue", "spherical(2)", 3000, "-N", 3).out.strip().endswith("e-435")
     assert float(command("pvalue", "spherical(2)", "1/8", "-N", 3, "--lambda").out) == pytest.approx(0.5)
-    assert float(command("quantile", "compound(4)", 0.05, "--upper", "--law", "asymptotic").out) == pytest.approx(stats.chi2.isf(0.05, 8) / 2)
-    assert json.loads(command("quantile", "spherical(2)", 0.5, "-N", 3, "--lambda", "--json").out)["quantile"] == pytest.approx(1 / 8)
+    assert float(
+        command("quantile", "compound(4)", 0.05, "--upper", "--law", "asymptotic").out
+    ) == pytest.approx(stats.chi2.isf(0.05, 8) / 2)
+    assert json.loads(command("quantile", "spherical(2)", 0.5, "-N", 3, "--lambda", "--json").out)[
+        "quantile"
+    ] == pytest.approx(1 / 8)
 
 
 def test_tables(command, tmp_path):
-    outcome = command("table", "spherical(p)", "--set", "p=2:4", "-N", "4,12", "--alpha", "0.5", "--format", "csv")
+    outcome = command(
+        "table", "spherical(p)", "--set", "p=2:4", "-N", "4,12", "--alpha", "0.5", "--format", "csv"
+    )
     rows = list(csv.DictReader(io.StringIO(outcome.out)))
     assert [row["alpha=0.5"] == "" for row in rows] == [False] * 4 + [True, False]
     assert float(rows[0]["alpha=0.5"]) == pytest.approx(2 * 0.6931471806)
-    command("table", "block_spherical(4, 7)", "-N", 29, "--delta", "--moments", 10, "-o", file := tmp_path / "table.tex")
+    command(
+        "table",
+        "block_spherical(4, 7)",
+        "-N",
+        29,
+        "--delta",
+        "--moments",
+        10,
+        "-o",
+        file := tmp_path / "table.tex",
+    )
     assert "7.49e-31" in file.read_text() and r"\begin{tabular}" in file.read_text()
 
 
@@ -34,7 +52,10 @@ def test_power_with_matrices_from_files(command, tmp_path):
     files = ["--sigma", tmp_path / "one.csv", "--sigma", tmp_path / "four.csv"]
     (found,) = json.loads(command("power", "unstructured", *files, "-N", "12,12", "--seed", 1, "--json").out)
     critical = stats.f.isf(0.025, 11, 11)
-    assert abs(found["power"] - stats.f.sf(critical / 4, 11, 11) - stats.f.sf(critical * 4, 11, 11)) < 4 * found["stderr"]
+    assert (
+        abs(found["power"] - stats.f.sf(critical / 4, 11, 11) - stats.f.sf(critical * 4, 11, 11))
+        < 4 * found["stderr"]
+    )
 
 
 def test_verify_gives_a_verdict(command):
@@ -80,8 +101,13 @@ def test_a_failed_job_leaves_the_old_file(command, tmp_path):
 
 
 def test_a_test_loads_no_heavy_library():
-    code = f"import sys; from hypalgebra.cli.main import app; app(['test', r'{FRETS}', 'compound'], standalone_mode=False); print(*sys.modules)"
-    loaded = set(subprocess.check_output([sys.executable, "-X", "utf8", "-c", code], encoding="utf-8").split())
+    code = (
+        f"import sys; from hypalgebra.cli.main import app; app(['test', r'{FRETS}', 'compound'], "
+        "standalone_mode=False); print(*sys.modules)"
+    )
+    loaded = set(
+        subprocess.check_output([sys.executable, "-X", "utf8", "-c", code], encoding="utf-8").split()
+    )
     assert "hypalgebra" in loaded and not loaded & {"matplotlib", "scipy", "pandas", "joblib", "jinja2"}
 
 
@@ -89,7 +115,15 @@ def test_a_test_loads_no_heavy_library():
 @pytest.mark.parametrize("source", [str(ROOT), f"git+{ROOT.as_uri()}"], ids=["wheel", "git"])
 def test_installed_outside_the_checkout(source, tmp_path):
     target = tmp_path / "site"
-    subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", target, source], check=True)
-    code = f"import sys; sys.path.insert(0, r'{target}'); import hypalgebra as ha; r = ha.lr_test(r'{FRETS}', 'block_compound(2, 2)'); print(ha.__file__, ha.report(r, to='tex'))"
-    output = subprocess.check_output([sys.executable, "-X", "utf8", "-c", code], cwd=tmp_path, encoding="utf-8")
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", target, source],
+        check=True,
+    )
+    code = (
+        f"import sys; sys.path.insert(0, r'{target}'); import hypalgebra as ha; r = "
+        f"ha.lr_test(r'{FRETS}', 'block_compound(2, 2)'); print(ha.__file__, ha.report(r, to='tex'))"
+    )
+    output = subprocess.check_output(
+        [sys.executable, "-X", "utf8", "-c", code], cwd=tmp_path, encoding="utf-8"
+    )
     assert output.startswith(str(target)) and "0.70391746" in output

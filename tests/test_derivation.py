@@ -17,7 +17,10 @@ QUARTER = sympy.Rational(1, 4)
 def component_moment(rank, copies, size, h):
     """The general formula for one real component of one sample."""
     freedom, weight = copies * (size - 1), copies * size
-    ratios = (sympy.gamma((freedom - j + weight * h) / 2) / sympy.gamma(sympy.Rational(freedom - j, 2)) for j in range(rank))
+    ratios = (
+        sympy.gamma((freedom - j + weight * h) / 2) / sympy.gamma(sympy.Rational(freedom - j, 2))
+        for j in range(rank)
+    )
     return sympy.Rational(2, weight) ** (rank * weight * h / 2) * sympy.Mul(*ratios)
 
 
@@ -49,7 +52,12 @@ def test_the_printed_statistic_is_the_computed_one(random):
     x, structure = random.standard_normal((15, 8)), ha.block_circular(4, 2)
     rotated = structure.basis.T @ np.cov(x, rowvar=False, bias=True) @ structure.basis
     first, left, right, last = (rotated[n : n + 2, n : n + 2] for n in range(0, 8, 2))
-    matrices = {"A": rotated, "A[1]": first, "Sum(A[2, alpha], (alpha, 1, 2))/2": (left + right) / 2, "A[3]": last}
+    matrices = {
+        "A": rotated,
+        "A[1]": first,
+        "Sum(A[2, alpha], (alpha, 1, 2))/2": (left + right) / 2,
+        "A[3]": last,
+    }
     statistic = ha.derive(structure).statistic.subs(ha.N, 15)
     numbers = {term: np.linalg.det(matrices[str(term.args[0])]) for term in statistic.atoms(sympy.Function)}
     assert -float(sympy.log(statistic.xreplace(numbers))) == pytest.approx(ha.lr_test(x, structure).w)
@@ -91,14 +99,21 @@ def test_steps_add_up_to_w_from_direct_projection(null):
     assert sum(step.w for step in result.steps) == pytest.approx(result.w, rel=1e-9)
 
 
-@pytest.mark.parametrize("null", ["hyper_block([3, 2], [2, 3])", "common(compound(3), 2)", "separate(spherical(3), 2)"])
+@pytest.mark.parametrize(
+    "null", ["hyper_block([3, 2], [2, 3])", "common(compound(3), 2)", "separate(spherical(3), 2)"]
+)
 def test_sympy_alone_evaluates_the_public_formulas(null):
     derivation = ha.derive(null)
     numbers = {"N": 20, "N_1": 8, "N_2": 11, "t": QUARTER, "h": 1}
     law = derivation.exact(20 if derivation.samples == 1 else [8, 11], digits=25)
     assert relative_error(value(derivation.cf.gig * derivation.cf.logbeta, **numbers), law.cf("1/4")) < 1e-22
     assert relative_error(value(derivation.moment, **numbers), law.of_lambda.mean()) < 1e-22
-    assert relative_error(value(sympy.Mul(*(step.moment for step in derivation.steps)), **numbers), law.of_lambda.mean()) < 1e-22
+    assert (
+        relative_error(
+            value(sympy.Mul(*(step.moment for step in derivation.steps)), **numbers), law.of_lambda.mean()
+        )
+        < 1e-22
+    )
 
 
 CHAIN = ["unstructured(12)", "block_circular(6, 2)", "block_compound(6, 2)", "block_spherical(6, 2)"]
@@ -123,7 +138,10 @@ def test_two_spellings_are_one_node():
 
 
 def test_steps_that_depend_on_the_basis_are_marked_and_combined(random):
-    x, turn = random.standard_normal((12, 6)), np.kron(np.linalg.qr(random.standard_normal((3, 3)))[0], np.eye(2))
+    x, turn = (
+        random.standard_normal((12, 6)),
+        np.kron(np.linalg.qr(random.standard_normal((3, 3)))[0], np.eye(2)),
+    )
     first, second = (ha.lr_test(data, "block_spherical(3, 2)") for data in (x, x @ turn))
     assert all(step.basis_dependent for step in first.steps)
     assert first.steps[0].w != pytest.approx(second.steps[0].w)
@@ -163,11 +181,16 @@ SYMBOLIC = [
 def test_symbolic_formulas_give_the_concrete_values(null, against, sizes):
     general = ha.derive(null, against)
     concrete = general.subs(**sizes)
-    law, numbers = concrete.exact(25, digits=25), sizes | {"N": 25, "N_1": 25, "N_2": 25, "h": 1, "t": QUARTER}
+    law, numbers = (
+        concrete.exact(25, digits=25),
+        sizes | {"N": 25, "N_1": 25, "N_2": 25, "h": 1, "t": QUARTER},
+    )
     assert value(sympy.sympify(general.df), **sizes) == sympy.Float(concrete.df, 30)
     assert relative_error(value(general.moment, **numbers), law.of_lambda.mean()) < 1e-20
     assert relative_error(value(general.cf.gig * general.cf.logbeta, **numbers), law.cf("1/4")) < 1e-20
-    if not general.cf.logbeta.has(sympy.gamma) or all(e.offers("gig", general._path.sampling) for e in general._path.edges):
+    if not general.cf.logbeta.has(sympy.gamma) or all(
+        e.offers("gig", general._path.sampling) for e in general._path.edges
+    ):
         assert float(value(general.cf.r, **sizes)) == concrete.near_exact(25, split="path").r
 
 
@@ -177,14 +200,15 @@ def test_a_symbolic_number_of_blocks():
     assert concrete.moment == ha.derive("hyper_block([5, 2], [2, 3])").moment
 
     def filled(formula):
-        written = formula.subs({s: 2 for s in formula.free_symbols if str(s) == "m"}).doit(deep=False)
-        for _ in range(3):
-            entries = {x: {"p": (5, 2), "k": (2, 3)}[str(x.base)][x.indices[0] - 1] for x in written.atoms(sympy.Indexed) if x.indices[0].is_Integer}
-            written = written.subs(entries).doit()
-        return written
+        written = formula.xreplace({s: sympy.Integer(2) for s in formula.free_symbols if str(s) == "m"})
+        written = written.replace(lambda part: isinstance(part, sympy.Sum), lambda part: part.doit()).doit()
+        lists = {"p": (5, 2), "k": (2, 3)}
+        return written.subs({x: lists[str(x.base)][x.indices[0] - 1] for x in written.atoms(sympy.Indexed)})
 
     assert (filled(general.df), filled(general.cf.r)) == (118, 3)
-    assert relative_error(value(filled(general.moment), N=29, h=1), concrete.exact(29).of_lambda.mean()) < 1e-12
+    assert (
+        relative_error(value(filled(general.moment), N=29, h=1), concrete.exact(29).of_lambda.mean()) < 1e-12
+    )
 
 
 @pytest.mark.parametrize("edge", ha.load_catalog().edges.values(), ids=lambda edge: edge.name)
@@ -197,7 +221,9 @@ def test_each_catalog_edge_agrees_with_the_general_formula(edge):
 def test_closed_form_gig_shapes_agree_with_counting_poles(copies):
     for order in range(1, 16, 1 + copies % 2):
         derivation = ha.derive(f"common(unstructured({order}), {copies})", equal_sizes=True)
-        assert sum(derivation.cf.shapes.values()) + sympy.Rational((order + 1) // 2 * (copies - 1), 2) == derivation.df / sympy.S(2)
+        assert sum(derivation.cf.shapes.values()) + sympy.Rational(
+            (order + 1) // 2 * (copies - 1), 2
+        ) == derivation.df / sympy.S(2)
 
 
 def test_a_derivation_can_be_pickled():

@@ -14,7 +14,13 @@ def test_imports_run_one_way(layer):
     forbidden = {*LAYERS[LAYERS.index(layer) + 1 :], *["sympy"] * (layer == "distributions")}
     for path in (ROOT / "hypalgebra" / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            modules = [node.module or ""] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names] if isinstance(node, ast.Import) else []
+            modules = (
+                [node.module or ""]
+                if isinstance(node, ast.ImportFrom)
+                else [a.name for a in node.names]
+                if isinstance(node, ast.Import)
+                else []
+            )
             assert not {module.split(".")[0] for module in modules} & forbidden, path
 
 

@@ -26,7 +26,9 @@ def test_reference_tails_in_double_precision(null, against, sizes, rows):
                 assert relative_error(getattr(law, name)(w), row[name]) < tolerance
             else:
                 assert relative_error(getattr(law, f"log{name}")(w), mpmath.log(row[name])) < tolerance
-        smaller, inverse = min((float(row["cdf"]), law.ppf), (float(row["sf"]), law.isf), key=lambda pair: pair[0])
+        smaller, inverse = min(
+            (float(row["cdf"]), law.ppf), (float(row["sf"]), law.isf), key=lambda pair: pair[0]
+        )
         if smaller > 1e-300:
             assert inverse(smaller) == pytest.approx(w, rel=tolerance)
 
@@ -73,7 +75,9 @@ def test_closed_form_far_beyond_underflow():
 def test_the_law_of_lambda_has_the_same_methods():
     law, beta = ha.derive("spherical(2)").exact(12).of_lambda, stats.beta(10 / 12, 1)
     for name in ("pdf", "cdf", "sf", "logsf", "logcdf", "ppf", "isf"):
-        np.testing.assert_allclose(getattr(law, name)([1e-9, 0.3, 0.99]), getattr(beta, name)([1e-9, 0.3, 0.99]), rtol=1e-10)
+        np.testing.assert_allclose(
+            getattr(law, name)([1e-9, 0.3, 0.99]), getattr(beta, name)([1e-9, 0.3, 0.99]), rtol=1e-10
+        )
     assert (law.mean(), law.var(), law.moment(3)) == pytest.approx((beta.mean(), beta.var(), beta.moment(3)))
     assert law.cf(3) == pytest.approx(complex(mpmath.hyp1f1(10 / 12, 1 + 10 / 12, 3j)))
     assert stats.kstest(law.rvs(2000, random_state=1), beta.cdf).pvalue > 0.001
@@ -84,7 +88,9 @@ def test_edges_behave_as_in_scipy(name):
     places = np.array([[np.nan, -np.inf, -1], [0, 1, np.inf]])
     with np.errstate(all="ignore"):
         expected = getattr(stats.expon(scale=3), name)(places)
-    np.testing.assert_allclose(getattr(ha.derive("spherical(2)").exact(3), name)(places), expected, rtol=1e-12)
+    np.testing.assert_allclose(
+        getattr(ha.derive("spherical(2)").exact(3), name)(places), expected, rtol=1e-12
+    )
 
 
 def test_many_points_agree_with_single_ones(random):

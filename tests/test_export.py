@@ -17,19 +17,40 @@ SCHEMA = json.loads((ROOT / "docs" / "export.schema.json").read_text(encoding="u
 
 
 def run(folder, *arguments):
-    return subprocess.run(arguments, cwd=folder, check=True, capture_output=True, text=True, timeout=900).stdout
+    return subprocess.run(
+        arguments, cwd=folder, check=True, capture_output=True, text=True, timeout=900
+    ).stdout
 
 
 def evaluated(language, folder, calls):
-    """Each call is the name of a function, a number and the sample sizes. Complex values come as their real parts."""
+    """Each call is the name of a function, a number and the sample sizes.
+
+    Complex values come as their real parts.
+    """
     if language == "python":
         module = runpy.run_path(str(folder / FILES[language]))
         return [np.real(module[name](x, sizes)) for name, x, sizes in calls]
     listed = [(name, x, ", ".join(map(str, sizes))) for name, x, sizes in calls]
     if language == "c":
-        lines = "".join(f'printf("%.17g ", creal({name}({x}, (double[]){{{sizes}}})));' for name, x, sizes in listed)
-        (folder / "main.c").write_text(f'#include <stdio.h>\n#include "exported.c"\nint main(void) {{ {lines} }}\n')
-        run(folder, program("cc", "gcc"), "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", "main.c", "-lm", "-o", "main")
+        lines = "".join(
+            f'printf("%.17g ", creal({name}({x}, (double[]){{{sizes}}})));' for name, x, sizes in listed
+        )
+        (folder / "main.c").write_text(
+            f'#include <stdio.h>\n#include "exported.c"\nint main(void) {{ {lines} }}\n'
+        )
+        run(
+            folder,
+            program("cc", "gcc"),
+            "-std=c99",
+            "-Wall",
+            "-Wextra",
+            "-pedantic",
+            "-Werror",
+            "main.c",
+            "-lm",
+            "-o",
+            "main",
+        )
         return list(map(float, run(folder, folder / "main").split()))
     spelled = "Re({}({}, c({})))" if language == "r" else "real({}({}, [{}]))"
     return scripted(language, folder, [spelled.format(*call) for call in listed])
@@ -37,14 +58,22 @@ def evaluated(language, folder, calls):
 
 def scripted(language, folder, expressions):
     if language == "r":
-        script = "source('exported.R')\n" + "".join(f"cat(sprintf('%.17g ', {text}))\n" for text in expressions)
+        script = "source('exported.R')\n" + "".join(
+            f"cat(sprintf('%.17g ', {text}))\n" for text in expressions
+        )
         (folder / "main.R").write_text(script)
         return list(map(float, run(folder, program("Rscript"), "main.R").split()))
-    (folder / "main.m").write_text("exported;\n" + "".join(f"printf('%.17g ', {text});\n" for text in expressions))
-    return list(map(float, run(folder, program("octave-cli", "octave"), "--quiet", "--norc", "main.m").split()))
+    (folder / "main.m").write_text(
+        "exported;\n" + "".join(f"printf('%.17g ', {text});\n" for text in expressions)
+    )
+    return list(
+        map(float, run(folder, program("octave-cli", "octave"), "--quiet", "--norc", "main.m").split())
+    )
 
 
-@pytest.mark.parametrize("language", ["python", *(pytest.param(name, marks=pytest.mark.slow) for name in ("r", "c", "octave"))])
+@pytest.mark.parametrize(
+    "language", ["python", *(pytest.param(name, marks=pytest.mark.slow) for name in ("r", "c", "octave"))]
+)
 @pytest.mark.parametrize(("null", "against", "sizes", "rows"), tail_cases())
 def test_exported_p_values_match_the_reference(language, null, against, sizes, rows, tmp_path):
     derivation = ha.derive(null, against)
@@ -58,8 +87,14 @@ def test_exported_functions(language, tmp_path):
     derivation, sizes = ha.derive("common(compound(3), 2)", modified=True), [5, 9]
     ha.export(derivation, language, tmp_path / FILES[language])
     law = derivation.exact(sizes)
-    found = evaluated(language, tmp_path, [("p_value", 9.5, sizes), ("p_value", 0, sizes), ("log_moment", 2, sizes), ("cf", 0.3, sizes)])
-    assert found == pytest.approx([law.sf(9.5), 1, np.log(law.of_lambda.moment(2)), law.cf(0.3).real], rel=1e-9)
+    found = evaluated(
+        language,
+        tmp_path,
+        [("p_value", 9.5, sizes), ("p_value", 0, sizes), ("log_moment", 2, sizes), ("cf", 0.3, sizes)],
+    )
+    assert found == pytest.approx(
+        [law.sf(9.5), 1, np.log(law.of_lambda.moment(2)), law.cf(0.3).real], rel=1e-9
+    )
 
 
 @pytest.mark.parametrize("language", ["python", "r", "octave"])
@@ -79,13 +114,19 @@ def test_exported_statistic(language, null, options, tmp_path, random):
     samples = [random.standard_normal((size, 6)) + 1 for size in (9, 12)[: derivation.samples]]
     ha.export(derivation, language, tmp_path / FILES[language])
     if language == "python":
-        found = runpy.run_path(str(tmp_path / FILES[language]))["statistic"](samples if len(samples) > 1 else samples[0])
+        found = runpy.run_path(str(tmp_path / FILES[language]))["statistic"](
+            samples if len(samples) > 1 else samples[0]
+        )
     else:
         for number, sample in enumerate(samples):
             np.savetxt(tmp_path / f"{number}.txt", sample)
-        read, several = ("read.table('{}.txt')", "list({})") if language == "r" else ("load('{}.txt')", "{{{}}}")
+        read, several = (
+            ("read.table('{}.txt')", "list({})") if language == "r" else ("load('{}.txt')", "{{{}}}")
+        )
         data = ", ".join(map(read.format, range(len(samples))))
-        (found,) = scripted(language, tmp_path, [f"statistic({several.format(data) if len(samples) > 1 else data})"])
+        (found,) = scripted(
+            language, tmp_path, [f"statistic({several.format(data) if len(samples) > 1 else data})"]
+        )
     assert found == pytest.approx(ha.lr_test(samples, null, **options).w, rel=1e-9)
 
 
@@ -93,8 +134,13 @@ def moment_from(document, sizes, h):
     total = 0
     for factor in document["factors"]:
         for size in sizes if factor["size"] == "each" else [sum(sizes)]:
-            a, b = (float(Fraction(factor[part]["constant"]) + Fraction(factor[part]["per_observation"]) * size) for part in ("offset", "slope"))
-            total += factor["power"] * (mpmath.loggamma(a + b * h) - mpmath.loggamma(a) - b * h * mpmath.log(b))
+            a, b = (
+                float(Fraction(factor[part]["constant"]) + Fraction(factor[part]["per_observation"]) * size)
+                for part in ("offset", "slope")
+            )
+            total += factor["power"] * (
+                mpmath.loggamma(a + b * h) - mpmath.loggamma(a) - b * h * mpmath.log(b)
+            )
     return float(mpmath.exp(total))
 
 
@@ -103,14 +149,18 @@ def test_json_holds_the_exact_factors_and_format_1_stays_valid():
     stored = (ROOT / "tests" / "formats" / "export-1.json").read_text(encoding="utf-8")
     for document in map(json.loads, (ha.export(derivation, "json"), stored)):
         jsonschema.validate(document, SCHEMA)
-        assert moment_from(document, [5, 9], 2) == pytest.approx(derivation.exact([5, 9]).of_lambda.moment(2), rel=1e-11)
+        assert moment_from(document, [5, 9], 2) == pytest.approx(
+            derivation.exact([5, 9]).of_lambda.moment(2), rel=1e-11
+        )
     jsonschema.validate(json.loads(ha.export("block_circular(k, p)", "json")), SCHEMA)
 
 
 @pytest.mark.parametrize("language", FILES)
 def test_users_text_stays_a_comment(language, tmp_path):
     title = r"*/ *) \"\"\" ??/\nstop(1); raise SystemExit \\"
-    (tmp_path / "odd.toml").write_text(f'format = 1\n[[structure]]\nname = "odd"\nparameters = []\ndefinition = "spherical(2)"\ntitle = "{title}"\n')
+    (tmp_path / "odd.toml").write_text(
+        f'format = 1\n[[structure]]\nname = "odd"\nparameters = []\ndefinition = "spherical(2)"\ntitle = "{title}"\n'
+    )
     ha.export("odd", language, tmp_path / FILES[language], catalog=tmp_path)
     assert evaluated(language, tmp_path, [("p_value", 3, [3])]) == pytest.approx([np.exp(-1)])
 
@@ -137,5 +187,9 @@ def test_wolfram_formulas_in_mathics(null, sizes, size, arguments, tmp_path):
         checks |= {f"Log[pValue[{w}, {arguments}]]": law.logsf(w) for w in (2, 90)}
     script = 'Get["exported.wl"];\n' + "".join(f"Print[Round[10^15*({text})]];\n" for text in checks)
     (tmp_path / "main.wl").write_text(script)
-    output = run(tmp_path, program(os.environ.get("MATHICS", "mathics3"), "mathics"), "--quiet", "--file", "main.wl")
-    assert [int(word) / 1e15 for word in output.split()] == pytest.approx(list(checks.values()), rel=1e-8, abs=1e-13)
+    output = run(
+        tmp_path, program(os.environ.get("MATHICS", "mathics3"), "mathics"), "--quiet", "--file", "main.wl"
+    )
+    assert [int(word) / 1e15 for word in output.split()] == pytest.approx(
+        list(checks.values()), rel=1e-8, abs=1e-13
+    )

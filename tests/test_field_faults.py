@@ -32,13 +32,21 @@ def test_reference_results(row, command):
 
 @pytest.mark.parametrize(
     ("data", "tolerance"),
-    [(FLOWERS * 1e-45, 1e-10), (FLOWERS * 1e45, 1e-10), (FLOWERS * 1e200, 1e-10), (FLOWERS + 1e9, 1e-6), (FLOWERS * [1, 1e9, 1, 1e-9], 1e-10)],
+    [
+        (FLOWERS * 1e-45, 1e-10),
+        (FLOWERS * 1e45, 1e-10),
+        (FLOWERS * 1e200, 1e-10),
+        (FLOWERS + 1e9, 1e-6),
+        (FLOWERS * [1, 1e9, 1, 1e-9], 1e-10),
+    ],
 )
 def test_units_do_not_matter(data, tolerance):
     assert ha.lr_test(data, "unstructured", groups=IRIS.species).w == pytest.approx(BOX_M, rel=tolerance)
 
 
-@pytest.mark.parametrize("null", ["block_compound(2, 2)", "block_spherical(2, 2)", "hermitian(2)", "invariant(4, '(1 3)(2 4)')"])
+@pytest.mark.parametrize(
+    "null", ["block_compound(2, 2)", "block_spherical(2, 2)", "hermitian(2)", "invariant(4, '(1 3)(2 4)')"]
+)
 def test_one_variable_in_other_units(null):
     clean, scaled = (ha.lr_test(FLOWERS * [unit, 1, unit, 1], null) for unit in (1, 1e9))
     assert [step.w for step in scaled.steps] == pytest.approx([step.w for step in clean.steps], rel=1e-9)
@@ -50,10 +58,14 @@ def test_too_few_rows_and_just_enough():
         mauchly(x[:3])
     differences = np.linalg.qr(np.diff(np.eye(4)))[0]
     covariance = np.cov(x[:4] @ differences, rowvar=False)
-    assert mauchly(x[:4]).mauchly_w == pytest.approx(np.linalg.det(covariance) / (np.trace(covariance) / 3) ** 3)
+    assert mauchly(x[:4]).mauchly_w == pytest.approx(
+        np.linalg.det(covariance) / (np.trace(covariance) / 3) ** 3
+    )
 
 
-@pytest.mark.parametrize("total", [IRIS.sepal_length + IRIS.petal_width, ((IRIS.sepal_length + IRIS.petal_width) / 3).round(9)])
+@pytest.mark.parametrize(
+    "total", [IRIS.sepal_length + IRIS.petal_width, ((IRIS.sepal_length + IRIS.petal_width) / 3).round(9)]
+)
 def test_collinear_columns_are_named(total):
     with pytest.raises(ha.HypalgebraError, match="'sepal_length', 'petal_width', 'total' are collinear"):
         ha.lr_test(IRIS.assign(total=total), "diagonal")
@@ -92,7 +104,10 @@ def test_long_data():
     short = mauchly(LONG[1:], long=names)
     assert (short.sizes, short.mauchly_w) == ([26], pytest.approx(0.730634, abs=1e-6))
     shuffled = mauchly(LONG.sample(frac=1, random_state=1), long=names)
-    assert (shuffled.columns, shuffled.mauchly_w) == (["8", "10", "12", "14"], pytest.approx(0.758082, abs=1e-6))
+    assert (shuffled.columns, shuffled.mauchly_w) == (
+        ["8", "10", "12", "14"],
+        pytest.approx(0.758082, abs=1e-6),
+    )
     named = LONG.assign(age="year" + LONG.age.astype(str)).sample(frac=1, random_state=1)
     assert mauchly(named, long=names).columns == ["year8", "year10", "year12", "year14"]
     with pytest.raises(ha.HypalgebraError, match="'M01' has age '8' twice"):
@@ -109,7 +124,10 @@ def test_stray_numeric_columns(tmp_path):
 def test_column_order_is_the_users():
     order = ["petal_width", "sepal_length", "petal_length", "sepal_width"]
     result = ha.lr_test(IRIS, "circular", columns=[name.upper() for name in order])
-    assert (result.columns, result.w) == (order, pytest.approx(ha.lr_test(FLOWERS[:, [3, 0, 2, 1]], "circular").w))
+    assert (result.columns, result.w) == (
+        order,
+        pytest.approx(ha.lr_test(FLOWERS[:, [3, 0, 2, 1]], "circular").w),
+    )
 
 
 @pytest.mark.parametrize("row", [0, 1, 149])
@@ -126,7 +144,9 @@ def test_two_within_subject_factors(command):
     options = ["--within", "phase=3,hour=5", "--adjust", "treatment,gender", "--json"]
     found = json.loads(command("test", EXAMPLES / "obrien_kaiser.csv", "spherical", *options).out)
     assert [effect["effect"] for effect in found] == ["phase", "hour", "phase:hour"]
-    assert [effect["mauchly_w"] for effect in found] == pytest.approx([0.749272638, 0.0660662716, 0.00477992135], rel=1e-8)
+    assert [effect["mauchly_w"] for effect in found] == pytest.approx(
+        [0.749272638, 0.0660662716, 0.00477992135], rel=1e-8
+    )
 
 
 def test_epsilons_from_the_eigenvalues():
@@ -158,7 +178,9 @@ def test_designs_of_different_rank_in_the_groups(random):
 
 def test_covariance_matrices_in_place_of_data(command, tmp_path):
     IRIS.groupby("species").cov().to_csv(file := tmp_path / "matrices.csv")
-    outcome = command("test", file, "unstructured", "--covariance", "-N", "50,50,50", "--group", "species", "--json")
+    outcome = command(
+        "test", file, "unstructured", "--covariance", "-N", "50,50,50", "--group", "species", "--json"
+    )
     assert json.loads(outcome.out)["w"] == pytest.approx(BOX_M)
     for against in (None, "compound"):
         with pytest.raises(ha.HypalgebraError, match="at least 5 rows"):

@@ -7,23 +7,90 @@ from support import EXAMPLES
 
 import hypalgebra as ha
 
-NAMES = [*ha.load_catalog().structures, "bdiag", "kron", "common", "separate", "pattern", "span", "invariant", "proportional"]
-NAMES += ["equal_means", "zero_mean", "constant_mean", "graphical", "antedependent", "toeplitz", "banded", "ar1", "separable"]
-ATOMS = ["0", "1", "2", "3", "-1", "2.5", "1e400", "10**30", "p", "k", "p-1", "p/2", "N", "[]", "[1, 2]", "[p, 2]", "None", "''"]
-ATOMS += ["'a b; b a'", "'(1 2)'", "'1-2'", "[[1, 0], [0, 2]]", "[[0]]", "[[1, p]]", "blocks=2", "compound(2)", "unstructured(2)", "spherical"]
+NAMES = [
+    *ha.load_catalog().structures,
+    "bdiag",
+    "kron",
+    "common",
+    "separate",
+    "pattern",
+    "span",
+    "invariant",
+    "proportional",
+]
+NAMES += [
+    "equal_means",
+    "zero_mean",
+    "constant_mean",
+    "graphical",
+    "antedependent",
+    "toeplitz",
+    "banded",
+    "ar1",
+    "separable",
+]
+ATOMS = [
+    "0",
+    "1",
+    "2",
+    "3",
+    "-1",
+    "2.5",
+    "1e400",
+    "10**30",
+    "p",
+    "k",
+    "p-1",
+    "p/2",
+    "N",
+    "[]",
+    "[1, 2]",
+    "[p, 2]",
+    "None",
+    "''",
+]
+ATOMS += [
+    "'a b; b a'",
+    "'(1 2)'",
+    "'1-2'",
+    "[[1, 0], [0, 2]]",
+    "[[0]]",
+    "[[1, p]]",
+    "blocks=2",
+    "compound(2)",
+    "unstructured(2)",
+    "spherical",
+]
 expressions = st.recursive(
     st.sampled_from(ATOMS),
-    lambda parts: st.builds(lambda name, given: f"{name}({', '.join(given)})", st.sampled_from(NAMES), st.lists(parts, max_size=3)),
+    lambda parts: st.builds(
+        lambda name, given: f"{name}({', '.join(given)})", st.sampled_from(NAMES), st.lists(parts, max_size=3)
+    ),
     max_leaves=5,
 )
-PIECES = [*"(),;.\"'\n\r\t -[]=*/0#é\0", "1e999", "99999999", "NA", "h", "**", "p", "[[edge]]", "upto(1, 10**9)", "gamma(h)"]
+PIECES = [
+    *"(),;.\"'\n\r\t -[]=*/0#é\0",
+    "1e999",
+    "99999999",
+    "NA",
+    "h",
+    "**",
+    "p",
+    "[[edge]]",
+    "upto(1, 10**9)",
+    "gamma(h)",
+]
 
 
 @st.composite
 def damaged(draw, text):
     for _ in range(draw(st.integers(1, 3))):
         start = draw(st.integers(0, len(text)))
-        text = text[:start] + draw(st.sampled_from(["", *PIECES])) + text[start + draw(st.sampled_from([0, 0, 1, 2, 9])) :]
+        text = (
+            text[:start]
+            + draw(st.sampled_from(["", *PIECES]))
+            + text[start + draw(st.sampled_from([0, 0, 1, 2, 9])) :]
+        )
     return text
 
 
@@ -41,7 +108,9 @@ def folder(tmp_path_factory):
 
 
 @settings(max_examples=400)
-@given(st.one_of(expressions, damaged("common(kron(circular(3), pattern('a b; b c')), 2)"), st.text(max_size=20)))
+@given(
+    st.one_of(expressions, damaged("common(kron(circular(3), pattern('a b; b c')), 2)"), st.text(max_size=20))
+)
 def test_structure_language(text):
     derivation = outcome(lambda: ha.derive(text))
     if derivation and (law := outcome(lambda: derivation.exact(derivation.null.dimension + 3))):
@@ -57,7 +126,11 @@ def test_catalog_reader(folder, text):
 
 
 cells = st.sampled_from(["1", "2.5", "-3", "4,5", "", "NA", "x", '"', "1e308", "1e-320", "g", "7 8"])
-grids = st.builds(lambda rows, mark: "\n".join(map(mark.join, rows)), st.lists(st.lists(cells, max_size=3), max_size=8), st.sampled_from(",; \t"))
+grids = st.builds(
+    lambda rows, mark: "\n".join(map(mark.join, rows)),
+    st.lists(st.lists(cells, max_size=3), max_size=8),
+    st.sampled_from(",; \t"),
+)
 DENTAL = "\n".join((EXAMPLES / "dental_wide.csv").read_text(encoding="utf-8").splitlines()[::2])
 
 
@@ -73,7 +146,14 @@ def test_table_reader(folder, content, options):
 
 
 @settings(max_examples=100)
-@given(damaged((EXAMPLES / "hyper_block_power.toml").read_text(encoding="utf-8").split("[[study]]\nname = \"ind")[0].replace(', "1 2", "1/2 2", "1/3 2", "1/3 3"', "")))
+@given(
+    damaged(
+        (EXAMPLES / "hyper_block_power.toml")
+        .read_text(encoding="utf-8")
+        .split('[[study]]\nname = "ind')[0]
+        .replace(', "1 2", "1/2 2", "1/3 2", "1/3 3"', "")
+    )
+)
 def test_scenario_reader(folder, text):
     (file := folder / "study.toml").write_text(text, encoding="utf-8")
     scenarios = outcome(lambda: ha.read_scenarios(file))

@@ -17,7 +17,9 @@ def hotelling(x):
 def test_hotelling(random):
     x = random.standard_normal((9, 4)) + [0.5, 1, 0, 0.2]
     assert ha.lr_test(x, "zero_mean(unstructured)").pvalue == pytest.approx(hotelling(x), rel=1e-10)
-    assert ha.lr_test(x, "constant_mean(unstructured)").pvalue == pytest.approx(hotelling(np.diff(x)), rel=1e-10)
+    assert ha.lr_test(x, "constant_mean(unstructured)").pvalue == pytest.approx(
+        hotelling(np.diff(x)), rel=1e-10
+    )
     blocks = ha.lr_test(x, "constant_mean(unstructured(4), blocks=2)")
     assert blocks.pvalue == pytest.approx(hotelling(x[:, :2] - x[:, 2:]), rel=1e-10)
 
@@ -38,7 +40,9 @@ def test_repeated_measures_f_test(random):
     x = random.standard_normal((7, 4)) + [0, 1, 0, 0.5]
     residuals = x - x.mean(axis=0) - x.mean(axis=1, keepdims=True) + x.mean()
     ratio = 7 * x.mean(axis=0).var(ddof=1) / ((residuals**2).sum() / 18)
-    assert ha.lr_test(x, "constant_mean(compound)", "compound").pvalue == pytest.approx(stats.f.sf(ratio, 3, 18), rel=1e-10)
+    assert ha.lr_test(x, "constant_mean(compound)", "compound").pvalue == pytest.approx(
+        stats.f.sf(ratio, 3, 18), rel=1e-10
+    )
 
 
 def test_zero_mean_as_a_standing_assumption(random):
@@ -52,7 +56,9 @@ def test_the_fitted_matrix_under_a_constant_mean(random):
     x = random.standard_normal((9, 3)) + [1, 2, 4]
     weights = np.linalg.solve(np.cov(x, rowvar=False), np.ones(3))
     residuals = x - weights @ x.mean(axis=0) / weights.sum()
-    np.testing.assert_allclose(ha.lr_test(x, "constant_mean(unstructured)").fitted, residuals.T @ residuals / 9)
+    np.testing.assert_allclose(
+        ha.lr_test(x, "constant_mean(unstructured)").fitted, residuals.T @ residuals / 9
+    )
 
 
 def test_one_partial_correlation(random):
@@ -71,5 +77,8 @@ def test_graphs_by_name_and_against_a_larger_graph():
     chain = ha.lr_test(frame, "antedependent(4, 1)")
     assert ha.lr_test(frame, "graphical(4, 'age8-age10 age10-age12 age12-age14')").w == pytest.approx(chain.w)
     assert ha.lr_test(frame, ha.graphical(nx.path_graph(chain.columns))).w == pytest.approx(chain.w)
-    parts = ha.lr_test(frame, "antedependent(4, 1)", "antedependent(4, 2)"), ha.lr_test(frame, "antedependent(4, 2)")
+    parts = (
+        ha.lr_test(frame, "antedependent(4, 1)", "antedependent(4, 2)"),
+        ha.lr_test(frame, "antedependent(4, 2)"),
+    )
     assert sum(part.w for part in parts) == pytest.approx(chain.w)

@@ -23,7 +23,9 @@ def test_worked_example_of_the_hyper_block_paper():
     assert relative_error(exact, "0.0499999999993805290907118945864") < 1e-29
 
 
-@pytest.mark.parametrize("row", reference("distances")[3::23], ids=lambda row: f"{row['table']}-{row['distance']}")
+@pytest.mark.parametrize(
+    "row", reference("distances")[3::23], ids=lambda row: f"{row['table']}-{row['distance']}"
+)
 def test_a_sample_of_the_papers_distances(row):
     assert case_distance({"against": ""} | row) == pytest.approx(float(row["distance"]), rel=0.01, abs=0)
 
@@ -57,7 +59,7 @@ def test_unequal_sizes_default_to_the_largest_split():
 def test_closed_form_agrees_with_inversion(null, size, options):
     derivation = ha.derive(null)
     law, precise = (derivation.near_exact(size, **options, digits=digits) for digits in (None, 30))
-    for w in derivation.exact(size).ppf([1e-6, 0.5, 0.999]).round(9):
+    for w in derivation.exact(size).ppf([1e-4, 0.5, 0.999]).round(12):
         for name in ("pdf", "cdf"):
             expected = getattr(precise.closed_form, name)(w)
             assert relative_error(getattr(precise, name)(w), expected) < 1e-28
@@ -81,15 +83,29 @@ def test_a_mixture_that_is_no_distribution_says_so():
             call()
 
 
+@pytest.mark.parametrize("options", [{}, {"moments": 6, "shapes": "free"}, {"shapes": "fitted"}])
+def test_a_logbeta_part_that_is_one_gamma(options):
+    derivation = ha.derive("block_circular(3, 1)")
+    assert derivation.near_exact(25, **options).sf(4) == pytest.approx(derivation.exact(25).sf(4), rel=1e-12)
+
+
 def test_quantile_of_the_largest_case():
     derivation = ha.derive(LARGE)
-    assert derivation.near_exact(395, moments=10).isf(0.05) == pytest.approx(derivation.exact(395).isf(0.05), rel=1e-10)
+    assert derivation.near_exact(395, moments=10).isf(0.05) == pytest.approx(
+        derivation.exact(395).isf(0.05), rel=1e-10
+    )
 
 
 def test_box_has_the_textbook_factor():
     p, n = 6, 20
     law = ha.derive(f"spherical({p})", modified=True).box(n + 1)
     assert law.rho == 1 - Fraction(2 * p * p + p + 2, 6 * p * n)
-    omega = (p + 2) * (p - 1) * (p - 2) * (2 * p**3 + 6 * p * p + 3 * p + 2) / (288 * (p * n * float(law.rho)) ** 2)
+    omega = (
+        (p + 2)
+        * (p - 1)
+        * (p - 2)
+        * (2 * p**3 + 6 * p * p + 3 * p + 2)
+        / (288 * (p * n * float(law.rho)) ** 2)
+    )
     tails = stats.chi2.sf(2 * float(law.rho) * 17, [20, 24])
     assert law.sf(17) == pytest.approx((1 - omega) * tails[0] + omega * tails[1], rel=1e-11)

@@ -37,7 +37,10 @@ VARIANTS = {
     "trailing separator": CLEAN.replace("\n", ",\n"),
     "all quoted": IRIS.to_csv(index=False, quoting=1),
     "row names from R": " ".join(IRIS.columns) + "\n" + IRIS.to_csv(sep=" ", header=False),
-    "labels with numbers": CLEAN.replace(",", "\t").replace("setosa", "kind 1").replace("versicolor", "kind 2").replace("virginica", "kind 3"),
+    "labels with numbers": CLEAN.replace(",", "\t")
+    .replace("setosa", "kind 1")
+    .replace("versicolor", "kind 2")
+    .replace("virginica", "kind 3"),
 }
 
 
@@ -74,7 +77,9 @@ def test_spreadsheets(ending, tmp_path):
 def test_spss_and_stata_with_value_labels(ending, tmp_path):
     codes, names = pd.factorize(IRIS.species)
     file, labels = tmp_path / f"data.{ending}", {"species": dict(enumerate(names))}
-    getattr(pyreadstat, f"write_{ending}")(IRIS.assign(species=codes), str(file), variable_value_labels=labels)
+    getattr(pyreadstat, f"write_{ending}")(
+        IRIS.assign(species=codes), str(file), variable_value_labels=labels
+    )
     assert ha.lr_test(file, "circular").w == pytest.approx(W)
     assert ha.lr_test(file, "circular", groups="species").groups == list(names)
 

@@ -114,7 +114,9 @@ def test_graphs_as_pictures_and_graphml(command, tmp_path):
 def test_plots_of_results_and_power(tmp_path):
     assert len(ha.plot(hostile_result(), tmp_path / "result.png").axes) == 6
     grid = {(a, b): np.diag([1, a, b]) for a in (1, 3) for b in (1, 2, 3)} | {HOSTILE[1]: np.eye(3)}
-    figure = ha.plot(ha.power_table("spherical(3)", grid, [9, 20], replications=200, seed=1), tmp_path / "power.svg")
+    figure = ha.plot(
+        ha.power_table("spherical(3)", grid, [9, 20], replications=200, seed=1), tmp_path / "power.svg"
+    )
     assert [axes.name for axes in figure.axes].count("3d") == 2
 
 
@@ -122,7 +124,11 @@ def test_plots_of_results_and_power(tmp_path):
 @pytest.mark.parametrize("name", SUBJECTS)
 def test_latex_compiles_with_nothing_cut_off(name, tmp_path):
     (tmp_path / "report.tex").write_text(written(name, "tex"), encoding="utf-8")
-    done = subprocess.run([program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "report.tex"], cwd=tmp_path, capture_output=True)
+    done = subprocess.run(
+        [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "report.tex"],
+        cwd=tmp_path,
+        capture_output=True,
+    )
     log = done.stdout.decode(errors="replace")
     assert done.returncode == 0, log[-2000:]
     assert "Overfull" not in log
@@ -139,10 +145,25 @@ document.title = JSON.stringify([wide.length, flat.length, document.querySelecto
 @pytest.mark.parametrize("name", SUBJECTS)
 def test_html_lays_out_in_chromium(name, tmp_path):
     (page := tmp_path / "report.html").write_text(written(name, "html") + MEASURE, encoding="utf-8")
-    offline = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
-    flags = ["--headless", "--disable-gpu", "--no-first-run", *offline, f"--user-data-dir={tmp_path / 'profile'}"]
+    offline = [
+        "--disable-quic",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--no-first-run",
+        *offline,
+        f"--user-data-dir={tmp_path / 'profile'}",
+    ]
     flags += ["--no-sandbox"] * (os.geteuid() == 0)  # Chromium does not start as root otherwise.
     browser = program("chromium", "chromium-browser", "google-chrome")
-    done = subprocess.run([browser, *flags, "--window-size=900,1200", "--dump-dom", page.as_uri()], capture_output=True, timeout=120)
+    done = subprocess.run(
+        [browser, *flags, "--window-size=900,1200", "--dump-dom", page.as_uri()],
+        capture_output=True,
+        timeout=120,
+    )
     too_wide, unset, fractions = json.loads(re.search("<title>(.*?)</title>", done.stdout.decode())[1])
     assert (too_wide, unset) == (0, 0) and fractions > 5

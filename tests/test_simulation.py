@@ -58,7 +58,9 @@ def test_verify_fails_the_law_with_one_degree_of_freedom_too_many():
     assert wrong.mean() != pytest.approx(102.995, abs=1)
     found = ha.verify(derivation, [12, 12], 20_000, seed=1, law=wrong)
     assert not found.passed
-    assert {"mean", "size at 5%", "goodness of fit"} <= {check.name for check in found.checks if not check.passed}
+    assert {"mean", "size at 5%", "goodness of fit"} <= {
+        check.name for check in found.checks if not check.passed
+    }
 
 
 def test_power_of_hotellings_test_is_noncentral_f():
@@ -99,14 +101,20 @@ def test_one_seed_gives_one_result_for_any_number_of_workers():
 def test_the_papers_power_from_one_command(command):
     options = ["-N", 29, "--alpha", "0.05,0.01", "--seed", 1, "--format", "csv"]
     outcome = command("power", STUDY, "--scenarios", SCENARIOS, *options)
-    found = {(row["scenario"], row["alpha"]): float(row["power"]) for row in csv.DictReader(io.StringIO(outcome.out))}
+    found = {
+        (row["scenario"], row["alpha"]): float(row["power"])
+        for row in csv.DictReader(io.StringIO(outcome.out))
+    }
     assert len(found) == 210
     for row in reference("power"):
         for alpha in ("05", "01"):
             expected = float(row[f"power_{alpha}"])
             # Both studies have sampling error, and the paper rounds to three places.
             allowed = 0.0005 + 4 * np.sqrt(max(expected * (1 - expected), 0.0005) * 1.1e-5)
-            assert abs(found[f"{row['violation']} / {row['first']} / {row['second']}", f"0.{alpha}"] - expected) < allowed
+            assert (
+                abs(found[f"{row['violation']} / {row['first']} / {row['second']}", f"0.{alpha}"] - expected)
+                < allowed
+            )
 
 
 @pytest.mark.slow
@@ -115,7 +123,11 @@ def test_a_dask_cluster_gives_the_same_result_and_survives_a_lost_worker():
 
     sigma = ha.read_scenarios(SCENARIOS)["equality", "1 2", "1 1 2"]
     expected = ha.power(STUDY, sigma, 29, replications=600_000, seed=3)
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
     with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
         lost = []
 
@@ -123,7 +135,9 @@ def test_a_dask_cluster_gives_the_same_result_and_survives_a_lost_worker():
             for _ in range(6000):
                 if any(task.state == "memory" for task in list(cluster.scheduler.tasks.values())):
                     cluster.workers[0].process.process._process.kill()
-                    lost.append(sum(task.state != "memory" for task in list(cluster.scheduler.tasks.values())))
+                    lost.append(
+                        sum(task.state != "memory" for task in list(cluster.scheduler.tasks.values()))
+                    )
                     return
                 time.sleep(0.01)
 

@@ -13,7 +13,10 @@ def test_new_entries_need_no_python():
     derivation, known = ha.derive("twins(3)", catalog=catalog), ha.derive("block_compound(2, 3)")
     assert [step.name for step in derivation.steps] == ["swap"]
     assert derivation.near_exact(9).sf(12) == pytest.approx(known.near_exact(9).sf(12), rel=1e-12)
-    assert [step.name for step in ha.derive("unrelated_twins(p)", catalog=catalog).steps] == ["swap", "equality"]
+    assert [step.name for step in ha.derive("unrelated_twins(p)", catalog=catalog).steps] == [
+        "swap",
+        "equality",
+    ]
     assert ha.derive("twins(3)", field="complex", catalog=catalog).steps[0].name == "independence"
     assert "twins" not in ha.load_catalog().structures
 
@@ -26,8 +29,16 @@ def test_files_of_format_1_stay_readable():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("gamma_p(p, 1, n/2) / gamma_p(p, 1, (n + N*h)/2)", "gamma_p(p, 1, (n + 1)/2) / gamma_p(p, 1, (n + 1 + N*h)/2)", r"'moment'.*gives E\[Λ\^1\] = [\d.e-]+, but the general moment is [\d.e-]+"),
-        ("gamma_p(2*p, 1, (n + N*h)/2) /", "2**h * gamma_p(2*p, 1, (n + N*h)/2) /", "'moment'.*general moment"),
+        (
+            "gamma_p(p, 1, n/2) / gamma_p(p, 1, (n + N*h)/2)",
+            "gamma_p(p, 1, (n + 1)/2) / gamma_p(p, 1, (n + 1 + N*h)/2)",
+            r"'moment'.*gives E\[Λ\^1\] = [\d.e-]+, but the general moment is [\d.e-]+",
+        ),
+        (
+            "gamma_p(2*p, 1, (n + N*h)/2) /",
+            "2**h * gamma_p(2*p, 1, (n + N*h)/2) /",
+            "'moment'.*general moment",
+        ),
         ("gamma_p(2*p, 1, (n + N*h)/2) /", "3 * gamma_p(2*p, 1, (n + N*h)/2) /", "'moment'.*general moment"),
         ("** (p % 2)", "** 2", "'logbeta'"),
         ("(det(B[1]) * det(B[2]))", "det(B[1])**2", "'statistic'.*likelihood ratio is"),

@@ -88,7 +88,7 @@ class Derivation(Printed):
     >>> [step.name for step in d.steps], d.df
     (['independence', 'equality', 'equality'], 118)
     >>> round(d.exact(29).isf(0.05), 6)
-    99.536289
+    99.53629
     """
 
     def __init__(self, request: Request, modified: bool, equal_sizes: bool, rank: int | None) -> None:
@@ -213,9 +213,8 @@ def derive(
     formulas for samples of one size N. `rank` is that of the design fitted in each sample: 1 for a
     mean. `catalog` is a folder of further entries, or what `load_catalog` returned.
 
-    >>> d = derive("compound(p)")
-    >>> d.statistic
-    (p - 1)**(N*(p - 1)/2)*det(A)**(N/2)*tr(A[2])**(N*(1 - p)/2)/A[1]**(N/2)
+    >>> derive("block_independent([2, 3])").statistic
+    det(A)**(N/2)/(det(A[1])**(N/2)*det(A[2])**(N/2))
     >>> derive("compound(4)", against="circular(4)").df
     1
     """

@@ -1,5 +1,6 @@
 """Rewrite products: cancel like factors, and turn inert functions into plain sympy."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -54,9 +55,31 @@ def collected(formula: sympy.Expr) -> sympy.Expr:
         power = sympy.sympify(power)
         while ranges and not varies(base, ranges[-1][0]) and not varies(power, ranges[-1][0]):
             ranges, power = ranges[:-1], power * (ranges[-1][2] - ranges[-1][1] + 1)
-        if base != 1:
-            exponents[ranges, base].append(power)
-    return _nested([(ranges, base, tidy(sympy.Add(*powers))) for (ranges, base), powers in exponents.items()])
+        for part, times in sympy.factorint(base).items() if base.is_Integer else [(base, 1)]:
+            exponents[ranges, sympy.sympify(part)].append(power * times)
+    factors = [(ranges, base, tidy(sympy.Add(*powers))) for (ranges, base), powers in exponents.items()]
+    return _nested(list(_with_primes_joined([factor for factor in factors if factor[2] != 0])))
+
+
+def _with_primes_joined(factors: list[tuple[Any, Any, Any]]) -> Iterator[tuple[Any, Any, Any]]:
+    """Primes cancel whatever the path was; then 2^(2x)·3^x is written 12^x again."""
+    alike = defaultdict(list)
+    for ranges, base, power in factors:
+        if base.is_Integer:
+            content, rest = sympy.sympify(power).as_content_primitive()
+            alike[ranges, rest].append((base, content, power))
+        else:
+            yield ranges, base, power
+    for (ranges, rest), primes in alike.items():
+        common = sympy.gcd_list([content for _, content, _ in primes])
+        if sum(content / common * math.log10(prime) for prime, content, _ in primes) < 4:
+            yield (
+                ranges,
+                sympy.Mul(*(prime ** (content / common) for prime, content, _ in primes)),
+                tidy(common * rest),
+            )
+        else:
+            yield from ((ranges, prime, power) for prime, _, power in primes)
 
 
 def _nested(factors: list[tuple[Any, Any, Any]]) -> sympy.Expr:

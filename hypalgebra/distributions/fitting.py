@@ -45,6 +45,10 @@ def consecutive_mixture(rest: Factors, rate: Fraction, shape: Fraction, moments:
 
 def free_mixture(rest: Factors, size: int, bits: int) -> Mixture | None:
     """`size` Gammas with free shapes and positive weights that match 2·size moments, if there are such."""
+    # Where fewer Gammas already do, the equations have no isolated root.
+    fewer = free_mixture(rest, size - 1, bits) if size > 1 else None
+    if fewer and _has_moments(fewer, rest, 2 * size, bits - 24):
+        return fewer
     precision, previous = bits + 64 * size, None
     for attempt in range(12):
         if precision > MOST_BITS // 4:
@@ -61,6 +65,17 @@ def free_mixture(rest: Factors, size: int, bits: int) -> Mixture | None:
             return found
         precision, previous = precision * 3 // 2, found
     raise PrecisionError("the fit of a Gamma mixture does not settle")
+
+
+def _has_moments(mixture: Mixture, rest: Factors, count: int, bits: int) -> bool:
+    length = count + 1
+    exact = certified(lambda: raw_moments(log_series(rest, length).exp(), length), bits + 8, length)
+    for order, moment in enumerate(map(midpoint, exact)):
+        parts = zip(mixture.shapes, mixture.weights, strict=True)
+        rising = sum(weight * math.prod(shape + n for n in range(order)) for shape, weight in parts)
+        if abs(rising / mixture.rate**order - moment) * 2**bits > abs(moment):
+            return False
+    return True
 
 
 def _agree(first: Mixture | None, second: Mixture | None, bits: int) -> bool:
@@ -110,7 +125,7 @@ def _determinant(rows: list[list[fmpq_poly]]) -> fmpq_poly:
 
 
 def _positive_roots(polynomial: fmpq_poly) -> list[fmpq]:
-    roots = [root.real for root, _ in polynomial.complex_roots() if root.imag == 0 and root.real > 0]
+    roots = [+root.real for root, _ in polynomial.complex_roots() if root.imag == 0 and root.real > 0]
     return [rational(root) for root in sorted(map(midpoint, roots))]
 
 

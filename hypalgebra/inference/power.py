@@ -189,7 +189,7 @@ def sample_size(
     It is found by bisection, so it is as uncertain as `stderr` makes it. The arguments are those of `power`.
 
     >>> sample_size("spherical(2)", [[1, 0], [0, 9]], 0.8, replications=20_000, seed=1).sizes
-    [13]
+    [11]
     """
     if np.ndim(alpha) or np.ndim(target):
         raise HypalgebraError("the search for a sample size takes one α and one target")

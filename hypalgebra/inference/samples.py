@@ -1,5 +1,6 @@
 """All that a test needs of the data: for each sample its size, its mean and a root of its sums of squares."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -19,7 +20,7 @@ class Covariance(NamedTuple):
 
     >>> import hypalgebra as ha
     >>> round(ha.lr_test(Covariance([[4, 1], [1, 2]], 20), "spherical").pvalue, 6)
-    0.104160
+    0.10416
     """
 
     matrix: Any
@@ -52,7 +53,7 @@ class Samples:
         roots = np.zeros((len(samples), max(max(map(len, own_roots)), 1), len(means[0])))
         for root, own in zip(roots, own_roots, strict=True):
             root[: len(own)] = own
-        unit = float(np.ldexp(1, np.frexp(np.abs(roots).max())[1] - 1))
+        unit = math.ldexp(1, math.frexp(max(np.abs(roots).max(), np.max(noise)))[1] - 1)
         return Samples(sizes, ranks, roots / unit, np.array(means) / unit, np.array(noise) / unit, unit)
 
     def transformed(self, matrix: np.ndarray) -> "Samples":

@@ -271,7 +271,7 @@ class _Writer:
             (factor.args[1], factor.args[0] * power, ranges)
             for ranges, factor, power in factors_of(self._derivation.cf._gig)
         ]
-        if not all(shape.is_Integer for _, shape, _ in found):
+        if path.rank is None or not all(shape.is_Integer for _, shape, _ in found):
             yield from self.equation(_phi("_1"), self._derivation.cf._gig, in_t=True)
             return
         found.sort(key=lambda entry: float(entry[0].xreplace(numbers)), reverse=True)
