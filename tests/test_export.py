@@ -159,7 +159,8 @@ def test_json_holds_the_exact_factors_and_format_1_stays_valid():
 def test_users_text_stays_a_comment(language, tmp_path):
     title = r"*/ *) \"\"\" ??/\nstop(1); raise SystemExit \\"
     (tmp_path / "odd.toml").write_text(
-        f'format = 1\n[[structure]]\nname = "odd"\nparameters = []\ndefinition = "spherical(2)"\ntitle = "{title}"\n'
+        f'format = 1\n[[structure]]\nname = "odd"\nparameters = []\n'
+        f'definition = "spherical(2)"\ntitle = "{title}"\n'
     )
     ha.export("odd", language, tmp_path / FILES[language], catalog=tmp_path)
     assert evaluated(language, tmp_path, [("p_value", 3, [3])]) == pytest.approx([np.exp(-1)])

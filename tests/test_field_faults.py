@@ -52,6 +52,11 @@ def test_one_variable_in_other_units(null):
     assert [step.w for step in scaled.steps] == pytest.approx([step.w for step in clean.steps], rel=1e-9)
 
 
+def test_other_units_in_a_complex_component(random):
+    x, null = random.standard_normal((12, 8)), "invariant(8, '(1 3 5 7)(2 4 6 8)')"
+    assert ha.lr_test(x * ([1, 1e9] * 4), null).w == pytest.approx(ha.lr_test(x, null).w, rel=1e-10)
+
+
 def test_too_few_rows_and_just_enough():
     x = pd.read_csv(EXAMPLES / "frets.csv").to_numpy()
     with pytest.raises(ha.HypalgebraError, match="at least 4"):

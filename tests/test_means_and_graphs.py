@@ -15,7 +15,7 @@ def hotelling(x):
 
 
 def test_hotelling(random):
-    x = random.standard_normal((9, 4)) + [0.5, 1, 0, 0.2]
+    x = random.normal([0.5, 1, 0, 0.2], size=(9, 4))
     assert ha.lr_test(x, "zero_mean(unstructured)").pvalue == pytest.approx(hotelling(x), rel=1e-10)
     assert ha.lr_test(x, "constant_mean(unstructured)").pvalue == pytest.approx(
         hotelling(np.diff(x)), rel=1e-10
@@ -37,7 +37,7 @@ def test_wilks_has_its_f_form(order, sizes, random):
 
 
 def test_repeated_measures_f_test(random):
-    x = random.standard_normal((7, 4)) + [0, 1, 0, 0.5]
+    x = random.normal([0, 1, 0, 0.5], size=(7, 4))
     residuals = x - x.mean(axis=0) - x.mean(axis=1, keepdims=True) + x.mean()
     ratio = 7 * x.mean(axis=0).var(ddof=1) / ((residuals**2).sum() / 18)
     assert ha.lr_test(x, "constant_mean(compound)", "compound").pvalue == pytest.approx(
@@ -53,7 +53,7 @@ def test_zero_mean_as_a_standing_assumption(random):
 
 
 def test_the_fitted_matrix_under_a_constant_mean(random):
-    x = random.standard_normal((9, 3)) + [1, 2, 4]
+    x = random.normal([1, 2, 4], size=(9, 3))
     weights = np.linalg.solve(np.cov(x, rowvar=False), np.ones(3))
     residuals = x - weights @ x.mean(axis=0) / weights.sum()
     np.testing.assert_allclose(

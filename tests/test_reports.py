@@ -105,7 +105,8 @@ def test_objects_display_in_jupyter():
 def test_graphs_as_pictures_and_graphml(command, tmp_path):
     for subject in ("6", "block_circular(k, p)"):
         for ending, start in (("svg", b"<?xml"), ("png", b"\x89PNG"), ("graphml", b"<?xml")):
-            assert command("lattice", subject, "-o", file := tmp_path / f"graph.{ending}").status == 0
+            file = tmp_path / f"graph.{ending}"
+            assert command("lattice", subject, "-o", file).status == 0
             assert file.read_bytes().startswith(start)
     marked = [name for *_, name in nx.read_graphml(file).edges(data="name")]
     assert marked == ["independence", "equality"]
@@ -135,7 +136,8 @@ def test_latex_compiles_with_nothing_cut_off(name, tmp_path):
 
 
 MEASURE = """<script>
-const wide = [...document.querySelectorAll('.equation, table, pre, html')].filter(e => e.scrollWidth > e.clientWidth + 2);
+const wide = [...document.querySelectorAll('.equation, table, pre, html')]
+  .filter(e => e.scrollWidth > e.clientWidth + 2);
 const flat = [...document.querySelectorAll('math')].filter(e => !e.getBoundingClientRect().height);
 document.title = JSON.stringify([wide.length, flat.length, document.querySelectorAll('mfrac').length]);
 </script>"""

@@ -127,6 +127,17 @@ def test_proportional_is_sphericity_of_whitened_data(random):
     )
 
 
+@pytest.mark.parametrize("unit", [1e-9, 1e3, 1e6, 1e12])
+@pytest.mark.parametrize(
+    "text", ["spherical(4)", "compound(4)", "block_compound(2, 2)", "hermitian(2)", "diagonal(4)"]
+)
+def test_a_span_in_very_different_units(text, unit, random):
+    units, x = np.array([1, unit, 3, 0.5]), random.standard_normal((9, 4))
+    result = ha.lr_test(x * units, ha.span(*(matrix * np.outer(units, units) for matrix in generators(text))))
+    assert result.w == pytest.approx(ha.lr_test(x, text).w, rel=1e-9)
+    assert sum(step.w for step in result.steps) == pytest.approx(result.w, rel=1e-9)
+
+
 @pytest.mark.parametrize(
     "text",
     [

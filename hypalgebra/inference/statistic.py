@@ -30,11 +30,12 @@ class Likelihood:
         )
 
     def w(self, wide: Sequence[Block], narrow: Sequence[Block], singular: Singular | None = None) -> Any:
-        """With `singular`, which makes the error for a sample and a direction, the wide blocks are
-        checked.
+        """With `singular`, which makes the error for a sample and a direction, ill-conditioned blocks
+        are refused.
         """
         before = sum(self._term(block, singular) for block in wide)
-        return np.maximum(sum(self._term(block, None) for block in narrow) - before, 0)
+        after = sum(self._term(block, singular if block.family.kind > 1 else None) for block in narrow)
+        return np.maximum(after - before, 0)
 
     def fitted(self, blocks: Sequence[Block], orthogonal: bool) -> np.ndarray:
         """The estimate of Σ for each sample, or the one that is common, in the unit of the samples."""
@@ -100,7 +101,7 @@ class Likelihood:
         noise = noise if block.separate else np.sqrt((noise * noise).sum(axis=0, keepdims=True))
         blur = (noise @ np.abs(family.columns)).reshape(*root.shape[:2], root.shape[-1], -1).sum(-1)
         # Squaring has cost half the digits where the root comes from the estimate.
-        floor = _COLLINEAR * (1 if family.kind == 1 else 3)
+        floor = _COLLINEAR * (1 if family.kind == 1 else 100)
         scale = np.maximum(np.maximum(floor * np.sqrt((root * root).sum(-2)), _NOISE * blur), 1e-300)
         scaled = root / scale[..., None, :]
         smallest = np.linalg.svd(scaled, compute_uv=False)[..., -1]

@@ -41,7 +41,8 @@ def decompose(draw: Draw) -> Space | None:
             left, _, right = np.linalg.svd(block)
             turns[node] = left @ right @ turns[parent]
         frames = np.stack([vectors[:, spaces[node]] @ turn for node, turn in turns.items()], axis=1)
-        families.append(_component(frames, draw))
+        family = _component(frames, draw)
+        families.append(family if family.kind == 1 else _component(_sorted_frames(family, members), draw))
     space = Space(len(values), _ordered(families))
     return space if all(_reproduces(space, draw()) for _ in range(2)) else None
 
@@ -82,6 +83,22 @@ def _component(frames: np.ndarray, draw: Draw) -> Family:
     return Family(
         rank, multiplicity, len(units), basis=frames[:, None], units=units if len(units) > 1 else None
     )
+
+
+def _sorted_frames(family: Family, members: list[np.ndarray]) -> np.ndarray:
+    """Turn by the imaginary units too, so that variables whose units may differ are not mixed."""
+    order = len(family.basis)
+    (weights,) = estimates(family, coordinates(family, np.diag(np.arange(order, 0.0, -1) ** 0.25)))
+    values, vectors = np.linalg.eigh(weights)
+    if np.diff(values[:: family.multiplicity]).min() < _LINK:
+        return family.basis[:, 0]
+    frames = (family.columns @ vectors).reshape(order, family.rank, family.multiplicity)
+    blocks = np.array([np.tensordot(frames, member @ frames[:, 0], (0, 0)) for member in members])
+    strongest = np.linalg.norm(blocks, axis=(2, 3)).argmax(axis=0)
+    left, _, right = np.linalg.svd(blocks[strongest, np.arange(family.rank)])
+    turns = left @ right
+    turns[0] = np.eye(family.multiplicity)
+    return np.einsum("vim,imn->vin", frames, turns)
 
 
 def _leading_signs(columns: np.ndarray) -> np.ndarray:

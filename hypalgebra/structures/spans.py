@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..errors import HypalgebraError
+from ..errors import HypalgebraError, PrecisionError
 from .combinators import rotated, single
 from .decomposition import closure, decompose
+from .estimation import holds, normalised
 from .pattern_text import Entry
 from .space import Space
 
@@ -25,7 +26,9 @@ class Span:
 
     def __init__(self, order: int, generators: Any) -> None:
         self.order = order
-        self.basis = _orthonormal(generators)
+        norms = np.sqrt((generators * generators).sum(axis=0))
+        self._generators = generators * (1 / np.where(norms > 0, norms, 1))
+        self.basis = _orthonormal(self._generators)
         self._random = np.random.default_rng(2)
 
     def project(self, matrix: np.ndarray) -> np.ndarray:
@@ -39,7 +42,16 @@ class Span:
         return (member + member.T) / 2
 
     def matrices(self) -> np.ndarray:
-        return _dense(self.basis).T.reshape(-1, self.order, self.order)
+        """The generators: unlike the basis, they keep the digits of their small entries."""
+        return _dense(self._generators).T.reshape(-1, self.order, self.order)
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether no variable is so small that rounding in the basis would hide it."""
+        on_diagonal = self._generators.tocsr() if hasattr(self._generators, "tocsr") else self._generators
+        on_diagonal = on_diagonal[:: self.order + 1]
+        squares = (on_diagonal * on_diagonal).sum(axis=1)
+        return bool(squares.min() > 1e-8 * squares.max())
 
 
 def span_of(matrices: np.ndarray) -> Span:
@@ -83,8 +95,6 @@ def _dense(array: Any) -> np.ndarray:
 
 
 def _orthonormal(generators: Any) -> Any:
-    norms = np.sqrt((generators * generators).sum(axis=0))
-    generators = generators * (1 / np.where(norms > 0, norms, 1))
     if not isinstance(generators, np.ndarray):
         generators = generators.tocsr()
         if np.diff(generators.indptr).max() <= 1:
@@ -95,13 +105,17 @@ def _orthonormal(generators: Any) -> Any:
 
 def components(span: Span) -> Space:
     """A span without the identity is whitened first, by one of its positive definite members."""
-    whitener = None
-    if not span.has(np.eye(span.order)):
+    whitener, condition = None, 1.0
+    if not (span.is_balanced and span.has(np.eye(span.order))):
         matrices = span.matrices()
-        whitener = _whitener(matrices)
-        if whitener is None:
+        if (first := _whitener(matrices)) is None:
             raise _indefinite(matrices)
-        span = span_of(whitener @ matrices @ whitener.T)
+        condition = np.linalg.cond(first / np.linalg.norm(first, axis=0)) ** 2
+        # A second pass takes out what rounding left of the first.
+        matrices = _congruent(matrices, first)
+        if (second := _whitener(matrices)) is None:
+            raise _indefinite(matrices)
+        span, whitener = span_of(_congruent(matrices, second)), second @ first
     member = span.draw()
     square = member @ member
     # Whitening costs digits in proportion to the condition number of the member.
@@ -110,12 +124,25 @@ def components(span: Span) -> Space:
     space = decompose(span.draw) if closed else None
     if space and space.parameters == span.basis.shape[1]:
         return _unwhitened(space, whitener)
+    if condition > 1e5:
+        raise PrecisionError(
+            "the members of this span are so near to singular that rounding hides whether it has an exact "
+            "test; write it in less correlated variables"
+        )
     cover = closure(span.draw)
     raise NotClosedError(_unwhitened(cover, whitener) if cover else single(span.order, 1))
 
 
+def _congruent(matrices: np.ndarray, change: np.ndarray) -> np.ndarray:
+    moved = change @ matrices @ change.T
+    return (moved + moved.swapaxes(1, 2)) / 2
+
+
 def _unwhitened(space: Space, whitener: np.ndarray | None) -> Space:
-    return space if whitener is None else replace(rotated(space, whitener.T), orthogonal=False)
+    if whitener is None:
+        return space
+    space, identity = replace(rotated(space, whitener.T), orthogonal=False), np.eye(space.dimension)
+    return replace(normalised(space, identity), orthogonal=True) if holds(space, identity) else space
 
 
 def _whitener(matrices: np.ndarray) -> np.ndarray | None:
