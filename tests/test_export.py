@@ -1,5 +1,4 @@
 import json
-import os
 import runpy
 import subprocess
 from fractions import Fraction
@@ -188,9 +187,7 @@ def test_wolfram_formulas_in_mathics(null, sizes, size, arguments, tmp_path):
         checks |= {f"Log[pValue[{w}, {arguments}]]": law.logsf(w) for w in (2, 90)}
     script = 'Get["exported.wl"];\n' + "".join(f"Print[Round[10^15*({text})]];\n" for text in checks)
     (tmp_path / "main.wl").write_text(script)
-    output = run(
-        tmp_path, program(os.environ.get("MATHICS", "mathics3"), "mathics"), "--quiet", "--file", "main.wl"
-    )
+    output = run(tmp_path, program("mathics3", "mathics"), "--quiet", "--file", "main.wl")
     assert [int(word) / 1e15 for word in output.split()] == pytest.approx(
         list(checks.values()), rel=1e-8, abs=1e-13
     )
