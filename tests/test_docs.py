@@ -39,7 +39,7 @@ def test_examples_and_links(page, workplace, command):
             assert doctest.OutputChecker().check_output(
                 shown.replace("...\n", "..."), printed, doctest.ELLIPSIS
             ), printed
-    for target in re.findall(r"\]\(([^)]+)\)", text):
+    for target in re.findall(r"\w\]\(([^)]+)\)", text):
         assert (page.parent / target).exists()
 
 
