@@ -28,6 +28,10 @@ class NoExactTestError(HypalgebraError):
     """The hypothesis has no closed-form estimate, so the theory does not cover it."""
 
 
+class NothingToTestError(HypalgebraError):
+    """The null hypothesis and the alternative coincide."""
+
+
 class ApproximationWarning(UserWarning):
     """An approximate law gave a value that no distribution can have.
 
@@ -68,6 +72,12 @@ def excerpt(value: object, most: int = 60) -> str:
     except ValueError:  # Python refuses to print an integer of thousands of digits.
         return "a number of that size"
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def flag(name: str, value: object) -> bool:
+    if getattr(value, "ndim", 0) or value not in (True, False):
+        raise HypalgebraError(f"{name} is True or False, not {excerpt(value)}")
+    return bool(value)
 
 
 def choice(name: str, value: object, known: Iterable[str]) -> str:

@@ -75,6 +75,8 @@ def test_verify_gives_a_verdict(command):
         (["test", FRETS, "compound", "-N", 5], "--covariance"),
         (["test", FRETS, "compound", "-o", FRETS], "already in use"),
         (["test", FRETS, "compound", "--plot", "plot.gif"], ".png"),
+        (["test", FRETS, "compound", "--adjust", "l1", "--adjust=l2"], "given twice"),
+        (["pvalue", "compound(4)", "1e5000", "-N", 9], "1e1000"),
         (["derive", "compound(4)", "-N", "ten"], "whole numbers"),
         (["derive", "compound(4)", "-o", "no/such/folder.html"], "folder does not exist"),
         (["export", "compound(p)", "--to", "c"], "needs numbers"),

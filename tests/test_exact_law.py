@@ -79,6 +79,7 @@ def test_the_law_of_lambda_has_the_same_methods():
             getattr(law, name)([1e-9, 0.3, 0.99]), getattr(beta, name)([1e-9, 0.3, 0.99]), rtol=1e-10
         )
     assert (law.mean(), law.var(), law.moment(3)) == pytest.approx((beta.mean(), beta.var(), beta.moment(3)))
+    assert law.moment(-0.5) == pytest.approx(10 / (10 - 6))
     assert law.cf(3) == pytest.approx(complex(mpmath.hyp1f1(10 / 12, 1 + 10 / 12, 3j)))
     assert stats.kstest(law.rvs(2000, random_state=1), beta.cdf).pvalue > 0.001
 

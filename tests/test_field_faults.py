@@ -227,3 +227,52 @@ def test_a_tail_that_underflows_is_never_shown_as_zero(command, tmp_path):
 )
 def test_data_as_python_objects(arguments):
     assert ha.lr_test(arguments[0], "unstructured", groups=arguments[1]).w == pytest.approx(BOX_M)
+
+
+@pytest.mark.parametrize(
+    "levels",
+    [
+        ["day -7", "day 0", "day 3", "day 14"],
+        ["week-1", "week-2", "week-10", "week-11"],
+        pd.date_range("2020-01-30", periods=4),
+        pd.Categorical(["start", "early", "late", "end"], ["start", "early", "late", "end"], ordered=True),
+    ],
+)
+def test_levels_keep_their_own_order(levels):
+    frame = LONG.assign(age=pd.Series(levels).iloc[(LONG.age - 8) // 2].reset_index(drop=True))
+    result = ha.lr_test(
+        frame.sample(frac=1, random_state=3), "antedependent(4, 1)", long="subject,age,distance"
+    )
+    assert result.w == pytest.approx(9.1686650376)
+
+
+def test_within_factors_of_long_data_go_by_name():
+    wide = pd.read_csv(EXAMPLES / "obrien_kaiser.csv")
+    frame = wide.melt(["subject", "treatment", "gender"])
+    frame = frame.assign(phase=frame.index // 80, hour=frame.index // 16 % 5)
+    options = {"long": "subject,phase,hour,value", "adjust": "treatment,gender"}
+    found = ha.lr_test(frame, "spherical", within="hour=5,phase=3", **options)
+    assert {r.effect: r.mauchly_w for r in found}["hour"] == pytest.approx(0.0660662716)
+    with pytest.raises(ha.HypalgebraError, match="phase=3,hour=5"):
+        ha.lr_test(frame, "spherical", within="hour=3,phase=5", **options)
+
+
+def test_a_rounded_total_is_not_taken_in_silence():
+    single = FLOWERS.astype("float32")
+    with pytest.raises(ha.HypalgebraError, match="collinear"):
+        ha.lr_test(np.column_stack([single, single.sum(axis=1)]), "diagonal")
+    rounded = np.column_stack([FLOWERS / 7, FLOWERS.sum(axis=1) / 7]).round(6)
+    assert "nearly collinear" in ha.lr_test(rounded, "diagonal").notices[0]
+
+
+def test_groups_given_as_a_series():
+    coded = IRIS.assign(species=pd.factorize(IRIS.species)[0])
+    assert ha.lr_test(coded, "unstructured", groups=coded.species).w == pytest.approx(BOX_M)
+    with pytest.raises(ha.HypalgebraError, match="different indexes"):
+        ha.lr_test(IRIS.sample(frac=1, random_state=0), "unstructured", groups=IRIS.species)
+
+
+@pytest.mark.parametrize("options", [{"contrasts": np.eye(4)}, {"modified": "no"}, {"columns": {1, 2, 3}}])
+def test_options_of_the_wrong_kind(options):
+    with pytest.raises(ha.HypalgebraError, match=next(iter(options))):
+        ha.lr_test(FLOWERS, "circular", **options)

@@ -118,3 +118,59 @@ def test_broken_files_are_refused(content, message, tmp_path):
     (file := tmp_path / "data.csv").write_bytes(content)
     with pytest.raises(ha.HypalgebraError, match=message):
         ha.lr_test(file, "compound")
+
+
+FRETS = pd.read_csv(EXAMPLES / "frets.csv")
+FRETS_W = ha.lr_test(FRETS, "compound").w
+HEADER, ROWS = FRETS.to_csv(index=False).split("\n", 1)
+NAMED = FRETS.rename(index="F{}".format).rename_axis("family").to_csv()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        HEADER + "\n" + ROWS.replace("\n", ",\n"),
+        HEADER + "\nfirst length,first breadth,second length,second breadth\n" + ROWS,
+        NAMED + "Total,4643,3778,4596,3731\n",
+        NAMED + "\nMean,185.7,151.1,183.8,149.2\nSD,9.8,7.4,10,6.7\n",
+        NAMED + "Source: Frets, 1921\n",
+        FRETS.assign(PatientID=range(101, 176, 3)).to_csv(index=False),
+    ],
+)
+def test_names_stay_with_their_columns_and_summaries_are_no_data(content, tmp_path):
+    (file := tmp_path / "data.csv").write_text(content)
+    result = ha.lr_test(file, "compound")
+    assert (result.columns, result.w) == (list(FRETS), pytest.approx(FRETS_W))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        *(
+            (f"{names}\n{ROWS}", "--header")
+            for names in ("2024,2023,2022,2021", "0.5,1,1.5,2", "170,160,150,140")
+        ),
+        (pd.DataFrame(FRETS.to_numpy()).to_csv(), "--header"),
+        ((FRETS * 6).map(lambda n: f"{n:,}".replace(",", ".")).to_csv(index=False, sep=";"), "thousands"),
+        (f"{HEADER}\n{ROWS}4643,3778,4596,3731\n", "sums of the columns"),
+        (f"{HEADER}\n<5,<5,<5,145\n{ROWS}", "row 1 .*'<5'"),
+        (f"{HEADER}\n191*,155*,179*,145*\n{ROWS}", "row 1 .*'191"),
+    ],
+)
+def test_what_could_be_misread_is_refused(content, message, tmp_path):
+    (file := tmp_path / "data.csv").write_text(content)
+    with pytest.raises(ha.HypalgebraError, match=message):
+        ha.lr_test(file, "compound")
+
+
+def test_samples_are_matched_by_the_names_of_their_columns(tmp_path):
+    first, second = FRETS[:12], FRETS[12:].iloc[:, ::-1]
+    expected = ha.lr_test(FRETS, "unstructured", groups=[0] * 12 + [1] * 13).w
+    paths = [tmp_path / "first.csv", tmp_path / "second.csv"]
+    for path, part in zip(paths, (first, second), strict=True):
+        part.to_csv(path, index=False)
+    matrices = [ha.Covariance(part.cov(), len(part)) for part in (first, second)]
+    for samples in (paths, list(map(str, paths)), [first, second], matrices):
+        assert ha.lr_test(samples, "unstructured").w == pytest.approx(expected)
+    with pytest.raises(ha.HypalgebraError, match="same columns"):
+        ha.power("unstructured", [first.cov(), second.cov()], 20)

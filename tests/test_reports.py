@@ -25,6 +25,7 @@ SUBJECTS = {
     "samples": lambda: (ha.derive("equal_means(common(block_scalar(p), q))"), None),
     "bridging": lambda: (ha.derive("block_compound(k, p)", "block_circular(k, p)"), None),
     "complex": lambda: (ha.derive("invariant(8, '(1 3 5 7)(2 4 6 8)')"), 10),
+    "renamed": lambda: (ha.derive("hyper_block(r, s)"), None),
     "graph": lambda: (ha.derive("antedependent(6, 1)"), 9),
     "data": lambda: (hostile_result(), None),
 }
@@ -50,7 +51,7 @@ def test_html_is_self_contained_and_typeset(name):
         assert "\\" not in "".join(ElementTree.fromstring(formula).itertext())
 
 
-@pytest.mark.parametrize("name", ["small", "symbolic", "data"])
+@pytest.mark.parametrize("name", ["small", "renamed", "complex", "data"])
 def test_pdf_needs_no_tex(name):
     assert written(name, "pdf").startswith(b"%PDF")
 
@@ -169,3 +170,15 @@ def test_html_lays_out_in_chromium(name, tmp_path):
     )
     too_wide, unset, fractions = json.loads(re.search("<title>(.*?)</title>", done.stdout.decode())[1])
     assert (too_wide, unset) == (0, 0) and fractions > 5
+
+
+def test_the_legend_defines_every_matrix():
+    cliques = " ".join(ha.derive("graphical(4, '1-3 3-2 2-4')").legend.values())
+    assert all(members in cliques for members in ("{1, 3}", "{2–3}", "{2, 4}"))
+    assert "residuals" in next(iter(ha.derive("compound(3)", rank=3).legend.values()))
+    derivation = ha.derive("constant_mean(unstructured(3))")
+    assert derivation.statistic.atoms(sympy.Indexed) <= set(derivation.legend)
+
+
+def test_a_size_gives_way_to_the_letters_of_the_report():
+    assert "f = (f′^2 + f′ − 4)/2" in str(ha.derive("compound(f)"))

@@ -81,6 +81,7 @@ def test_smallest_sample_size_for_a_t_test():
     [
         ("block_compound(6, 2)", np.eye(12), 4, {"against": "block_circular(6, 2)"}),
         ("unstructured", [np.eye(3), np.eye(3)], [4, 30], {}),
+        ("equal_means(unstructured)", [np.eye(2)] * 2, [4, 6], {"against": "common(unstructured)"}),
         ("spherical", np.eye(3) + 0j, 5, {}),
         ("common(spherical(4), 2)", np.eye(4), [2, 9], {"against": "compound(4)"}),
     ],
@@ -152,7 +153,7 @@ def test_a_dask_cluster_gives_the_same_result_and_survives_a_lost_worker():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("compound(3)", np.eye(4), 10), "4 variables"),
+        (("compound(3)", np.eye(4), 10), "the data have 4"),
         (("compound(2)", [[1, 2], [2, 1]], 10), "negative eigenvalue"),
         (("compound(2)", [[1, 1], [1, 1]], 10), "singular"),
         (("compound(2)", [[1, 0.2], [0, 1]], 10), "not symmetric"),

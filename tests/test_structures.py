@@ -210,3 +210,16 @@ def test_the_lattice_is_the_order_of_inclusion():
             n for n in graph if n != wide and ha.Structure(n) <= ha.Structure(wide)
         }
     assert nx.has_path(graph, "block_circular(4, 2)", "block_compound(4, 2)")
+
+
+@pytest.mark.parametrize("gap", [1e-4, 1e-6, 1e-10])
+def test_nearly_dependent_generators(gap):
+    assert ha.span(np.eye(3), np.diag([1, 1 + gap, 1])) == ha.pattern("a 0 0; 0 b 0; 0 0 a")
+    with pytest.raises(ha.PrecisionError):
+        ha.derive(ha.span(np.eye(3), np.diag([1, 1 + 1e-12, 1])))
+
+
+def test_permutations_of_complex_variables():
+    assert ha.derive("invariant(3, '(1 2)')", field="complex").df == 4
+    with pytest.raises(ha.HypalgebraError, match="imaginary parts"):
+        ha.derive("invariant(3, '(1 2 3)')", field="complex")

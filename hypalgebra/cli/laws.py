@@ -11,9 +11,10 @@ import typer
 from .. import limits
 from ..derivation.user_catalog import as_catalog
 from ..distributions.precision import read_number
-from ..errors import ApproximationWarning, HypalgebraError, excerpt
+from ..errors import ApproximationWarning, HypalgebraError, NothingToTestError, excerpt
 from ..publishing import tables
 from ..publishing.tables import Cell, LawChoice
+from ..structures.sizes import is_number
 from . import options as shared
 from .output import print_json, put_table, require_apart, table_format
 
@@ -160,15 +161,20 @@ def table(
     limits.whole("the number of settings", math.prod(map(len, values.values())), 1, limits.GROUPS)
     cells = []
     for setting in product(*values.values()):
-        derivation = general.subs(**dict(zip(values, setting, strict=True))) if values else general
+        try:
+            derivation = general.subs(**dict(zip(values, setting, strict=True))) if values else general
+        except NothingToTestError:
+            continue
         if open_sizes := derivation._path.request.symbols:
             raise HypalgebraError(
                 f"give {next(iter(open_sizes))} its values, as in --set {next(iter(open_sizes))}=2,3,4"
             )
         cells += [
             Cell(list(map(str, setting)), derivation, entry)
-            for entry in shared.size_grid(sizes, derivation.samples)
+            for entry in shared.size_grid(sizes, general.samples if is_number(general.samples) else 1)
         ]
+    if not cells:
+        raise HypalgebraError("there is nothing to test: the hypotheses coincide at all these sizes")
     orders = shared.integers(moments, "--moments")
     if delta:
         laws = [

@@ -49,12 +49,24 @@ def _options(
     """
 
 
+def _require_single_options(arguments: list[str]) -> None:
+    """The parser would keep the last of two values in silence."""
+    commands = getattr(typer.main.get_command(app), "commands", {})
+    given = [argument.partition("=")[0] for argument in arguments]
+    for option in commands[given[0]].params if given and given[0] in commands else []:
+        if option.opts[0].startswith("-") and not option.multiple and sum(map(given.count, option.opts)) > 1:
+            raise HypalgebraError(
+                f"{option.opts[0]} is given twice; give it once, with commas if it takes a list"
+            )
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when the job ran, and with 2 for bad input."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
+        _require_single_options(sys.argv[1:] if arguments is None else arguments)
         app(arguments, prog_name="hypalgebra")
     except (HypalgebraError, MemoryError) as error:
         message = str(error) if isinstance(error, HypalgebraError) else "this job does not fit in memory"

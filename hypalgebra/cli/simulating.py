@@ -4,7 +4,6 @@ import dataclasses
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 import typer
 
 from ..distributions.precision import read_number
@@ -31,7 +30,7 @@ def _scenarios(sigma: list[Path] | None, means: list[str] | None, file: Path | N
         )
     if file:
         return read_scenarios(file)
-    matrices = [np.asarray(matrix) for path in sigma or () for matrix in read_matrices(path).values()]
+    matrices = [matrix for path in sigma or () for matrix in read_matrices(path).values()]
     return {None: Scenario(matrices, [_numbers(mean) for mean in means] if means else None)}
 
 

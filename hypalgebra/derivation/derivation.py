@@ -14,7 +14,7 @@ from ..distributions.factors import Factors
 from ..distributions.law import Law
 from ..distributions.laws import FixedLaw
 from ..distributions.splitting import largest_gig
-from ..errors import HypalgebraError, choice, excerpt
+from ..errors import HypalgebraError, choice, excerpt, flag
 from ..structures.building import FIELDS
 from ..structures.catalog import Reference
 from ..structures.sizes import Size, is_number, same
@@ -220,7 +220,7 @@ def derive(
     """
     request = make_request(null, against, via, field, catalog)
     rank = limits.whole("rank", rank, 1, limits.SAMPLE_SIZE)
-    return Derivation(request, bool(modified), bool(equal_sizes), rank)
+    return Derivation(request, flag("modified", modified), flag("equal_sizes", equal_sizes), rank)
 
 
 def make_request(null: Any, against: Any, via: Any, field: str, catalog: Any) -> Request:

@@ -22,8 +22,10 @@ _LARGEST_LATTICE = 240
 
 def derivation_graph(path: Path) -> nx.DiGraph:
     """The path, and the other routes that the catalog's edges give between the same waypoints."""
-    for named, samples_first in ((False, True), (True, False)):
-        path.add(path.route(named, samples_first).edges)
+    if any(edge.entry.null for edge in path.edges):
+        path.add(path.route(named=False).edges)
+    if path.null.common != path.alternative.common:
+        path.add(path.route(samples_first=False).edges)
     labels, taken = {}, Counter[str]()
     for node in path.graph:
         label = _label(node, path)

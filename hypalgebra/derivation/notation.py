@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from ..errors import listing
 from ..structures.sizes import ELL, is_number, quotient, same
 from ..structures.space import Family, Space
 from ..structures.words import runs, size_text
@@ -35,12 +36,12 @@ class Notation:
     ) -> None:
         self._aliases, self._null, self._parts = aliases, null, parts
         self._numbers: dict[Family, int] = {}
-        self._described: dict[int, Block] = {}
+        self._described: dict[tuple[str, int], Block] = {}
         self._letters: dict[str, tuple[bool, str]] = {}
         for block in blocks:
             self._letters[self._letter(block)] = block.separate, _CENTRES[_centre(block)][2]
             for number in self._label(block.family)[0][:1]:
-                self._described.setdefault(number, block)
+                self._described.setdefault((self._letter(block), number), block)
 
     def statistic(self, wide: Sequence[Block], narrow: Sequence[Block], sampling: Sampling) -> sympy.Expr:
         """∏_wide |estimate|^(w/2) / ∏_narrow |estimate|^(w/2)."""
@@ -108,9 +109,10 @@ class Notation:
         """Each symbol that occurs in these statistics, with its meaning."""
         divisor = "its degrees of freedom" if sampling.modified else "the number of observations"
         whitened = (
-            "" if self._null.orthogonal else ", of variables scaled so that the null holds the identity"
+            "" if self._null.orthogonal else ", of variables whitened so that the null holds the identity"
         )
         for letter, (separate, centre) in self._letters.items():
+            centre = centre if sampling.rank == 1 else "of the residuals from the design"
             kind = "" if self._parts == 1 else f"{_FIELDS[self._parts]} "
             whose = (
                 "of sample g"
@@ -128,13 +130,14 @@ class Notation:
         for entry in (entry for statistic in statistics for entry in statistic.atoms(sympy.Indexed)):
             subscripts = [subscript for subscript in entry.indices if subscript != SAMPLE]
             if subscripts:
-                used[subscripts[0]] = used.get(subscripts[0], False) or entry.has(COPY)
-        for number, block in self._described.items():
-            if number in used:
+                key = str(entry.base), subscripts[0]
+                used[key] = used.get(key, False) or entry.has(COPY)
+        for (letter, number), block in self._described.items():
+            if (letter, number) in used:
                 family = self._latest(block.family.copies_of or block.family)
                 yield (
                     self._symbol(block, self._label(family)[0] or [number]),
-                    self._meaning(family, used[number]),
+                    self._meaning(family, used[letter, number]),
                 )
         for kind_number in sorted(
             {b.family.kind for b in self._described.values() if not self._is_plain(b.family)}
@@ -147,7 +150,20 @@ class Notation:
 
     def _meaning(self, family: Family, has_copies: bool) -> str:
         order = size_text(sympy.factor(quotient(family.size, self._parts)))
-        text = f"a diagonal block of order {order} after the change of basis{self.place(family, ', from ')}"
+        place = self.place(family)
+        if family.key[-1:] == ("rest",):
+            text = f"the block of order {order} for the contrasts that have mean zero under the constraint"
+        elif place and not place.startswith("combinations"):
+            text = f"the diagonal block of order {order} for {place}"
+        elif self._null.signed:
+            text = (
+                f"the diagonal block of order {order} for a "
+                f"{'clique' if family.sign > 0 else 'separator'} of the graph"
+            )
+        else:
+            text = f"a diagonal block of order {order} after the change of basis" + f", from {place}" * bool(
+                place
+            )
         if family.count != 1:
             text += f", for κ = 1, …, {size_text(family.count)}"
         if has_copies:
@@ -156,15 +172,17 @@ class Notation:
             )
         return text
 
-    def place(self, family: Family, lead: str = "") -> str:
-        """Which variables a family lies in."""
+    def place(self, family: Family) -> str:
+        """Which variables a family lies in: component by component, if those are sets of variables."""
         if family.basis is None or not is_number(self._null.dimension):
             return ""
-        support = np.abs(family.columns).max(axis=1) > 1e-9 * np.abs(family.columns).max()
-        own = support.sum() == family.columns.shape[1]
-        variables = np.flatnonzero(support.reshape(self._parts, -1).any(axis=0)) + 1
-        noun = ("" if own else "combinations of ") + "variable" + "s" * (len(variables) > 1)
-        return f"{lead}{noun} {runs(variables.tolist())}"
+        sizes = np.abs(family.basis).max(axis=(2, 3))
+        supports = (sizes > 1e-9 * sizes.max()).T
+        own = (supports.sum(axis=1) == family.size).all()
+        supports = supports if own else supports.any(axis=0, keepdims=True)
+        sets = [(np.flatnonzero(s.reshape(self._parts, -1).any(axis=0)) + 1).tolist() for s in supports]
+        noun = ("" if own else "combinations of ") + "variable" + "s" * (len(sets) > 1 or len(sets[0]) > 1)
+        return f"{noun} {runs(sets[0]) if len(sets) == 1 else listing((f'{{{runs(s)}}}' for s in sets), 10)}"
 
 
 def _centre(block: Block) -> str:

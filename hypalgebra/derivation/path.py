@@ -11,7 +11,7 @@ import sympy
 from .. import limits
 from ..distributions.factors import Factors
 from ..distributions.splitting import largest_gig
-from ..errors import HypalgebraError, excerpt
+from ..errors import HypalgebraError, NothingToTestError, excerpt
 from ..structures.building import FIELDS
 from ..structures.hypothesis import Hypothesis
 from ..structures.sizes import is_number
@@ -48,7 +48,7 @@ class Path:
         self.whole = Edge(request.catalog._edge_for("any"), [use], self.alternative, self.null)
         route = self.route()
         if not route.edges or self.whole.df == 0:
-            raise HypalgebraError(
+            raise NothingToTestError(
                 f"there is nothing to test: the hypotheses {self.waypoints[-1].structure!r} and "
                 f"{self.waypoints[0].structure!r} coincide"
             )

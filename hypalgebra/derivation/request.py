@@ -1,6 +1,6 @@
 """What the user asks to derive, resolved to a chain of nested hypotheses."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -54,6 +54,29 @@ class Request:
 
     def subs(self, values: Mapping[str, Any]) -> "Request":
         return self._completed.changed(lambda structure: structure._subs(values))
+
+    def fitted_to(self, variables: int, samples: int, columns: Sequence[str] = ()) -> "Request":
+        """With what is left open taken from data. A null for one sample becomes common to all."""
+
+        def fitted(structure: Structure) -> Structure:
+            open_samples = {name: samples for name, kind in structure._symbols.items() if kind == "samples"}
+            structure = structure._subs(open_samples)._sized(variables, columns)
+            if structure.dimension != variables:
+                used = f" ({listing(columns)}); choose them with --columns" if columns else ""
+                raise HypalgebraError(
+                    f"{structure!r} has {structure.dimension} variables, but the data have {variables}{used}"
+                )
+            if (stated := structure._hypothesis().samples) not in (None, samples):
+                hint = "; name the groups with --group" if samples == 1 else ""
+                raise HypalgebraError(
+                    f"{structure!r} is about {stated} samples, but the data have {samples}{hint}"
+                )
+            return structure
+
+        request = self.changed(fitted)
+        if samples > 1 and request.null._hypothesis().samples is None:
+            return replace(request, null=request.null._wrapped("common", samples))
+        return request
 
     @cached_property
     def _completed(self) -> "Request":

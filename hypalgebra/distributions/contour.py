@@ -27,6 +27,7 @@ _STEP = 0.055
 _REACH = 44.0  # Crossings are sought up to e^44 times nearer or further than the first pole.
 _COARSE = np.linspace(-_REACH, _REACH, 177)
 _ZOOM = np.linspace(-1, 1, 17)
+_FURTHEST = 2_400  # in log w
 _MOST_NODES = 200_000
 
 
@@ -165,6 +166,8 @@ class Inverter:
 
     def _in_balls(self, w: Fraction, upper: bool, bits: int) -> tuple[arb, arb]:
         log_w = log_of(w)
+        if abs(log_w) > _FURTHEST:
+            raise PrecisionError("w must lie between 1e-1000 and 1e1000")
         with np.errstate(all="ignore"):
             crossing = self.crossing(log_w, upper)
         slope = max((gamma.slope for gamma in self.transform.factors.gammas), default=Fraction(1))

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from ..errors import HypalgebraError
+from ..errors import HypalgebraError, excerpt
 from .law import Distribution, Law, doubles, each, unwrap
-from .precision import ball, bits_for, certified, deliver, midpoint, working
+from .precision import ball, bits_for, certified, deliver, midpoint, read_number, working
 
 _MIRROR = {"cdf": "sf", "sf": "cdf", "pdf": "pdf"}
 _LARGEST_T = 1_000
@@ -96,8 +96,17 @@ class LambdaLaw(Distribution):
             raise HypalgebraError("Λ is too small here for double precision; work with W, or give `digits`")
         return np.exp(-w)
 
-    def _moment(self, order: int) -> Callable[[], arb]:
-        return lambda: self.of_w._inverter.transform.balls()(arb(order))
+    def moment(self, order: Any) -> Any:
+        """E[Λ^order], for any real order to the right of the first pole."""
+        power, pole = read_number(order), self.of_w._inverter.transform.pole
+        if isinstance(power, float) or not -pole < power < 10**15:
+            raise HypalgebraError(
+                f"the order must lie between {float(-pole):.6g} and 1e15, not {excerpt(order)}"
+            )
+        return self._deliver(self._moment(power), 1)
+
+    def _moment(self, order: Fraction | int) -> Callable[[], arb]:
+        return lambda: self.of_w._inverter.transform.balls()(ball(order))
 
     def _cf(self, t: Fraction) -> acb:
         if abs(t) > _LARGEST_T:

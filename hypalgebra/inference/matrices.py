@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,10 @@ class NamedMatrix:
 
 def read_matrices(source: Any, group: str | None = None) -> dict[str, NamedMatrix]:
     """One under another, or told apart by a column. One triangle may be left blank."""
-    table = as_table(source, [group] if group else [])
+    table = as_table(source, [group or "1"])
+    labels = table.columns[0]
+    if not group and not labels.is_numeric and len(list(groupby(labels.texts()))) < len(table):
+        group = "1"  # Names that repeat are those of the matrices, not of their rows.
     others = [table.column(group)] if group else []
     columns = default_variables(table, others, counters=False)
     rows, order = np.array([table.numbers(column) for column in columns]).T, len(columns)

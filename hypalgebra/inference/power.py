@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import limits
-from ..derivation.derivation import Derivation, derive
+from ..derivation.derivation import Derivation, derive, make_request
 from ..derivation.sampling import Design
-from ..derivation.user_catalog import as_catalog
 from ..display import Printed, progress_bar
 from ..errors import HypalgebraError, excerpt
 from ..structures.building import FIELDS
-from ..structures.structure import Structure
+from ..structures.sizes import is_number
 from .samples import numbers, real_form, square_root
 from .simulation import Job, Population, rejections, wishart_entries
 from .workers import mapper
@@ -232,6 +231,11 @@ def _levels(given: Any, what: str = "alpha") -> np.ndarray:
 
 
 def _each_sample(given: Any, what: str, dimensions: int) -> list[np.ndarray]:
+    if (
+        isinstance(given, list | tuple)
+        and len({tuple(m.columns) for m in given if hasattr(m, "columns")}) > 1
+    ):
+        raise HypalgebraError(f"{what}: the matrices must have the same columns, in one order")
     try:
         several = np.ndim(given) == dimensions + 1
     except ValueError:
@@ -248,18 +252,24 @@ def power_derivation(null: Any, scenario: Scenario, options: dict[str, Any]) -> 
             raise HypalgebraError(f"{next(iter(options))} cannot change a derivation; give it to derive")
         return null
     matrices = _each_sample(scenario.sigma, "sigma", 2)
-    if np.iscomplexobj(matrices[0]):
-        options = {"field": "complex"} | options
-    if options.get("catalog") is not None:
-        options = options | {"catalog": as_catalog(options["catalog"])}
-    samples = max(
-        len(matrices), 1 if scenario.means is None else len(_each_sample(scenario.means, "the means", 1))
-    )
-    structure = Structure(null, options.get("catalog"))._sized(len(matrices[0]))
-    structure = structure._subs(dict.fromkeys(structure._symbols, samples))
-    if samples > 1 and structure._hypothesis().samples is None:
-        structure = structure._wrapped("common", samples)
-    return derive(structure, **options)
+    settings: dict[str, Any] = {
+        "against": None,
+        "via": (),
+        "field": "complex" if np.iscomplexobj(matrices[0]) else "real",
+        "catalog": None,
+    }
+    request = make_request(null, **{name: options.get(name, default) for name, default in settings.items()})
+    variables, parts = len(matrices[0]), FIELDS[request.field]
+    if not request.null._open_sizes and request.null.dimension * parts == variables:
+        variables //= parts
+    counts = [
+        len(matrices),
+        1 if scenario.means is None else len(_each_sample(scenario.means, "the means", 1)),
+    ]
+    counts += [call.arguments[1] for call in request.null._call.walk() if call.name in ("common", "separate")]
+    request = request.fitted_to(variables, max(filter(is_number, counts)))
+    others = {name: value for name, value in options.items() if name not in settings}
+    return derive(request.null, request.against, request.via, field=request.field, **others)
 
 
 def _population(derivation: Derivation, scenario: Scenario, name: Any) -> Population:

@@ -25,8 +25,10 @@ def widened(table: Table, names: Sequence[Any], constants: Sequence[Column]) -> 
     subject, *factors, value = named
     subjects, subject_names = codes(subject.texts())
     known, place, level_names = subjects >= 0, np.zeros(len(table), int), [""]
+    counts = {}
     for factor in factors:
         levels, ordered = _ordered(factor, table.notices)
+        counts[factor.name] = len(ordered)
         limits.whole("the number of levels", len(level_names) * len(ordered), 1, limits.VARIABLES)
         known &= levels >= 0
         place = place * len(ordered) + levels
@@ -49,9 +51,11 @@ def widened(table: Table, names: Sequence[Any], constants: Sequence[Column]) -> 
     numbers = table.numbers(value)
     wide = np.full((len(subject_names), len(level_names)), np.nan, numbers.dtype)
     wide.flat[cells] = numbers[rows]
-    columns = [Column(name, values) for name, values in zip(level_names, wide.T, strict=True)]
+    columns = [
+        Column(name, values, epsilon=value.epsilon) for name, values in zip(level_names, wide.T, strict=True)
+    ]
     kept = [_per_subject(table, column, subjects, subject_names) for column in constants]
-    return Table(columns, notices=table.notices, curated=True), kept
+    return Table(columns, notices=table.notices, curated=True, factors=counts), kept
 
 
 def _ordered(factor: Column, notices: list[str]) -> tuple[np.ndarray, list[str]]:
@@ -61,10 +65,17 @@ def _ordered(factor: Column, notices: list[str]) -> tuple[np.ndarray, list[str]]
     numeric = not factor.words and not factor.categorical
     levels, names = codes(replace(factor, labels=None).texts() if numeric else factor.texts())
     matches = [match for name in names if (match := _NUMBERED.fullmatch(name))]
+    keys: list[Any]
     if numeric:
         keys = [float(name) for name in names]
+    elif set(names) <= set(factor.order):
+        keys = [factor.order.index(name) for name in names]
+    elif all(re.match(r"\d{4}-\d\d-\d\d", name) for name in names):
+        keys = names
     elif len(matches) == len(names) and len({(match[1], match[3]) for match in matches}) == 1:
-        keys = [abs(x) if match[1] else x for match in matches for x in [float(match[2].replace(",", "."))]]
+        # In week-1, week-2 the mark is a hyphen.
+        hyphens = all(match[1][-1:].isalpha() and match[2][0] == "-" for match in matches)
+        keys = [float(match[2][hyphens:].replace(",", ".")) for match in matches]
     else:
         notices.append(
             f"took the levels of {factor.name!r} as they first come: {listing(names)}; "

@@ -63,7 +63,7 @@ class Samples:
 
 
 def from_rows(
-    rows: np.ndarray, cells: np.ndarray | None = None, covariates: np.ndarray | None = None
+    rows: np.ndarray, epsilon: np.ndarray, cells: np.ndarray | None, covariates: np.ndarray
 ) -> Sample:
     """Remove the mean, or that of each cell, and then the effect of the covariates."""
     largest = np.abs(rows).max(axis=0)
@@ -76,7 +76,7 @@ def from_rows(
             "the data are too large, too small or too far apart in scale for double precision; rescale them"
         )
     residuals, rank = _centred(rows, cells)
-    if covariates is not None and covariates.shape[1]:
+    if covariates.shape[1]:
         scale = np.abs(covariates).max(axis=0)
         centred, _ = _centred(covariates / np.where(scale > 0, scale, 1), cells)
         lengths = np.linalg.norm(centred, axis=0)
@@ -86,7 +86,7 @@ def from_rows(
         directions = directions[:, values > max(1e-9, blur)]
         residuals -= directions @ (directions.T @ residuals)
         rank += directions.shape[1]
-    noise = _EPSILON * largest * np.sqrt(len(rows))
+    noise = epsilon * largest * np.sqrt(len(rows))
     return Sample(len(rows), rank, triangle(residuals), rows.mean(axis=0), noise)
 
 

@@ -1,6 +1,7 @@
 """Choose the variables, groups and effects from a table, and drop incomplete rows."""
 
 import csv
+import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,14 +11,17 @@ import numpy as np
 
 from .. import limits
 from ..errors import HypalgebraError, excerpt, listing
-from .reading.sources import as_table, is_frame, labels_of
+from .reading.cells import is_word
+from .reading.sources import DataFile, as_table, is_frame, labels_of
 from .reading.table import Column, Table, codes, folded
 from .reshaping import widened
 from .samples import Covariance, Sample, Samples, from_covariance, from_rows
 
+# Whole numbers under these names label rows: the first as a word of the name, the second as all of it.
+_IDENTIFYING_WORDS = frozenset({"id", "pid", "uid", "subj"})
 _IDENTIFIER = re.compile(
-    r"(\w+[ _.])?(id|index|subject|subj|participant|case|row|rownames|obs|observation)"
-    r"([ _.]?(id|no|nr|number))?|unnamed: \d+"
+    r"(index|subject|participant|patient|case|row|rownames|obs|observation|nr|no)([ _.]?(no|nr|number))?\.?"
+    r"|(subject|participant|patient|case)id|unnamed: \d+"
 )
 
 
@@ -38,6 +42,7 @@ class Data:
     removed: list[str] = field(default_factory=list)  # the effects, beyond the mean
     dropped: int = 0
     notices: list[str] = field(default_factory=list)
+    factors: dict[str, int] = field(default_factory=dict)  # of long data, slowest first
 
 
 def names_in(given: Any, what: str) -> list[Any]:
@@ -47,6 +52,8 @@ def names_in(given: Any, what: str) -> list[Any]:
             name.strip()
             for name in next(csv.reader([" ".join(given.splitlines())], skipinitialspace=True), [])
         ]
+    if isinstance(given, set | frozenset) and what != "adjust":
+        raise HypalgebraError(f"{what} has an order, so give a list and not a set")
     try:
         return [] if given is None else list(given)
     except TypeError:
@@ -64,14 +71,15 @@ def select(source: Any, choices: Choices) -> Data:
     found: list[Data] = []
     for name, part in parts.items():
         try:
-            own = (
-                replace(choices, columns=found[0].columns)
-                if found and is_frame(part) and not choices.columns
-                else choices
-            )
-            found.append(
-                _from_covariance(part, own) if isinstance(part, Covariance) else _from_table(part, own)
-            )
+            read = _from_covariance if isinstance(part, Covariance) else _from_table
+            data = read(part, choices)
+            if found and data.columns != found[0].columns and _has_names(data) and _has_names(found[0]):
+                extra = [name for name in data.columns if folded(name) not in map(folded, found[0].columns)]
+                data = read(part, replace(choices, columns=found[0].columns))
+                data.notices += [f"left out, since the first sample lacks them: {listing(extra)}"] * bool(
+                    extra
+                )
+            found.append(data)
         except HypalgebraError as error:
             raise HypalgebraError(f"sample {name}: {error}" if len(parts) > 1 else str(error)) from None
     if len(found) == 1:
@@ -92,6 +100,10 @@ def select(source: Any, choices: Choices) -> Data:
     )
 
 
+def _has_names(data: Data) -> bool:
+    return not data.columns[0].startswith("column ")
+
+
 def _parts(source: Any) -> dict[str, Any] | None:
     def is_sample(part: Any) -> bool:
         nested = (
@@ -99,10 +111,19 @@ def _parts(source: Any) -> dict[str, Any] | None:
             and len(part) > 0
             and isinstance(part[0], list | tuple | np.ndarray)
         )
-        return nested or isinstance(part, Covariance) or is_frame(part) or getattr(part, "ndim", 0) == 2
+        is_file = isinstance(part, DataFile | os.PathLike) or (isinstance(part, str) and is_word(part))
+        return (
+            nested
+            or is_file
+            or isinstance(part, Covariance)
+            or is_frame(part)
+            or getattr(part, "ndim", 0) == 2
+        )
 
     if isinstance(source, Covariance):
         return {"1": source}
+    if isinstance(source, list | tuple) and source and all(hasattr(part, "to_frame") for part in source):
+        source = [part.to_numpy()[:, None] for part in source]  # Each series is a sample of one variable.
     if isinstance(source, Mapping) and source and all(map(is_sample, source.values())):
         return {str(name): part for name, part in source.items()}
     if getattr(source, "ndim", 0) == 3 or (
@@ -135,7 +156,22 @@ def _effect(term: Any) -> tuple[str, bool]:
     return (match[1], True) if match else (str(term), False)
 
 
+def _own_column(source: Any, groups: Any) -> Any:
+    """The name of the frame's column, if the labels are that. Labels with another index are refused."""
+    if not is_frame(source) or not hasattr(groups, "equals"):
+        return groups
+    if hasattr(source, "index") and hasattr(groups, "index") and not source.index.equals(groups.index):
+        raise HypalgebraError(
+            "the groups and the data have different indexes; align them, or give groups.to_numpy()"
+        )
+    name = getattr(groups, "name", None)
+    return (
+        str(name) if name in list(source.columns) and groups.to_list() == source[name].to_list() else groups
+    )
+
+
 def _from_table(source: Any, choices: Choices) -> Data:
+    choices = replace(choices, groups=_own_column(source, choices.groups))
     named_group = isinstance(choices.groups, str | int)
     effects = [_effect(term) for term in choices.adjust]
     roles = [name for name, _ in effects] + ([str(choices.groups)] if named_group else [])
@@ -167,28 +203,44 @@ def _from_table(source: Any, choices: Choices) -> Data:
     dropped = len(complete) - int(complete.sum())
     if dropped:
         unit = "subject" if choices.long else "row"
-        table.notices.append(f"dropped {dropped} of {len(complete)} {unit}s for missing values")
+        gaps = np.isnan(rows).sum(axis=0)
+        where = f", most of them in {variables[gaps.argmax() % len(variables)].name!r}" * bool(gaps.any())
+        table.notices.append(f"dropped {dropped} of {len(complete)} {unit}s for missing values{where}")
     if membership is None:
         members: list[Any] = [complete if dropped else slice(None)]
     else:
         members = _members(np.where(complete, membership, -1), labels, table.notices)
     if not complete.any():
-        raise HypalgebraError(
-            "every row has a missing value in the columns used; choose others with --columns"
-        )
-    samples = [from_rows(rows[m], None if cells is None else cells[m], covariates[m]) for m in members]
+        raise HypalgebraError(f"no row is left: {table.notices[-1]}; choose other columns with --columns")
+    epsilon = np.array([column.epsilon for column in variables] * (1 + is_complex))
+    samples = [
+        from_rows(rows[m], epsilon, None if cells is None else cells[m], covariates[m]) for m in members
+    ]
     names = [column.name for column in variables]
-    return Data(Samples.of(samples), names, labels, is_complex, removed, dropped, table.notices)
+    return Data(
+        Samples.of(samples),
+        names,
+        labels,
+        is_complex,
+        removed,
+        dropped,
+        table.notices,
+        {} if choices.columns else table.factors,
+    )
 
 
 def _members(membership: np.ndarray, labels: list[str], notices: list[str]) -> list[np.ndarray]:
+    if len(labels) < 2:
+        raise HypalgebraError(
+            f"the group column names {listing(map(repr, labels)) or 'no group'}; a test needs two or more"
+        )
     limits.whole("the number of groups", len(labels), 2, limits.GROUPS)
     order = np.argsort(membership, kind="stable")
     members = np.split(order, np.searchsorted(membership[order], range(len(labels))))[1:]
     if empty := next((label for label, rows in zip(labels, members, strict=True) if not len(rows)), None):
         raise HypalgebraError(f"too few rows: every row of group {empty!r} has a missing value")
-    if len(set(map(folded, labels))) < len(labels):
-        notices.append("some groups differ only in letter case or spacing, and were kept apart")
+    if len({re.sub(r"\.0+$", "", folded(label)) for label in labels}) < len(labels):
+        notices.append("some groups differ only in letter case, spacing or a final .0, and were kept apart")
     return members
 
 
@@ -227,7 +279,8 @@ def _numbers_rows(column: Column, first: bool, counters: bool) -> bool:
     values = column.numbers[~np.isnan(column.numbers)]
     if np.iscomplexobj(values) or not np.isfinite(values).all() or (values % 1).any():
         return False
-    if (column.unnamed and first) or _IDENTIFIER.fullmatch(folded(column.name)):
+    words = {word.casefold() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", column.name)}
+    if (column.unnamed and first) or words & _IDENTIFYING_WORDS or _IDENTIFIER.fullmatch(folded(column.name)):
         return True
     return counters and len(values) >= 5 and bool((np.diff(values) == 1).all())
 

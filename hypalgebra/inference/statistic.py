@@ -15,7 +15,10 @@ from .samples import Samples, triangle
 _COLLINEAR = 1e-7
 _NOISE = 32
 
-Singular = Callable[[int | None, np.ndarray], Exception]
+_NEARLY_COLLINEAR = 1e-4
+
+# Takes the sample, the directions at fault, and whether they are only nearly so; else it raises.
+Singular = Callable[[int | None, np.ndarray, bool], None]
 
 
 class Likelihood:
@@ -30,9 +33,7 @@ class Likelihood:
         )
 
     def w(self, wide: Sequence[Block], narrow: Sequence[Block], singular: Singular | None = None) -> Any:
-        """With `singular`, which makes the error for a sample and a direction, ill-conditioned blocks
-        are refused.
-        """
+        """With `singular`, ill-conditioned blocks are reported to it."""
         before = sum(self._term(block, singular) for block in wide)
         after = sum(self._term(block, singular if block.family.kind > 1 else None) for block in narrow)
         return np.maximum(after - before, 0)
@@ -105,14 +106,22 @@ class Likelihood:
         scale = np.maximum(np.maximum(floor * np.sqrt((root * root).sum(-2)), _NOISE * blur), 1e-300)
         scaled = root / scale[..., None, :]
         smallest = np.linalg.svd(scaled, compute_uv=False)[..., -1]
-        if smallest.min() < 1:
-            sample, component = np.argwhere(smallest < 1)[0]
+        nearly = bool(smallest.min() >= 1)
+        # With few rows to spare, or at the limit of the data's own digits, chance alone comes near.
+        telling = (
+            np.min(block.freedom(self._sampling)) > family.kind * family.rank + 2
+            and (_NOISE * blur < scale).all()
+        )
+        bound = _NEARLY_COLLINEAR / floor if nearly and telling else 1
+        if smallest.min() < bound:
+            sample, component = np.argwhere(smallest < bound)[0]
             _, values, directions = np.linalg.svd(scaled[sample, component])
-            weights = directions[values < 1] * (scale[sample, component].min() / scale[sample, component])
+            weights = directions[values < bound] * (scale[sample, component].min() / scale[sample, component])
             basis = family.basis[:, component].reshape(len(family.basis), root.shape[-1], -1)
-            raise singular(
+            singular(
                 int(sample) if block.separate else None,
                 np.hstack([basis.swapaxes(1, 2) @ w for w in weights]),
+                nearly,
             )
 
 

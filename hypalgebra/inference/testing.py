@@ -10,18 +10,14 @@ import numpy as np
 
 from .. import limits
 from ..derivation.derivation import Derivation, make_request
-from ..derivation.user_catalog import as_catalog
-from ..errors import HypalgebraError, choice, excerpt, listing
+from ..errors import HypalgebraError, NothingToTestError, choice, excerpt, flag, listing
 from ..structures.bases import helmert
 from ..structures.building import FIELDS
-from ..structures.structure import Structure
+from ..structures.language import Call
+from .reading.table import folded
 from .result import Result
 from .selection import Choices, Data, names_in, select
 from .statistic import Likelihood
-
-
-class NothingToTestError(HypalgebraError):
-    """An effect has too few contrasts for the hypotheses to differ."""
 
 
 def lr_test(
@@ -56,6 +52,7 @@ def lr_test(
     choices = Choices(
         names_in(columns, "columns"), groups, names_in(adjust, "adjust"), names_in(long, "long")
     )
+    contrasts, modified = flag("contrasts", contrasts), flag("modified", modified)
     data = select(x, choices)
     if data.is_complex and field not in (None, "complex"):
         raise HypalgebraError(f"the data are complex, so the field cannot be {excerpt(field)}")
@@ -65,10 +62,9 @@ def lr_test(
         raise HypalgebraError(
             f"{field} data take {FIELDS[field]} columns for each variable, but there are {len(data.columns)}"
         )
-    catalog = None if catalog is None else as_catalog(catalog)
-    hypotheses = tuple(
-        map(_Key, (null, against, *([via] if isinstance(via, str | Structure) else via or ())))
-    )
+    request = make_request(null, against, via, field, catalog)
+    # The cache goes by spelling, to which the default path belongs.
+    calls = tuple(s._call if s else None for s in (request.null, request.against, *request.via))
 
     def run(effect: str | None, matrix: np.ndarray | None) -> Result:
         order = variables if matrix is None else matrix.shape[1]
@@ -76,12 +72,12 @@ def lr_test(
         ranks = set(data.samples.ranks)
         layout = len(data.samples.sizes), ranks.pop() if len(ranks) == 1 else None
         try:
-            derivation = _derivation(hypotheses, order, names, *layout, bool(modified), field, catalog)
+            derivation = _derivation(calls, order, names, *layout, modified, field, request.catalog)
         except HypalgebraError as error:
             if matrix is None:
                 raise
-            kind = NothingToTestError if order == 1 and "coincide" in str(error) else type(error)
-            raise kind(f"{error} (the test is on {order} contrast(s) of {variables} columns)") from None
+            scope = f"the test is on {order} contrast(s) of {variables} columns"
+            raise type(error)(f"{error} ({scope})") from None
         return _result(
             derivation, data, effect, None if matrix is None else np.kron(np.eye(FIELDS[field]), matrix)
         )
@@ -91,7 +87,7 @@ def lr_test(
             raise HypalgebraError("contrasts need at least two columns")
         return run("contrasts", helmert(variables)[:, 1:]) if contrasts else run(None, None)
     results, skipped = [], []
-    for effect, matrix in _effects(within, variables):
+    for effect, matrix in _effects(within, variables, data.factors):
         try:
             results.append(run(effect, matrix))
         except NothingToTestError as error:
@@ -100,42 +96,14 @@ def lr_test(
         raise skipped[0][1]
     for result in results:
         result.notices += [
-            f"the effect {effect} has one contrast, so the hypotheses coincide" for effect, _ in skipped
+            f"for the effect {effect} the hypotheses coincide, so it has no test" for effect, _ in skipped
         ]
     return results
 
 
-class _Key:
-    """A hypothesis as a key of the cache: by its spelling, to which the default path belongs."""
-
-    def __init__(self, given: Any) -> None:
-        self.given = given
-        # Text that names a file may mean something else by the next call.
-        from_text = given is None or (isinstance(given, str) and "'" not in given and '"' not in given)
-        self._key = (
-            given
-            if from_text
-            else (given._call, given._catalog)
-            if isinstance(given, Structure)
-            else self._parsed()
-        )
-
-    def _parsed(self) -> Any:
-        try:
-            return Structure(self.given)._call, self.given
-        except (HypalgebraError, TypeError):
-            return object()
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Key) and self._key == other._key
-
-
 @lru_cache(maxsize=8)
 def _derivation(
-    hypotheses: tuple[_Key, ...],
+    calls: tuple[Call | None, ...],
     variables: int,
     columns: tuple[str, ...],
     samples: int,
@@ -144,33 +112,12 @@ def _derivation(
     field: str,
     catalog: Any,
 ) -> Derivation:
-    def fitted(structure: Structure) -> Structure:
-        structure = structure._subs(
-            {name: samples for name, kind in structure._symbols.items() if kind == "samples"}
-        )
-        structure = structure._sized(variables, columns)
-        if structure.dimension != variables:
-            used = f" ({listing(columns)}); choose them with --columns" if columns else ""
-            raise HypalgebraError(
-                f"{structure!r} has {structure.dimension} variables, but the data have {variables}{used}"
-            )
-        if (stated := structure._hypothesis().samples) not in (None, samples):
-            hint = "; name the groups with --group" if samples == 1 else ""
-            raise HypalgebraError(
-                f"{structure!r} is about {stated} samples, but the data have {samples}{hint}"
-            )
-        return structure
-
-    null, against, *via = (key.given for key in hypotheses)
-    request = make_request(null, against, via, field, catalog).changed(fitted)
-    if samples > 1 and request.null._hypothesis().samples is None:
-        request = make_request(
-            request.null._wrapped("common", samples), request.against, request.via, field, catalog
-        )
+    null, against, *via = calls
+    request = make_request(null, against, via, field, catalog).fitted_to(variables, samples, columns)
     return Derivation(request, modified, False, rank)
 
 
-def _effects(within: Any, variables: int) -> Iterator[tuple[str, np.ndarray]]:
+def _effects(within: Any, variables: int, factors: Mapping[str, int]) -> Iterator[tuple[str, np.ndarray]]:
     """The orthonormal contrasts of each main effect and interaction."""
     if isinstance(within, str):
         pairs = [part.partition("=") for part in within.split(",")]
@@ -184,6 +131,14 @@ def _effects(within: Any, variables: int) -> Iterator[tuple[str, np.ndarray]]:
         str(name): limits.whole(f"the levels of {name!r}, as in {name}=3,", n, 2, limits.VARIABLES)
         for name, n in within.items()
     }
+    if len(factors) > 1:
+        # Long data have their own order of the factors.
+        if {folded(name): n for name, n in levels.items()} != {
+            folded(name): n for name, n in factors.items()
+        }:
+            stated = ",".join(f"{name}={count}" for name, count in factors.items())
+            raise HypalgebraError(f"the long data have the within-subject factors {stated}")
+        levels = dict(factors)
     if (cells := math.prod(levels.values())) != variables:
         raise HypalgebraError(
             f"the within-subject factors make {cells} cells, but the data have {variables} columns"
@@ -196,7 +151,12 @@ def _effects(within: Any, variables: int) -> Iterator[tuple[str, np.ndarray]]:
 
 def _result(derivation: Derivation, data: Data, effect: str | None, contrasts: np.ndarray | None) -> Result:
     path = derivation._path
-    design = path.design(data.samples.sizes, data.samples.ranks, data.groups)
+    try:
+        design = path.design(data.samples.sizes, data.samples.ranks, data.groups)
+    except HypalgebraError as error:
+        causes = [notice for notice in data.notices if notice.startswith(("dropped", "some groups"))]
+        causes += [f"the adjustment takes {sum(data.samples.ranks)} degrees of freedom"] * bool(data.removed)
+        raise HypalgebraError(str(error) + "".join(f" ({cause})" for cause in causes)) from None
     if (path.null.means.blocks != 1 or path.null.means.shared) and (
         data.removed or np.isnan(data.samples.means).any()
     ):
@@ -208,19 +168,24 @@ def _result(derivation: Derivation, data: Data, effect: str | None, contrasts: n
         raise HypalgebraError(f"a hypothesis on the means {need}")
     samples = data.samples if contrasts is None else data.samples.transformed(contrasts)
 
-    def singular(sample: int | None, directions: np.ndarray) -> Exception:
-        return _singular(data, sample, directions if contrasts is None else contrasts @ directions)
+    def singular(sample: int | None, directions: np.ndarray, nearly: bool) -> None:
+        fault = _fault(data, sample, directions if contrasts is None else contrasts @ directions, nearly)
+        if not nearly:
+            raise HypalgebraError(
+                f"the sample covariance matrix is singular: {fault}; leave a column out with --columns"
+            )
+        data.notices.append(f"{fault}; if one was computed from the others, this p-value means nothing")
 
     w = Likelihood(samples, design.modified).w(path.whole.wide, path.whole.narrow, singular)
     return Result(derivation, design, data, samples, float(w), effect)
 
 
-def _singular(data: Data, sample: int | None, directions: np.ndarray) -> HypalgebraError:
+def _fault(data: Data, sample: int | None, directions: np.ndarray, nearly: bool) -> str:
     chosen = slice(None) if sample is None else slice(sample, sample + 1)
     spread = np.sqrt((data.samples.roots[chosen] ** 2).sum(axis=(0, 1)))
     noise = data.samples.noise[chosen].sum(axis=0)
     shares = np.abs(directions) * np.maximum(spread, 1e9 * noise + 1e-150)[:, None]
-    involved = (shares > 1e-4 * shares.max(axis=0)).any(axis=1)
+    involved = (shares > (1e-2 if nearly else 1e-4) * shares.max(axis=0)).any(axis=1)
     names = [
         repr(name)
         for name in dict.fromkeys(data.columns[n % len(data.columns)] for n in np.flatnonzero(involved))
@@ -234,7 +199,5 @@ def _singular(data: Data, sample: int | None, directions: np.ndarray) -> Hypalge
             else f"the columns {listing(names)} are constant"
         )
     else:
-        fault = f"the columns {listing(names)} are collinear"
-    return HypalgebraError(
-        f"the sample covariance matrix is singular: {fault}{where}{after}; leave a column out with --columns"
-    )
+        fault = f"the columns {listing(names)} are {'nearly ' * nearly}collinear"
+    return fault + where + after

@@ -7,7 +7,8 @@ import sympy
 
 from ..derivation.derivation import Derivation
 from ..derivation.rewriting import factors_of
-from ..derivation.symbols import SAMPLE_SIZE, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h
+from ..derivation.symbols import SAMPLE, SAMPLE_SIZE, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h
+from ..structures.sizes import ELL
 from ..structures.structure import length_symbol
 
 _FUNCTIONS = {
@@ -58,8 +59,16 @@ class _Writer:
         return size if re.fullmatch("[a-fk-mo-rsuvx-z]", size) else f"size${size.replace('_', '$')}"
 
     def over(self, head: str, body: str, ranges: Any) -> str:
-        spans = ", ".join("{" + ", ".join(map(self.code, span)) + "}" for span in ranges)
-        return f"{head}[{body}, {spans}]" if spans else body
+        """An index into a list goes through Table, which never tries it as a symbol."""
+        for span in reversed(list(ranges)):
+            loop = f"{body}, {{{', '.join(map(self.code, span))}}}"
+            listed = span[0] in (SAMPLE, ELL) and head != "Table"
+            body = (
+                f"Apply[{'Plus' if head == 'Sum' else 'Times'}, Table[{loop}]]"
+                if listed
+                else f"{head}[{loop}]"
+            )
+        return body
 
     def factors(self, formula: Any) -> list[str]:
         return [self.code(factor) for factor in formula.as_ordered_factors()]

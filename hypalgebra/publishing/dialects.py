@@ -67,6 +67,8 @@ class Latex(Text):
     _FENCES = {"⌊⌋": (r"\lfloor ", r"\rfloor "), "{}": (r"\{", r"\}")}  # noqa: RUF012
 
     def word(self, name: str) -> str:
+        if name.endswith("′"):
+            return f"{{{self.word(name[:-1])}'}}"
         name = name.replace("_", r"\_")
         return (
             rf"\{name} "
@@ -116,6 +118,8 @@ class Typst(Text):
     dots = ("dots.c", "dots.v", "dots.down")
 
     def word(self, name: str) -> str:
+        if name.endswith("′"):
+            return f"{self.word(name[:-1])}'"
         return _GREEK.get(name) or (name if len(name) < 2 or name.isdecimal() else f'italic("{name}")')
 
     def operator(self, name: str) -> str:

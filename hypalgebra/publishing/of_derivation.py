@@ -10,16 +10,19 @@ from ..derivation.graph import path_labels
 from ..derivation.rewriting import collected, factors_of
 from ..derivation.symbols import COMPONENT, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h, index
 from ..structures.catalog import Reference
-from ..structures.sizes import ELL, is_number, tidy
+from ..structures.sizes import ELL, entry_of, is_number, size_symbol, tidy
+from ..structures.structure import length_symbol
 from ..structures.words import shortened, size_text
 from .as_latex import escaped
+from .closed_forms import GIG_FORMS, NEAR_EXACT_FORMS
 from .dialects import TEXT
 from .document import Chain, Equation, Heading, Listing, Math, Node, Spelled, Table, elided, say
-from .of_law import NEAR_EXACT_FORMS, numeric_nodes
+from .of_law import numeric_nodes
 from .of_structure import sentence, structure_nodes
 from .typesetting import Beta, Typesetter
 
 LAMBDA = sympy.Symbol("Lambda")
+_OWN_LETTERS = frozenset("frswAFLMPQS")
 _MOST_STEPS = 8
 _MOST_IN_FULL = 5
 _MOST_RATES = 16
@@ -66,8 +69,19 @@ class _Writer:
             for n, total in enumerate(sorted(order.atoms(sympy.Sum), key=str))
         }
 
+        symbols = self._path.request.symbols
+        taken = {*symbols, *([length_symbol(symbols).name] if "sizes" in symbols.values() else [])}
+        self._renamed = sorted(taken & _OWN_LETTERS)
+
     def _short(self, formula: Any) -> Any:
-        return sympy.sympify(formula).xreplace(self._totals)
+        return self._starred(sympy.sympify(formula).xreplace(self._totals))
+
+    def _starred(self, formula: Any) -> Any:
+        """The user's sizes give way to the letters of the report."""
+        names = {
+            size_symbol(name): sympy.Symbol(f"{name}′", integer=True, positive=True) for name in self._renamed
+        }
+        return formula.xreplace({entry_of(old): entry_of(new) for old, new in names.items()} | names)
 
     def equation(self, left: Any, formula: Any, **options: bool) -> Iterator[Node]:
         fresh: dict[Any, Any] = {}
@@ -106,9 +120,13 @@ class _Writer:
             (path.probes[0][0], path.probes[0][1].waypoints[-1].hypothesis.space) if path.probes else None
         )
         yield from structure_nodes(derivation.null, path.null.space, example)
+        if path.probes:
+            yield say("The formulas are for sizes at which no part of the structure vanishes.")
+        for name in self._renamed:
+            yield say(f"In them the size {name} is written ", Math(self._starred(size_symbol(name))), ".")
         if self._totals:
             yield say("The number of variables is ", Math(self._short(path.null.space.dimension)), ", with")
-            yield from (Equation(name, total) for total, name in self._totals.items())
+            yield from (Equation(name, self._starred(total)) for total, name in self._totals.items())
         yield say(f"The alternative is {alternative_text(derivation)}. ", *self._data())
         yield say("The number of degrees of freedom is")
         yield Equation(sympy.Symbol("f"), self._short(derivation.df))
@@ -326,7 +344,7 @@ def derivation_nodes(derivation: Derivation, sizes: Any = None, brief: bool = Fa
     nodes: list[Node] = [Heading(f"The likelihood ratio test of {shortened(str(derivation.null), 80)}", 1)]
     nodes += [*writer.hypotheses(), *writer.steps(), *writer.statistic(), *writer.characteristic_function()]
     if not brief:
-        nodes += NEAR_EXACT_FORMS
+        nodes += GIG_FORMS if derivation.cf.r == 0 else NEAR_EXACT_FORMS
     if sizes is not None:
         nodes += numeric_nodes(derivation, sizes, not brief)
     return nodes + list(_sources(derivation, brief))

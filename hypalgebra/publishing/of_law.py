@@ -1,4 +1,4 @@
-"""The part of a report that shows laws: their form, parameters, distances and critical values."""
+"""The part of a report that shows laws: their parameters, distances and critical values."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -10,65 +10,9 @@ from ..distributions.approximations import NearExact
 from ..distributions.distance import distance
 from ..distributions.law import Distribution, Law
 from ..errors import HypalgebraError, listing
-from .document import Curves, Equation, Heading, Math, Node, Spelled, Table, elided, say
+from .document import Curves, Heading, Node, Table, elided, say
 
 _LEVELS = (0.1, 0.05, 0.01, 0.001)
-
-NEAR_EXACT_FORMS: list[Node] = [
-    Heading("Near-exact distribution"),
-    say(
-        "Keep the GIG part, and replace the Logbeta part by a mixture of Gamma(r + k, "
-        "θ) distributions, for k = 0, …, M, "
-        "whose weights π match its first M moments. Then W is a mixture of GNIG distributions, "
-        "with density and "
-        "distribution function"
-    ),
-    Equation(
-        Spelled("f(w)", "f(w)", "f(w)"),
-        Spelled(
-            "Σ_k π_k (θw)^(r+k) Σ_j Σ_n c_jn·n!·w^n·e^(−λ_j·w) × 1F1(r + k; r + k + n + 1; "
-            "(λ_j − θ)w)/Γ(r + k + n + 1)",
-            r"\sum_{k=0}^{M} \pi_k (\theta w)^{r+k} \sum_{j} \sum_{n=0}^{s_j-1} c_{jn}\, n!\, "
-            r"w^n e^{-\lambda_j w}"
-            "\n"
-            r"\times \frac{{}_1F_1(r+k;\ r+k+n+1;\ (\lambda_j-\theta)w)}{\Gamma(r+k+n+1)}",
-            "∑_(k=0)^M π_k (θ w)^(r+k) ∑_j ∑_(n=0)^(s_j - 1) c_(j n) thin n! thin w^n e^(-λ_j w)\n"
-            "times frac(attach(F, bl: 1, br: 1) (r+k\\; r+k+n+1\\; (λ_j - θ) w), Γ(r+k+n+1))",
-        ),
-    ),
-    Equation(
-        Spelled("F(w)", "F(w)", "F(w)"),
-        Spelled(
-            "Σ_k π_k (θw)^(r+k) [ 1F1(r + k; r + k + 1; "
-            "−θw)/Γ(r + k + 1) − Σ_j Σ_n C_jn·w^n·e^(−λ_j·w) × 1F1(…)/Γ(…) ]",
-            r"\sum_{k=0}^{M} \pi_k (\theta w)^{r+k} \biggl[ \frac{{}_1F_1(r+k;\ r+k+1;\ -\theta "
-            r"w)}{\Gamma(r+k+1)}"
-            "\n"
-            r"{}- \sum_{j} \sum_{n=0}^{s_j-1} C_{jn}\, w^n e^{-\lambda_j w}\,"
-            r"\frac{{}_1F_1(r+k;\ r+k+n+1;\ (\lambda_j-\theta)w)}{\Gamma(r+k+n+1)} \biggr]",
-            "∑_(k=0)^M π_k (θ w)^(r+k) stretch(bracket.l, size: #2.4em) "
-            "frac(attach(F, bl: 1, br: 1) (r+k\\; r+k+1\\; -θ w), Γ(r+k+1))\n"
-            "- ∑_j ∑_(n=0)^(s_j - 1) C_(j n) thin w^n e^(-λ_j w) "
-            "frac(attach(F, bl: 1, br: 1) (r+k\\; r+k+n+1\\; (λ_j - θ) w), "
-            "Γ(r+k+n+1)) stretch(bracket.r, size: #2.4em)",
-        ),
-    ),
-    say(
-        "Here j runs over the distinct GIG rates λ, with shapes s. The GIG density is ",
-        Math(
-            Spelled("Σ c_jn·w^n·e^(−λ_j·w)", r"\sum c_{jn} w^n e^{-\lambda_j w}", "∑ c_(j n) w^n e^(-λ_j w)")
-        ),
-        ", with coefficients from the partial fractions of the GIG part, and ",
-        Math(
-            Spelled(
-                "C_jn = Σ[i ≥ n] c_ji·i!/λ_j^(i − n + 1)",
-                r"C_{jn} = \sum_{i \ge n} c_{ji}\, i!\, \lambda_j^{n-i-1}",
-                "C_(j n) = ∑_(i >= n) c_(j i) thin i! thin λ_j^(n-i-1)",
-            )
-        ),
-        ". With an empty GIG part the law is the Gamma mixture itself.",
-    ),
-]
 
 
 def numeric_nodes(derivation: Derivation, sizes: Any, plot: bool) -> Iterator[Node]:
@@ -87,6 +31,10 @@ def numeric_nodes(derivation: Derivation, sizes: Any, plot: bool) -> Iterator[No
             yield say(f"There is no {name} approximation here: {error}.")
     if isinstance(near := laws.get("near-exact"), NearExact):
         yield from _parameters(near)
+        if near.r != derivation.cf.r:
+            yield say("That split differs from the one in the formulas above. Its GIG part is:")
+            rates = sorted(zip(near.gig_rates, near.gig_shapes, strict=True), reverse=True)
+            yield Table(["rate λ", "shape s"], elided([[_number(x), str(s)] for x, s in rates], 16), "rr")
     yield say(
         "Δ bounds the largest error of an approximate distribution function. "
         "The critical values are for W; the "

@@ -75,7 +75,7 @@ def structure_nodes(
 def sentence(words: str) -> str:
     first = (
         words[:1].upper()
-        if words[:1].isascii() and (words[1:2].isalpha() or words.startswith("a "))
+        if words[:2].isascii() and (words[1:2].isalpha() or words.startswith("a "))
         else words[:1]
     )
     return f"{first}{words[1:]}."

@@ -93,7 +93,9 @@ def read_cases(path: files.PathLike) -> Iterator[tuple[int, dict[str, str]]]:
     """The rows of a CSV file with the columns null, sizes and approximation, and perhaps others."""
     text, _ = files.decode(files.read_bytes(path))
     header = next((line for line in text.splitlines() if "null" in line.casefold()), "")
-    rows = [row for row in rows_of(text, max(",;\t", key=header.count), True) if any(map(str.strip, row[1]))]
+    rows = [
+        row for row in rows_of(text, max(",;\t", key=header.count), True)[0] if any(map(str.strip, row[1]))
+    ]
     start = next(
         (
             n

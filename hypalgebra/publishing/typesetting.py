@@ -163,11 +163,12 @@ class Typesetter:
     def _factors(self, formula: Any) -> list[Piece]:
         """Factors with one exponent go into one fraction, and a gamma function over its value at h = 0."""
         groups: dict[Any, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
-        products = []
+        signs = [factor for factor in formula.as_ordered_factors() if isinstance(factor, Prod)]
+        # A product sign reaches to the end of the formula, unless brackets stop it.
+        products = [piece for sign in signs for piece in self._product(sign, sign is not signs[-1])]
         for factor in formula.as_ordered_factors():
             base, exponent = (factor, sympy.S.One) if factor.is_Rational else factor.as_base_exp()
             if isinstance(base, Prod) and exponent == 1:
-                products += self._product(base)
                 continue
             if isinstance(base, Gig):
                 base, exponent = Gig(base.args[0] * exponent, base.args[1]), sympy.S.One
@@ -217,10 +218,13 @@ class Typesetter:
         top = self._in_small(self._at_t(exponent))
         return Piece(self._dialect.power(piece.text, top.text), piece.width + top.width)
 
-    def _product(self, product: Prod) -> list[Piece]:
+    def _product(self, product: Prod, followed: bool) -> list[Piece]:
         term, *span = product.args
         sign, pieces = self._big("∏", *span), self._factors(term)
         pieces[0] = Piece(pieces[0].text, pieces[0].width + sign.width)
+        if followed and len(pieces) == 1:
+            text = self._dialect.open_brace() + sign.text + pieces[0].text + self._dialect.close_brace()
+            return [Piece(text, pieces[0].width + 3)]
         if len(pieces) > 1:
             pieces[0] = Piece(self._dialect.open_brace() + pieces[0].text, pieces[0].width + 1.5)
             pieces[-1] = Piece(pieces[-1].text + self._dialect.close_brace(), pieces[-1].width + 1.5)
@@ -316,7 +320,10 @@ class Typesetter:
 def _shortest(formula: Any) -> Any:
     if not formula.is_Add or formula.has(sympy.Sum):
         return formula
-    return min(sympy.factor(formula), formula, key=sympy.count_ops)
+    factored = sympy.factor(formula)
+    if factored.is_Mul and factored.as_coeff_Mul()[0] < 0 and not formula.could_extract_minus_sign():
+        return formula
+    return min(factored, formula, key=sympy.count_ops)
 
 
 def _factor_order(factor: Any) -> tuple[bool, ...]:
@@ -334,8 +341,8 @@ def _paired(above: list[Any], below: list[Any]) -> Iterator[tuple[list[Any], lis
     """Split a long fraction into short ones."""
     wide = GammaP | Logbeta | Gig | Beta
     plain = [[base for base in side if not isinstance(base, wide)] for side in (above, below)]
-    if len(plain[0]) + len(plain[1]) > 4 and any(
-        base.has(det, tr, sympy.Indexed) for base in plain[0] + plain[1]
+    if len(plain[0]) + len(plain[1]) > 4 and not all(
+        base.is_integer or base.is_Symbol for base in plain[0] + plain[1]
     ):
         yield from (([base], []) for base in plain[0])
         yield from (([], [base]) for base in plain[1])

@@ -53,7 +53,22 @@ class Builder:
                 "which has no exact test; write equal_means(common(…))"
             )
         space = combinators.over_field(hypothesis.space, parts, self._exact)
+        for part in call.walk():
+            if part.name == "invariant" and parts > 1:
+                self._require_real_basis(part, parts, field)
         return replace(hypothesis, space=space, means=replace(hypothesis.means, parts=parts))
+
+    def _require_real_basis(self, call: Call, parts: int, field: str) -> None:
+        """Over another field a structure keeps its real basis, but a group may allow more than that gives."""
+        space = self.space(call)
+        ordered_pairs = len(np.unique(graphs.orbit_labels(call.arguments[0], call.arguments[1:], False)))
+        invariant = space.parameters + (parts - 1) * (ordered_pairs - space.parameters)
+        if combinators.over_field(space, parts).parameters != invariant:
+            raise HypalgebraError(
+                f"{call} is not available for {field} data: these permutations leave imaginary parts free "
+                "that the real structure rules out. Give the real structure by name or as a pattern to test "
+                "that narrower hypothesis, or write the real and imaginary parts as a pattern of their own"
+            )
 
     def _wrapped(self, call: Call) -> Hypothesis:
         if call.name not in WRAPPERS:

@@ -14,12 +14,12 @@ from .sizes import Size, is_number, tidy
 from .space import Family, Space
 
 
-def orbit_labels(order: int, permutations: Sequence[str]) -> np.ndarray:
+def orbit_labels(order: int, permutations: Sequence[str], symmetric: bool = True) -> np.ndarray:
     """One label for each set of entries that the permutations carry into one another."""
     from scipy.sparse import coo_array, csgraph
 
     entries = np.arange(order * order, dtype=np.int32).reshape(order, order)
-    labels = np.minimum(entries, entries.T)
+    labels = np.minimum(entries, entries.T) if symmetric else entries
     for text in permutations:
         image = _permutation(order, text)
         links = (labels.ravel(), labels[np.ix_(image, image)].ravel())

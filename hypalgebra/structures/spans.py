@@ -28,7 +28,7 @@ class Span:
         self.order = order
         norms = np.sqrt((generators * generators).sum(axis=0))
         self._generators = generators * (1 / np.where(norms > 0, norms, 1))
-        self.basis = _orthonormal(self._generators)
+        self.basis, self.condition = _orthonormal(self._generators)
         self._random = np.random.default_rng(2)
 
     def project(self, matrix: np.ndarray) -> np.ndarray:
@@ -94,13 +94,26 @@ def _dense(array: Any) -> np.ndarray:
     return array.toarray()
 
 
-def _orthonormal(generators: Any) -> Any:
+def _orthonormal(generators: Any) -> tuple[Any, float]:
+    """A basis, and how much it may magnify the rounding errors of the generators."""
     if not isinstance(generators, np.ndarray):
         generators = generators.tocsr()
         if np.diff(generators.indptr).max() <= 1:
-            return generators  # No entry has two parameters, so the columns are orthogonal already.
-    vectors, values, _ = np.linalg.svd(_dense(generators), full_matrices=False)
-    return vectors[:, values > 1e-11]
+            return generators, 1  # No entry has two parameters, so the columns are orthogonal already.
+    basis, condition = _dense(generators), 1.0
+    for _ in range(2):
+        _, values, turn = np.linalg.svd(basis, full_matrices=False)
+        if ((values > 3e-14 * values.max(initial=0)) & (values < 1e-11)).any():
+            raise PrecisionError(
+                "the matrices are so nearly dependent that rounding hides the dimension of their span"
+            )
+        kept = values >= 1e-11
+        # Combining the generators themselves keeps equal entries equal, and zeros zero.
+        basis, condition = (
+            basis @ (turn[kept].T / values[kept]),
+            max(condition, 1 / values[kept].min(initial=1)),
+        )
+    return basis, condition
 
 
 def components(span: Span) -> Space:
@@ -124,10 +137,10 @@ def components(span: Span) -> Space:
     space = decompose(span.draw) if closed else None
     if space and space.parameters == span.basis.shape[1]:
         return _unwhitened(space, whitener)
-    if condition > 1e5:
+    if max(condition, span.condition) > 1e5:
         raise PrecisionError(
-            "the members of this span are so near to singular that rounding hides whether it has an exact "
-            "test; write it in less correlated variables"
+            "these matrices are so nearly singular, or so nearly dependent, that rounding hides whether "
+            "their span has an exact test; write it in other terms"
         )
     cover = closure(span.draw)
     raise NotClosedError(_unwhitened(cover, whitener) if cover else single(span.order, 1))

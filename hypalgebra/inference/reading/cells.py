@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...errors import HypalgebraError, excerpt
-from .table import MISSING, Column
+from .table import MISSING, Column, label_of
 
-_EXPONENT = r"(?:[eEdD][+-]?\d+)?"
+_EXPONENT = r"(?:[eE][+-]?\d+)?"
 _PLAIN = {mark: re.compile(rf"[+-]?(?:\d+[{mark}]?\d*|[{mark}]\d+){_EXPONENT}", re.ASCII) for mark in ".,"}
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{other} '\u00a0\u202f]\d{{3}})+(?:[{mark}]\d+)?", re.ASCII)
@@ -30,17 +30,33 @@ def looks_numeric(cell: str) -> bool:
     return not cell.endswith(",") and any(form.fullmatch(cell) for form in forms)
 
 
-def decimal_mark(cells: Iterable[str]) -> str:
-    """The mark that most of these numbers use."""
-    numbers = [cell.strip().replace("−", "-") for cell in cells if looks_numeric(cell)]
-    commas = [cell for cell in numbers if cell.rfind(",") > cell.rfind(".")]
-    points = sum(cell.rfind(".") > cell.rfind(",") for cell in numbers)
-    if commas and all(_GROUPED["."].fullmatch(cell) for cell in commas):
-        raise HypalgebraError(
-            f"in {excerpt(commas[0])} the comma may mark decimals or thousands; say which mark is the "
-            "decimal one with --decimal , or --decimal ."
-        )
-    return "," if len(commas) > points else "."
+def is_word(cell: str) -> bool:
+    return not looks_numeric(cell) and not is_missing(cell)
+
+
+def decimal_mark(rows: Sequence[Sequence[str]], semicolons: bool) -> str:
+    """The mark that most of these numbers use. Semicolons between cells hint that points group thousands."""
+    columns = [
+        [cell.strip().replace("−", "-") for cell in column if looks_numeric(cell)]
+        for column in zip(*rows, strict=True)
+    ]
+    commas = [cell for column in columns for cell in column if cell.rfind(",") > cell.rfind(".")]
+    points = [cell for column in columns for cell in column if cell.rfind(".") > cell.rfind(",")]
+    hundreds = any(
+        any("." in cell for cell in column) and any(re.fullmatch(r"\d{3}", cell) for cell in column)
+        for column in columns
+    )
+    suspects = (
+        (commas, "comma", "."),
+        (points if (semicolons or hundreds) and not commas else [], "point", ","),
+    )
+    for cells, name, other in suspects:
+        if cells and all(_GROUPED[other].fullmatch(cell) for cell in cells):
+            raise HypalgebraError(
+                f"in {excerpt(cells[0])} the {name} may mark decimals or thousands; say which mark is the "
+                "decimal one with --decimal , or --decimal ."
+            )
+    return "," if len(commas) > len(points) else "."
 
 
 class ColumnReader:
@@ -60,7 +76,7 @@ class ColumnReader:
         self._chunks.append(self._quickly(cells))
         self._rows += len(cells)
         if self._labels is not None:
-            known = {cell: None if is_missing(cell) else cell.strip() for cell in set(cells)}
+            known = {cell: None if is_missing(cell) else label_of(cell) for cell in set(cells)}
             self._labels += map(known.get, cells)
 
     def column(self) -> Column:
@@ -87,7 +103,7 @@ class ColumnReader:
             text
         )
         if _PLAIN[mark].fullmatch(text) or grouped:
-            digits = re.sub(rf"[^\d{mark}+-]", "", text) if grouped else text.lower().replace("d", "e")
+            digits = re.sub(rf"[^\d{mark}+-]", "", text) if grouped else text
             return float(digits.replace(",", "."))
         if not is_missing(text):
             column = self._column

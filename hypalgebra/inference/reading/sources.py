@@ -15,8 +15,8 @@ import numpy as np
 from ... import files
 from ...errors import HypalgebraError, choice, excerpt, listing, suggestion
 from .cells import ColumnReader, is_missing
-from .grid import Row, table_of
-from .table import Column, Table, folded, label_of
+from .grid import table_of
+from .table import Column, Row, Table, folded, label_of
 from .text import rows_of
 
 
@@ -69,7 +69,8 @@ def _file(source: DataFile, labels: Collection[str]) -> Table:
     text, guessed = files.decode(content, source.encoding)
     del content
     settled = source.header is not None or source.decimal == "."
-    table = table_of(rows_of(text, source.separator, settled), source.header, source.decimal, labels)
+    rows, separator = rows_of(text, source.separator, settled)
+    table = table_of(rows, source.header, source.decimal, labels, separator == ";")
     table.notices += [f"read the text as {guessed}; if names look wrong, set --encoding"] if guessed else []
     return table
 
@@ -124,6 +125,7 @@ def _readstat(content: bytes, kind: str) -> Table:
         }
         if named and set(column.texts()) - {None} <= set(named):
             column.labels, column.categorical = [cell and named[cell] for cell in column.texts()], True
+            column.order = list(named.values())
     return _of_columns(columns)
 
 
@@ -144,6 +146,10 @@ def _frame(source: Any) -> Table:
             gaps = series.is_null().to_list()
             values = [None if gap else value for gap, value in zip(gaps, series.to_list(), strict=True)]
         columns.append(_column(str(series.name), values))
+        if series.dtype == narwhals.Float32:
+            columns[-1].epsilon = float(np.finfo(np.float32).eps)
+        if isinstance(series.dtype, narwhals.Enum):
+            columns[-1].order = list(map(label_of, series.dtype.categories))
         columns[-1].categorical |= series.dtype in (narwhals.Categorical, narwhals.Enum)
     return _of_columns(columns)
 
@@ -153,10 +159,12 @@ def _column(name: str, values: Any) -> Column:
         array = np.asarray(values)
         # Whole numbers beyond 2^53 may still tell subjects apart.
         large = array.dtype.kind in "iu" and len(array) and np.abs(array).max() > 2**53
-        return Column(name, _floats(values), list(map(str, array.tolist())) if large else None)
+        labels = list(map(str, array.tolist())) if large else None
+        epsilon = max(np.finfo(array.dtype if array.dtype.kind in "fc" else float).eps, np.finfo(float).eps)
+        return Column(name, _floats(values), labels, epsilon=float(epsilon))
     if isinstance(values, str) or not hasattr(values, "__len__"):
         raise HypalgebraError(f"column {name!r} must be a list of values, not {excerpt(values)}")
-    cells = list(values)
+    cells = list(values.values() if isinstance(values, Mapping) else values)
     if any(isinstance(cell, complex) for cell in cells) and all(isinstance(cell, Number) for cell in cells):
         return Column(name, np.array(cells, complex))
     reader = ColumnReader(name, ".", False, True)

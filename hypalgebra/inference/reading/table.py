@@ -9,6 +9,8 @@ import numpy as np
 
 from ...errors import HypalgebraError, excerpt, suggestion
 
+Row = tuple[int, Sequence[str]]  # with its line in the file
+
 MISSING = frozenset({"", ".", "na", "nan", "n/a", "#n/a", "<na>", "null"})
 
 
@@ -24,6 +26,8 @@ class Column:
     first_word: tuple[int, str] | None = None  # its position and its text
     categorical: bool = False  # the numbers are codes
     unnamed: bool = False
+    order: Sequence[str] = ()  # of the labels, where the source has one
+    epsilon: float = 2.0**-52  # the relative rounding error of the type that held the numbers
 
     @property
     def is_numeric(self) -> bool:
@@ -43,6 +47,7 @@ class Table:
     lines: np.ndarray | None = None  # where each row is in its file
     notices: list[str] = field(default_factory=list)
     curated: bool = False  # every column is a variable, as in an array
+    factors: dict[str, int] = field(default_factory=dict)  # whose levels the columns are, slowest first
 
     def __len__(self) -> int:
         return len(self.columns[0].numbers) if self.columns else 0
@@ -71,7 +76,11 @@ class Table:
         """Of a column that is to be used as numbers. Anything else in it is refused."""
         if column.first_word:
             row, word = column.first_word
-            hint = "set --decimal" if column.near_numbers else "mend it, mark it NA"
+            hint = (
+                "set --decimal"
+                if column.near_numbers and word.strip()[-1].isdecimal()
+                else "mend it, mark it NA"
+            )
             raise HypalgebraError(
                 f"{self.place(row)}, column {column.name!r}: {excerpt(word)} is not a number; "
                 f"{hint}, or choose other columns with --columns"
@@ -88,7 +97,7 @@ def folded(name: str) -> str:
 
 def label_of(value: Any) -> str:
     whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e16
-    return str(int(value) if whole else value).strip()
+    return unicodedata.normalize("NFC", str(int(value) if whole else value).strip())
 
 
 def codes(labels: Sequence[Any]) -> tuple[np.ndarray, list[Any]]:

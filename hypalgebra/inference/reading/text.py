@@ -7,15 +7,16 @@ from itertools import islice
 
 from ...errors import HypalgebraError, excerpt
 from .cells import is_missing, looks_numeric
-from .grid import SAMPLE_ROWS, Row, usual_width
+from .grid import SAMPLE_ROWS, usual_width
+from .table import Row
 
 _NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _PIECE = 1 << 22
 
 
-def rows_of(text: str, separator: str | None, settled: bool) -> Iterator[Row]:
-    """`settled` says that the user has stated the decimal mark or the header."""
+def rows_of(text: str, separator: str | None, settled: bool) -> tuple[Iterator[Row], str]:
+    """The rows and the separator. `settled` says that the user has stated the decimal mark or the header."""
     if "\0" in text[:100_000]:
         raise HypalgebraError("the file is not text, nor a spreadsheet, SPSS or Stata file")
     if "\r" in text:
@@ -26,7 +27,7 @@ def rows_of(text: str, separator: str | None, settled: bool) -> Iterator[Row]:
         raise HypalgebraError(
             f"the separator must be one character, or tab or space, not {excerpt(separator)}"
         )
-    return _split(text, separator)
+    return _split(text, separator), separator
 
 
 def _lines(text: str) -> Iterator[str]:
