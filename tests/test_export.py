@@ -185,9 +185,13 @@ def test_wolfram_formulas_in_mathics(null, sizes, size, arguments, tmp_path):
     }
     if not sizes:
         checks |= {f"Log[pValue[{w}, {arguments}]]": law.logsf(w) for w in (2, 90)}
-    script = 'Get["exported.wl"];\n' + "".join(f"Print[Round[10^15*({text})]];\n" for text in checks)
+    # Mathics counts every evaluation against this limit.
+    script = '$IterationLimit = 10^9; Get["exported.wl"];\n' + "".join(
+        f"Print[Round[10^15*({text})]];\n" for text in checks
+    )
     (tmp_path / "main.wl").write_text(script)
     output = run(tmp_path, program("mathics3", "mathics"), "--quiet", "--file", "main.wl")
+    assert "::" not in output, output
     assert [int(word) / 1e15 for word in output.split()] == pytest.approx(
         list(checks.values()), rel=1e-8, abs=1e-13
     )

@@ -92,6 +92,7 @@ def test_objects_display_in_jupyter():
     derivation = ha.derive("compound(3)")
     for subject, expected in [
         (ha.compound(3), "<math"),
+        (ha.bdiag(ha.block_compound(2, 2), ha.compound(3)), "<math"),
         (ha.block_circular("k", "p"), "<math"),
         (derivation, "<math"),
         (derivation.near_exact(9), "<table"),

@@ -83,7 +83,11 @@ class _Writer:
 
     def _operand(self, formula: Any) -> str:
         code = self.code(formula)
-        return code if re.fullmatch(r"[\w$]+", code) or isinstance(formula, sympy.Function) else f"({code})"
+        return (
+            code
+            if re.fullmatch(r"[\w$]+(\[+\w+\]+)?", code) or isinstance(formula, sympy.Function)
+            else f"({code})"
+        )
 
     def code(self, formula: Any) -> str:
         formula = sympy.sympify(formula)

@@ -110,8 +110,8 @@ class _Writer:
             yield from (
                 Equation(name, part) for part, name in sorted(fresh.items(), key=lambda item: str(item[1]))
             )
-            if any(part.has(sympy.frac) for part in fresh):
-                yield say("and braces stand for the fractional part.")
+        if any(part.has(sympy.frac) for part in (shown, *fresh)):
+            yield say("Braces around a fraction stand for its fractional part.")
 
     def hypotheses(self) -> Iterator[Node]:
         derivation, path = self._derivation, self._path

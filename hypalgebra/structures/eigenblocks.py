@@ -29,7 +29,7 @@ def block_order(space: Space) -> int:
     """q, if the space is C ⊗ (all symmetric matrices of order q), and else 1."""
     order = space.families[0].rank
     for family in space.families:
-        if family.rank != order or family.kind > 1:
+        if family.rank != order or family.kind > 1 or space.dimension % order:
             return 1
         expected = family.basis[::order, None, :, :1] * np.eye(order)[None, :, None, :, None]
         if not np.allclose(expected.reshape(family.basis.shape), family.basis):
