@@ -223,3 +223,17 @@ def test_permutations_of_complex_variables():
     assert ha.derive("invariant(3, '(1 2)')", field="complex").df == 4
     with pytest.raises(ha.HypalgebraError, match="imaginary parts"):
         ha.derive("invariant(3, '(1 2 3)')", field="complex")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["block_circular(4000, 4000)", "bdiag(compound(3000), circular(3000))", "hyper_block([4000], [2])"],
+)
+def test_too_many_variables_are_refused_before_a_basis_is_built(text, monkeypatch):
+    monkeypatch.setattr(
+        np,
+        "eye",
+        lambda order, **_: np.diag(np.ones(order)) if order < 100 else pytest.fail("memory was taken"),
+    )
+    with pytest.raises(ha.HypalgebraError, match="at most 4,000 variables"):
+        ha.derive(text)

@@ -17,7 +17,7 @@ from .estimation import generic_member
 from .hypothesis import Hypothesis, Means
 from .language import PRIMITIVES, REFUSED, Call
 from .pattern_text import pattern_entries
-from .sizes import Size, entry_of, is_number, same, tidy
+from .sizes import Size, entry_of, filled, is_number, same, size_symbol, tidy
 from .space import Named, Space
 
 FIELDS = {"real": 1, "complex": 2, "quaternion": 4}
@@ -28,6 +28,7 @@ _REASONS = {
     "ar1": "AR(1) matrices do not form a linear space, and their estimate has no closed form",
     "separable": "V ⊗ Σ with both factors unknown is not a linear space, and its estimate has no closed form",
 }
+_LARGE_SIZE = 500
 _MOST_CALLS = 100_000
 
 
@@ -45,8 +46,9 @@ class Builder:
         self.recognised: dict[Call, Call] = {}
 
     def hypothesis(self, call: Call, field: str = "real") -> Hypothesis:
-        hypothesis = self._wrapped(call)
         parts = FIELDS[field]
+        self._require_room(call, parts)
+        hypothesis = self._wrapped(call)
         if hypothesis.means.shared and not hypothesis.common:
             raise NoExactTestError(
                 "equal means with a separate covariance matrix in each sample is the Behrens–Fisher problem, "
@@ -57,6 +59,24 @@ class Builder:
             if part.name == "invariant" and parts > 1:
                 self._require_real_basis(part, parts, field)
         return replace(hypothesis, space=space, means=replace(hypothesis.means, parts=parts))
+
+    def _require_room(self, call: Call, parts: int) -> None:
+        """With symbols for its large sizes a structure has no basis, so its order costs no memory."""
+        sizes: dict[str, int] = {}
+
+        def abstract(value: Any) -> Any:
+            if isinstance(value, Call):
+                return value if value.name == "invariant" else Call(value.name, abstract(value.arguments))
+            if isinstance(value, int) and value > _LARGE_SIZE:
+                sizes[f"size{value}"] = value
+                return size_symbol(f"size{value}")
+            return tuple(map(abstract, value)) if isinstance(value, tuple) else value
+
+        outline, order = abstract(call), 0
+        with suppress(HypalgebraError):
+            if sizes:
+                order = Builder(self._catalog, self._length, names=False)._wrapped(outline).space.dimension
+        combinators.checked_dimension(filled(order, sizes) * parts)
 
     def _require_real_basis(self, call: Call, parts: int, field: str) -> None:
         """Over another field a structure keeps its real basis, but a group may allow more than that gives."""

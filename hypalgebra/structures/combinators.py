@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..errors import HypalgebraError
+from ..errors import HypalgebraError, excerpt
 from . import bases
 from .sizes import Size, is_number, summed, tidy
 from .space import Family, Part, Space, mapped
@@ -15,8 +15,10 @@ from .space import Family, Part, Space, mapped
 
 def checked_dimension(dimension: Size) -> Size:
     dimension = tidy(dimension)
-    if is_number(dimension):
-        limits.whole("the number of variables", dimension, 0, limits.VARIABLES)
+    if is_number(dimension) and dimension > limits.VARIABLES:
+        raise HypalgebraError(
+            f"a structure may have at most {limits.VARIABLES:,} variables, not {excerpt(dimension)}"
+        )
     return dimension
 
 
