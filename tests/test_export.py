@@ -184,7 +184,7 @@ def test_wolfram_formulas_in_mathics(null, sizes, size, arguments, tmp_path):
         f"Re[N[gigPart[1/4, {arguments}]*logbetaPart[1/4, {arguments}], 30]]": law.cf(0.25).real,
     }
     if not sizes:
-        checks |= {f"Log[pValue[{w}, {arguments}]]": law.logsf(w) for w in (2, 90)}
+        checks |= {f"10^{n}*pValue[{w}, {arguments}]": 10**n * law.sf(w) for w, n in ((2, 0), (90, 19))}
     # Mathics counts every evaluation against this limit.
     script = '$IterationLimit = 10^9; Get["exported.wl"];\n' + "".join(
         f"Print[Round[10^15*({text})]];\n" for text in checks

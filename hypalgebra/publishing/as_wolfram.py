@@ -7,8 +7,7 @@ import sympy
 
 from ..derivation.derivation import Derivation
 from ..derivation.rewriting import factors_of
-from ..derivation.symbols import SAMPLE, SAMPLE_SIZE, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h
-from ..structures.sizes import ELL
+from ..derivation.symbols import SAMPLE_SIZE, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h
 from ..structures.structure import length_symbol
 
 _FUNCTIONS = {
@@ -59,15 +58,8 @@ class _Writer:
         return size if re.fullmatch("[a-fk-mo-rsuvx-z]", size) else f"size${size.replace('_', '$')}"
 
     def over(self, head: str, body: str, ranges: Any) -> str:
-        """An index into a list goes through Table, which never tries it as a symbol."""
         for span in reversed(list(ranges)):
-            loop = f"{body}, {{{', '.join(map(self.code, span))}}}"
-            listed = span[0] in (SAMPLE, ELL) and head != "Table"
-            body = (
-                f"Apply[{'Plus' if head == 'Sum' else 'Times'}, Table[{loop}]]"
-                if listed
-                else f"{head}[{loop}]"
-            )
+            body = f"{head}[{body}, {{{', '.join(map(self.code, span))}}}]"
         return body
 
     def factors(self, formula: Any) -> list[str]:
@@ -78,7 +70,8 @@ class _Writer:
         for ranges, base, power in factors_of(formula):
             inner = ", ".join(map(self.code, base.args)) if isinstance(base, GammaP) else self.code(base)
             term = f"{'logGammaP' if isinstance(base, GammaP) else 'Log'}[{inner}]"
-            terms.append(self.over("Sum", term if power == 1 else f"{self._operand(power)}*{term}", ranges))
+            term = term if power == 1 else f"{self._operand(power)}*{term}"
+            terms.append(self.over("sumOver", term, ranges))
         return terms
 
     def _operand(self, formula: Any) -> str:
@@ -114,9 +107,9 @@ class _Writer:
         if formula.is_Pow:
             return "^".join(map(self._operand, arguments))
         if isinstance(formula, Prod):
-            return self.over("Product", self.code(arguments[0]), [arguments[1:]])
+            return self.over("productOver", self.code(arguments[0]), [arguments[1:]])
         if isinstance(formula, sympy.Sum):
-            return self.over("Sum", self.code(formula.function), reversed(formula.limits))
+            return self.over("sumOver", self.code(formula.function), reversed(formula.limits))
         listed = ", ".join(map(self.code, arguments))
         if isinstance(formula, Gig | Logbeta):
             return f"{'gammaFactor' if isinstance(formula, Gig) else 'logbetaFactor'}[{listed}, h]"
