@@ -18,7 +18,8 @@ from .distributions.distance import distance
 from .distributions.law import Law
 from .distributions.laws import GIG, GNIG, BetaProduct
 from .errors import ApproximationWarning, HypalgebraError, NoExactTestError, PrecisionError
-from .inference.power import Power, PowerTable, Scenario, power, power_table, sample_size
+from .inference.populations import Scenario
+from .inference.power import Power, PowerTable, power, power_table, sample_size
 from .inference.reading.sources import DataFile
 from .inference.result import Result, StepResult
 from .inference.samples import Covariance

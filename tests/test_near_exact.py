@@ -1,10 +1,13 @@
 import csv
 import io
+import warnings
 from fractions import Fraction
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
-from support import LARGE, ROOT, reference, relative_error
+from support import LARGE, ROOT, reference, relative_error, structures
 
 import hypalgebra as ha
 from hypalgebra.publishing.tables import case_distance
@@ -72,6 +75,24 @@ def test_the_moments_are_matched(moments):
     near, exact = derivation.near_exact(9, moments, digits=30), derivation.exact(9, digits=30)
     errors = [relative_error(near.moment(order), exact.moment(order)) for order in range(1, moments + 2)]
     assert max(errors[:-1]) < 1e-28 < errors[-1]
+
+
+@given(
+    structures,
+    st.sampled_from([1, 20, 10**6]),
+    st.sampled_from([0, 4, 10]),
+    st.floats(-120, -1),
+    st.booleans(),
+)
+def test_double_precision_agrees_with_the_same_mixture_at_30_digits(null, spare, moments, log10, upper):
+    derivation = ha.derive(null)
+    size = derivation.null.dimension + spare
+    exact = derivation.exact(size)
+    w, name = (exact.isf(10**log10), "sf") if upper else (exact.ppf(10**log10), "cdf")
+    law, precise = (derivation.near_exact(size, moments, digits=digits) for digits in (None, 30))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ha.ApproximationWarning)
+        assert relative_error(getattr(law, name)(w), getattr(precise, name)(Fraction(w))) < 1e-11
 
 
 def test_a_mixture_that_is_no_distribution_says_so():

@@ -10,7 +10,8 @@ from ..distributions.precision import read_number
 from ..errors import HypalgebraError
 from ..inference import verification
 from ..inference.matrices import read_matrices
-from ..inference.power import PowerTable, Scenario, checked_seed, power_derivation, power_table, sample_size
+from ..inference.populations import Scenario, power_derivation
+from ..inference.power import PowerTable, checked_seed, power_table, sample_size
 from ..inference.scenarios import read_scenarios
 from ..publishing import reports
 from ..publishing.of_results import power_rows

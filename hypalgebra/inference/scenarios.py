@@ -13,7 +13,7 @@ from .. import files, limits
 from ..errors import HypalgebraError, excerpt, suggestion
 from ..structures.catalog import blaming, read_toml
 from ..structures.syntax import Source
-from .power import Scenario
+from .populations import Scenario
 
 FORMAT = 1
 _MOST_SCENARIOS = 10_000

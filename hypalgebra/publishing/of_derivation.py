@@ -1,6 +1,6 @@
 """The report of a derivation, laid out as the derivation section of a paper."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import sympy
@@ -9,15 +9,14 @@ from ..derivation.derivation import Derivation
 from ..derivation.graph import path_labels
 from ..derivation.rewriting import collected, factors_of
 from ..derivation.symbols import COMPONENT, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h, index
-from ..structures.catalog import Reference
 from ..structures.sizes import ELL, entry_of, is_number, size_symbol, tidy
 from ..structures.structure import length_symbol
 from ..structures.words import shortened, size_text
-from .as_latex import escaped
 from .closed_forms import GIG_FORMS, NEAR_EXACT_FORMS
 from .dialects import TEXT
-from .document import Chain, Equation, Heading, Listing, Math, Node, Spelled, Table, elided, say
+from .document import Chain, Equation, Heading, Math, Node, Spelled, Table, elided, say
 from .of_law import numeric_nodes
+from .of_sources import source_nodes
 from .of_structure import sentence, structure_nodes
 from .typesetting import Beta, Typesetter
 
@@ -347,35 +346,4 @@ def derivation_nodes(derivation: Derivation, sizes: Any = None, brief: bool = Fa
         nodes += GIG_FORMS if derivation.cf.r == 0 else NEAR_EXACT_FORMS
     if sizes is not None:
         nodes += numeric_nodes(derivation, sizes, not brief)
-    return nodes + list(_sources(derivation, brief))
-
-
-def _sources(derivation: Derivation, brief: bool) -> Iterator[Node]:
-    entries = (
-        derivation._path.request.catalog.structures.get(call.name) for call in derivation.null._call.walk()
-    )
-    cited = [*(step.source for step in derivation.steps), *(entry.source for entry in entries if entry)]
-    references = list(dict.fromkeys(filter(None, cited)))
-    if references:
-        yield Heading("Sources")
-        yield from (say(f"{reference}.") for reference in references)
-    if references and not brief:
-        yield Listing(bibtex(references))
-
-
-def bibtex(references: Sequence[Reference]) -> str:
-    entries = []
-    for number, reference in enumerate(references, 1):
-        key = (
-            "".join(c for c in reference.key if c.isascii() and (c.isalnum() or c == "-"))
-            or f"source{number}"
-        )
-        fields = {
-            "author": reference.author,
-            "title": reference.title,
-            "howpublished": reference.published,
-            "year": reference.year,
-        }
-        lines = [f"  {name} = {{{escaped(str(value))}}}" for name, value in fields.items() if value]
-        entries.append(f"@misc{{{key},\n" + ",\n".join(lines) + "\n}")
-    return "\n\n".join(entries)
+    return nodes + list(source_nodes(derivation, brief))
