@@ -58,3 +58,9 @@ def test_a_faulty_entry_is_named_with_its_file_and_field(old, new, message, tmp_
     outcome = command("catalog", "--catalog", tmp_path)
     assert outcome.status == 2
     assert re.search(f"mine.toml.*{message}", outcome.err)
+
+
+def test_a_legacy_encoding_is_not_guessed(tmp_path):
+    (tmp_path / "mine.toml").write_bytes(TWINS.replace("exchangeable twins", "близнецы").encode("cp1251"))
+    with pytest.raises(ha.HypalgebraError, match="UTF-8"):
+        ha.load_catalog(tmp_path)

@@ -159,7 +159,9 @@ def read_folder(folder: Path, base: Catalog) -> Catalog:
 
 def read_toml(path: files.PathLike, known_format: int) -> dict[str, Any]:
     """A document whose first field gives its format, without that field."""
-    text, _ = files.decode(files.read_bytes(path))
+    text, guessed = files.decode(files.read_bytes(path))
+    if guessed:
+        raise HypalgebraError(f"{path}: a TOML file must be saved as UTF-8")
     try:
         document = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except (ValueError, RecursionError) as error:
