@@ -18,7 +18,7 @@ from ..errors import HypalgebraError, choice, excerpt, flag
 from ..structures.building import FIELDS
 from ..structures.catalog import Reference
 from ..structures.sizes import Size, is_number, same
-from ..structures.structure import Structure, checked_values
+from ..structures.structure import Structure, checked_values, richest_catalog
 from .edges import Edge
 from .factorisation import CharacteristicFunction
 from .graph import derivation_graph
@@ -228,12 +228,7 @@ def make_request(null: Any, against: Any, via: Any, field: str, catalog: Any) ->
     if not isinstance(via, Sequence):
         raise HypalgebraError(f"via must be a list of structures, not {excerpt(via)}")
     limits.whole("the number of hypotheses in via", len(via), 0, 100)
-    own = [s._catalog for s in (null, against, *via) if isinstance(s, Structure)]
-    catalog = (
-        as_catalog(catalog)
-        if catalog is not None
-        else max(own, key=lambda c: len(c.structures) + len(c.edges), default=None)
-    )
+    catalog = richest_catalog([null, against, *via]) if catalog is None else as_catalog(catalog)
     alternative = None if against is None else Structure(against, catalog)
     between = tuple(Structure(structure, catalog) for structure in via)
     return Request(Structure(null, catalog), alternative, between, choice("field", field, FIELDS))

@@ -135,10 +135,10 @@ class Edge:
         values |= {"field": _kind(application.wide[0]), "narrow_field": _kind(application.narrow[0])}
         if "blocks" in values:
             values["blocks"] = listing(map(_written, values["blocks"]), 8)
-        sentence = words.fill(self.entry.hypothesis, {name: _plain(value) for name, value in values.items()})
+        sentence = words.fill(self.entry.hypothesis, values)
         anchor = self.anchor(application)
         if anchor and anchor.family.count != 1:
-            sentence += f", in each of {_plain(anchor.family.count)} components"
+            sentence += f", in each of {words.size_text(anchor.family.count)} components"
         if anchor and anchor.family.length is not None:
             sentence += f", for ℓ = 1, …, {anchor.family.length}"
         return sentence + (", in each sample" if anchor and anchor.separate else "")
@@ -212,14 +212,10 @@ def _blocks(pieces: Sequence[Block], anchor: Block) -> list[Item]:
 
 
 def _written(block: Item) -> str:
-    order, count = _plain(block.value["p"]), block.ranges[-1][2]
+    order, count = words.size_text(block.value["p"]), block.ranges[-1][2]
     if is_number(count) and count <= 3:
         return ", ".join([order] * count)
-    return f"{order} ({_plain(count)} times)"
-
-
-def _plain(value: Any) -> Any:
-    return value if isinstance(value, tuple) else words.size_text(value)
+    return f"{order} ({words.size_text(count)} times)"
 
 
 def _kind(block: Block) -> str:

@@ -30,13 +30,13 @@ class Path:
 
     def __init__(self, request: Request, modified: bool, equal_sizes: bool, rank: int | None) -> None:
         self.request, self.rank = request, rank
-        self.waypoints = request.waypoints
+        given = request.waypoints
         self.probes = probes(request) if request.symbols else []
         self.waypoints = [
             Waypoint(
                 s, with_mean_parts(x, [(values, probe.waypoints[place][1]) for values, probe in self.probes])
             )
-            for place, (s, x) in enumerate(self.waypoints)
+            for place, (s, x) in enumerate(given)
         ]
         self.alternative, self.null = self.waypoints[0].hypothesis, self.waypoints[-1].hypothesis
         samples = request.samples
@@ -80,7 +80,7 @@ class Path:
                 "the modified statistic has no meaning where the hypotheses differ in their means: "
                 "it would depend on the units"
             )
-        if self.rank != 1 and (self.null.means.blocks != 1 or self.null.means.shared):
+        if self.rank != 1 and not self.null.means.free:
             raise HypalgebraError(
                 "a hypothesis on the means cannot be combined with adjusting for other effects"
             )
@@ -104,8 +104,8 @@ class Path:
         uses = [use for edge in edges for use in edge.applications]
         return Edge(self.whole.entry, uses, self.alternative, self.alternative) if edges else None
 
-    def product(self, name: str, sampling: Sampling | None = None) -> sympy.Expr:
-        return collected(sympy.Mul(*(edge.formula(name, sampling or self.sampling) for edge in self.edges)))
+    def product(self, name: str) -> sympy.Expr:
+        return collected(sympy.Mul(*(edge.formula(name, self.sampling) for edge in self.edges)))
 
     @cached_property
     def moment(self) -> sympy.Expr:
@@ -158,7 +158,13 @@ class Path:
         self._require_rows(design, names)
         return design
 
-    def fewest_rows(self, rank: int, separate: bool) -> int:
+    @property
+    def least_sizes(self) -> tuple[int, int]:
+        """The fewest rows in each sample, and in all together, at the rank of this path's design."""
+        rank = self.rank or 1
+        return self._fewest_rows(rank, True), self._fewest_rows(rank * self.request.samples, False)
+
+    def _fewest_rows(self, rank: int, separate: bool) -> int:
         """In one sample, or in all together, from ν > d·(r − 1) in each component of the alternative."""
         return max(
             (
@@ -173,14 +179,14 @@ class Path:
         against = f"the test against {self.waypoints[0].structure!r}"
         hint = "; a narrower alternative needs fewer"
         for (size, rank), _ in design.kinds.items():
-            if size < (needed := self.fewest_rows(rank, True)):
+            if size < (needed := self._fewest_rows(rank, True)):
                 place = list(zip(design.sizes, design.ranks, strict=True)).index((size, rank))
                 name = f"group {names[place]!r}" if names else f"sample {place + 1}"
                 raise HypalgebraError(
                     f"too few rows: {name} has {size}, and {against} needs at least {needed} in it{hint}"
                 )
         size, rank = design.totals
-        if size < (needed := self.fewest_rows(rank, False)):
+        if size < (needed := self._fewest_rows(rank, False)):
             raise HypalgebraError(
                 f"too few rows: there are {size}, and {against} needs at least {needed}{hint}"
             )

@@ -115,7 +115,7 @@ class Request:
             structure, hypothesis = self._waypoint(
                 structure, "common" if null.hypothesis.common else "separate"
             )
-            if hypothesis.means.blocks == 1 and not hypothesis.means.shared:
+            if hypothesis.means.free:
                 hypothesis = replace(hypothesis, means=alternative.hypothesis.means)
             between.append(Waypoint(structure, hypothesis))
         chain = [alternative, *between, null]

@@ -184,8 +184,8 @@ def sample_size(
     running = {name: options.pop(name) for name in ("workers", "scheduler", "progress") if name in options}
     derivation = power_derivation(null, scenario, options)
     path, samples = derivation._path, derivation.samples
-    rank = path.rank or 1
-    least = max(path.fewest_rows(rank, True), -(-path.fewest_rows(rank * samples, False) // samples), rank)
+    in_each, in_all = path.least_sizes
+    least = max(in_each, -(-in_all // samples), path.rank or 1)
     return _search(
         lambda size: power(derivation, scenario, size, alpha, replications, seed, **running), least, goal
     )

@@ -157,9 +157,7 @@ def _result(derivation: Derivation, data: Data, effect: str | None, contrasts: n
         causes = [notice for notice in data.notices if notice.startswith(("dropped", "some groups"))]
         causes += [f"the adjustment takes {sum(data.samples.ranks)} degrees of freedom"] * bool(data.removed)
         raise HypalgebraError(str(error) + "".join(f" ({cause})" for cause in causes)) from None
-    if (path.null.means.blocks != 1 or path.null.means.shared) and (
-        data.removed or np.isnan(data.samples.means).any()
-    ):
+    if not path.null.means.free and (data.removed or np.isnan(data.samples.means).any()):
         need = (
             "cannot be combined with adjusting for other effects"
             if data.removed

@@ -128,14 +128,7 @@ def _values(derivation: Derivation, with_bases: bool) -> dict[str, Any]:
         }
         for block, term in (_sides(derivation) if with_bases else ())
     ]
-    conditions = {_term(block, 1, derivation)._replace(power=1) for block in path.whole.wide}
-    least = [
-        max(
-            ((t.kind * (t.rank - 1) + t.removed) // t.copies + 1 for t in conditions if t.each == each),
-            default=1,
-        )
-        for each in (0, 1)
-    ]
+    in_each, in_all = path.least_sizes
     return {
         "terms": _terms(derivation),
         "blocks": blocks,
@@ -144,8 +137,8 @@ def _values(derivation: Derivation, with_bases: bool) -> dict[str, Any]:
         "variables": path.null.space.dimension,
         "complex": FIELDS[derivation.field] == 2,
         "adjusted": path.rank != 1,
-        "least_total": least[0],
-        "least_each": least[1],
+        "least_total": max(in_all, 1),
+        "least_each": max(in_each, 1),
     }
 
 

@@ -41,11 +41,7 @@ def structure_nodes(
     """`example` is the same structure at small sizes, where its own are symbols."""
     yield say(sentence(structure.description))
     shown = space if space.concrete else example and example[1]
-    columns = (
-        np.hstack([f.basis.swapaxes(2, 3).reshape(shown.dimension, -1) for f in shown.families])
-        if shown
-        else None
-    )
+    columns = shown.basis if shown else None
     own_basis = (
         columns is not None
         and columns.shape[0] == columns.shape[1]
@@ -175,11 +171,10 @@ def _basis(structure: Structure, space: Space) -> Iterator[Node]:
         order = eigenblocks.block_order(space)
         outer = eigenblocks.outer_space(space, order)
         if outer.dimension <= _LARGEST_BASIS:
-            columns = np.hstack([f.basis.swapaxes(2, 3).reshape(outer.dimension, -1) for f in outer.families])
             exact = sympy.Matrix(
                 [
                     [naming.recognised_number(x) if abs(x) > 1e-12 else 0 for x in row]
-                    for row in columns.tolist()
+                    for row in outer.basis.tolist()
                 ]
             )
             if order > 1:

@@ -55,15 +55,9 @@ def _table(names: Sequence[str], cells: Sequence[Cell], columns: Sequence[str], 
     rows = []
     with progress_bar("tabulating", len(cells), True) as advance:
         for labels, derivation, sizes in cells:
-            path = derivation._path
-            fewest = (
-                path.fewest_rows(path.rank or 1, True),
-                path.fewest_rows((path.rank or 1) * derivation.samples, False),
-            )
-            exists = (
-                min(sizes) >= fewest[0]
-                and sum(sizes) * (derivation.samples if len(sizes) == 1 else 1) >= fewest[1]
-            )
+            in_each, in_all = derivation._path.least_sizes
+            total = sum(sizes) * (derivation.samples if len(sizes) == 1 else 1)
+            exists = min(sizes) >= in_each and total >= in_all
             # In a grid some corners have too few rows; alone, that is an error.
             found = values(derivation, sizes) if exists or len(cells) == 1 else [""] * len(columns)
             rows.append([*labels, " ".join(map(str, sizes)), str(derivation.df), *found])

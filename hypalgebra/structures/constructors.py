@@ -6,13 +6,11 @@ from typing import Any
 import networkx as nx
 
 from ..errors import HypalgebraError
-from .catalog import built_in
-from .structure import Structure
+from .structure import Structure, richest_catalog
 
 
 def _form(name: str, *arguments: Any) -> Structure:
-    catalogs = [argument._catalog for argument in arguments if isinstance(argument, Structure)]
-    catalog = max([built_in(), *catalogs], key=lambda catalog: len(catalog.structures) + len(catalog.edges))
+    catalog = richest_catalog(arguments)
     return Structure(catalog._language.call(name, arguments), catalog)  # type: ignore[arg-type]
 
 

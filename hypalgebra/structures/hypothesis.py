@@ -21,6 +21,10 @@ class Means:
     parts: int = 1  # 2 for complex and 4 for quaternion data
 
     @property
+    def free(self) -> bool:
+        return self.blocks == 1 and not self.shared
+
+    @property
     def constant(self) -> bool:
         return self.blocks not in (0, 1)
 

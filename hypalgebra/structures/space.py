@@ -116,6 +116,11 @@ class Space:
             counts[f.rank, f.multiplicity, f.kind, f.length] += f.sign * f.count
         return frozenset((shape, tidy(count)) for shape, count in counts.items() if count != 0)
 
+    @property
+    def basis(self) -> np.ndarray:
+        """The families' columns side by side: component by component, copy by copy."""
+        return np.hstack([f.basis.swapaxes(2, 3).reshape(self.dimension, -1) for f in self.families])
+
     def map(self, change: Callable[[Family], Family], dimension: Size = None) -> "Space":
         return Space(
             self.dimension if dimension is None else dimension, mapped(self.parts, change), self.orthogonal

@@ -1,6 +1,6 @@
 """The public face of a hypothesis: an expression of the structure language."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -127,7 +127,7 @@ class Structure(Displayed):
         space = self._hypothesis().space
         if space.signed:
             raise HypalgebraError("a graph has overlapping cliques, and no basis that makes Σ block-diagonal")
-        return np.hstack([f.basis.swapaxes(2, 3).reshape(space.dimension, -1) for f in space.families])
+        return space.basis
 
     @property
     def description(self) -> str:
@@ -220,6 +220,12 @@ class Structure(Displayed):
         for key, built in self._built.items():
             wrapped._built[key] = replace(built, samples=samples, common=form == "common")
         return wrapped
+
+
+def richest_catalog(values: Iterable[Any]) -> Catalog:
+    """Of the structures among these values, so that a user's entries stay known in a combination."""
+    catalogs = [value._catalog for value in values if isinstance(value, Structure)]
+    return max([built_in(), *catalogs], key=lambda catalog: len(catalog.structures) + len(catalog.edges))
 
 
 def length_symbol(symbols: Mapping[str, str]) -> sympy.Symbol:
