@@ -226,6 +226,14 @@ def test_closed_form_gig_shapes_agree_with_counting_poles(copies):
         ) == derivation.df / sympy.S(2)
 
 
+def test_shapes_over_different_ranges_are_not_added():
+    general = ha.derive("block_spherical(k, p)")
+    with pytest.raises(ha.HypalgebraError, match="sizes as numbers"):
+        general.cf.shapes.items()
+    shapes = {rate.subs(ha.N, 10) * 10: shape for rate, shape in general.subs(k=3, p=2).cf.shapes.items()}
+    assert shapes == {4: 1, 5: 1, 6: 2, 7: 2, 8: 2}
+
+
 def test_a_derivation_can_be_pickled():
     derivation = pickle.loads(pickle.dumps(ha.derive("block_compound(3, 2)")))
     assert derivation.exact(10).sf(20) == ha.derive("block_compound(3, 2)").exact(10).sf(20)

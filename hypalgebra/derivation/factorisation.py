@@ -64,10 +64,13 @@ class CharacteristicFunction:
 
     @cached_property
     def shapes(self) -> dict[sympy.Expr, Any]:
-        """The shape at each rate of the GIG part. With symbolic sizes both are formulas in the index j."""
+        """The shape at each rate of the GIG part. Where sizes are symbols, read them from `gig`."""
         shapes: Counter[Any] = Counter()
         gig = written_out(self._gig, lambda product: product.args[1] == SAMPLE)
-        for _, factor, power in factors_of(gig):
+        for ranges, factor, power in factors_of(gig):
+            if ranges:
+                # Each formula for a shape holds over its own range, so they cannot be added.
+                raise HypalgebraError("a list of shapes needs the sizes as numbers; use subs, or see cf.gig")
             if isinstance(factor, Gig):
                 shapes[plain(factor.args[1], self._path.sampling)] += factor.args[0] * power
         return {rate: tidy(shape) for rate, shape in shapes.items()}
