@@ -41,6 +41,13 @@ def program(*names):
     return found
 
 
+def close(expected, *, rel=None, abs=0):
+    """`pytest.approx` without its default absolute tolerance, under which any tiny value passes."""
+    if rel is None and not abs:
+        rel = 1e-6
+    return pytest.approx(expected, rel=rel, abs=abs)  # noqa: TID251
+
+
 def relative_error(found, expected):
     with mpmath.workdps(120):
         return abs(mpmath.mpmathify(found) / mpmath.mpmathify(expected) - 1)

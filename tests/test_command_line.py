@@ -6,23 +6,21 @@ import sys
 
 import pytest
 from scipy import stats
-from support import EXAMPLES, ROOT
+from support import EXAMPLES, ROOT, close
 
 FRETS = EXAMPLES / "frets.csv"
 
 
 def test_pvalue_and_quantile(command):
-    assert float(command("pvalue", "spherical(2)", 3, "-N", 3).out) == pytest.approx(
-        0.367879441171, abs=1e-12
-    )
+    assert float(command("pvalue", "spherical(2)", 3, "-N", 3).out) == close(0.367879441171, abs=1e-12)
     assert command("pvalue", "spherical(2)", 3000, "-N", 3).out.strip().endswith("e-435")
-    assert float(command("pvalue", "spherical(2)", "1/8", "-N", 3, "--lambda").out) == pytest.approx(0.5)
-    assert float(
-        command("quantile", "compound(4)", 0.05, "--upper", "--law", "asymptotic").out
-    ) == pytest.approx(stats.chi2.isf(0.05, 8) / 2)
+    assert float(command("pvalue", "spherical(2)", "1/8", "-N", 3, "--lambda").out) == close(0.5)
+    assert float(command("quantile", "compound(4)", 0.05, "--upper", "--law", "asymptotic").out) == close(
+        stats.chi2.isf(0.05, 8) / 2
+    )
     assert json.loads(command("quantile", "spherical(2)", 0.5, "-N", 3, "--lambda", "--json").out)[
         "quantile"
-    ] == pytest.approx(1 / 8)
+    ] == close(1 / 8)
 
 
 def test_tables(command, tmp_path):
@@ -31,7 +29,7 @@ def test_tables(command, tmp_path):
     )
     rows = list(csv.DictReader(io.StringIO(outcome.out)))
     assert [row["alpha=0.5"] == "" for row in rows] == [False] * 4 + [True, False]
-    assert float(rows[0]["alpha=0.5"]) == pytest.approx(2 * 0.6931471806)
+    assert float(rows[0]["alpha=0.5"]) == close(2 * 0.6931471806)
     command(
         "table",
         "block_spherical(4, 7)",

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import sympy
 from hypothesis import given
-from support import direct_w, generators, relative_error, structures, value
+from support import close, direct_w, generators, relative_error, structures, value
 
 import hypalgebra as ha
 from hypalgebra.derivation.user_catalog import try_edge
@@ -60,7 +60,7 @@ def test_the_printed_statistic_is_the_computed_one(random):
     }
     statistic = ha.derive(structure).statistic.subs(ha.N, 15)
     numbers = {term: np.linalg.det(matrices[str(term.args[0])]) for term in statistic.atoms(sympy.Function)}
-    assert -float(sympy.log(statistic.xreplace(numbers))) == pytest.approx(ha.lr_test(x, structure).w)
+    assert -float(sympy.log(statistic.xreplace(numbers))) == close(ha.lr_test(x, structure).w)
 
 
 @given(structures)
@@ -95,8 +95,8 @@ def test_steps_add_up_to_w_from_direct_projection(null):
     order = ha.Structure(null).dimension
     x = np.random.default_rng(order).standard_normal((order + 5, order))
     result = ha.lr_test(x, null)
-    assert result.w == pytest.approx(direct_w(x, generators(null)), rel=1e-8)
-    assert sum(step.w for step in result.steps) == pytest.approx(result.w, rel=1e-9)
+    assert result.w == close(direct_w(x, generators(null)), rel=1e-8)
+    assert sum(step.w for step in result.steps) == close(result.w, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -122,7 +122,7 @@ CHAIN = ["unstructured(12)", "block_circular(6, 2)", "block_compound(6, 2)", "bl
 @pytest.mark.parametrize(("wide", "narrow"), list(combinations(CHAIN, 2)))
 def test_six_bridging_tests(wide, narrow, random):
     x = random.standard_normal((14 if wide == CHAIN[0] else 4, 12))
-    assert ha.lr_test(x, narrow, wide).w == pytest.approx(direct_w(x, generators(narrow), generators(wide)))
+    assert ha.lr_test(x, narrow, wide).w == close(direct_w(x, generators(narrow), generators(wide)))
 
 
 def test_via_changes_the_steps_and_not_the_law():
@@ -144,8 +144,8 @@ def test_steps_that_depend_on_the_basis_are_marked_and_combined(random):
     )
     first, second = (ha.lr_test(data, "block_spherical(3, 2)") for data in (x, x @ turn))
     assert all(step.basis_dependent for step in first.steps)
-    assert first.steps[0].w != pytest.approx(second.steps[0].w)
-    assert first.combined.w == pytest.approx(second.combined.w)
+    assert first.steps[0].w != close(second.steps[0].w)
+    assert first.combined.w == close(second.combined.w)
     assert ha.lr_test(x, "block_independent([2, 4])").combined is None
 
 
@@ -214,7 +214,7 @@ def test_a_symbolic_number_of_blocks():
 @pytest.mark.parametrize("edge", ha.load_catalog().edges.values(), ids=lambda edge: edge.name)
 def test_each_catalog_edge_agrees_with_the_general_formula(edge):
     try_edge(edge, ha.load_catalog())
-    assert edge.source.author
+    assert edge.source in ha.load_catalog().sources.values()
 
 
 @pytest.mark.parametrize("copies", range(2, 9))

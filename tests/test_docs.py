@@ -48,7 +48,12 @@ def test_examples_and_links(page, workplace, command):
 )
 def test_each_published_test_is_one_line(call):
     found = eval(call, {"ha": ha})
-    assert found.moment.has(ha.h) if isinstance(found, ha.Derivation) else found
+    if isinstance(found, ha.Derivation):
+        assert found.moment.has(ha.h)
+    elif isinstance(found, ha.Law):
+        assert 0.3 < found.sf(found.mean()) < 0.55
+    else:
+        assert len(found.blocks) == 6
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from support import relative_error, structures, tail_cases
+from support import close, relative_error, structures, tail_cases
 
 import hypalgebra as ha
 
@@ -30,7 +30,7 @@ def test_reference_tails_in_double_precision(null, against, sizes, rows):
             (float(row["cdf"]), law.ppf), (float(row["sf"]), law.isf), key=lambda pair: pair[0]
         )
         if smaller > 1e-300:
-            assert inverse(smaller) == pytest.approx(w, rel=tolerance)
+            assert inverse(smaller) == close(w, rel=tolerance)
 
 
 @pytest.mark.parametrize(("null", "against", "sizes", "rows"), tail_cases())
@@ -65,11 +65,11 @@ def test_one_degree_of_freedom_with_extreme_groups(sizes, w):
 
 def test_closed_form_far_beyond_underflow():
     law = ha.derive("spherical(2)").exact(12)  # W is exponential with rate (N − 2)/N
-    assert law.logsf(1e6) == pytest.approx(-1e6 * 10 / 12, rel=1e-13)
-    assert law.cdf(1e-200) == pytest.approx(1e-200 * 10 / 12, rel=1e-12)
-    assert law.isf(1e-300) == pytest.approx(300 * math.log(10) * 1.2, rel=1e-13)
-    assert law.cf(2.0) == pytest.approx(1 / (1 - 2.4j))
-    assert (law.mean(), law.var(), law.moment(3)) == pytest.approx((1.2, 1.44, 6 * 1.2**3))
+    assert law.logsf(1e6) == close(-1e6 * 10 / 12, rel=1e-13)
+    assert law.cdf(1e-200) == close(1e-200 * 10 / 12, rel=1e-12)
+    assert law.isf(1e-300) == close(300 * math.log(10) * 1.2, rel=1e-13)
+    assert law.cf(2.0) == close(1 / (1 - 2.4j))
+    assert (law.mean(), law.var(), law.moment(3)) == close((1.2, 1.44, 6 * 1.2**3))
 
 
 def test_the_law_of_lambda_has_the_same_methods():
@@ -78,9 +78,9 @@ def test_the_law_of_lambda_has_the_same_methods():
         np.testing.assert_allclose(
             getattr(law, name)([1e-9, 0.3, 0.99]), getattr(beta, name)([1e-9, 0.3, 0.99]), rtol=1e-10
         )
-    assert (law.mean(), law.var(), law.moment(3)) == pytest.approx((beta.mean(), beta.var(), beta.moment(3)))
-    assert law.moment(-0.5) == pytest.approx(10 / (10 - 6))
-    assert law.cf(3) == pytest.approx(complex(mpmath.hyp1f1(10 / 12, 1 + 10 / 12, 3j)))
+    assert (law.mean(), law.var(), law.moment(3)) == close((beta.mean(), beta.var(), beta.moment(3)))
+    assert law.moment(-0.5) == close(10 / (10 - 6))
+    assert law.cf(3) == close(complex(mpmath.hyp1f1(10 / 12, 1 + 10 / 12, 3j)))
     assert stats.kstest(law.rvs(2000, random_state=1), beta.cdf).pvalue > 0.001
 
 
@@ -116,12 +116,12 @@ def test_precisions_side_by_side_in_threads_and_pickled():
 
 
 def test_laws_from_parameters():
-    assert ha.GIG([3], [2]).sf(1.5) == pytest.approx(stats.gamma(3, scale=0.5).sf(1.5), rel=1e-12)
-    assert ha.GNIG([2], [2], "1/2", 2).cdf(1) == pytest.approx(stats.gamma(2.5, scale=0.5).cdf(1), rel=1e-12)
+    assert ha.GIG([3], [2]).sf(1.5) == close(stats.gamma(3, scale=0.5).sf(1.5), rel=1e-12)
+    assert ha.GNIG([2], [2], "1/2", 2).cdf(1) == close(stats.gamma(2.5, scale=0.5).cdf(1), rel=1e-12)
     product = ha.BetaProduct([1, 3], [2, 4], [1, 1]).of_lambda  # Beta(1, 2)·Beta(3, 4) is Beta(1, 6)
-    assert product.cdf(0.2) == pytest.approx(stats.beta(1, 6).cdf(0.2), rel=1e-12)
-    assert ha.GIG([3], [2]).to_scipy().interval(0.9) == pytest.approx(stats.gamma(3, scale=0.5).interval(0.9))
+    assert product.cdf(0.2) == close(stats.beta(1, 6).cdf(0.2), rel=1e-12)
+    assert ha.GIG([3], [2]).to_scipy().interval(0.9) == close(stats.gamma(3, scale=0.5).interval(0.9))
 
 
 def test_chi_square_limit():
-    assert ha.derive("compound(4)").asymptotic().sf(5) == pytest.approx(stats.chi2.sf(10, 8), rel=1e-12)
+    assert ha.derive("compound(4)").asymptotic().sf(5) == close(stats.chi2.sf(10, 8), rel=1e-12)

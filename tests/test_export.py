@@ -7,7 +7,7 @@ import jsonschema
 import mpmath
 import numpy as np
 import pytest
-from support import ROOT, program, tail_cases
+from support import ROOT, close, program, tail_cases
 
 import hypalgebra as ha
 
@@ -78,7 +78,7 @@ def test_exported_p_values_match_the_reference(language, null, against, sizes, r
     derivation = ha.derive(null, against)
     ha.export(derivation, language, tmp_path / FILES[language])
     found = evaluated(language, tmp_path, [("log_p_value", float(row["w"]), sizes) for row in rows])
-    assert found == pytest.approx([float(mpmath.log(row["sf"])) for row in rows], abs=1e-8)
+    assert found == close([float(mpmath.log(row["sf"])) for row in rows], abs=1e-8)
 
 
 @pytest.mark.parametrize("language", FILES)
@@ -91,9 +91,7 @@ def test_exported_functions(language, tmp_path):
         tmp_path,
         [("p_value", 9.5, sizes), ("p_value", 0, sizes), ("log_moment", 2, sizes), ("cf", 0.3, sizes)],
     )
-    assert found == pytest.approx(
-        [law.sf(9.5), 1, np.log(law.of_lambda.moment(2)), law.cf(0.3).real], rel=1e-9
-    )
+    assert found == close([law.sf(9.5), 1, np.log(law.of_lambda.moment(2)), law.cf(0.3).real], rel=1e-9)
 
 
 @pytest.mark.parametrize("language", ["python", "r", "octave"])
@@ -126,7 +124,7 @@ def test_exported_statistic(language, null, options, tmp_path, random):
         (found,) = scripted(
             language, tmp_path, [f"statistic({several.format(data) if len(samples) > 1 else data})"]
         )
-    assert found == pytest.approx(ha.lr_test(samples, null, **options).w, rel=1e-9)
+    assert found == close(ha.lr_test(samples, null, **options).w, rel=1e-9)
 
 
 def moment_from(document, sizes, h):
@@ -148,7 +146,7 @@ def test_json_holds_the_exact_factors_and_format_1_stays_valid():
     stored = (ROOT / "tests" / "formats" / "export-1.json").read_text(encoding="utf-8")
     for document in map(json.loads, (ha.export(derivation, "json"), stored)):
         jsonschema.validate(document, SCHEMA)
-        assert moment_from(document, [5, 9], 2) == pytest.approx(
+        assert moment_from(document, [5, 9], 2) == close(
             derivation.exact([5, 9]).of_lambda.moment(2), rel=1e-11
         )
     jsonschema.validate(json.loads(ha.export("block_circular(k, p)", "json")), SCHEMA)
@@ -162,7 +160,7 @@ def test_users_text_stays_a_comment(language, tmp_path):
         f'definition = "spherical(2)"\ntitle = "{title}"\n'
     )
     ha.export("odd", language, tmp_path / FILES[language], catalog=tmp_path)
-    assert evaluated(language, tmp_path, [("p_value", 3, [3])]) == pytest.approx([np.exp(-1)])
+    assert evaluated(language, tmp_path, [("p_value", 3, [3])]) == close([np.exp(-1)])
 
 
 @pytest.mark.slow
@@ -192,6 +190,4 @@ def test_wolfram_formulas_in_mathics(null, sizes, size, arguments, tmp_path):
     (tmp_path / "main.wl").write_text(script)
     output = run(tmp_path, program("mathics3", "mathics"), "--quiet", "--file", "main.wl")
     assert "::" not in output, output
-    assert [int(word) / 1e15 for word in output.split()] == pytest.approx(
-        list(checks.values()), rel=1e-8, abs=1e-13
-    )
+    assert [int(word) / 1e15 for word in output.split()] == close(list(checks.values()), rel=1e-8, abs=1e-13)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from support import EXAMPLES, reference
+from support import EXAMPLES, close, reference
 
 import hypalgebra as ha
 
@@ -25,8 +25,8 @@ def mauchly(data, **options):
 def test_reference_results(row, command):
     file, *arguments = shlex.split(row["arguments"])
     found = json.loads(command("test", EXAMPLES / file, *arguments, "--json").out)
-    assert found["w"] == pytest.approx(float(row["w"]), rel=1e-10)
-    assert found["pvalue"] == pytest.approx(float(row["pvalue"]), rel=1e-7, abs=0)
+    assert found["w"] == close(float(row["w"]), rel=1e-10)
+    assert found["pvalue"] == close(float(row["pvalue"]), rel=1e-7)
     assert (found["df"], found["chi2"]) == (int(row["df"]), 2 * found["w"])
 
 
@@ -41,7 +41,7 @@ def test_reference_results(row, command):
     ],
 )
 def test_units_do_not_matter(data, tolerance):
-    assert ha.lr_test(data, "unstructured", groups=IRIS.species).w == pytest.approx(BOX_M, rel=tolerance)
+    assert ha.lr_test(data, "unstructured", groups=IRIS.species).w == close(BOX_M, rel=tolerance)
 
 
 @pytest.mark.parametrize(
@@ -49,12 +49,12 @@ def test_units_do_not_matter(data, tolerance):
 )
 def test_one_variable_in_other_units(null):
     clean, scaled = (ha.lr_test(FLOWERS * [unit, 1, unit, 1], null) for unit in (1, 1e9))
-    assert [step.w for step in scaled.steps] == pytest.approx([step.w for step in clean.steps], rel=1e-9)
+    assert [step.w for step in scaled.steps] == close([step.w for step in clean.steps], rel=1e-9)
 
 
 def test_other_units_in_a_complex_component(random):
     x, null = random.standard_normal((12, 8)), "invariant(8, '(1 3 5 7)(2 4 6 8)')"
-    assert ha.lr_test(x * ([1, 1e9] * 4), null).w == pytest.approx(ha.lr_test(x, null).w, rel=1e-10)
+    assert ha.lr_test(x * ([1, 1e9] * 4), null).w == close(ha.lr_test(x, null).w, rel=1e-10)
 
 
 def test_too_few_rows_and_just_enough():
@@ -63,9 +63,7 @@ def test_too_few_rows_and_just_enough():
         mauchly(x[:3])
     differences = np.linalg.qr(np.diff(np.eye(4)))[0]
     covariance = np.cov(x[:4] @ differences, rowvar=False)
-    assert mauchly(x[:4]).mauchly_w == pytest.approx(
-        np.linalg.det(covariance) / (np.trace(covariance) / 3) ** 3
-    )
+    assert mauchly(x[:4]).mauchly_w == close(np.linalg.det(covariance) / (np.trace(covariance) / 3) ** 3)
 
 
 @pytest.mark.parametrize(
@@ -101,17 +99,17 @@ def test_missing_cells(mark, tmp_path):
     frame.iloc[0, 0] = frame.iloc[7, 3] = mark
     frame.to_csv(file := tmp_path / "gaps.csv", index=False)
     result = ha.lr_test(file, "compound", columns=list(IRIS.columns[:3]))
-    assert (result.dropped, result.w) == (1, pytest.approx(ha.lr_test(FLOWERS[1:, :3], "compound").w))
+    assert (result.dropped, result.w) == (1, close(ha.lr_test(FLOWERS[1:, :3], "compound").w))
 
 
 def test_long_data():
     names = "subject,age,distance"
     short = mauchly(LONG[1:], long=names)
-    assert (short.sizes, short.mauchly_w) == ([26], pytest.approx(0.730634, abs=1e-6))
+    assert (short.sizes, short.mauchly_w) == ([26], close(0.730634, abs=1e-6))
     shuffled = mauchly(LONG.sample(frac=1, random_state=1), long=names)
     assert (shuffled.columns, shuffled.mauchly_w) == (
         ["8", "10", "12", "14"],
-        pytest.approx(0.758082, abs=1e-6),
+        close(0.758082, abs=1e-6),
     )
     named = LONG.assign(age="year" + LONG.age.astype(str)).sample(frac=1, random_state=1)
     assert mauchly(named, long=names).columns == ["year8", "year10", "year12", "year14"]
@@ -122,7 +120,7 @@ def test_long_data():
 def test_stray_numeric_columns(tmp_path):
     IRIS.sample(frac=1, random_state=1).to_csv(file := tmp_path / "indexed.csv")
     result = ha.lr_test(file, "unstructured", groups="species")
-    assert result.w == pytest.approx(BOX_M)
+    assert result.w == close(BOX_M)
     assert "row labels" in result.notices[0]
 
 
@@ -131,7 +129,7 @@ def test_column_order_is_the_users():
     result = ha.lr_test(IRIS, "circular", columns=[name.upper() for name in order])
     assert (result.columns, result.w) == (
         order,
-        pytest.approx(ha.lr_test(FLOWERS[:, [3, 0, 2, 1]], "circular").w),
+        close(ha.lr_test(FLOWERS[:, [3, 0, 2, 1]], "circular").w),
     )
 
 
@@ -149,7 +147,7 @@ def test_two_within_subject_factors(command):
     options = ["--within", "phase=3,hour=5", "--adjust", "treatment,gender", "--json"]
     found = json.loads(command("test", EXAMPLES / "obrien_kaiser.csv", "spherical", *options).out)
     assert [effect["effect"] for effect in found] == ["phase", "hour", "phase:hour"]
-    assert [effect["mauchly_w"] for effect in found] == pytest.approx(
+    assert [effect["mauchly_w"] for effect in found] == close(
         [0.749272638, 0.0660662716, 0.00477992135], rel=1e-8
     )
 
@@ -158,8 +156,8 @@ def test_epsilons_from_the_eigenvalues():
     x = pd.read_csv(EXAMPLES / "dental_wide.csv").iloc[:, 2:].to_numpy()
     values = np.linalg.eigvalsh(np.cov(x - x.mean(axis=1, keepdims=True), rowvar=False))[1:]
     epsilon, result = values.sum() ** 2 / (3 * (values**2).sum()), mauchly(x)
-    assert result.epsilon_greenhouse_geisser == pytest.approx(epsilon)
-    assert result.epsilon_huynh_feldt == pytest.approx((27 * 3 * epsilon - 2) / (3 * (26 - 3 * epsilon)))
+    assert result.epsilon_greenhouse_geisser == close(epsilon)
+    assert result.epsilon_huynh_feldt == close((27 * 3 * epsilon - 2) / (3 * (26 - 3 * epsilon)))
 
 
 def test_adjusting_is_regression(random):
@@ -168,7 +166,7 @@ def test_adjusting_is_regression(random):
     residuals = FLOWERS - design @ np.linalg.lstsq(design, FLOWERS)[0]
     expected = ha.lr_test(ha.Covariance(residuals.T @ residuals, 147), "compound", modified=True)
     found = ha.lr_test(frame, "compound", adjust="species,dose,twice", modified=True)
-    assert (found.w, found.log10_pvalue) == pytest.approx((expected.w, expected.log10_pvalue))
+    assert (found.w, found.log10_pvalue) == close((expected.w, expected.log10_pvalue))
 
 
 def test_designs_of_different_rank_in_the_groups(random):
@@ -177,8 +175,8 @@ def test_designs_of_different_rank_in_the_groups(random):
     residuals = frame[["x", "y"]] - frame.groupby(["group", "site"])[["x", "y"]].transform("mean")
     parts = [ha.Covariance(part.T @ part / 8, 9) for part in (residuals[:10], residuals[10:])]
     found = ha.lr_test(frame, "spherical", groups="group", adjust="site", modified=True)
-    assert found.pvalue == pytest.approx(ha.lr_test(parts, "spherical", modified=True).pvalue)
-    assert "q" in ha.report(found, to="md")
+    assert found.pvalue == close(ha.lr_test(parts, "spherical", modified=True).pvalue)
+    assert "A design of rank $q_{g}$ is fitted in each sample." in ha.report(found, to="md")
 
 
 def test_covariance_matrices_in_place_of_data(command, tmp_path):
@@ -186,7 +184,7 @@ def test_covariance_matrices_in_place_of_data(command, tmp_path):
     outcome = command(
         "test", file, "unstructured", "--covariance", "-N", "50,50,50", "--group", "species", "--json"
     )
-    assert json.loads(outcome.out)["w"] == pytest.approx(BOX_M)
+    assert json.loads(outcome.out)["w"] == close(BOX_M)
     for against in (None, "compound"):
         with pytest.raises(ha.HypalgebraError, match="at least 5 rows"):
             ha.lr_test(ha.Covariance(np.eye(4), 2), "spherical", against)
@@ -199,7 +197,7 @@ def test_the_output_says_which_sphericity_and_which_means():
 
 def test_an_approximation_above_one_is_flagged():
     result = mauchly(np.vstack([np.diag(np.arange(1, 16)), np.zeros(15)]))
-    assert result.pvalue == pytest.approx(0.981, abs=1e-3)
+    assert result.pvalue == close(0.981, abs=1e-3)
     assert result.pvalue_box is None
     assert "leaves [0, 1]" in str(result)
 
@@ -208,7 +206,7 @@ def test_a_tail_that_underflows_is_never_shown_as_zero(command, tmp_path):
     (file := tmp_path / "matrix.csv").write_text("a,b\n1,0\n0,9\n")
     arguments = ["test", file, "spherical", "--covariance", "-N", 1802]
     found = json.loads(command(*arguments, "--json").out, parse_float=str)
-    assert float(found["log10_pvalue"]) == pytest.approx(900 * np.log10(0.36), rel=1e-11)
+    assert float(found["log10_pvalue"]) == close(900 * np.log10(0.36), rel=1e-11)
     assert found["pvalue"].endswith("e-400")
     assert found["pvalue"] in command(*arguments).out
 
@@ -226,7 +224,7 @@ def test_a_tail_that_underflows_is_never_shown_as_zero(command, tmp_path):
     ],
 )
 def test_data_as_python_objects(arguments):
-    assert ha.lr_test(arguments[0], "unstructured", groups=arguments[1]).w == pytest.approx(BOX_M)
+    assert ha.lr_test(arguments[0], "unstructured", groups=arguments[1]).w == close(BOX_M)
 
 
 @pytest.mark.parametrize(
@@ -243,7 +241,7 @@ def test_levels_keep_their_own_order(levels):
     result = ha.lr_test(
         frame.sample(frac=1, random_state=3), "antedependent(4, 1)", long="subject,age,distance"
     )
-    assert result.w == pytest.approx(9.1686650376)
+    assert result.w == close(9.1686650376)
 
 
 def test_within_factors_of_long_data_go_by_name():
@@ -252,7 +250,7 @@ def test_within_factors_of_long_data_go_by_name():
     frame = frame.assign(phase=frame.index // 80, hour=frame.index // 16 % 5)
     options = {"long": "subject,phase,hour,value", "adjust": "treatment,gender"}
     found = ha.lr_test(frame, "spherical", within="hour=5,phase=3", **options)
-    assert {r.effect: r.mauchly_w for r in found}["hour"] == pytest.approx(0.0660662716)
+    assert {r.effect: r.mauchly_w for r in found}["hour"] == close(0.0660662716)
     with pytest.raises(ha.HypalgebraError, match="phase=3,hour=5"):
         ha.lr_test(frame, "spherical", within="hour=3,phase=5", **options)
 
@@ -267,7 +265,7 @@ def test_a_rounded_total_is_not_taken_in_silence():
 
 def test_groups_given_as_a_series():
     coded = IRIS.assign(species=pd.factorize(IRIS.species)[0])
-    assert ha.lr_test(coded, "unstructured", groups=coded.species).w == pytest.approx(BOX_M)
+    assert ha.lr_test(coded, "unstructured", groups=coded.species).w == close(BOX_M)
     with pytest.raises(ha.HypalgebraError, match="different indexes"):
         ha.lr_test(IRIS.sample(frac=1, random_state=0), "unstructured", groups=IRIS.species)
 

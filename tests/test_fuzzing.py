@@ -98,7 +98,7 @@ def outcome(call):
     try:
         return call()
     except ha.HypalgebraError as error:
-        assert str(error)
+        assert len(str(error).split()) > 2
         return None
 
 

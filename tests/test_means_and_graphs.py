@@ -3,7 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import EXAMPLES
+from support import EXAMPLES, close
 
 import hypalgebra as ha
 
@@ -16,12 +16,10 @@ def hotelling(x):
 
 def test_hotelling(random):
     x = random.normal([0.5, 1, 0, 0.2], size=(9, 4))
-    assert ha.lr_test(x, "zero_mean(unstructured)").pvalue == pytest.approx(hotelling(x), rel=1e-10)
-    assert ha.lr_test(x, "constant_mean(unstructured)").pvalue == pytest.approx(
-        hotelling(np.diff(x)), rel=1e-10
-    )
+    assert ha.lr_test(x, "zero_mean(unstructured)").pvalue == close(hotelling(x), rel=1e-10)
+    assert ha.lr_test(x, "constant_mean(unstructured)").pvalue == close(hotelling(np.diff(x)), rel=1e-10)
     blocks = ha.lr_test(x, "constant_mean(unstructured(4), blocks=2)")
-    assert blocks.pvalue == pytest.approx(hotelling(x[:, :2] - x[:, 2:]), rel=1e-10)
+    assert blocks.pvalue == close(hotelling(x[:, :2] - x[:, 2:]), rel=1e-10)
 
 
 @pytest.mark.parametrize(("order", "sizes"), [(2, [4, 6, 5, 9]), (4, [3, 8, 5])])
@@ -33,14 +31,14 @@ def test_wilks_has_its_f_form(order, sizes, random):
     above, below = order * (len(sizes) - 1), 2 * (sum(sizes) - len(sizes) - order + 1)
     expected = stats.f.sf((1 - root) / root * below / above, above, below)
     result = ha.lr_test(samples, "equal_means(common(unstructured))", "common(unstructured)")
-    assert result.pvalue == pytest.approx(expected, rel=1e-10)
+    assert result.pvalue == close(expected, rel=1e-10)
 
 
 def test_repeated_measures_f_test(random):
     x = random.normal([0, 1, 0, 0.5], size=(7, 4))
     residuals = x - x.mean(axis=0) - x.mean(axis=1, keepdims=True) + x.mean()
     ratio = 7 * x.mean(axis=0).var(ddof=1) / ((residuals**2).sum() / 18)
-    assert ha.lr_test(x, "constant_mean(compound)", "compound").pvalue == pytest.approx(
+    assert ha.lr_test(x, "constant_mean(compound)", "compound").pvalue == close(
         stats.f.sf(ratio, 3, 18), rel=1e-10
     )
 
@@ -48,8 +46,8 @@ def test_repeated_measures_f_test(random):
 def test_zero_mean_as_a_standing_assumption(random):
     x = random.standard_normal((6, 3))
     result = ha.lr_test(x, "zero_mean(spherical)", "zero_mean(unstructured)")
-    assert result.w == pytest.approx(3 * (3 * np.log((x**2).mean()) - np.linalg.slogdet(x.T @ x / 6)[1]))
-    assert result.pvalue == pytest.approx(ha.derive("spherical(3)").exact(7).sf(result.w * 7 / 6), rel=1e-10)
+    assert result.w == close(3 * (3 * np.log((x**2).mean()) - np.linalg.slogdet(x.T @ x / 6)[1]))
+    assert result.pvalue == close(ha.derive("spherical(3)").exact(7).sf(result.w * 7 / 6), rel=1e-10)
 
 
 def test_the_fitted_matrix_under_a_constant_mean(random):
@@ -68,17 +66,17 @@ def test_one_partial_correlation(random):
     expected = 2 * stats.t.sf(np.sqrt(6 * squared / (1 - squared)), 6)
     for null in ("graphical(4, '1-2 1-3 2-3 2-4 3-4')", "antedependent(4, 2)"):
         result = ha.lr_test(x, null)
-        assert result.pvalue == pytest.approx(expected, rel=1e-10)
-        assert np.linalg.inv(result.fitted)[0, 3] == pytest.approx(0, abs=1e-8)
+        assert result.pvalue == close(expected, rel=1e-10)
+        assert np.linalg.inv(result.fitted)[0, 3] == close(0, abs=1e-8)
 
 
 def test_graphs_by_name_and_against_a_larger_graph():
     frame = pd.read_csv(EXAMPLES / "dental_wide.csv")
     chain = ha.lr_test(frame, "antedependent(4, 1)")
-    assert ha.lr_test(frame, "graphical(4, 'age8-age10 age10-age12 age12-age14')").w == pytest.approx(chain.w)
-    assert ha.lr_test(frame, ha.graphical(nx.path_graph(chain.columns))).w == pytest.approx(chain.w)
+    assert ha.lr_test(frame, "graphical(4, 'age8-age10 age10-age12 age12-age14')").w == close(chain.w)
+    assert ha.lr_test(frame, ha.graphical(nx.path_graph(chain.columns))).w == close(chain.w)
     parts = (
         ha.lr_test(frame, "antedependent(4, 1)", "antedependent(4, 2)"),
         ha.lr_test(frame, "antedependent(4, 2)"),
     )
-    assert sum(part.w for part in parts) == pytest.approx(chain.w)
+    assert sum(part.w for part in parts) == close(chain.w)

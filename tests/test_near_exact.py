@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from support import LARGE, ROOT, reference, relative_error, structures
+from support import LARGE, ROOT, close, reference, relative_error, structures
 
 import hypalgebra as ha
 from hypalgebra.publishing.tables import case_distance
@@ -19,7 +19,7 @@ def test_worked_example_of_the_hyper_block_paper():
     derivation = ha.derive(EXAMPLE)
     near = derivation.near_exact(29, digits=32)
     assert near.r == 3
-    assert float(near.theta) == pytest.approx(0.912201343965, abs=1e-12)
+    assert float(near.theta) == close(0.912201343965, abs=1e-12)
     assert relative_error(near.of_lambda.cdf("5.914780554e-44"), "0.0499999999993341511569283887674") < 1e-29
     assert relative_error(near.of_lambda.ppf("0.05"), "5.9147805544731417794e-44") < 1e-19
     exact = derivation.exact(29, digits=32).of_lambda.cdf("5.914780554e-44")
@@ -30,14 +30,14 @@ def test_worked_example_of_the_hyper_block_paper():
     "row", reference("distances")[3::23], ids=lambda row: f"{row['table']}-{row['distance']}"
 )
 def test_a_sample_of_the_papers_distances(row):
-    assert case_distance({"against": ""} | row) == pytest.approx(float(row["distance"]), rel=0.01, abs=0)
+    assert case_distance({"against": ""} | row) == close(float(row["distance"]), rel=0.01)
 
 
 @pytest.mark.slow
 def test_every_distance_from_one_command(command):
     outcome = command("table", "--cases", ROOT / "tests/reference/distances.csv", "--format", "csv")
     found = [float(row["distance"]) for row in csv.DictReader(io.StringIO(outcome.out))]
-    assert found == pytest.approx([float(row["distance"]) for row in reference("distances")], rel=0.01, abs=0)
+    assert found == close([float(row["distance"]) for row in reference("distances")], rel=0.01)
 
 
 def test_unequal_sizes_default_to_the_largest_split():
@@ -98,7 +98,7 @@ def test_double_precision_agrees_with_the_same_mixture_at_30_digits(null, spare,
 def test_a_mixture_that_is_no_distribution_says_so():
     law = ha.derive("common(unstructured(1), 2)").near_exact([3, 30])
     with pytest.warns(ha.ApproximationWarning):
-        assert law.sf(30) == pytest.approx(-3.7e-9, rel=0.02)
+        assert law.sf(30) == close(-3.7e-9, rel=0.02)
     for call in (lambda: law.logsf(1), lambda: law.ppf(0.5), lambda: law.rvs(3)):
         with pytest.raises(ha.HypalgebraError, match="exact law"):
             call()
@@ -107,12 +107,12 @@ def test_a_mixture_that_is_no_distribution_says_so():
 @pytest.mark.parametrize("options", [{}, {"moments": 6, "shapes": "free"}, {"shapes": "fitted"}])
 def test_a_logbeta_part_that_is_one_gamma(options):
     derivation = ha.derive("block_circular(3, 1)")
-    assert derivation.near_exact(25, **options).sf(4) == pytest.approx(derivation.exact(25).sf(4), rel=1e-12)
+    assert derivation.near_exact(25, **options).sf(4) == close(derivation.exact(25).sf(4), rel=1e-12)
 
 
 def test_quantile_of_the_largest_case():
     derivation = ha.derive(LARGE)
-    assert derivation.near_exact(395, moments=10).isf(0.05) == pytest.approx(
+    assert derivation.near_exact(395, moments=10).isf(0.05) == close(
         derivation.exact(395).isf(0.05), rel=1e-10
     )
 
@@ -129,4 +129,4 @@ def test_box_has_the_textbook_factor():
         / (288 * (p * n * float(law.rho)) ** 2)
     )
     tails = stats.chi2.sf(2 * float(law.rho) * 17, [20, 24])
-    assert law.sf(17) == pytest.approx((1 - omega) * tails[0] + omega * tails[1], rel=1e-11)
+    assert law.sf(17) == close((1 - omega) * tails[0] + omega * tails[1], rel=1e-11)

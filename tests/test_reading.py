@@ -6,7 +6,7 @@ import sys
 import pandas as pd
 import pyreadstat
 import pytest
-from support import EXAMPLES
+from support import EXAMPLES, close
 
 import hypalgebra as ha
 
@@ -48,7 +48,7 @@ VARIANTS = {
 def test_other_layouts_give_the_same_result(name, tmp_path):
     (file := tmp_path / "data.txt").write_bytes(VARIANTS[name].encode())
     result = ha.lr_test(file, "circular")
-    assert (result.w, result.sizes) == (pytest.approx(W, rel=1e-12), [150])
+    assert (result.w, result.sizes) == (close(W, rel=1e-12), [150])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
@@ -59,7 +59,7 @@ def test_encodings(encoding, tmp_path):
 
 def test_standard_input(command, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(EUROPEAN.encode())))
-    assert json.loads(command("test", "-", "circular", "--json").out)["w"] == pytest.approx(W)
+    assert json.loads(command("test", "-", "circular", "--json").out)["w"] == close(W)
 
 
 @pytest.mark.parametrize("ending", ["xlsx", "ods"])
@@ -70,7 +70,7 @@ def test_spreadsheets(ending, tmp_path):
     with pytest.raises(ha.HypalgebraError, match=r"'About', 'Flowers'.*--sheet"):
         ha.lr_test(file, "circular")
     for sheet in ("flowers", 2):
-        assert ha.lr_test(ha.DataFile(file, sheet), "circular").w == pytest.approx(W)
+        assert ha.lr_test(ha.DataFile(file, sheet), "circular").w == close(W)
 
 
 @pytest.mark.parametrize("ending", ["sav", "dta"])
@@ -80,7 +80,7 @@ def test_spss_and_stata_with_value_labels(ending, tmp_path):
     getattr(pyreadstat, f"write_{ending}")(
         IRIS.assign(species=codes), str(file), variable_value_labels=labels
     )
-    assert ha.lr_test(file, "circular").w == pytest.approx(W)
+    assert ha.lr_test(file, "circular").w == close(W)
     assert ha.lr_test(file, "circular", groups="species").groups == list(names)
 
 
@@ -98,7 +98,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(content, message, op
     with pytest.raises(ha.HypalgebraError, match=message):
         ha.lr_test(file, "zero_mean(unstructured)")
     result = ha.lr_test(ha.DataFile(file, **options), "zero_mean(unstructured)")
-    assert result.fitted[0, 0] - result.covariance[0, 0] == pytest.approx(first_mean**2)
+    assert result.fitted[0, 0] - result.covariance[0, 0] == close(first_mean**2)
 
 
 @pytest.mark.parametrize(
@@ -140,7 +140,7 @@ NAMED = FRETS.rename(index="F{}".format).rename_axis("family").to_csv()
 def test_names_stay_with_their_columns_and_summaries_are_no_data(content, tmp_path):
     (file := tmp_path / "data.csv").write_text(content)
     result = ha.lr_test(file, "compound")
-    assert (result.columns, result.w) == (list(FRETS), pytest.approx(FRETS_W))
+    assert (result.columns, result.w) == (list(FRETS), close(FRETS_W))
 
 
 @pytest.mark.parametrize(
@@ -171,6 +171,6 @@ def test_samples_are_matched_by_the_names_of_their_columns(tmp_path):
         part.to_csv(path, index=False)
     matrices = [ha.Covariance(part.cov(), len(part)) for part in (first, second)]
     for samples in (paths, list(map(str, paths)), [first, second], matrices):
-        assert ha.lr_test(samples, "unstructured").w == pytest.approx(expected)
+        assert ha.lr_test(samples, "unstructured").w == close(expected)
     with pytest.raises(ha.HypalgebraError, match="same columns"):
         ha.power("unstructured", [first.cov(), second.cov()], 20)

@@ -101,7 +101,7 @@ def test_objects_display_in_jupyter():
         (ha.power_table(derivation, {"a": np.eye(3)}, [9], replications=100), "<table"),
     ]:
         assert expected in subject._repr_html_()
-        assert subject._repr_markdown_()
+        assert {"<math": "$$", "<table": "| --- |"}[expected] in subject._repr_markdown_()
 
 
 def test_graphs_as_pictures_and_graphml(command, tmp_path):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from scipy import stats
-from support import EXAMPLES, reference, structures
+from support import EXAMPLES, close, reference, structures
 
 import hypalgebra as ha
 from hypalgebra.distributions.factors import Factors
@@ -53,9 +53,9 @@ def test_verify_fails_the_law_with_one_degree_of_freedom_too_many():
     half = Fraction(1, 2)
     gammas = [((11 - j) * half, Fraction(6), 2) for j in range(10)] + [(5 * 22 * half, Fraction(60), -2)]
     derivation = ha.derive("common(block_scalar([5, 5]), 2)")
-    assert FixedLaw("right", Factors.of(gammas), None, None).mean() == pytest.approx(102.995, abs=1e-3)
+    assert FixedLaw("right", Factors.of(gammas), None, None).mean() == close(102.995, abs=1e-3)
     wrong = FixedLaw("printed", Factors.of([*gammas[:-1], (5 * 23 * half, Fraction(60), -2)]), None, None)
-    assert wrong.mean() != pytest.approx(102.995, abs=1)
+    assert wrong.mean() != close(102.995, abs=1)
     found = ha.verify(derivation, [12, 12], 20_000, seed=1, law=wrong)
     assert not found.passed
     assert {"mean", "size at 5%", "goodness of fit"} <= {

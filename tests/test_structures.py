@@ -6,7 +6,7 @@ import pytest
 import sympy
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from support import direct_w, generators, projected, structures
+from support import close, direct_w, generators, projected, structures
 from sympy.combinatorics import Permutation
 
 import hypalgebra as ha
@@ -58,8 +58,8 @@ def test_random_permutation_groups(permutations):
     x = np.random.default_rng(order).standard_normal((order + 4, order))
     result = ha.lr_test(x, ha.invariant(order, *cycles))
     assert result.df == order * (order + 1) // 2 - len(orbits)
-    assert result.w == pytest.approx(direct_w(x, orbits), rel=1e-8)
-    assert sum(step.w for step in result.steps) == pytest.approx(result.w, rel=1e-8)
+    assert result.w == close(direct_w(x, orbits), rel=1e-8)
+    assert sum(step.w for step in result.steps) == close(result.w, rel=1e-8)
     np.testing.assert_allclose(result.fitted, projected(orbits, result.covariance), atol=1e-9)
 
 
@@ -77,10 +77,8 @@ def test_catalog_structures_in_other_variables(text, how):
     moved = ha.span(*(turn.T @ matrix @ turn for matrix in generators(text)))
     x = random.standard_normal((order + 4, order))
     result, expected = ha.lr_test(x @ turn, moved), ha.lr_test(x, structure)
-    assert (result.df, result.w, result.pvalue) == pytest.approx(
-        (expected.df, expected.w, expected.pvalue), rel=1e-6
-    )
-    assert sum(step.w for step in result.steps) == pytest.approx(result.w, rel=1e-7)
+    assert (result.df, result.w, result.pvalue) == close((expected.df, expected.w, expected.pvalue), rel=1e-6)
+    assert sum(step.w for step in result.steps) == close(result.w, rel=1e-7)
 
 
 def spin_factor(units):
@@ -96,7 +94,7 @@ def test_other_components_of_rank_two(narrow, wide, random):
     x, null = random.standard_normal((11, 8)), ha.span(*spin_factor(narrow))
     assert [(c.rank, c.multiplicity, c.kind) for c in null.components] == [(2, 4, narrow)]
     alternative = wide and ha.span(*spin_factor(wide))
-    assert ha.lr_test(x, null, alternative).w == pytest.approx(
+    assert ha.lr_test(x, null, alternative).w == close(
         direct_w(x, spin_factor(narrow), wide and spin_factor(wide))
     )
     assert ha.verify(null, 11, 3000, seed=1, against=alternative)
@@ -122,7 +120,7 @@ def test_a_changed_pattern_file_is_read_again(tmp_path, random):
 
 def test_proportional_is_sphericity_of_whitened_data(random):
     root, x = np.array([[2, 0, 0], [1, 1e-3, 0], [3, 1, 1e6]]), random.standard_normal((9, 3))
-    assert ha.lr_test(x @ root.T, ha.proportional(root @ root.T)).w == pytest.approx(
+    assert ha.lr_test(x @ root.T, ha.proportional(root @ root.T)).w == close(
         ha.lr_test(x, "spherical").w, rel=1e-7
     )
 
@@ -134,8 +132,8 @@ def test_proportional_is_sphericity_of_whitened_data(random):
 def test_a_span_in_very_different_units(text, unit, random):
     units, x = np.array([1, unit, 3, 0.5]), random.standard_normal((9, 4))
     result = ha.lr_test(x * units, ha.span(*(matrix * np.outer(units, units) for matrix in generators(text))))
-    assert result.w == pytest.approx(ha.lr_test(x, text).w, rel=1e-9)
-    assert sum(step.w for step in result.steps) == pytest.approx(result.w, rel=1e-9)
+    assert result.w == close(ha.lr_test(x, text).w, rel=1e-9)
+    assert sum(step.w for step in result.steps) == close(result.w, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -195,12 +193,12 @@ def test_complex_data(random):
     covariance = centred.T @ centred.conj() / 9
     result = ha.lr_test(z, "spherical")
     assert result.df == 8
-    assert result.w == pytest.approx(
+    assert result.w == close(
         9 * (3 * np.log(np.trace(covariance).real / 3) - np.linalg.slogdet(covariance)[1])
     )
     np.testing.assert_allclose(result.covariance, covariance)
-    assert ha.lr_test(np.hstack([z.real, z.imag]), "spherical", field="complex").w == pytest.approx(result.w)
-    assert ha.lr_test(ha.Covariance(covariance, 9), "spherical").w == pytest.approx(result.w)
+    assert ha.lr_test(np.hstack([z.real, z.imag]), "spherical", field="complex").w == close(result.w)
+    assert ha.lr_test(ha.Covariance(covariance, 9), "spherical").w == close(result.w)
 
 
 def test_the_lattice_is_the_order_of_inclusion():

@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from support import EXAMPLES, ROOT
+from support import EXAMPLES, ROOT, close
 
 import hypalgebra as ha
 
@@ -12,7 +12,7 @@ def test_new_entries_need_no_python():
     catalog = ha.load_catalog(EXAMPLES / "catalog")
     derivation, known = ha.derive("twins(3)", catalog=catalog), ha.derive("block_compound(2, 3)")
     assert [step.name for step in derivation.steps] == ["swap"]
-    assert derivation.near_exact(9).sf(12) == pytest.approx(known.near_exact(9).sf(12), rel=1e-12)
+    assert derivation.near_exact(9).sf(12) == close(known.near_exact(9).sf(12), rel=1e-12)
     assert [step.name for step in ha.derive("unrelated_twins(p)", catalog=catalog).steps] == [
         "swap",
         "equality",
