@@ -8,25 +8,21 @@
 from functools import partial as _partial
 
 from . import display as _display
+from .data import Covariance, DataFile
 from .derivation.derivation import Derivation, Step, derive
 from .derivation.factorisation import CharacteristicFunction
 from .derivation.graph import lattice
 from .derivation.symbols import N, h, t
 from .derivation.user_catalog import load_catalog
-from .distributions.approximations import NearExact
-from .distributions.distance import distance
-from .distributions.law import Law
-from .distributions.laws import GIG, GNIG, BetaProduct
+from .distributions import GIG, GNIG, BetaProduct, Law, NearExact, distance
 from .errors import ApproximationWarning, HypalgebraError, NoExactTestError, PrecisionError
 from .inference.populations import Scenario
 from .inference.power import Power, PowerTable, power, power_table, sample_size
-from .inference.reading.sources import DataFile
 from .inference.result import Result, StepResult
-from .inference.samples import Covariance
 from .inference.scenarios import read_scenarios
 from .inference.testing import lr_test
 from .inference.verification import Verification, verify
-from .publishing.exporting import export
+from .publishing.export.code import export
 from .publishing.reports import displayed as _displayed
 from .publishing.reports import plot, report
 from .structures.catalog import Catalog

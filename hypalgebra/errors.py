@@ -1,6 +1,8 @@
 """What hypalgebra raises and warns of."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 
 
@@ -45,6 +47,40 @@ class ApproximationWarning(UserWarning):
     >>> caught[0].category is ha.ApproximationWarning
     True
     """
+
+
+# Takes the name of a Python argument, and a value for it or None.
+Spelling = Callable[[str, object], str]
+
+_spelling: ContextVar[Spelling | None] = ContextVar("spelling", default=None)
+_FIELDS_OF_DATA_FILE = ("sheet", "separator", "decimal", "header", "encoding")
+
+
+def argument(name: str, value: object = None) -> str:
+    """How the caller writes an argument, for a message or a note that advises it.
+
+    >>> argument("columns"), argument("contrasts", True), argument("decimal", ",")
+    ('columns=', 'contrasts=True', "DataFile(decimal=',')")
+    """
+    spelling = _spelling.get()
+    if spelling is not None:
+        return spelling(name, value)
+    if name in _FIELDS_OF_DATA_FILE:
+        shown = "…" if value is None else repr(value)
+        return f"DataFile({name}={shown})"
+    if value is None:
+        return f"{name}="
+    return f"{name}={value!r}"
+
+
+@contextmanager
+def arguments_spelled(spelling: Spelling) -> Iterator[None]:
+    """Within this block `argument` speaks the language of another interface, such as the command line."""
+    token = _spelling.set(spelling)
+    try:
+        yield
+    finally:
+        _spelling.reset(token)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -11,7 +11,7 @@ from ..derivation.derivation import derive as derive_test
 from ..derivation.user_catalog import as_catalog
 from ..errors import HypalgebraError
 from ..publishing import reports
-from ..publishing.as_text import as_text
+from ..publishing.formats.text import as_text
 from . import options as shared
 from .output import put
 
@@ -58,7 +58,7 @@ def export(
     catalog: shared.Catalogs = None,
 ) -> None:
     """Write a test as one file of code that needs no hypalgebra."""
-    from ..publishing import exporting
+    from ..publishing.export import code as exporting
 
     if output:
         files.writable(output)
@@ -72,7 +72,7 @@ def catalog(
     folders: shared.Catalogs = None,
 ) -> None:
     """List the named structures and the known edges, or show one."""
-    from ..publishing.of_catalog import catalog_nodes, entry_nodes
+    from ..publishing.content.catalog import catalog_nodes, entry_nodes
 
     known = as_catalog(folders)
     print(as_text(catalog_nodes(known) if name is None else entry_nodes(known, name)))
@@ -92,7 +92,7 @@ def lattice(
     folders: shared.Catalogs = None,
 ) -> None:
     """Draw the catalog's structures for P variables, or the graph of one derivation."""
-    from ..publishing.of_catalog import graph_nodes
+    from ..publishing.content.catalog import graph_nodes
 
     if subject.strip().isdecimal():
         if against or via or field != "real":

@@ -6,9 +6,10 @@ from typing import Annotated
 
 import typer
 
-from ..errors import HypalgebraError
+from ..errors import HypalgebraError, arguments_spelled
 from ..publishing.document import printable
 from . import formulas, laws, simulating, testing
+from .flags import as_flag
 
 app = typer.Typer(
     add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode="rich"
@@ -67,7 +68,8 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         _require_single_options(sys.argv[1:] if arguments is None else arguments)
-        app(arguments, prog_name="hypalgebra")
+        with arguments_spelled(as_flag):
+            app(arguments, prog_name="hypalgebra")
     except (HypalgebraError, MemoryError) as error:
         message = str(error) if isinstance(error, HypalgebraError) else "this job does not fit in memory"
         print("hypalgebra: " + "\n".join(map(printable, message.split("\n"))), file=sys.stderr)

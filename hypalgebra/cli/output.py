@@ -32,8 +32,8 @@ def print_json(value: Any) -> None:
 
 
 def table_format(output: Path | None, stated: str | None) -> str:
+    from ..publishing.content.tables import TABLE_FORMATS, format_named
     from ..publishing.reports import format_of
-    from ..publishing.tables import TABLE_FORMATS, format_named
 
     if output and stated:
         files.writable(output)
@@ -41,7 +41,7 @@ def table_format(output: Path | None, stated: str | None) -> str:
 
 
 def put_table(table: Table, output: Path | None, kind: str) -> None:
-    from ..publishing.tables import written
+    from ..publishing.content.tables import written
 
     put(written(table, kind), output)
 

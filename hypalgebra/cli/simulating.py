@@ -6,16 +6,16 @@ from typing import Annotated, Any
 
 import typer
 
-from ..distributions.precision import read_number
+from ..data import read_matrices
+from ..distributions import read_number
 from ..errors import HypalgebraError
 from ..inference import verification
-from ..inference.matrices import read_matrices
 from ..inference.populations import Scenario, power_derivation
 from ..inference.power import PowerTable, checked_seed, power_table, sample_size
 from ..inference.scenarios import read_scenarios
 from ..publishing import reports
-from ..publishing.of_results import power_rows
-from ..publishing.tables import LawChoice
+from ..publishing.content.results import power_rows
+from ..publishing.content.tables import LawChoice
 from . import options as shared
 from .output import print_json, put_table, require_apart, table_format
 

@@ -5,9 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+from ..data import DataFile, read_covariances
 from ..errors import HypalgebraError
-from ..inference.matrices import read_covariances
-from ..inference.reading.sources import DataFile
 from ..inference.testing import lr_test
 from ..publishing import reports
 from . import options as shared

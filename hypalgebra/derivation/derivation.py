@@ -9,11 +9,7 @@ import sympy
 
 from .. import limits
 from ..display import Printed
-from ..distributions.approximations import Box, NearExact, chi_square
-from ..distributions.factors import Factors
-from ..distributions.law import Law
-from ..distributions.laws import FixedLaw
-from ..distributions.splitting import largest_gig
+from ..distributions import Box, Factors, FixedLaw, Law, NearExact, chi_square, largest_gig
 from ..errors import HypalgebraError, choice, excerpt, flag
 from ..structures.building import FIELDS
 from ..structures.catalog import Reference

@@ -9,8 +9,7 @@ import mpmath
 import sympy
 
 from .. import limits
-from ..distributions.precision import deliver, read_number
-from ..distributions.splitting import largest_gig
+from ..distributions import deliver, largest_gig, read_number
 from ..errors import HypalgebraError, choice
 from ..structures.sizes import tidy
 from . import identities
@@ -19,19 +18,7 @@ from .lowering import Lowering
 from .path import Path
 from .rewriting import collected, factors_of, in_gammas, plain, written_out
 from .sampling import Design, general_moment
-from .symbols import (
-    SAMPLE,
-    SAMPLE_SIZE,
-    TOTAL_SIZE,
-    Gig,
-    Logbeta,
-    N,
-    h,
-    product_over,
-    size_of,
-    sum_over,
-    t,
-)
+from .symbols import SAMPLE, SAMPLE_SIZE, TOTAL_SIZE, Gig, Logbeta, N, h, product_over, size_of, sum_over, t
 
 
 class CharacteristicFunction:

@@ -6,9 +6,7 @@ from typing import Any
 import sympy
 from flint import arb
 
-from ..distributions.factors import BallFactors, Factors
-from ..distributions.precision import working
-from ..distributions.splitting import as_summands, same_function
+from ..distributions import BallFactors, Factors, as_summands, same_function, working
 from ..errors import HypalgebraError, listing
 from ..structures.catalog import blaming
 from .edges import Edge

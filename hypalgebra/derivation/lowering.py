@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from ..distributions.factors import Factors
+from ..distributions import Factors
 from ..errors import HypalgebraError
 from .sampling import Design
 from .symbols import (

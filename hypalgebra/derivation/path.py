@@ -9,8 +9,7 @@ import networkx as nx
 import sympy
 
 from .. import limits
-from ..distributions.factors import Factors
-from ..distributions.splitting import largest_gig
+from ..distributions import Factors, largest_gig
 from ..errors import HypalgebraError, NothingToTestError, excerpt
 from ..structures.building import FIELDS
 from ..structures.hypothesis import Hypothesis

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..distributions.factors import Factors
+from ..distributions import Factors
 from ..structures.hypothesis import Hypothesis
 from ..structures.sizes import ELL, Size
 from ..structures.space import Family

@@ -8,11 +8,11 @@ from ..errors import HypalgebraError, choice
 from .closed_form import ClosedForm
 from .factors import Factors
 from .fitting import consecutive_mixture, free_mixture, mean_over_variance
+from .from_parameters import FixedLaw
+from .inversion.transform import Mixture, Transform
 from .law import Law
-from .laws import FixedLaw
 from .precision import bits_for, deliver
 from .splitting import same_function
-from .transform import Mixture, Transform
 
 
 class NearExact(Law):

@@ -14,9 +14,9 @@ from flint import arb
 
 from ..errors import HypalgebraError
 from .factors import Factors, Summand
+from .inversion.transform import Mixture
 from .law import each
 from .precision import ball, bits_for, certified, deliver
-from .transform import Mixture
 
 _LARGEST_SHAPE_SUM = 3_000
 

@@ -7,11 +7,11 @@ from typing import Any
 from flint import acb, arb
 
 from ..errors import HypalgebraError, PrecisionError
+from .inversion.transform import Transform
 from .law import Law
 from .of_lambda import LambdaLaw
 from .precision import working
 from .splitting import same_function
-from .transform import Transform
 
 _FIRST_STEP = 0.25
 _FINEST = 256  # subdivisions of the first step

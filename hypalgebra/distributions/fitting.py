@@ -8,8 +8,8 @@ from flint import arb, arb_series, fmpq, fmpq_mat, fmpq_poly
 
 from ..errors import PrecisionError
 from .factors import Factors, coefficients, log_series, raw_moments
+from .inversion.transform import Mixture
 from .precision import MOST_BITS, ball, certified, midpoint, rational, working
-from .transform import Mixture
 
 
 def mean_over_variance(rest: Factors, bits: int) -> Fraction:

@@ -13,12 +13,12 @@ from flint import acb, arb
 from .. import limits
 from ..display import Displayed
 from ..errors import ApproximationWarning, HypalgebraError, excerpt
-from . import quantiles
-from .contour import Inverter
 from .factors import raw_moments
+from .inversion import quantiles
+from .inversion.contour import Inverter
+from .inversion.tabulation import Tabulation
+from .inversion.transform import Transform
 from .precision import ball, bits_for, certified, deliver, log_of, read_number, working
-from .tabulation import Tabulation
-from .transform import Transform
 
 
 class Distribution(Displayed):
@@ -187,7 +187,7 @@ class Law(Distribution):
     @cached_property
     def is_distribution(self) -> bool:
         """False for an approximation whose density is negative somewhere."""
-        from .positivity import has_positive_density
+        from .inversion.positivity import has_positive_density
 
         return has_positive_density(self._inverter)
 

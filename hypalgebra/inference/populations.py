@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..data import numbers, real_form, square_root
 from ..derivation.derivation import Derivation, derive, make_request
 from ..errors import HypalgebraError
 from ..structures.building import FIELDS
 from ..structures.sizes import is_number
-from .samples import numbers, real_form, square_root
 from .simulation import Population
 
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from .. import limits
+from ..data import numbers
 from ..derivation.derivation import Derivation
 from ..derivation.sampling import Design
 from ..display import Printed, progress_bar
 from ..errors import HypalgebraError, excerpt
 from .populations import Scenario, population_of, power_derivation
-from .samples import numbers
 from .simulation import Job, rejections, wishart_entries
 from .workers import mapper
 

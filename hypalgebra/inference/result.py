@@ -8,18 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from ..data import Data, Samples
 from ..derivation.derivation import Derivation
 from ..derivation.edges import Edge
 from ..derivation.sampling import Design
 from ..display import Printed
-from ..distributions.approximations import Box
-from ..distributions.factors import Factors
-from ..distributions.law import Law
-from ..distributions.laws import FixedLaw
+from ..distributions import Box, Factors, FixedLaw, Law
 from ..errors import HypalgebraError
 from ..structures.building import FIELDS
-from .samples import Samples
-from .selection import Data
 from .statistic import Likelihood
 
 RESULT_FORMAT = 1

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..data import Samples, triangle
 from ..derivation.sampling import Block, Design
-from .samples import Samples, triangle
 from .statistic import Likelihood
 
 _BATCH_ENTRIES = 1 << 17  # Small enough for the processor's cache.

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..data import Samples, triangle
 from ..derivation.sampling import Block, Sampling
 from ..structures.estimation import assembled, coordinates, estimates, stacked
-from .samples import Samples, triangle
 
 # A component is singular if a combination of its variables is this small beside their spread,
 # or is no more than this many times the rounding error of the data.

@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 
 from .. import limits
+from ..data import Choices, Data, folded, names_in, select
 from ..derivation.derivation import Derivation, make_request
 from ..errors import HypalgebraError, NothingToTestError, choice, excerpt, flag, listing
 from ..structures.bases import helmert
 from ..structures.building import FIELDS
 from ..structures.language import Call
-from .reading.table import folded
 from .result import Result
-from .selection import Choices, Data, names_in, select
 from .statistic import Likelihood
 
 

@@ -12,8 +12,7 @@ from ..derivation.derivation import Derivation, derive
 from ..derivation.path import Path
 from ..derivation.sampling import Design, general_moment
 from ..display import Printed, progress_bar
-from ..distributions.law import Law
-from ..distributions.laws import FixedLaw
+from ..distributions import FixedLaw, Law
 from ..errors import HypalgebraError, listing
 from ..structures.estimation import generic_member
 from .power import checked_seed

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .dialects import Text
-from .typesetting import Typesetter
+from .math.dialects import Text
+from .math.typesetting import Typesetter
 
 
 class Spelled(NamedTuple):

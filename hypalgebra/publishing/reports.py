@@ -9,15 +9,15 @@ import networkx as nx
 
 from .. import files
 from ..derivation.derivation import Derivation
-from ..distributions.law import Distribution
+from ..distributions import Distribution
 from ..errors import HypalgebraError, choice, excerpt, listing
 from ..inference.power import PowerTable
 from ..inference.result import Result
 from ..inference.verification import Verification
 from ..structures.structure import Structure
-from . import of_results
-from .as_text import as_text
+from .content import results as of_results
 from .document import Chain, Heading, Node, Picture, printable
+from .formats.text import as_text
 
 REPORT_FORMATS = ("html", "tex", "md", "pdf", "txt")
 PICTURE_FORMATS = ("svg", "png", "pdf")
@@ -50,7 +50,9 @@ def nodes_of(subject: Any, sizes: Any = None, brief: bool = True) -> list[Node]:
         return [*of_results.power_nodes(subject), *drawn]
     if isinstance(subject, Verification):
         return list(of_results.verification_nodes(subject))
-    from . import of_derivation, of_law, of_structure
+    from .content import derivation as of_derivation
+    from .content import law as of_law
+    from .content import structure as of_structure
 
     if isinstance(subject, Derivation):
         return of_derivation.derivation_nodes(subject, sizes, brief)
@@ -71,7 +73,7 @@ def displayed(subject: Any, kind: str) -> str:
     nodes = nodes_of(subject)
     if kind == "text":
         return as_text(nodes)
-    from .as_markup import as_html, as_markdown
+    from .formats.markup import as_html, as_markdown
 
     nodes = [
         Heading(node.text, min(node.level + 2, 5)) if isinstance(node, Heading) else node for node in nodes
@@ -97,7 +99,9 @@ def report(
     """
     kind = choice("to", to or "md", REPORT_FORMATS) if to or path is None else format_of(path, REPORT_FORMATS)
     nodes = nodes_of(subject, sizes, kind == "txt")
-    from . import as_latex, as_markup, as_pdf
+    from .formats import latex as as_latex
+    from .formats import markup as as_markup
+    from .formats import pdf as as_pdf
 
     writers: dict[str, Any] = {
         "html": as_markup.as_page,
@@ -118,7 +122,9 @@ def plot(subject: Any, path: files.PathLike | None = None) -> Any:
     >>> type(plot(ha.lattice(4))).__name__
     'Figure'
     """
-    from . import graph_pictures, pictures, power_pictures
+    from .plots import graphs as graph_pictures
+    from .plots import pictures
+    from .plots import power as power_pictures
 
     subject = subject.graph if isinstance(subject, Derivation) else subject
     is_graph = isinstance(subject, nx.DiGraph) and len(subject) > 0 and nx.is_directed_acyclic_graph(subject)

@@ -1,0 +1,1 @@
+"""From E[Λ^h] to tails, densities and quantiles, by contour integration."""

@@ -1,0 +1,1 @@
+"""A test as code that needs no hypalgebra."""

@@ -1,0 +1,1 @@
+"""Formulas as a statistician writes them."""
