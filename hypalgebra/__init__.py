@@ -11,22 +11,19 @@ from . import display as _display
 from .data import Covariance, DataFile
 from .derivation.derivation import Derivation, Step, derive
 from .derivation.factorisation import CharacteristicFunction
-from .derivation.graph import lattice
-from .derivation.symbols import N, h, t
+from .derivation.graph.views import lattice
+from .derivation.symbolic.symbols import N, h, t
 from .derivation.user_catalog import load_catalog
 from .distributions import GIG, GNIG, BetaProduct, Law, NearExact, distance
 from .errors import ApproximationWarning, HypalgebraError, NoExactTestError, PrecisionError
 from .inference.populations import Scenario
-from .inference.power import Power, PowerTable, power, power_table, sample_size
+from .inference.power_study import Power, PowerTable, power, power_table, sample_size
 from .inference.result import Result, StepResult
 from .inference.scenarios import read_scenarios
 from .inference.testing import lr_test
 from .inference.verification import Verification, verify
-from .publishing.export.code import export
-from .publishing.reports import displayed as _displayed
-from .publishing.reports import plot, report
-from .structures.catalog import Catalog
-from .structures.constructors import (
+from .language.catalog import Catalog
+from .language.constructors import (
     antedependent,
     bdiag,
     block_circular,
@@ -57,7 +54,10 @@ from .structures.constructors import (
     unstructured,
     zero_mean,
 )
-from .structures.structure import Structure
+from .language.structure import Structure
+from .publishing.export.code import export
+from .publishing.reports import displayed as _displayed
+from .publishing.reports import plot, report
 
 _display.renderers.update({kind: _partial(_displayed, kind=kind) for kind in ("text", "html", "markdown")})
 

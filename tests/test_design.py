@@ -6,7 +6,7 @@ from support import ROOT
 
 import hypalgebra as ha
 
-LAYERS = ["distributions", "structures", "derivation", "data", "inference", "publishing", "cli"]
+LAYERS = ["distributions", "language", "derivation", "data", "inference", "publishing", "cli"]
 
 
 @pytest.mark.parametrize("layer", LAYERS)

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from .. import files
-from ..derivation import graph
 from ..derivation.derivation import derive as derive_test
+from ..derivation.graph import views as graph
 from ..derivation.user_catalog import as_catalog
 from ..errors import HypalgebraError
 from ..publishing import reports

@@ -12,9 +12,9 @@ from .. import limits
 from ..derivation.user_catalog import as_catalog
 from ..distributions import read_number
 from ..errors import ApproximationWarning, HypalgebraError, NothingToTestError, excerpt
+from ..hypotheses.sizes import is_number
 from ..publishing.content import tables
 from ..publishing.content.tables import Cell, LawChoice
-from ..structures.sizes import is_number
 from . import options as shared
 from .output import print_json, put_table, require_apart, table_format
 

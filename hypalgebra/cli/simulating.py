@@ -11,7 +11,7 @@ from ..distributions import read_number
 from ..errors import HypalgebraError
 from ..inference import verification
 from ..inference.populations import Scenario, power_derivation
-from ..inference.power import PowerTable, checked_seed, power_table, sample_size
+from ..inference.power_study import PowerTable, checked_seed, power_table, sample_size
 from ..inference.scenarios import read_scenarios
 from ..publishing import reports
 from ..publishing.content.results import power_rows

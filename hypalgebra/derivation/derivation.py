@@ -11,17 +11,17 @@ from .. import limits
 from ..display import Printed
 from ..distributions import Box, Factors, FixedLaw, Law, NearExact, chi_square, largest_gig
 from ..errors import HypalgebraError, choice, excerpt, flag
-from ..structures.building import FIELDS
-from ..structures.catalog import Reference
-from ..structures.sizes import Size, is_number, same
-from ..structures.structure import Structure, checked_values, richest_catalog
+from ..hypotheses.sizes import Size, is_number, same
+from ..language.building.builder import FIELDS
+from ..language.catalog import Reference
+from ..language.structure import Structure, checked_values, richest_catalog
 from .edges import Edge
 from .factorisation import CharacteristicFunction
-from .graph import derivation_graph
+from .graph.views import derivation_graph
 from .path import Path
 from .request import Request
-from .rewriting import collected, plain
 from .sampling import Design
+from .symbolic.rewriting import collected, plain
 from .user_catalog import as_catalog
 
 

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import sympy
 
 from ..errors import listing
-from ..structures import words
-from ..structures.catalog import EdgeEntry, blaming
-from ..structures.hypothesis import Hypothesis
-from ..structures.sizes import ELL, Size, entry_of, is_number, quotient, same, summed, tidy
-from . import formulas
-from .formulas import Item
+from ..hypotheses.hypothesis import Hypothesis
+from ..hypotheses.sizes import ELL, Size, entry_of, is_number, quotient, same, summed, tidy
+from ..language import words
+from ..language.catalog import EdgeEntry, blaming
 from .sampling import Block, Sampling
-from .symbols import COMPONENT, h, index, product_over, sum_over
+from .symbolic import formulas
+from .symbolic.formulas import Item
+from .symbolic.symbols import COMPONENT, h, index, product_over, sum_over
 
 _KINDS = {1: "real", 2: "complex", 4: "quaternion"}
 

@@ -11,14 +11,26 @@ import sympy
 from .. import limits
 from ..distributions import deliver, largest_gig, read_number
 from ..errors import HypalgebraError, choice
-from ..structures.sizes import tidy
+from ..hypotheses.sizes import tidy
 from . import identities
 from .edges import Edge
-from .lowering import Lowering
 from .path import Path
-from .rewriting import collected, factors_of, in_gammas, plain, written_out
 from .sampling import Design, general_moment
-from .symbols import SAMPLE, SAMPLE_SIZE, TOTAL_SIZE, Gig, Logbeta, N, h, product_over, size_of, sum_over, t
+from .symbolic.lowering import Lowering
+from .symbolic.rewriting import collected, factors_of, in_gammas, plain, written_out
+from .symbolic.symbols import (
+    SAMPLE,
+    SAMPLE_SIZE,
+    TOTAL_SIZE,
+    Gig,
+    Logbeta,
+    N,
+    h,
+    product_over,
+    size_of,
+    sum_over,
+    t,
+)
 
 
 class CharacteristicFunction:

@@ -8,10 +8,10 @@ from flint import arb
 
 from ..distributions import BallFactors, Factors, as_summands, same_function, working
 from ..errors import HypalgebraError, listing
-from ..structures.catalog import blaming
+from ..language.catalog import blaming
 from .edges import Edge
-from .lowering import Lowering
 from .sampling import Design, Sampling, general_moment
+from .symbolic.lowering import Lowering
 
 
 def agreeing(

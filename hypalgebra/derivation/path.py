@@ -11,17 +11,17 @@ import sympy
 from .. import limits
 from ..distributions import Factors, largest_gig
 from ..errors import HypalgebraError, NothingToTestError, excerpt
-from ..structures.building import FIELDS
-from ..structures.hypothesis import Hypothesis
-from ..structures.sizes import is_number
+from ..hypotheses.hypothesis import Hypothesis
+from ..hypotheses.sizes import is_number
+from ..language.building.builder import FIELDS
 from . import identities
 from .edges import Application, Edge
-from .notation import Notation
+from .graph.routes import Route
 from .probes import probes, with_mean_parts
 from .request import Request, Waypoint
-from .rewriting import collected
-from .routes import Route
 from .sampling import Design, Sampling, blocks_of, general_moment
+from .symbolic.notation import Notation
+from .symbolic.rewriting import collected
 
 
 class Path:

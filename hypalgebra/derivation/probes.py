@@ -7,11 +7,11 @@ from itertools import islice, product
 from typing import Any
 
 from ..errors import HypalgebraError, NoExactTestError, listing
-from ..structures.hypothesis import Hypothesis, MeanPart
-from ..structures.sizes import filled, quotient, tidy
-from ..structures.space import Family, Space
-from ..structures.structure import length_symbol
-from .links import Link, find_links
+from ..hypotheses.hypothesis import Hypothesis, MeanPart
+from ..hypotheses.nesting.by_bases import Link, find_links
+from ..hypotheses.sizes import filled, quotient, tidy
+from ..hypotheses.spaces.space import Family, Space
+from ..language.structure import length_symbol
 from .request import NotNestedError, Request
 
 _MOST_PROBES = 8

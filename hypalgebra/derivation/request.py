@@ -7,14 +7,14 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..errors import HypalgebraError, NoExactTestError, listing
-from ..structures.building import FIELDS, WRAPPERS
-from ..structures.catalog import Catalog
-from ..structures.estimation import contains, normalised, unit_member
-from ..structures.hypothesis import Hypothesis
-from ..structures.language import Call
-from ..structures.sizes import Size, is_number, quotient, same
-from ..structures.structure import Structure, length_symbol
-from ..structures.words import size_text
+from ..hypotheses.hypothesis import Hypothesis
+from ..hypotheses.sizes import Size, is_number, quotient, same
+from ..hypotheses.spaces.projection import contains, normalised, unit_member
+from ..language.building.builder import FIELDS, WRAPPERS
+from ..language.catalog import Catalog
+from ..language.grammar import Call
+from ..language.structure import Structure, length_symbol
+from ..language.words import size_text
 
 
 class NotNestedError(HypalgebraError):

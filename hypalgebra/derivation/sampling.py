@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..distributions import Factors
-from ..structures.hypothesis import Hypothesis
-from ..structures.sizes import ELL, Size
-from ..structures.space import Family
-from .symbols import SAMPLE, SAMPLE_RANK, SAMPLE_SIZE, TOTAL_RANK, TOTAL_SIZE, N, Range
+from ..hypotheses.hypothesis import Hypothesis
+from ..hypotheses.sizes import ELL, Size
+from ..hypotheses.spaces.space import Family
+from .symbolic.symbols import SAMPLE, SAMPLE_RANK, SAMPLE_SIZE, TOTAL_RANK, TOTAL_SIZE, N, Range
 
 
 class Sampling(NamedTuple):

@@ -10,16 +10,17 @@ import numpy as np
 import sympy
 
 from ..errors import HypalgebraError, excerpt
-from ..structures.catalog import Catalog, EdgeEntry, StructureEntry, blaming, built_in, read_folder
-from ..structures.estimation import coordinates, estimates
-from ..structures.language import Call
-from ..structures.structure import Structure
-from . import formulas, identities
+from ..hypotheses.spaces.projection import coordinates, estimates
+from ..language.catalog import Catalog, EdgeEntry, StructureEntry, blaming, built_in, read_folder
+from ..language.grammar import Call
+from ..language.structure import Structure
+from . import identities
 from .edges import Edge
-from .formulas import Estimate, Item
 from .path import Path
 from .request import Request
 from .sampling import Block, Design
+from .symbolic import formulas
+from .symbolic.formulas import Estimate, Item
 
 # Tests whose paths use an edge with each action, as (null, alternative, field).
 _TRIALS: dict[str, list[tuple[str, str | None, str]]] = {

@@ -7,8 +7,8 @@ import numpy as np
 from ..data import numbers, real_form, square_root
 from ..derivation.derivation import Derivation, derive, make_request
 from ..errors import HypalgebraError
-from ..structures.building import FIELDS
-from ..structures.sizes import is_number
+from ..hypotheses.sizes import is_number
+from ..language.building.builder import FIELDS
 from .simulation import Population
 
 

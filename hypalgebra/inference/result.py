@@ -15,8 +15,8 @@ from ..derivation.sampling import Design
 from ..display import Printed
 from ..distributions import Box, Factors, FixedLaw, Law
 from ..errors import HypalgebraError
-from ..structures.building import FIELDS
-from .statistic import Likelihood
+from ..language.building.builder import FIELDS
+from .fit import Likelihood
 
 RESULT_FORMAT = 1
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from .. import files, limits
 from ..errors import HypalgebraError, excerpt, suggestion
-from ..structures.catalog import blaming, read_toml
-from ..structures.syntax import Source
+from ..language.catalog import blaming, read_toml
+from ..language.text.syntax import Source
 from .populations import Scenario
 
 FORMAT = 1

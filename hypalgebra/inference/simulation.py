@@ -7,7 +7,7 @@ import numpy as np
 
 from ..data import Samples, triangle
 from ..derivation.sampling import Block, Design
-from .statistic import Likelihood
+from .fit import Likelihood
 
 _BATCH_ENTRIES = 1 << 17  # Small enough for the processor's cache.
 

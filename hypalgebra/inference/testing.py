@@ -12,11 +12,11 @@ from .. import limits
 from ..data import Choices, Data, folded, names_in, select
 from ..derivation.derivation import Derivation, make_request
 from ..errors import HypalgebraError, NothingToTestError, choice, excerpt, flag, listing
-from ..structures.bases import helmert
-from ..structures.building import FIELDS
-from ..structures.language import Call
+from ..hypotheses.bases import helmert
+from ..language.building.builder import FIELDS
+from ..language.grammar import Call
+from .fit import Likelihood
 from .result import Result
-from .statistic import Likelihood
 
 
 def lr_test(

@@ -14,10 +14,10 @@ from ..derivation.sampling import Design, general_moment
 from ..display import Printed, progress_bar
 from ..distributions import FixedLaw, Law
 from ..errors import HypalgebraError, listing
-from ..structures.estimation import generic_member
-from .power import checked_seed
+from ..hypotheses.spaces.projection import generic_member
+from .fit import Likelihood
+from .power_study import checked_seed
 from .simulation import Population, batch_sizes, draw_rows, draw_wishart, wishart_entries
-from .statistic import Likelihood
 
 # A right law fails one of the simulated checks about once in 2,000 runs.
 _SURPRISE = 1e-4

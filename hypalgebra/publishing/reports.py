@@ -11,10 +11,10 @@ from .. import files
 from ..derivation.derivation import Derivation
 from ..distributions import Distribution
 from ..errors import HypalgebraError, choice, excerpt, listing
-from ..inference.power import PowerTable
+from ..inference.power_study import PowerTable
 from ..inference.result import Result
 from ..inference.verification import Verification
-from ..structures.structure import Structure
+from ..language.structure import Structure
 from .content import results as of_results
 from .document import Chain, Heading, Node, Picture, printable
 from .formats.text import as_text

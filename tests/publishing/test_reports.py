@@ -13,7 +13,7 @@ import sympy
 from support import EXAMPLES, LARGE, program
 
 import hypalgebra as ha
-from hypalgebra.derivation.symbols import GammaP, Prod, det, h
+from hypalgebra.derivation.symbolic.symbols import GammaP, Prod, det, h
 from hypalgebra.publishing.math.dialects import LATEX, TEXT
 from hypalgebra.publishing.math.typesetting import Typesetter
 

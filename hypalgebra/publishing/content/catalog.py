@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import networkx as nx
 
 from ...errors import HypalgebraError, excerpt, suggestion
-from ...structures.catalog import Catalog, StructureEntry
-from ...structures.structure import Structure
+from ...language.catalog import Catalog, StructureEntry
+from ...language.structure import Structure
 from ..document import Heading, Listing, Node, Table, say
 from .structure import structure_nodes
 

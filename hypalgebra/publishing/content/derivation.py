@@ -6,12 +6,12 @@ from typing import Any
 import sympy
 
 from ...derivation.derivation import Derivation
-from ...derivation.graph import path_labels
-from ...derivation.rewriting import collected, factors_of
-from ...derivation.symbols import COMPONENT, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h, index
-from ...structures.sizes import ELL, entry_of, is_number, size_symbol, tidy
-from ...structures.structure import length_symbol
-from ...structures.words import shortened, size_text
+from ...derivation.graph.views import path_labels
+from ...derivation.symbolic.rewriting import collected, factors_of
+from ...derivation.symbolic.symbols import COMPONENT, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h, index
+from ...hypotheses.sizes import ELL, entry_of, is_number, size_symbol, tidy
+from ...language.structure import length_symbol
+from ...language.words import shortened, size_text
 from ..document import Chain, Equation, Heading, Math, Node, Spelled, Table, elided, say
 from ..math.dialects import TEXT
 from ..math.typesetting import Beta, Typesetter

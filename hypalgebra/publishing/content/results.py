@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...errors import listing
-from ...inference.power import Power, PowerTable
+from ...inference.power_study import Power, PowerTable
 from ...inference.result import Result, StepResult, probability_text
 from ...inference.verification import Verification
-from ...structures.words import shortened
+from ...language.words import shortened
 from ..document import Curves, Heading, Node, Picture, Table, say, scenario_text
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...derivation.derivation import Derivation
-from ...structures.catalog import Reference
+from ...language.catalog import Reference
 from ..document import Heading, Listing, Node, say
 from ..formats.latex import escaped
 

@@ -8,11 +8,12 @@ import numpy as np
 import sympy
 
 from ...errors import HypalgebraError, listing
-from ...structures import eigenblocks, naming
-from ...structures.sizes import ELL
-from ...structures.space import Family, Space
-from ...structures.structure import Structure
-from ...structures.words import size_text
+from ...hypotheses.sizes import ELL
+from ...hypotheses.spaces import eigenblocks
+from ...hypotheses.spaces.space import Family, Space
+from ...language.building import naming
+from ...language.structure import Structure
+from ...language.words import size_text
 from ..document import Equation, Math, Node, Spelled, say
 from ..math.dialects import TEXT
 from ..math.typesetting import Kron, Typesetter

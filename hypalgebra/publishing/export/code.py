@@ -15,9 +15,9 @@ from ... import files
 from ...derivation.derivation import Derivation, derive
 from ...derivation.sampling import Block
 from ...errors import HypalgebraError, choice, listing
-from ...structures.building import FIELDS
-from ...structures.sizes import is_number
-from ...structures.words import shortened
+from ...hypotheses.sizes import is_number
+from ...language.building.builder import FIELDS
+from ...language.words import shortened
 from ..content.derivation import alternative_text
 from ..templating import filled
 from .wolfram import wolfram_values

@@ -6,9 +6,9 @@ from typing import Any
 import sympy
 
 from ...derivation.derivation import Derivation
-from ...derivation.rewriting import factors_of
-from ...derivation.symbols import SAMPLE_SIZE, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h
-from ...structures.structure import length_symbol
+from ...derivation.symbolic.rewriting import factors_of
+from ...derivation.symbolic.symbols import SAMPLE_SIZE, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h
+from ...language.structure import length_symbol
 
 _FUNCTIONS = {
     GammaP: "gammaP",

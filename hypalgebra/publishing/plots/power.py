@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...inference.power import Power, PowerTable
+from ...inference.power_study import Power, PowerTable
 from ..document import scenario_text
 from .palette import LITERAL, PATH
 

@@ -1,0 +1,1 @@
+"""The graph of hypotheses: its routes, its search and its views."""

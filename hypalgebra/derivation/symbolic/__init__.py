@@ -1,0 +1,1 @@
+"""Formulas in sympy: their vocabulary, their algebra, and their lowering to numbers."""

@@ -1,0 +1,1 @@
+"""From text, Python calls and catalog files to hypotheses, and back to names."""

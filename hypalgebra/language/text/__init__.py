@@ -1,0 +1,1 @@
+"""Readers of users' text. They parse it, and never run it."""
