@@ -9,21 +9,19 @@ from functools import partial as _partial
 
 from . import display as _display
 from .data import Covariance, DataFile
-from .derivation.derivation import Derivation, Step, derive
-from .derivation.factorisation import CharacteristicFunction
-from .derivation.graph.views import lattice
-from .derivation.symbolic.symbols import N, h, t
-from .derivation.user_catalog import load_catalog
+from .derivation import CharacteristicFunction, Derivation, Step, derive, h, lattice, load_catalog, t
 from .distributions import GIG, GNIG, BetaProduct, Law, NearExact, distance
 from .errors import ApproximationWarning, HypalgebraError, NoExactTestError, PrecisionError
+from .hypotheses import N
 from .inference.populations import Scenario
 from .inference.power_study import Power, PowerTable, power, power_table, sample_size
 from .inference.result import Result, StepResult
 from .inference.scenarios import read_scenarios
 from .inference.testing import lr_test
 from .inference.verification import Verification, verify
-from .language.catalog import Catalog
-from .language.constructors import (
+from .language import (
+    Catalog,
+    Structure,
     antedependent,
     bdiag,
     block_circular,
@@ -54,7 +52,6 @@ from .language.constructors import (
     unstructured,
     zero_mean,
 )
-from .language.structure import Structure
 from .publishing.export.code import export
 from .publishing.reports import displayed as _displayed
 from .publishing.reports import plot, report

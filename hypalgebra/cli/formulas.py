@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from .. import files
-from ..derivation.derivation import derive as derive_test
-from ..derivation.graph import views as graph
-from ..derivation.user_catalog import as_catalog
+from ..derivation import as_catalog
+from ..derivation import derive as derive_test
+from ..derivation import lattice as catalog_lattice
 from ..errors import HypalgebraError
 from ..publishing import reports
 from ..publishing.formats.text import as_text
@@ -99,7 +99,7 @@ def lattice(
             raise HypalgebraError(
                 "--against, --via and --field go with a hypothesis, not with a number of variables"
             )
-        found = graph.lattice(shared.integers(subject, "P")[0], as_catalog(folders))
+        found = catalog_lattice(shared.integers(subject, "P")[0], as_catalog(folders))
     else:
         found = shared.derived(subject, against, via, False, field, 1, folders).graph
     if output:

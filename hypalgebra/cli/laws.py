@@ -9,10 +9,10 @@ from typing import Annotated, Any
 import typer
 
 from .. import limits
-from ..derivation.user_catalog import as_catalog
+from ..derivation import as_catalog, path_of
 from ..distributions import read_number
 from ..errors import ApproximationWarning, HypalgebraError, NothingToTestError, excerpt
-from ..hypotheses.sizes import is_number
+from ..hypotheses import is_number
 from ..publishing.content import tables
 from ..publishing.content.tables import Cell, LawChoice
 from . import options as shared
@@ -165,7 +165,7 @@ def table(
             derivation = general.subs(**dict(zip(values, setting, strict=True))) if values else general
         except NothingToTestError:
             continue
-        if open_sizes := derivation._path.request.symbols:
+        if open_sizes := path_of(derivation).problem.request.symbols:
             raise HypalgebraError(
                 f"give {next(iter(open_sizes))} its values, as in --set {next(iter(open_sizes))}=2,3,4"
             )

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import limits
-from ..derivation.derivation import Derivation, derive
+from ..derivation import Derivation, derive
 from ..errors import HypalgebraError, excerpt
 
 Null = Annotated[

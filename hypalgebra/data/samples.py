@@ -46,6 +46,7 @@ class Samples:
     means: np.ndarray  # samples × variables
     noise: Any = None  # samples × variables
     unit: float = 1.0  # the data were divided by this, to keep their squares in range
+    later: tuple["Samples", ...] = ()  # the rows that are left at each later stage, in the same unit
 
     @staticmethod
     def of(samples: Sequence[Sample]) -> "Samples":

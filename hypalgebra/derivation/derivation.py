@@ -1,85 +1,64 @@
 """`derive`, and what it returns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import networkx as nx
 import sympy
+from sympy.core.relational import Relational
 
 from .. import limits
 from ..display import Printed
-from ..distributions import Box, Factors, FixedLaw, Law, NearExact, chi_square, largest_gig
+from ..distributions import Box, FixedLaw, Law, NearExact, chi_square
 from ..errors import HypalgebraError, choice, excerpt, flag
-from ..hypotheses.sizes import Size, is_number, same
-from ..language.building.builder import FIELDS
-from ..language.catalog import Reference
-from ..language.structure import Structure, checked_values, richest_catalog
-from .edges import Edge
-from .factorisation import CharacteristicFunction
-from .graph.views import derivation_graph
+from ..hypotheses import Size, SizeValues, is_number
+from ..language import (
+    FIELDS,
+    Call,
+    SizeLike,
+    SizesLike,
+    Spelling,
+    Structure,
+    StructureLike,
+    checked_values,
+    own_symbols_in,
+    richest_catalog,
+    size_text,
+    spelling_of,
+)
+from .catalog_checks import CatalogLike, as_catalog
+from .characteristic import CharacteristicFunction
+from .graph import names, views
+from .graph.lattice import Lattice, Node
 from .path import Path
+from .problem import Problem, SampleSizes
 from .request import Request
-from .sampling import Design
-from .symbolic.rewriting import collected, plain
-from .user_catalog import as_catalog
+from .step import Step
 
-
-class Step:
-    """An edge of the path. Under the null hypothesis the steps' statistics are independent.
-
-    >>> step = derive("block_independent([2, 3])").steps[0]
-    >>> step.name, step.df, step.statistic
-    ('independence', 6, det(A)**(N/2)/(det(A[1])**(N/2)*det(A[2])**(N/2)))
-    """
-
-    def __init__(self, path: Path, edge: Edge) -> None:
-        self._path, self._edge = path, edge
-        self.name = edge.entry.name
-        self.basis_dependent = edge.basis_dependent
-
-    def __repr__(self) -> str:
-        return f"<step {self.name}: {self.hypothesis}>"
-
-    @cached_property
-    def df(self) -> Size:
-        """The number of parameters that this step removes."""
-        return self._edge.df
-
-    @cached_property
-    def hypothesis(self) -> str:
-        """What this step assumes, in words."""
-        edge = self._edge
-        anchor = None if edge.wording else edge.anchor(edge.applications[0])
-        words = edge.hypothesis(self._path.sampling)
-        if not anchor or same(anchor.family.size * anchor.family.count, self._path.null.space.dimension):
-            return words
-        place = self._path.notation.place(anchor.family)
-        return f"{words} ({place})" if place else words
-
-    @cached_property
-    def statistic(self) -> sympy.Expr:
-        """The likelihood ratio of this step."""
-        return plain(self._path.statistic(self._edge), self._path.sampling)
-
-    @cached_property
-    def moment(self) -> sympy.Expr:
-        """The h-th moment of that ratio."""
-        return plain(collected(self._edge.formula("moment", self._path.sampling)), self._path.sampling)
-
-    @property
-    def source(self) -> Reference | None:
-        """Where the formulas come from."""
-        return self._edge.entry.source
-
-    def exact(self, sizes: Any, *, digits: int | None = None) -> Law:
-        """The exact law of this step's W."""
-        return FixedLaw("exact", self._path.factors(self._path.design(sizes), [self._edge]), None, digits)
+# A picture of more hypotheses than this cannot be read.
+_MOST_DRAWN = 16
 
 
 class Derivation(Printed):
     """A likelihood ratio test: its path, its formulas and the laws of W = −log Λ. `print` lays it out.
 
+    Attributes
+    ----------
+    null, alternative : Structure
+    steps : tuple of Step
+        The path from the alternative to the null.
+    df, samples : int or sympy.Expr
+        The degrees of freedom f of chi-square, and the number of samples.
+    statistic, legend, moment, cf, conditions
+        The formulas, and the conditions under which they hold.
+    lattice, graph : networkx.DiGraph
+        The hypotheses between the two.
+    modified : bool
+    field : str
+
+    Examples
+    --------
     >>> d = derive("hyper_block([5, 2], [2, 3])")
     >>> [step.name for step in d.steps], d.df
     (['independence', 'equality', 'equality'], 118)
@@ -87,57 +66,157 @@ class Derivation(Printed):
     99.53629
     """
 
-    def __init__(self, request: Request, modified: bool, equal_sizes: bool, rank: int | None) -> None:
-        self._path = path = Path(request, modified, equal_sizes, rank)
-        self._equal_sizes = equal_sizes
-        self.null, self.alternative = path.waypoints[-1].structure, path.waypoints[0].structure
-        self.modified, self.field = modified, request.field
-        self.samples: Size = request.samples
-        self.df: Size = path.whole.df
-        self.steps = tuple(Step(path, edge) for edge in path.edges)
-        self.cf = CharacteristicFunction(path)
+    def __init__(self, lattice: Lattice, nodes: Sequence[Node]) -> None:
+        problem = lattice.problem
+        self._lattice, self._nodes = lattice, nodes
+        self._path = Path(problem, lattice.steps(nodes))
+        own_symbols = problem.request.own_symbols
+        self.alternative = Structure(problem.legs[0].wide.spelling.with_own_symbols(own_symbols))
+        self.null = Structure(problem.legs[-1].narrow.spelling.with_own_symbols(own_symbols))
+        self.modified: bool = problem.sampling.modified
+        self.field: str = problem.request.field
+        self.samples: Size = problem.published(problem.request.samples)
+        self.df: Size = problem.published(problem.df)
+        self.steps: tuple[Step, ...] = self._path.steps
+        self.cf = CharacteristicFunction(self._path)
 
     def __repr__(self) -> str:
         return f"<derivation of {self.null!r} against {self.alternative!r}, f = {self.df}>"
 
-    @cached_property
+    @property
     def statistic(self) -> sympy.Expr:
         """Λ, in blocks of the sample covariance matrix. `legend` says what they are."""
-        return plain(self._path.statistic(self._path.whole), self._path.sampling)
+        return self._path.whole.statistic
 
-    @cached_property
+    @property
     def legend(self) -> dict[sympy.Expr, str]:
         """The meaning of each matrix in the statistics."""
-        statistics = [self._path.statistic(edge) for edge in (self._path.whole, *self._path.edges)]
-        return dict(self._path.notation.legend(statistics, self._path.sampling))
+        return self._path.legend
 
     @cached_property
     def moment(self) -> sympy.Expr:
         """E[Λ^h]: the product of the steps' moments, in h and N, or N_1, N_2, … for several samples."""
-        return plain(self._path.moment, self._path.sampling)
+        return self._path.problem.published(self._path.moment)
+
+    @cached_property
+    def conditions(self) -> tuple[Relational, ...]:
+        """The relations in N and the sizes under which the formulas hold. Every size is a positive integer.
+
+        >>> derive("constant_mean(spherical(p), blocks=4)").conditions
+        (Eq(Mod(p, 4), 0), N > p)
+        """
+        return self._path.problem.published_relations(self._path.relations)
+
+    @cached_property
+    def lattice(self) -> nx.DiGraph:
+        """The graph that is searched. `str(node)` is a hypothesis's name, and each edge has a `step`.
+
+        Nodes and edges of this derivation's path have `on_path`. Named structures are sought in tests
+        of up to 500 variables.
+
+        >>> lattice = derive("compound(4)").lattice
+        >>> [str(node) for node in nx.topological_sort(lattice) if str(node).endswith("(4)")]
+        ['unstructured(4)', 'circular(4)', 'compound(4)']
+        """
+        return views.searched_graph(self._lattice, self._nodes, self._path)
 
     @cached_property
     def graph(self) -> nx.DiGraph:
-        """The hypotheses between the alternative and the null. Nodes and edges of the path have `on_path`."""
-        return derivation_graph(self._path)
+        """Part of the lattice, in plain text and numbers: the path, and other routes between its stops."""
+        return views.routes_graph(self._path)
 
-    def subs(self, **sizes: Any) -> "Derivation":
-        """The derivation with symbolic sizes filled in, by name.
+    def paths(self) -> Iterator["Derivation"]:
+        """The same test along every path through the lattice. Λ and its law are the same on each.
 
+        Returns
+        -------
+        iterator of Derivation
+            The default first. The others are found one at a time: those that keep nearest to the
+            default, then those with a known split at each step, then those with few steps.
+
+        Examples
+        --------
+        >>> for d in derive("spherical(3)").paths():
+        ...     print([step.name for step in d.steps])
+        ['sphericity']
+        ['independence', 'equality']
+        ['compound symmetry', 'equality']
+        """
+        for nodes in self._lattice.paths():
+            yield self if nodes == self._nodes else Derivation(self._lattice, nodes)
+
+    def subs(self, **sizes: SizeLike | SizesLike) -> "Derivation":
+        """The test derived anew, with symbolic sizes filled in.
+
+        Unlike sympy's own `subs` on a formula, it also serves at sizes where a part of the structure
+        vanishes. A path other than the default keeps the named hypotheses that it passes.
+
+        Parameters
+        ----------
+        **sizes : int, list of int, or sympy expression
+            A value for each symbol, by name. The length m of symbolic lists may be given too.
+
+        Returns
+        -------
+        Derivation
+
+        Raises
+        ------
+        HypalgebraError
+            If there is no symbol of that name, or the values break one of the `conditions`.
+
+        Examples
+        --------
         >>> derive("block_circular(k, p)").subs(k=6, p=3).df
         147
         """
-        path = self._path
         if "N" in sizes:
             raise HypalgebraError(
                 "the sample size goes to a law, as in exact(29), or into a formula's own subs"
             )
-        request = path.request.subs(checked_values(sizes, path.request.symbols))
-        return Derivation(request, self.modified, self._equal_sizes, path.rank)
+        problem = self._path.problem
+        request = problem.request
+        values = checked_values(sizes, request.symbols)
+        self._require_conditions(values)
+        if self._nodes != self._lattice.cheapest:
+            stops = [
+                request.null.with_call(node.spellings[0]) for node in self._nodes[1:-1] if node.spellings
+            ]
+            request = replace(request, via=tuple(stops))
+        own_symbols = own_symbols_in(list(sizes.values()))
+        request = request.subs(values).changed(lambda spelling: spelling.with_own_symbols(own_symbols))
+        return derived(request, self.modified, problem.equal_sizes, problem.rank)
 
-    def exact(self, sizes: Any, *, digits: int | None = None) -> Law:
-        """The exact law of W for a sample size, or for a list with one for each sample.
+    def _require_conditions(self, values: SizeValues) -> None:
+        for condition in self._path.conditions:
+            if not condition.of_formulas_only and condition.fails_at(values):
+                given = ", ".join(f"{name} = {size_text(value)}" for name, value in values.items())
+                raise HypalgebraError(
+                    f"the formulas need {size_text(condition.relation)}, so that {condition.reason}; "
+                    f"that fails at {given}"
+                )
 
+    def exact(self, sizes: SampleSizes, *, digits: int | None = None) -> Law:
+        """The exact law of W, by inversion of its characteristic function.
+
+        Parameters
+        ----------
+        sizes : int or list of int
+            The sample size, or one for each sample.
+        digits : int, optional
+            Significant digits, in place of double precision.
+
+        Returns
+        -------
+        Law
+
+        Raises
+        ------
+        HypalgebraError
+            If a size is still a symbol, or the sample sizes break one of the `conditions`.
+
+        Examples
+        --------
         >>> round(derive("spherical(2)").exact(3).sf(3), 12)  # 1/e
         0.367879441171
         """
@@ -145,36 +224,73 @@ class Derivation(Printed):
 
     def near_exact(
         self,
-        sizes: Any,
+        sizes: SampleSizes,
         moments: int = 4,
         split: str = "auto",
         shapes: str = "consecutive",
         *,
         digits: int | None = None,
     ) -> NearExact:
-        """Keep the GIG part, and replace the rest by a mixture of Gammas that matches `moments` of its
-        moments.
+        """Keep the GIG part, and replace the rest by a mixture of Gammas that matches its first moments.
 
-        `split` is "path", "largest" or "auto", and `shapes` is "consecutive", "free" or "fitted".
+        Parameters
+        ----------
+        sizes : int or list of int
+            The sample size, or one for each sample.
+        moments : int
+            How many moments are matched, from 0 to 60.
+        split : {"auto", "path", "largest"}
+            The GIG part: that of each step's known split, or the largest that leaves a distribution.
+            "auto" is "path" where every step has a known split at these sizes.
+        shapes : {"consecutive", "free", "fitted"}
+            Those of the mixture: r, r + 1, …; free ones, for an even number of moments up to 12; or
+            consecutive ones from a fitted r.
+        digits : int, optional
+            Significant digits, in place of double precision.
 
+        Returns
+        -------
+        NearExact
+
+        Raises
+        ------
+        HypalgebraError
+            As `exact` does, and if no mixture of that kind has those moments.
+
+        References
+        ----------
+        Coelho and Marques, "The multi-sample block-scalar sphericity test".
+
+        Examples
+        --------
         >>> law = derive("hyper_block([5, 2], [2, 3])").near_exact(29)
         >>> int(law.r), round(law.theta, 12)
         (3, 0.912201343965)
         """
-        design = self._path.design(sizes)
-        return self._near_exact(design, self._path.factors(design), moments, split, shapes, digits)
+        return self._path.near_exact(self._path.design(sizes), moments, split, shapes, digits)
 
-    def _near_exact(
-        self, design: Design, moment: Factors, moments: int, split: str, shapes: str, digits: int | None
-    ) -> NearExact:
-        if choice("split", split, ("auto", "path", "largest")) == "auto":
-            split = "path" if self._path.has_path_split(design) else "largest"
-        gig = self._path.path_gig(design) if split == "path" else largest_gig(moment)
-        return NearExact(moment, gig, split, moments, shapes, digits)
+    def box(self, sizes: SampleSizes, *, digits: int | None = None) -> Box:
+        """Box's expansion: (1 − ω)·Gamma(f/2, ρ) + ω·Gamma(f/2 + 2, ρ).
 
-    def box(self, sizes: Any, *, digits: int | None = None) -> Law:
-        """Box's expansion: a mixture of two Gammas, with parameters `rho` and `omega`.
+        Parameters
+        ----------
+        sizes : int or list of int
+            The sample size, or one for each sample.
+        digits : int, optional
+            Significant digits, in place of double precision.
 
+        Returns
+        -------
+        Law
+            With the attributes `rho` and `omega`.
+
+        Raises
+        ------
+        HypalgebraError
+            As `exact` does, and if ρ is not positive.
+
+        Examples
+        --------
         >>> derive("spherical(2)").box(3).rho
         Fraction(1, 3)
         """
@@ -183,6 +299,22 @@ class Derivation(Printed):
     def asymptotic(self, *, digits: int | None = None) -> Law:
         """The law of W if 2W were chi-square with `df` degrees of freedom.
 
+        Parameters
+        ----------
+        digits : int, optional
+            Significant digits, in place of double precision.
+
+        Returns
+        -------
+        Law
+
+        Raises
+        ------
+        HypalgebraError
+            If `df` is a formula.
+
+        Examples
+        --------
         >>> derive("spherical(2)").asymptotic().mean()
         1.0
         """
@@ -192,39 +324,116 @@ class Derivation(Printed):
 
 
 def derive(
-    null: Any,
-    against: Any = None,
-    via: Sequence[Any] = (),
+    null: StructureLike,
+    against: StructureLike | None = None,
+    via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str = "real",
     *,
     equal_sizes: bool = False,
     rank: int = 1,
-    catalog: Any = None,
+    catalog: CatalogLike = None,
 ) -> Derivation:
-    """Derive the likelihood ratio test of `null` against `against`, by default the unstructured hypothesis.
+    """Derive the likelihood ratio test of one hypothesis against a wider one.
 
-    `via` lists hypotheses that the path must pass, widest first. `modified` weights each component by
-    its degrees of freedom. `field` is "real", "complex" or "quaternion". `equal_sizes` writes the
-    formulas for samples of one size N. `rank` is that of the design fitted in each sample: 1 for a
-    mean. `catalog` is a folder of further entries, or what `load_catalog` returned.
+    It finds a path through the graph of the hypotheses between them, and multiplies the known formulas
+    on its edges. Sizes may be symbols. The formulas then follow by rule, and hold under the
+    derivation's `conditions`.
 
+    Parameters
+    ----------
+    null : Structure or str
+    against : Structure or str, optional
+        The alternative. By default it is unstructured, with free means, and separate in each sample.
+    via : list of Structure or str
+        Hypotheses that the path must pass, widest first.
+    modified : bool
+        Weight each component by its degrees of freedom, in place of its sample size.
+    field : {"real", "complex", "quaternion"}
+        That of the data.
+    equal_sizes : bool
+        Write the formulas for samples of one size N, and not in N_1, N_2, …
+    rank : int
+        That of the design which is fitted in each sample: 1 for a mean.
+    catalog : Catalog, path or list of paths, optional
+        Folders of further entries, or what `load_catalog` returned.
+
+    Returns
+    -------
+    Derivation
+
+    Raises
+    ------
+    NoExactTestError
+        If a hypothesis has no closed-form estimate that the laws cover. The message says what would.
+    HypalgebraError
+        If a structure cannot be read, the null does not lie in the alternative, the two coincide, or
+        no rule finds the terms of a hypothesis while its sizes are symbols.
+
+    References
+    ----------
+    Jensen, "Covariance hypotheses which are linear in both the covariance and the inverse covariance".
+
+    Examples
+    --------
     >>> derive("block_independent([2, 3])").statistic
     det(A)**(N/2)/(det(A[1])**(N/2)*det(A[2])**(N/2))
     >>> derive("compound(4)", against="circular(4)").df
     1
+    >>> derive("antedependent(p, r)", against="antedependent(p, 2)").conditions
+    (p >= 3, p >= r + 1, r <= 2, N > 3)
     """
     request = make_request(null, against, via, field, catalog)
     rank = limits.whole("rank", rank, 1, limits.SAMPLE_SIZE)
-    return Derivation(request, flag("modified", modified), flag("equal_sizes", equal_sizes), rank)
+    return derived(request, flag("modified", modified), flag("equal_sizes", equal_sizes), rank)
 
 
-def make_request(null: Any, against: Any, via: Any, field: str, catalog: Any) -> Request:
-    via = [via] if isinstance(via, str | Structure) else via or ()
-    if not isinstance(via, Sequence):
+def make_request(
+    null: StructureLike | Spelling | Call,
+    against: StructureLike | Spelling | Call | None,
+    via: Sequence[StructureLike | Spelling | Call] | StructureLike | None,
+    field: str,
+    catalog: CatalogLike,
+) -> Request:
+    """The arguments of `derive`, checked."""
+    stops = [via] if isinstance(via, str | Structure) else via or ()
+    if not isinstance(stops, Sequence):
         raise HypalgebraError(f"via must be a list of structures, not {excerpt(via)}")
-    limits.whole("the number of hypotheses in via", len(via), 0, 100)
-    catalog = richest_catalog([null, against, *via]) if catalog is None else as_catalog(catalog)
-    alternative = None if against is None else Structure(against, catalog)
-    between = tuple(Structure(structure, catalog) for structure in via)
-    return Request(Structure(null, catalog), alternative, between, choice("field", field, FIELDS))
+    limits.whole("the number of hypotheses in via", len(stops), 0, 100)
+    known = richest_catalog([null, against, *stops]) if catalog is None else as_catalog(catalog)
+    return Request(
+        null=spelling_of(null, known),
+        against=None if against is None else spelling_of(against, known),
+        via=tuple(spelling_of(stop, known) for stop in stops),
+        field=choice("field", field, FIELDS),
+    )
+
+
+def derived(request: Request, modified: bool, equal_sizes: bool, rank: int | None) -> Derivation:
+    """Along the cheapest path. A rank of None differs from sample to sample."""
+    lattice = Lattice(Problem(request, modified, equal_sizes, rank))
+    return Derivation(lattice, lattice.cheapest)
+
+
+# For the other packages, so that the public class need not show the engine.
+
+
+def path_of(derivation: Derivation) -> Path:
+    """The composed path behind a derivation, with its problem."""
+    return derivation._path
+
+
+def stop_label(derivation: Derivation, steps_before: int) -> str:
+    """A short name for the hypothesis that the path has reached after so many steps."""
+    return names.label(derivation._path.problem, derivation._nodes[steps_before].hypothesis)
+
+
+def drawn_lattice(derivation: Derivation) -> nx.DiGraph | None:
+    """The path among the named structures, in text. None if there are too many, or none off the path."""
+    lattice = derivation._lattice
+    if len(derivation.steps) > _MOST_DRAWN or not lattice.has_at_most(_MOST_DRAWN):
+        return None
+    graph = views.named_graph(lattice, derivation._nodes, derivation._path)
+    if len(graph) > _MOST_DRAWN or graph.number_of_edges() == len(derivation.steps):
+        return None
+    return graph

@@ -1,217 +1,167 @@
-"""A path through the graph of hypotheses, and its composed moment as symbols and as numbers."""
+"""A path of steps, composed: the product of their moments, in symbols and in numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
-from typing import Any
 
-import networkx as nx
 import sympy
+from sympy.core.relational import Relational
 
-from .. import limits
-from ..distributions import Factors, largest_gig
-from ..errors import HypalgebraError, NothingToTestError, excerpt
-from ..hypotheses.hypothesis import Hypothesis
-from ..hypotheses.sizes import is_number
-from ..language.building.builder import FIELDS
-from . import identities
-from .edges import Application, Edge
-from .graph.routes import Route
-from .probes import probes, with_mean_parts
-from .request import Request, Waypoint
-from .sampling import Design, Sampling, blocks_of, general_moment
+from ..distributions import Factors, NearExact, largest_gig
+from ..errors import HypalgebraError, choice
+from ..hypotheses import Condition, Design, Family, filled, general_moment, lost_parameters, strongest
+from ..language import FIELDS, edges_for
+from .applications import applied
+from .problem import Problem, SampleSizes
+from .step import Step
+from .symbolic.identities import agreeing
 from .symbolic.notation import Notation
 from .symbolic.rewriting import collected
+from .trials import Trial, small_trials
 
 
 class Path:
-    """`rank` is that of the design in each sample; None where it differs between samples."""
+    """The `steps` from the alternative to the null, and the `whole` test as one step by the general edge."""
 
-    def __init__(self, request: Request, modified: bool, equal_sizes: bool, rank: int | None) -> None:
-        self.request, self.rank = request, rank
-        given = request.waypoints
-        self.probes = probes(request) if request.symbols else []
-        self.waypoints = [
-            Waypoint(
-                s, with_mean_parts(x, [(values, probe.waypoints[place][1]) for values, probe in self.probes])
-            )
-            for place, (s, x) in enumerate(given)
-        ]
-        self.alternative, self.null = self.waypoints[0].hypothesis, self.waypoints[-1].hypothesis
-        samples = request.samples
-        self.sampling = Sampling.in_symbols(
-            samples, equal_sizes or samples == 1 or not is_number(samples), rank, modified
-        )
-        self._require_sense()
-        use = Application(blocks_of(self.alternative), blocks_of(self.null))
-        self.whole = Edge(request.catalog._edge_for("any"), [use], self.alternative, self.null)
-        route = self.route()
-        if not route.edges or self.whole.df == 0:
-            raise NothingToTestError(
-                f"there is nothing to test: the hypotheses {self.waypoints[-1].structure!r} and "
-                f"{self.waypoints[0].structure!r} coincide"
-            )
-        self._aliases = route.aliases
-        self.graph = nx.DiGraph()
-        self.add(route.edges)
-        nodes = nx.shortest_path(self.graph, route.edges[0].source, self.null)
-        self.edges: list[Edge] = [self.graph.edges[pair]["edge"] for pair in pairwise(nodes)]
+    def __init__(self, problem: Problem, steps: Iterable[Step]) -> None:
+        self.problem = problem
+        # Along a path a block keeps its number, so all steps share one notation.
+        self.steps = tuple(replace(step, notation_of_path=self.notation) for step in steps)
+        general = edges_for(problem.request.catalog, "any")[0]
+        use = applied(general, problem.alternative.terms, problem.null.terms)
+        self.whole = Step(problem, problem.alternative, problem.null, [use], notation_of_path=self.notation)
+        self._last_factors: tuple[Design, Factors] | None = None
 
-    def route(self, named: bool = True, samples_first: bool = True) -> Route:
-        route = Route(self.request.catalog, self.alternative, named, samples_first)
-        for place, (wide, narrow) in enumerate(pairwise(self.waypoints)):
-            concrete = wide.hypothesis.space.concrete and narrow.hypothesis.space.concrete
-            chains = [] if concrete else [probe.waypoints[place : place + 2] for _, probe in self.probes]
-            route.extend(wide, narrow, [(a.hypothesis.space, b.hypothesis.space) for a, b in chains])
-        return route
-
-    def add(self, edges: Sequence[Edge]) -> None:
-        """Nodes that are one hypothesis merge, so routes meet where they should."""
-        nodes: list[Hypothesis] = [self.alternative, *(edge.target for edge in edges)]
-        edges[0].source = self.alternative
-        for pair, edge in zip(pairwise(nodes), edges, strict=True):
-            if not self.graph.has_edge(*pair):
-                self.graph.add_edge(*pair, edge=edge)
-
-    def _require_sense(self) -> None:
-        if self.sampling.modified and self.alternative.means != self.null.means:
-            raise HypalgebraError(
-                "the modified statistic has no meaning where the hypotheses differ in their means: "
-                "it would depend on the units"
-            )
-        if self.rank != 1 and not self.null.means.free:
-            raise HypalgebraError(
-                "a hypothesis on the means cannot be combined with adjusting for other effects"
-            )
-
-    @cached_property
     def notation(self) -> Notation:
-        blocks = [
-            *self.whole.narrow,
-            *self.whole.wide,
-            *(b for edge in self.edges for b in edge.wide + edge.narrow),
-        ]
-        return Notation(blocks, self._aliases, self.null.space, FIELDS[self.request.field])
-
-    def statistic(self, edge: Edge) -> sympy.Expr:
-        return self.notation.statistic(edge.wide, edge.narrow, self.sampling)
+        return self._notation
 
     @cached_property
-    def combined(self) -> Edge | None:
+    def _notation(self) -> Notation:
+        terms = self.whole.narrow_terms + self.whole.wide_terms
+        aliases: dict[Family, Family] = {}
+        for step in self.steps:
+            terms += step.wide_terms + step.narrow_terms
+        for of_route in {id(step.aliases): step.aliases for step in self.steps}.values():
+            aliases |= of_route
+        return Notation(terms, aliases, self.problem.null.space, FIELDS[self.problem.request.field])
+
+    @cached_property
+    def legend(self) -> dict[sympy.Expr, str]:
+        """The meaning of each matrix in the statistics of the test and of its steps."""
+        ratios = [step.ratio for step in (self.whole, *self.steps)]
+        return self.problem.published_legend(self._notation.legend(ratios, self.problem.sampling))
+
+    @cached_property
+    def combined(self) -> Step | None:
         """The steps that depend on a choice of basis, as one that does not."""
-        edges = [edge for edge in self.edges if edge.basis_dependent]
-        uses = [use for edge in edges for use in edge.applications]
-        return Edge(self.whole.entry, uses, self.alternative, self.alternative) if edges else None
+        dependent = [step for step in self.steps if step.basis_dependent]
+        if not dependent:
+            return None
+        wide = [term for step in dependent for term in step.wide_terms]
+        narrow = [term for step in dependent for term in step.narrow_terms]
+        # No such step touches the means, so any one hypothesis will do for both ends.
+        ends = self.problem.alternative
+        return Step(self.problem, ends, ends, [applied(self.whole.entry, wide, narrow)])
+
+    # Conditions.
+
+    @cached_property
+    def conditions(self) -> list[Condition]:
+        """What the hypotheses along the path, and the entries of its steps, ask of the sizes and of N."""
+        conditions = list(self.problem.size_conditions)
+        for step in self.steps:
+            conditions += [*step.premises, *step.validity()]
+        return list(dict.fromkeys(conditions))
+
+    @cached_property
+    def relations(self) -> list[Relational]:
+        """Those conditions and the existence of the test, without the ones that say nothing new."""
+        relations = [condition.relation for condition in self.conditions]
+        relations += self.problem.existence(self.problem.alternative.terms)
+        return strongest(relation for relation in relations if relation is not sympy.true)
+
+    def design(self, sizes: SampleSizes, ranks: Sequence[int] = (), names: Sequence[str] = ()) -> Design:
+        """The user's sample sizes, if they meet all conditions."""
+        design = self.problem.design(sizes, ranks, names)
+        for step in self.steps:
+            step.require_valid(design)
+        return design
+
+    # Composition in symbols.
 
     def product(self, name: str) -> sympy.Expr:
-        return collected(sympy.Mul(*(edge.formula(name, self.sampling) for edge in self.edges)))
+        """The product of one formula of each step."""
+        return collected(sympy.Mul(*(step.formula(name) for step in self.steps)))
 
     @cached_property
     def moment(self) -> sympy.Expr:
+        """E[Λ^h], checked against the general moment."""
         moment = self.product("moment")
         self.require_general(moment)
         return moment
 
+    @cached_property
+    def trials(self) -> list[Trial]:
+        """A few small cases of symbolic sizes, which meet the conditions of this path."""
+        if not self.problem.is_symbolic or self.conditions == self.problem.size_conditions:
+            return self.problem.trials
+        return small_trials(self.problem.request, self.conditions)
+
     def require_general(self, formula: sympy.Expr) -> None:
-        """Raise unless the formula is the general moment, at the sizes given or at each small case."""
-        for values, request in self.probes or [({}, self.request)]:
-            wide, narrow = (blocks_of(request.waypoints[place].hypothesis) for place in (0, -1))
-            design = self.ample(request)
-            if not self.probes:
-                for edge in self.edges:
-                    identities.check_edge(edge, self.sampling, design)
+        """Raise unless the formula is the general moment: at the sizes given, or in each small case."""
+        for trial in self._cases:
+            design = self.problem.ample_design(trial.request)
+            wide, narrow = (trial.request.waypoints[end].hypothesis.terms for end in (0, -1))
             try:
-                identities.agreeing(formula, general_moment(wide, narrow, design), design, values)
+                agreeing(formula, general_moment(wide, narrow, design), design, trial.values)
+                expected = lost_parameters(wide, narrow, trial.request.samples, with_means=True)
+                if filled(self.problem.df, trial.values) != expected:
+                    raise HypalgebraError(f"f is {expected} there")
             except HypalgebraError as error:
-                raise HypalgebraError(
-                    f"the composed moment is wrong at {values or 'these sizes'}: {error}"
-                ) from None
+                where = str(trial) or "these sizes"
+                raise HypalgebraError(f"the composed moment is wrong at {where}: {error}") from None
 
-    def ample(self, request: Request | None = None) -> Design:
-        """Sample sizes at which the test exists."""
-        request = request or self.request
-        size = request.waypoints[0].hypothesis.space.dimension + (self.rank or 3) + 7
-        steps = [0 if self.sampling.equal else sample % 3 for sample in range(request.samples)]
-        ranks = tuple(self.rank or 1 + step for step in steps)
-        return Design(tuple(size + 2 * step for step in steps), ranks, self.sampling.modified)
+    @cached_property
+    def _cases(self) -> list[Trial]:
+        """With numbers for the sizes there is one case, in which each step is checked on its own first."""
+        if self.problem.is_symbolic:
+            return self.trials
+        design = self.problem.ample_design()
+        for step in self.steps:
+            step.check(design)
+        return [Trial({}, self.problem.request)]
 
-    def design(self, sizes: Any, ranks: Sequence[int] = (), names: Sequence[str] = ()) -> Design:
-        """The user's sample sizes, checked. One size stands for all samples."""
-        if self.request.symbols:
-            missing = ", ".join(f"{name}=…" for name in self.request.symbols)
-            raise HypalgebraError(f"a law needs the sizes as numbers; fill them in with subs({missing})")
-        samples = self.request.samples
-        given = sizes.tolist() if hasattr(sizes, "tolist") else sizes
-        given = list(given) if isinstance(given, list | tuple | range) else [given]
-        if len(given) not in (1, samples):
-            raise HypalgebraError(
-                f"the hypothesis is about {samples} sample(s), but {len(given)} sizes are given: "
-                f"{excerpt(sizes)}"
-            )
-        numbers = tuple(limits.whole("a sample size", size, 1, limits.SAMPLE_SIZE) for size in given)
-        design = Design(
-            numbers * (samples // len(given)),
-            tuple(ranks) or (self.rank or 1,) * samples,
-            self.sampling.modified,
-        )
-        self._require_rows(design, names)
-        return design
+    # Composition in numbers.
 
-    @property
-    def least_sizes(self) -> tuple[int, int]:
-        """The fewest rows in each sample, and in all together, at the rank of this path's design."""
-        rank = self.rank or 1
-        return self._fewest_rows(rank, True), self._fewest_rows(rank * self.request.samples, False)
+    def factors(self, design: Design) -> Factors:
+        """E[Λ^h] as the laws read it: the product of the steps' moments, each checked."""
+        # One test of data asks for several laws at the same sizes, so the last answer is kept.
+        last = self._last_factors
+        if last is None or last[0] != design:
+            last = design, Factors.product(step.factors(design) for step in self.steps)
+            self._last_factors = last
+        return last[1]
 
-    def _fewest_rows(self, rank: int, separate: bool) -> int:
-        """In one sample, or in all together, from ν > d·(r − 1) in each component of the alternative."""
-        return max(
-            (
-                (f.kind * (f.rank - 1) + fitted * (1 if shared else rank)) // f.multiplicity + 1
-                for f, fitted, apart, shared, _ in self.whole.wide
-                if apart == separate
-            ),
-            default=0,
-        )
-
-    def _require_rows(self, design: Design, names: Sequence[str]) -> None:
-        against = f"the test against {self.waypoints[0].structure!r}"
-        hint = "; a narrower alternative needs fewer"
-        for (size, rank), _ in design.kinds.items():
-            if size < (needed := self._fewest_rows(rank, True)):
-                place = list(zip(design.sizes, design.ranks, strict=True)).index((size, rank))
-                name = f"group {names[place]!r}" if names else f"sample {place + 1}"
-                raise HypalgebraError(
-                    f"too few rows: {name} has {size}, and {against} needs at least {needed} in it{hint}"
-                )
-        size, rank = design.totals
-        if size < (needed := self._fewest_rows(rank, False)):
-            raise HypalgebraError(
-                f"too few rows: there are {size}, and {against} needs at least {needed}{hint}"
-            )
-
-    def sampling_at(self, design: Design) -> Sampling:
-        """The symbols that describe these samples most simply."""
-        (_, rank), *others = design.kinds
-        one_rank = all(other == rank for _, other in others)
-        return Sampling.in_symbols(
-            self.sampling.samples, not others, rank if one_rank else None, design.modified
-        )
-
-    def factors(self, design: Design, edges: Sequence[Edge] = ()) -> Factors:
-        """The product of the edges' moments, each checked against the general formula."""
-        sampling = self.sampling_at(design)
-        return Factors.product(identities.edge_moment(edge, sampling, design) for edge in edges or self.edges)
-
-    def has_path_split(self, design: Design) -> bool:
-        return all(edge.offers("logbeta", self.sampling_at(design)) for edge in self.edges)
-
-    def path_gig(self, design: Design) -> Factors:
-        """Each edge's known GIG part, at the mean size where groups differ; else its largest."""
-        sampling = self.sampling_at(design)
-        return Factors.product(
-            identities.known_gig(edge, sampling, design)
-            if edge.offers("logbeta", sampling) or edge.offers("gig", sampling, alike=False)
-            else largest_gig(self.factors(design, [edge]))
-            for edge in self.edges
-        )
+    def near_exact(
+        self,
+        design: Design,
+        moments: int = 4,
+        split: str = "auto",
+        shapes: str = "consecutive",
+        digits: int | None = None,
+    ) -> NearExact:
+        """The arguments are those of `Derivation.near_exact`."""
+        moment = self.factors(design)
+        sampling = self.problem.sampling_at(design)
+        if choice("split", split, ("auto", "path", "largest")) == "auto":
+            all_known = all(step.offers("logbeta", sampling) for step in self.steps)
+            split = "path" if all_known else "largest"
+        if split == "largest":
+            return NearExact(moment, largest_gig(moment), split, moments, shapes, digits)
+        parts = []
+        for step in self.steps:
+            if step.offers("logbeta", sampling) or step.offers("gig", sampling, at_mean_size=True):
+                parts.append(step.known_gig(design, sampling))
+            else:
+                parts.append(largest_gig(step.factors(design)))
+        return NearExact(moment, Factors.product(parts), split, moments, shapes, digits)

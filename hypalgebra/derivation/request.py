@@ -1,20 +1,27 @@
 """What the user asks to derive, resolved to a chain of nested hypotheses."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..errors import HypalgebraError, NoExactTestError, listing
-from ..hypotheses.hypothesis import Hypothesis
-from ..hypotheses.sizes import Size, is_number, quotient, same
-from ..hypotheses.spaces.projection import contains, normalised, unit_member
-from ..language.building.builder import FIELDS, WRAPPERS
-from ..language.catalog import Catalog
-from ..language.grammar import Call
-from ..language.structure import Structure, length_symbol
-from ..language.words import size_text
+import sympy
+
+from ..errors import HypalgebraError, NoExactTestError, argument, listing
+from ..hypotheses import (
+    Hypothesis,
+    Nesting,
+    Size,
+    SizeValues,
+    Verdict,
+    is_number,
+    normalised,
+    quotient,
+    same,
+    unit_member,
+)
+from ..language import FIELDS, Call, Catalog, Spelling, grammar_of, length_symbol, size_text
 
 
 class NotNestedError(HypalgebraError):
@@ -22,157 +29,191 @@ class NotNestedError(HypalgebraError):
 
 
 class Waypoint(NamedTuple):
-    structure: Structure
+    """A hypothesis that has a spelling."""
+
+    spelling: Spelling
     hypothesis: Hypothesis
+
+
+class Leg(NamedTuple):
+    """Two waypoints, and what is known of the one lying in the other."""
+
+    wide: Waypoint
+    narrow: Waypoint
+    nesting: Nesting
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    null: Structure
-    against: Structure | None
-    via: tuple[Structure, ...]
+    """The arguments of `derive` that say which hypotheses are meant."""
+
+    null: Spelling
+    against: Spelling | None
+    via: tuple[Spelling, ...]
     field: str
 
     @property
     def catalog(self) -> Catalog:
-        return self.null._catalog
+        return self.null.catalog
 
     @property
-    def _given(self) -> list[Structure]:
-        return [self.null, *([self.against] if self.against else []), *self.via]
+    def given(self) -> list[Spelling]:
+        if self.against is None:
+            return [self.null, *self.via]
+        return [self.null, self.against, *self.via]
 
     @cached_property
     def symbols(self) -> dict[str, str]:
         """Each symbolic size that stays open, with the kind of parameter that it fills."""
-        return {
-            name: kind for structure in self._completed._given for name, kind in structure._symbols.items()
-        }
+        return {name: kind for spelling in self._completed.given for name, kind in spelling.symbols.items()}
 
-    def changed(self, change: Any) -> "Request":
-        against = self.against and change(self.against)
+    @cached_property
+    def own_symbols(self) -> dict[str, sympy.Symbol]:
+        """The symbols that the caller gave, by name."""
+        return {name: own for spelling in self.given for name, own in spelling.own_symbols.items()}
+
+    @cached_property
+    def length(self) -> sympy.Symbol:
+        """The symbol for the length of symbolic lists."""
+        return length_symbol(self.symbols)
+
+    def changed(self, change: Callable[[Spelling], Spelling]) -> "Request":
+        """With each of the given structures changed."""
+        against = None if self.against is None else change(self.against)
         return Request(change(self.null), against, tuple(map(change, self.via)), self.field)
 
-    def subs(self, values: Mapping[str, Any]) -> "Request":
-        return self._completed.changed(lambda structure: structure._subs(values))
+    def subs(self, values: SizeValues) -> "Request":
+        return self._completed.changed(lambda spelling: spelling.subs(values))
 
     def fitted_to(self, variables: int, samples: int, columns: Sequence[str] = ()) -> "Request":
         """With what is left open taken from data. A null for one sample becomes common to all."""
-
-        def fitted(structure: Structure) -> Structure:
-            open_samples = {name: samples for name, kind in structure._symbols.items() if kind == "samples"}
-            structure = structure._subs(open_samples)._sized(variables, columns)
-            if structure.dimension != variables:
-                used = f" ({listing(columns)}); choose them with --columns" if columns else ""
-                raise HypalgebraError(
-                    f"{structure!r} has {structure.dimension} variables, but the data have {variables}{used}"
-                )
-            if (stated := structure._hypothesis().samples) not in (None, samples):
-                hint = "; name the groups with --group" if samples == 1 else ""
-                raise HypalgebraError(
-                    f"{structure!r} is about {stated} samples, but the data have {samples}{hint}"
-                )
-            return structure
-
-        request = self.changed(fitted)
-        if samples > 1 and request.null._hypothesis().samples is None:
-            return replace(request, null=request.null._wrapped("common", samples))
+        request = self.changed(lambda spelling: _fitted(spelling, variables, samples, columns))
+        if samples > 1 and request.null.hypothesis().samples is None:
+            return replace(request, null=request.null.for_samples(samples, common=True))
         return request
 
     @cached_property
     def _completed(self) -> "Request":
         """Where one structure has its sizes, another may leave its one size out."""
-        settled = next((s for s in self._given if not s._open_sizes), None)
+        settled = next((spelling for spelling in self.given if not spelling.open_sizes), None)
         if settled is None:
             return self
-        return self.changed(lambda s: s._sized(settled.dimension) if s._open_sizes else s)
+
+        def completed(spelling: Spelling) -> Spelling:
+            if not spelling.open_sizes or _has_numeric_order(spelling):
+                return spelling
+            return spelling.sized(settled.dimension)
+
+        return self.changed(completed)
+
+    def built(self, spelling: Spelling) -> Hypothesis:
+        """What a structure stands for, with this request's field and lists."""
+        return spelling.hypothesis(self.field, self.length)
 
     @cached_property
     def samples(self) -> Size:
-        stated = {s._hypothesis(self.field, self._length).samples for s in self._completed._given} - {None}
+        """The number of samples, which is 1 unless a hypothesis states it."""
+        stated = {self.built(spelling).samples for spelling in self._completed.given} - {None}
         if len(stated) > 1:
             raise HypalgebraError(
                 f"the hypotheses differ in their numbers of samples: {listing(sorted(map(str, stated)))}"
             )
-        if not stated and any(call.name == "equal_means" for s in self._given for call in s._call.walk()):
+        if stated:
+            return stated.pop()
+        if any(call.name == "equal_means" for spelling in self.given for call in spelling.call.walk()):
             raise HypalgebraError("equal_means needs several samples: write equal_means(common(S, m))")
-        return stated.pop() if stated else 1
-
-    @cached_property
-    def _length(self) -> Size:
-        return length_symbol(self.symbols)
+        return 1
 
     @cached_property
     def waypoints(self) -> list[Waypoint]:
-        """From the alternative to the null. Nesting is checked here wherever the sizes are numbers."""
+        """The alternative, then the hypotheses of `via` or else of the null's own path, and the null."""
         request = self._completed
-        null = self._waypoint(request.null, "common")
-        order = quotient(null.hypothesis.space.dimension, FIELDS[self.field])
-        alternative = self._waypoint(
-            request.against or request.null._with(Call("unstructured", (order,))), "separate"
-        )
+        null = self._waypoint(request.null, common=True)
+        variables = quotient(null.hypothesis.space.dimension, FIELDS[self.field])
+        unstructured = request.null.with_call(Call("unstructured", (variables,)))
+        alternative = self._waypoint(request.against or unstructured, common=False)
         between = []
-        for structure in request.via or (() if request.against else request._default_path()):
-            structure, hypothesis = self._waypoint(
-                structure, "common" if null.hypothesis.common else "separate"
-            )
+        for spelling in request.via or request._own_path():
+            spelling, hypothesis = self._waypoint(spelling, null.hypothesis.common)
             if hypothesis.means.free:
                 hypothesis = replace(hypothesis, means=alternative.hypothesis.means)
-            between.append(Waypoint(structure, hypothesis))
-        chain = [alternative, *between, null]
-        for wide, narrow in pairwise(chain):
-            _require_nested(wide, narrow)
-        space = null.hypothesis.space
-        if space.concrete and not space.orthogonal:
-            member = unit_member(space)
-            chain[:-1] = [Waypoint(s, replace(x, space=normalised(x.space, member))) for s, x in chain[:-1]]
-        return chain
+            between.append(Waypoint(spelling, hypothesis))
+        return [alternative, *between, null]
 
-    def _waypoint(self, structure: Structure, form: str) -> Waypoint:
-        if structure._hypothesis(self.field, self._length).samples is None and self.samples != 1:
-            if form == "separate" and structure._hypothesis(self.field, self._length).means.shared:
-                form = "common"
-            structure = structure._wrapped(form, self.samples)
-        hypothesis = structure._hypothesis(self.field, self._length)
+    @cached_property
+    def legs(self) -> list[Leg]:
+        """From waypoint to waypoint. It raises where one is proved not to lie in the one before."""
+        nestings = [_required_nesting(wide, narrow) for wide, narrow in pairwise(self.waypoints)]
+        stops = [*map(self.in_units_of_the_null, self.waypoints[:-1]), self.waypoints[-1]]
+        return [Leg(*ends, found) for ends, found in zip(pairwise(stops), nestings, strict=True)]
+
+    def in_units_of_the_null(self, waypoint: Waypoint) -> Waypoint:
+        """Where the null lacks the identity, all determinants are taken relative to one of its members."""
+        null, hypothesis = self.waypoints[-1].hypothesis.space, waypoint.hypothesis
+        if null.orthogonal or not (null.concrete and hypothesis.space.concrete):
+            return waypoint
+        space = normalised(hypothesis.space, unit_member(null))
+        return Waypoint(waypoint.spelling, replace(hypothesis, space=space))
+
+    def _waypoint(self, spelling: Spelling, common: bool) -> Waypoint:
+        """`common` is how the samples share a structure that does not say."""
+        hypothesis = self.built(spelling)
         if self.samples == 1:
-            hypothesis = replace(
-                hypothesis, samples=1, common=True, means=replace(hypothesis.means, shared=False)
-            )
+            means = replace(hypothesis.means, shared=False)
+            return Waypoint(spelling, replace(hypothesis, samples=1, common=True, means=means))
+        if hypothesis.samples is None:
+            spelling = spelling.for_samples(self.samples, common or hypothesis.means.shared)
+            hypothesis = self.built(spelling)
         if hypothesis.means.shared and not hypothesis.common:
             raise NoExactTestError("equal means need one covariance matrix: write equal_means(common(…))")
-        return Waypoint(structure, hypothesis)
+        return Waypoint(spelling, hypothesis)
 
-    def _default_path(self) -> list[Structure]:
-        call = core(self.null)
+    def _own_path(self) -> list[Spelling]:
+        """What the catalog gives as the null's path from the unstructured hypothesis."""
+        call = self.null.call.core
         entry = self.catalog.structures.get(call.name)
-        if not entry:
+        if entry is None or self.against is not None:
             return []
-        values = dict(zip(entry.parameters, call.arguments, strict=True))
-        return [self.null._with(self.catalog._language.checked(step.subs(values))) for step in entry.path]
+        stops = [stop.subs(entry.values(call)) for stop in entry.path]
+        return [self.null.with_call(grammar_of(self.catalog).checked(stop)) for stop in stops]
 
 
-def core(structure: Structure) -> Call:
-    """The expression for the covariance matrix, without what is said of samples and means."""
-    call = structure._call
-    while call.name in WRAPPERS:
-        call = call.arguments[0]
-    return call
+def _has_numeric_order(spelling: Spelling) -> bool:
+    """Such as antedependent(6, r), whose symbol the number of variables cannot settle."""
+    return spelling.call.core.name == "antedependent" and is_number(spelling.call.core.sizes[0])
 
 
-def _require_nested(wide: Waypoint, narrow: Waypoint) -> None:
+def _fitted(spelling: Spelling, variables: int, samples: int, columns: Sequence[str]) -> Spelling:
+    open_samples = {name: samples for name, kind in spelling.symbols.items() if kind == "samples"}
+    spelling = spelling.subs(open_samples).sized(variables, columns)
+    if spelling.dimension != variables:
+        fault = f"{spelling!r} has {spelling.dimension} variables, but the data have {variables}"
+        if columns:
+            fault += f" ({listing(columns)}); choose them with {argument('columns')}"
+        raise HypalgebraError(fault)
+    stated = spelling.hypothesis().samples
+    if stated not in (None, samples):
+        fault = f"{spelling!r} is about {stated} samples, but the data have {samples}"
+        if samples == 1:
+            fault += f"; name the groups with {argument('groups')}"
+        raise HypalgebraError(fault)
+    return spelling
+
+
+def _required_nesting(wide: Waypoint, narrow: Waypoint) -> Nesting:
     outer, inner = wide.hypothesis, narrow.hypothesis
-    orders = inner.space.dimension, outer.space.dimension
-    if is_number(*orders) and not same(*orders):
-        first, second = (size_text(waypoint.structure.dimension) for waypoint in (narrow, wide))
+    if not same(inner.space.dimension, outer.space.dimension):
         raise NotNestedError(
-            f"{narrow.structure!r} has {first} variables, but {wide.structure!r} has {second}"
+            f"{narrow.spelling!r} has {size_text(narrow.spelling.dimension)} variables, "
+            f"but {wide.spelling!r} has {size_text(wide.spelling.dimension)}"
         )
-    concrete = outer.space.concrete and inner.space.concrete
-    if not concrete or inner.within(outer):
-        return
-    if outer.within(inner):
+    found = inner.nesting_in(outer)
+    if found.verdict is not Verdict.REFUTED:
+        return found
+    if outer.nesting_in(inner).is_certain:
         reason = "it is the other way round, so swap them"
-    elif contains(outer.space, inner.space):
+    elif inner.layout_nesting_in(outer).verdict is Verdict.REFUTED:
         reason = "the narrower hypothesis must say all that the wider one says of the samples and the means"
     else:
         reason = "it has covariance matrices that the wider one lacks; test each against unstructured"
-    raise NotNestedError(f"{narrow.structure!r} is not nested in {wide.structure!r}: {reason}")
+    raise NotNestedError(f"{narrow.spelling!r} is not nested in {wide.spelling!r}: {reason}")

@@ -1,1 +1,120 @@
 """What a hypothesis is: components, bases, terms and nesting. Nothing here reads or writes text."""
+
+from .bases import helmert
+from .conditions import Condition, at_least, divides, strongest
+from .hypothesis import Hypothesis
+from .means import Mean, Means, NeedsNumbersError
+from .nesting import Nesting, Verdict, find_links, nesting, same_space
+from .nesting.links import Link
+from .sampling import SAMPLE, SAMPLE_RANK, SAMPLE_SIZE, TOTAL_RANK, TOTAL_SIZE, Design, N, Sampling, size_of
+from .sizes import (
+    ELL,
+    Size,
+    SizeValues,
+    entry_of,
+    filled,
+    is_number,
+    never_negative,
+    quotient,
+    same,
+    summed,
+    tidy,
+    whole_quotient,
+)
+from .spaces import combinators, spans
+from .spaces.combinators import DiagonalBlock, checked_dimension, over_field
+from .spaces.decomposition import closure
+from .spaces.eigenblocks import Eigenblocks, block_order, eigenblocks, outer_space
+from .spaces.entries import matrix_of_symbols, recognised_number
+from .spaces.graphical import antedependent_space, chordless_cycle, graphical_space, perfect_sequence
+from .spaces.jordan import NotClosedError, components, constrained_combinations
+from .spaces.projection import (
+    assembled,
+    coordinates,
+    estimates,
+    generic_member,
+    normalised,
+    stacked,
+    unit_member,
+)
+from .spaces.space import EMPTY, Family, Named, Space, families_of
+from .spaces.spans import Entry, Span, span_of
+from .term import Range, Term, general_moment, lost_parameters, signed
+
+__all__ = [
+    "ELL",
+    "EMPTY",
+    "SAMPLE",
+    "SAMPLE_RANK",
+    "SAMPLE_SIZE",
+    "TOTAL_RANK",
+    "TOTAL_SIZE",
+    "Condition",
+    "Design",
+    "DiagonalBlock",
+    "Eigenblocks",
+    "Entry",
+    "Family",
+    "Hypothesis",
+    "Link",
+    "Mean",
+    "Means",
+    "N",
+    "Named",
+    "NeedsNumbersError",
+    "Nesting",
+    "NotClosedError",
+    "Range",
+    "Sampling",
+    "Size",
+    "SizeValues",
+    "Space",
+    "Span",
+    "Term",
+    "Verdict",
+    "antedependent_space",
+    "assembled",
+    "at_least",
+    "block_order",
+    "checked_dimension",
+    "chordless_cycle",
+    "closure",
+    "combinators",
+    "components",
+    "constrained_combinations",
+    "coordinates",
+    "divides",
+    "eigenblocks",
+    "entry_of",
+    "estimates",
+    "families_of",
+    "filled",
+    "find_links",
+    "general_moment",
+    "generic_member",
+    "graphical_space",
+    "helmert",
+    "is_number",
+    "lost_parameters",
+    "matrix_of_symbols",
+    "nesting",
+    "never_negative",
+    "normalised",
+    "outer_space",
+    "over_field",
+    "perfect_sequence",
+    "quotient",
+    "recognised_number",
+    "same",
+    "same_space",
+    "signed",
+    "size_of",
+    "span_of",
+    "spans",
+    "stacked",
+    "strongest",
+    "summed",
+    "tidy",
+    "unit_member",
+    "whole_quotient",
+]

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..data import numbers, real_form, square_root
-from ..derivation.derivation import Derivation, derive, make_request
+from ..derivation import Derivation, derive, make_request, path_of
 from ..errors import HypalgebraError
-from ..hypotheses.sizes import is_number
-from ..language.building.builder import FIELDS
+from ..hypotheses import is_number
+from ..language import FIELDS, Structure
 from .simulation import Population
 
 
@@ -55,21 +55,23 @@ def power_derivation(null: Any, scenario: Scenario, options: dict[str, Any]) -> 
     }
     request = make_request(null, **{name: options.get(name, default) for name, default in settings.items()})
     variables, parts = len(matrices[0]), FIELDS[request.field]
-    if not request.null._open_sizes and request.null.dimension * parts == variables:
+    if not request.null.open_sizes and request.null.dimension * parts == variables:
         variables //= parts
     counts = [
         len(matrices),
         1 if scenario.means is None else len(_each_sample(scenario.means, "the means", 1)),
     ]
-    counts += [call.arguments[1] for call in request.null._call.walk() if call.name in ("common", "separate")]
+    counts += [call.sizes[0] for call in request.null.call.walk() if call.name in ("common", "separate")]
     request = request.fitted_to(variables, max(filter(is_number, counts)))
     others = {name: value for name, value in options.items() if name not in settings}
-    return derive(request.null, request.against, request.via, field=request.field, **others)
+    against = None if request.against is None else Structure(request.against)
+    via = [Structure(stop) for stop in request.via]
+    return derive(Structure(request.null), against, via, field=request.field, **others)
 
 
 def population_of(derivation: Derivation, scenario: Scenario, name: Any) -> Population:
     what = "sigma" if name is None else f"sigma of the scenario {name}"
-    order, parts = derivation._path.null.space.dimension, FIELDS[derivation.field]
+    order, parts = path_of(derivation).problem.null.space.dimension, FIELDS[derivation.field]
     given_means = np.zeros(order) if scenario.means is None else scenario.means
     arrays = []
     for label, given, dimensions in ((what, scenario.sigma, 2), ("the means", given_means, 1)):

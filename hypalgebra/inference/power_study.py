@@ -9,10 +9,10 @@ import numpy as np
 
 from .. import limits
 from ..data import numbers
-from ..derivation.derivation import Derivation
-from ..derivation.sampling import Design
+from ..derivation import Derivation, path_of
 from ..display import Printed, progress_bar
 from ..errors import HypalgebraError, excerpt
+from ..hypotheses import Design
 from .populations import Scenario, population_of, power_derivation
 from .simulation import Job, rejections, wishart_entries
 from .workers import mapper
@@ -117,20 +117,20 @@ def power_table(
         name: given if isinstance(given, Scenario) else Scenario(given) for name, given in scenarios.items()
     }
     derivation = power_derivation(null, next(iter(cases.values())), options)
-    path = derivation._path
+    path = path_of(derivation)
     designs = [path.design(entry) for entry in (sizes if np.iterable(sizes) else [sizes])]
     populations = {name: population_of(derivation, case, name) for name, case in cases.items()}
     critical = {design: derivation.exact(design.sizes).isf(levels) for design in designs}
     cells = [(name, design) for name in cases for design in designs]
 
     def shares(design: Design) -> Iterator[int]:
-        size = max(1, _JOB_ENTRIES // wishart_entries(design, path.null.space.dimension))
+        size = max(1, _JOB_ENTRIES // wishart_entries(design, path.problem.null.space.dimension))
         return (min(size, replications - start) for start in range(0, replications, size))
 
     jobs = (
         Job(
-            path.whole.wide,
-            path.whole.narrow,
+            path.problem.alternative,
+            path.problem.null,
             design,
             populations[name],
             critical[design],
@@ -183,9 +183,9 @@ def sample_size(
     scenario = sigma if isinstance(sigma, Scenario) else Scenario(sigma, means)
     running = {name: options.pop(name) for name in ("workers", "scheduler", "progress") if name in options}
     derivation = power_derivation(null, scenario, options)
-    path, samples = derivation._path, derivation.samples
-    in_each, in_all = path.least_sizes
-    least = max(in_each, -(-in_all // samples), path.rank or 1)
+    path, samples = path_of(derivation), derivation.samples
+    in_each, in_all = path.problem.fewest_rows
+    least = max(in_each, -(-in_all // samples), path.problem.rank or 1)
     return _search(
         lambda size: power(derivation, scenario, size, alpha, replications, seed, **running), least, goal
     )

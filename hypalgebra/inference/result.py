@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..data import Data, Samples
-from ..derivation.derivation import Derivation
-from ..derivation.edges import Edge
-from ..derivation.sampling import Design
+from ..derivation import Derivation, Step, path_of
 from ..display import Printed
 from ..distributions import Box, Factors, FixedLaw, Law
 from ..errors import HypalgebraError
-from ..language.building.builder import FIELDS
-from .fit import Likelihood
+from ..hypotheses import Design
+from ..language import FIELDS
+from .fit import Fit, statistic
 
 RESULT_FORMAT = 1
 
@@ -42,7 +41,7 @@ class StepResult:
 
 @lru_cache(maxsize=32)
 def _exact_law(derivation: Derivation, design: Design) -> FixedLaw:
-    return _law_of(derivation._path.factors(design))
+    return _law_of(path_of(derivation).factors(design))
 
 
 @lru_cache(maxsize=32)
@@ -72,6 +71,7 @@ class Result(Printed):
     ) -> None:
         self._design, self._data, self._samples = design, data, samples
         self.derivation = derivation
+        self._path = path_of(derivation)
         self.w, self.chi2, self.df = w, 2 * w, int(derivation.df)
         self.sizes = list(design.sizes)
         self.columns, self.groups = list(data.columns), list(data.groups)
@@ -96,8 +96,8 @@ class Result(Printed):
     @property
     def means_removed(self) -> str:
         """What was fitted and taken away before the covariances were compared."""
-        means = self.derivation._path.alternative.means
-        if means.blocks == 0:
+        means = self._path.problem.alternative.means
+        if means.zero:
             return "none: the mean is taken to be zero"
         fitted = "a constant mean" if means.constant else "the mean of each column"
         fitted = " and ".join(self._data.removed) if self._data.removed else fitted
@@ -125,15 +125,12 @@ class Result(Printed):
     @cached_property
     def pvalue_near_exact(self) -> float | None:
         """From the default near-exact law. Its error is absolute, so it says little far in the tail."""
-        moment = _exact_law(self.derivation, self._design)._factors
-        return self._approximate(
-            lambda: self.derivation._near_exact(self._design, moment, 4, "auto", "consecutive", None)
-        )
+        return self._approximate(lambda: self._path.near_exact(self._design))
 
     @cached_property
     def pvalue_box(self) -> float | None:
         """From Box's expansion."""
-        return self._approximate(lambda: Box(_exact_law(self.derivation, self._design)._factors, None))
+        return self._approximate(lambda: Box(self._path.factors(self._design), None))
 
     @cached_property
     def pvalue_asymptotic(self) -> float:
@@ -151,22 +148,24 @@ class Result(Printed):
     def steps(self) -> list[StepResult]:
         """Which part of the hypothesis fails. The steps' w add up to `w`."""
         steps = self.derivation.steps
-        return [self._step(step._edge, step.name, step.hypothesis, step.basis_dependent) for step in steps]
+        return [self._step(step, step.name, step.hypothesis, step.basis_dependent) for step in steps]
 
     @cached_property
     def combined(self) -> StepResult | None:
         """The steps that depend on a choice of basis, taken together; their sum does not depend on it."""
-        edge = self.derivation._path.combined
+        edge = self._path.combined
         words = "the steps that depend on the basis, together"
         return self._step(edge, "combined", words, False) if edge else None
 
-    def _step(self, edge: Edge, name: str, hypothesis: str, basis_dependent: bool) -> StepResult:
-        path = self.derivation._path
-        if len(path.edges) == 1:
+    def _step(self, edge: Step, name: str, hypothesis: str, basis_dependent: bool) -> StepResult:
+        if len(self._path.steps) == 1:
             w, log_pvalue = self.w, self._log_pvalue
         else:
-            w = float(self._likelihood.w(edge.wide, edge.narrow))
-            log_pvalue = float(_law_of(path.factors(self._design, [edge])).logsf(w))
+            modified = self._design.modified
+            wide = Fit(edge.wide, self._samples, modified, edge.wide_terms)
+            narrow = Fit(edge.narrow, self._samples, modified, edge.narrow_terms)
+            w = float(statistic(wide, narrow))
+            log_pvalue = float(_law_of(edge.factors(self._design)).logsf(w))
         return StepResult(
             name,
             hypothesis,
@@ -176,10 +175,6 @@ class Result(Printed):
             log_pvalue / math.log(10),
             basis_dependent,
         )
-
-    @cached_property
-    def _likelihood(self) -> Likelihood:
-        return Likelihood(self._samples, self._design.modified)
 
     @cached_property
     def covariance(self) -> np.ndarray:
@@ -199,8 +194,7 @@ class Result(Printed):
 
     @property
     def _scaled_fitted(self) -> np.ndarray:
-        path = self.derivation._path
-        return self._as_given(self._likelihood.fitted(path.whole.narrow, path.null.space.orthogonal))
+        return self._as_given(Fit(self._path.problem.null, self._samples, self._design.modified).estimate())
 
     def _in_units(self, matrices: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -223,11 +217,11 @@ class Result(Printed):
 
     @property
     def _log_mauchly_w(self) -> float:
-        return float(-2 * self.w / self.derivation._path.whole.wide[0].weight(self._design.sampling()))
+        return float(-2 * self.w / self._path.problem.alternative.terms[0].weight(self._design.sampling()))
 
     @property
     def _is_sphericity(self) -> bool:
-        path = self.derivation._path
+        path = self._path.problem
         order = path.null.space.dimension
         shapes = [[(f.rank, f.multiplicity) for f in x.space.families] for x in (path.alternative, path.null)]
         plain = (
@@ -251,7 +245,7 @@ class Result(Printed):
         """((n + 1)·k·ε − 2) / (k·(n − k·ε)), at most 1, with n residual degrees of freedom."""
         if (epsilon := self.epsilon_greenhouse_geisser) is None:
             return None
-        order, (size, rank) = self._samples.roots.shape[-1], self._design.totals
+        order, size, rank = self._samples.roots.shape[-1], self._design.total_size, self._design.total_rank
         room = order * (size - rank - order * epsilon)
         return min(1.0, ((size - rank + 1) * order * epsilon - 2) / room) if room > 1e-9 else 1.0
 

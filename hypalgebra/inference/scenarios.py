@@ -11,8 +11,7 @@ import numpy as np
 
 from .. import files, limits
 from ..errors import HypalgebraError, excerpt, suggestion
-from ..language.catalog import blaming, read_toml
-from ..language.text.syntax import Source
+from ..language import Source, blaming, read_toml
 from .populations import Scenario
 
 FORMAT = 1

@@ -1,13 +1,12 @@
 """Draw the statistic under given covariance matrices and means."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..data import Samples, triangle
-from ..derivation.sampling import Block, Design
-from .fit import Likelihood
+from ..hypotheses import Design, Hypothesis
+from .fit import Fit, statistic
 
 _BATCH_ENTRIES = 1 << 17  # Small enough for the processor's cache.
 
@@ -79,8 +78,8 @@ class Job:
     Its random numbers depend on the seed and its number, and on nothing else.
     """
 
-    wide: Sequence[Block]
-    narrow: Sequence[Block]
+    alternative: Hypothesis
+    null: Hypothesis
     design: Design
     population: Population
     critical: np.ndarray
@@ -95,6 +94,8 @@ def rejections(job: Job) -> np.ndarray:
     counts = np.zeros(len(job.critical), int)
     for size in batch_sizes(job.replications, wishart_entries(job.design, job.population.means.shape[1])):
         samples = draw_wishart(job.population, job.design, size, random)
-        w = Likelihood(samples, job.design.modified, quick=True).w(job.wide, job.narrow)
+        alternative = Fit(job.alternative, samples, job.design.modified, quick=True)
+        null = Fit(job.null, samples, job.design.modified, quick=True)
+        w = statistic(alternative, null)
         counts += (w[:, None] > job.critical).sum(axis=0)
     return counts

@@ -10,12 +10,11 @@ import numpy as np
 
 from .. import limits
 from ..data import Choices, Data, folded, names_in, select
-from ..derivation.derivation import Derivation, make_request
-from ..errors import HypalgebraError, NothingToTestError, choice, excerpt, flag, listing
-from ..hypotheses.bases import helmert
-from ..language.building.builder import FIELDS
-from ..language.grammar import Call
-from .fit import Likelihood
+from ..derivation import Derivation, derived, make_request, path_of
+from ..errors import HypalgebraError, NothingToTestError, argument, choice, excerpt, flag, listing
+from ..hypotheses import helmert
+from ..language import FIELDS, Call
+from .fit import Fit, statistic
 from .result import Result
 
 
@@ -63,7 +62,7 @@ def lr_test(
         )
     request = make_request(null, against, via, field, catalog)
     # The cache goes by spelling, to which the default path belongs.
-    calls = tuple(s._call if s else None for s in (request.null, request.against, *request.via))
+    calls = tuple(s.call if s else None for s in (request.null, request.against, *request.via))
 
     def run(effect: str | None, matrix: np.ndarray | None) -> Result:
         order = variables if matrix is None else matrix.shape[1]
@@ -111,9 +110,11 @@ def _derivation(
     field: str,
     catalog: Any,
 ) -> Derivation:
-    null, against, *via = calls
+    null, against, *stops = calls
+    assert null is not None
+    via = [stop for stop in stops if stop is not None]
     request = make_request(null, against, via, field, catalog).fitted_to(variables, samples, columns)
-    return Derivation(request, modified, False, rank)
+    return derived(request, modified, False, rank)
 
 
 def _effects(within: Any, variables: int, factors: Mapping[str, int]) -> Iterator[tuple[str, np.ndarray]]:
@@ -149,14 +150,14 @@ def _effects(within: Any, variables: int, factors: Mapping[str, int]) -> Iterato
 
 
 def _result(derivation: Derivation, data: Data, effect: str | None, contrasts: np.ndarray | None) -> Result:
-    path = derivation._path
+    path = path_of(derivation)
     try:
         design = path.design(data.samples.sizes, data.samples.ranks, data.groups)
     except HypalgebraError as error:
         causes = [notice for notice in data.notices if notice.startswith(("dropped", "some groups"))]
         causes += [f"the adjustment takes {sum(data.samples.ranks)} degrees of freedom"] * bool(data.removed)
         raise HypalgebraError(str(error) + "".join(f" ({cause})" for cause in causes)) from None
-    if not path.null.means.free and (data.removed or np.isnan(data.samples.means).any()):
+    if not path.problem.null.means.free and (data.removed or np.isnan(data.samples.means).any()):
         need = (
             "cannot be combined with adjusting for other effects"
             if data.removed
@@ -169,17 +170,25 @@ def _result(derivation: Derivation, data: Data, effect: str | None, contrasts: n
         fault = _fault(data, sample, directions if contrasts is None else contrasts @ directions, nearly)
         if not nearly:
             raise HypalgebraError(
-                f"the sample covariance matrix is singular: {fault}; leave a column out with --columns"
+                f"the sample covariance matrix is singular: {fault}; "
+                f"leave a column out with {argument('columns')}"
             )
         data.notices.append(f"{fault}; if one was computed from the others, this p-value means nothing")
 
-    w = Likelihood(samples, design.modified).w(path.whole.wide, path.whole.narrow, singular)
+    alternative = Fit(path.problem.alternative, samples, design.modified)
+    null = Fit(path.problem.null, samples, design.modified)
+    alternative.check_rank(singular)
+    null.check_rank(
+        singular, real_too=False
+    )  # A real null estimate is regular wherever the alternative's is.
+    w = statistic(alternative, null)
     return Result(derivation, design, data, samples, float(w), effect)
 
 
 def _fault(data: Data, sample: int | None, directions: np.ndarray, nearly: bool) -> str:
     chosen = slice(None) if sample is None else slice(sample, sample + 1)
     spread = np.sqrt((data.samples.roots[chosen] ** 2).sum(axis=(0, 1)))
+    assert data.samples.noise is not None
     noise = data.samples.noise[chosen].sum(axis=0)
     shares = np.abs(directions) * np.maximum(spread, 1e9 * noise + 1e-150)[:, None]
     involved = (shares > (1e-2 if nearly else 1e-4) * shares.max(axis=0)).any(axis=1)

@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import limits
-from ..derivation.derivation import Derivation, derive
-from ..derivation.path import Path
-from ..derivation.sampling import Design, general_moment
+from ..derivation import Derivation, Path, compare_at_random_sizes, derive, path_of, split_in
 from ..display import Printed, progress_bar
 from ..distributions import FixedLaw, Law
-from ..errors import HypalgebraError, listing
-from ..hypotheses.spaces.projection import generic_member
-from .fit import Likelihood
+from ..errors import HypalgebraError, NothingToTestError, listing
+from ..hypotheses import Design, generic_member
+from .fit import Fit, statistic
 from .power_study import checked_seed
 from .simulation import Population, batch_sizes, draw_rows, draw_wishart, wishart_entries
 
@@ -23,6 +22,7 @@ from .simulation import Population, batch_sizes, draw_rows, draw_wishart, wishar
 _SURPRISE = 1e-4
 _MOST_ROW_ENTRIES = 20_000
 _MOST_STEPS = 40
+_RANDOM_SIZES = 6
 
 
 class Check(NamedTuple):
@@ -71,8 +71,8 @@ def verify(
     """Check the formulas of a test, then simulate data under the null and compare W with its law.
 
     `null` is a derivation, or a structure with the options of `derive`. `law` takes the place of the
-    exact law. `elliptical` draws jointly elliptical data. Symbolic sizes are checked at several small
-    values, and simulated at the first.
+    exact law. `elliptical` draws jointly elliptical data. Formulas in symbolic sizes are compared, at random
+    sizes up to 60, with the derivations made from those numbers; one small case is then simulated.
 
     >>> verify("compound(4)", 10, replications=2000, seed=1).passed
     True
@@ -84,10 +84,11 @@ def verify(
     if law is not None and not isinstance(law, Law):
         raise HypalgebraError("law must be a law of W, such as d.near_exact(N)")
     checks = list(_identities(derivation))
-    if probes := derivation._path.probes:
-        derivation = Derivation(probes[0][1], derivation.modified, True, derivation._path.rank)
-    path = derivation._path
-    design = path.ample() if sizes is None else path.design(sizes)
+    if path_of(derivation).problem.is_symbolic:
+        checks.append(_with_numbers_put_in(derivation, seed))
+        derivation = _small_case(derivation)
+    path = path_of(derivation)
+    design = path.problem.ample_design() if sizes is None else path.design(sizes)
     if all(check.passed for check in checks):
         whole, steps = _simulated(path, design, replications, seed, elliptical, progress)
         checks += _against_law(whole, law or derivation.exact(design.sizes))
@@ -95,15 +96,34 @@ def verify(
     return Verification(derivation, list(design.sizes), replications, seed, tuple(checks))
 
 
+def _with_numbers_put_in(derivation: Derivation, seed: int) -> Check:
+    name = "formulas at random sizes"
+    try:
+        trials = compare_at_random_sizes(derivation, _RANDOM_SIZES, seed)
+    except HypalgebraError as error:
+        return Check(name, False, str(error))
+    return Check(
+        name, True, f"f and the moment are those derived from numbers, at {'; '.join(map(str, trials))}"
+    )
+
+
+def _small_case(derivation: Derivation) -> Derivation:
+    """The first small sizes at which there is something to test."""
+    for trial in path_of(derivation).trials:
+        with suppress(NothingToTestError):
+            return derivation.subs(**trial.values)
+    raise HypalgebraError("no small sizes meet the conditions of this test; give the sizes as numbers")
+
+
 def _identities(derivation: Derivation) -> Iterator[Check]:
-    path = derivation._path
-    where = f" at {len(path.probes)} small sizes" if path.probes else ""
+    path = path_of(derivation)
+    where = f" at {len(path.trials)} small sizes" if path.problem.is_symbolic else ""
     claims = {
         "composed moment": (
             lambda: path.moment,
             f"the product of the steps' moments is the general moment{where}",
         ),
-        "factorisation": (lambda: derivation.cf._parts, f"GIG part × Logbeta part is the c.f.{where}"),
+        "factorisation": (lambda: split_in(derivation.cf), f"GIG part × Logbeta part is the c.f.{where}"),
     }
     for name, (establish, claim) in claims.items():
         try:
@@ -112,15 +132,15 @@ def _identities(derivation: Derivation) -> Iterator[Check]:
             yield Check(name, False, str(error))
         else:
             yield Check(name, True, claim)
-    if not path.probes:
-        half = general_moment(path.whole.wide, path.whole.narrow, path.ample()).decay
+    if not path.problem.is_symbolic:
+        half = path.whole.general_moment(path.problem.ample_design()).decay
         total = sum(step.df for step in derivation.steps)
         detail = f"f = {derivation.df}; the steps give {total}, and the decay of the moment {2 * half}"
         yield Check("degrees of freedom", derivation.df == total == 2 * half, detail)
 
 
 def _null_population(path: Path, random: np.random.Generator) -> Population:
-    null, samples = path.null, path.request.samples
+    null, samples = path.problem.null, path.problem.request.samples
     roots = np.array(
         [
             np.linalg.cholesky(generic_member(null.space, random)).T
@@ -128,7 +148,7 @@ def _null_population(path: Path, random: np.random.Generator) -> Population:
         ]
     )
     order = null.space.dimension
-    basis = null.means.basis(order) if null.means.blocks else np.zeros((order, 0))
+    basis = null.means.basis(order)
     means = random.standard_normal((1 if null.means.shared else samples, basis.shape[1])) @ basis.T
     means *= np.sqrt(np.einsum("ij,ij->j", roots[0], roots[0]).min())
     return Population(
@@ -146,7 +166,7 @@ def _simulated(
     as_rows = elliptical or sum(design.sizes) * order <= _MOST_ROW_ENTRIES
     entries = sum(design.sizes) * order if as_rows else wishart_entries(design, order)
     limits.whole("the number of entries in a simulated data set", entries, 1, limits.MATRIX_ENTRIES // 4)
-    edges = [path.whole, *(path.edges[:_MOST_STEPS] if len(path.edges) > 1 else [])]
+    edges = [path.whole, *(path.steps[:_MOST_STEPS] if len(path.steps) > 1 else [])]
     batches = []
     with progress_bar("simulating", replications, progress) as advance:
         for size in batch_sizes(replications, entries):
@@ -155,8 +175,12 @@ def _simulated(
                 if as_rows
                 else draw_wishart(population, design, size, random)
             )
-            likelihood = Likelihood(samples, design.modified, quick=True)
-            batches.append([likelihood.w(edge.wide, edge.narrow) for edge in edges])
+            batch = []
+            for edge in edges:
+                wide = Fit(edge.wide, samples, design.modified, edge.wide_terms, quick=True)
+                narrow = Fit(edge.narrow, samples, design.modified, edge.narrow_terms, quick=True)
+                batch.append(statistic(wide, narrow))
+            batches.append(batch)
             advance(size)
     values = np.hstack(batches)
     return values[0], values[1:]
@@ -191,14 +215,14 @@ def _of_steps(path: Path, design: Design, whole: np.ndarray, steps: np.ndarray) 
     if not len(steps):
         return
     count = len(whole)
-    if len(steps) == len(path.edges):
+    if len(steps) == len(path.steps):
         gap = float(np.abs(steps.sum(axis=0) - whole).max())
         yield Check(
             "steps add up",
             gap < 1e-6 * max(1, sum(design.sizes) / 1e6),
             f"largest difference from w: {gap:.1g}",
         )
-    laws = [FixedLaw("exact", path.factors(design, [edge]), None, None) for edge in path.edges[: len(steps)]]
+    laws = [FixedLaw("exact", edge.factors(design), None, None) for edge in path.steps[: len(steps)]]
     scores = [
         (w.mean() - law.mean()) / law.std() * math.sqrt(count) for w, law in zip(steps, laws, strict=True)
     ]

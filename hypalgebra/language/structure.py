@@ -1,26 +1,25 @@
-"""The public face of a hypothesis: an expression of the structure language."""
+"""The public face of a hypothesis."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import sympy
 
 from .. import limits
 from ..display import Displayed
-from ..errors import HypalgebraError, listing, suggestion
-from ..hypotheses.hypothesis import Hypothesis
-from ..hypotheses.sizes import Size, filled, is_number, size_symbol
-from ..hypotheses.spaces import eigenblocks
-from ..hypotheses.spaces import graphical as graphs
-from ..hypotheses.spaces.projection import contains
-from . import words
-from .building import naming
-from .building.builder import WRAPPERS, Builder, listed_symbol
-from .catalog import Catalog, built_in
-from .grammar import Call
+from ..errors import HypalgebraError, listing
+from ..hypotheses import Eigenblocks, Size, Space, block_order, eigenblocks, matrix_of_symbols
+from .calls import Call, size_symbol
+from .catalog import Catalog, grammar_of
+from .catalog_files import built_in
+from .spelling import Spelling, checked_values, in_own_symbols, own_symbols_in
+
+# A whole number, a sympy expression, or the name of a symbol.
+SizeLike: TypeAlias = int | sympy.Expr | str
+
+# A list of sizes, or a symbol that stands for a list of any length.
+SizesLike: TypeAlias = Sequence[SizeLike] | np.ndarray | sympy.Symbol | str
 
 _LARGEST_WRITTEN = 400
 _LARGEST_EXACT = 120
@@ -35,14 +34,29 @@ class Component(NamedTuple):
     rank: Size
     multiplicity: Size
     kind: int
-    count: Size  # type: ignore[assignment]
+    count: Size  # type: ignore[assignment]  # It hides the tuple's method of that name.
 
 
 class Structure(Displayed):
     """A hypothesis on the covariance matrix, and perhaps on the means, in the structure language.
 
-    Two spellings of one hypothesis are equal.
+    With numbers for the sizes, two spellings of one hypothesis are equal, and `a <= b` says whether
+    a is nested in b.
 
+    Parameters
+    ----------
+    expression : str or Structure
+        Such as "block_compound(3, 2)". A size may be a symbol, or be left out.
+    catalog : Catalog, optional
+        Where the names are looked up. By default it is the built-in catalog.
+
+    Raises
+    ------
+    HypalgebraError
+        If the text cannot be read. The message marks the place.
+
+    Examples
+    --------
     >>> Structure("compound(3)").matrix()
     Matrix([
     [a, b, b],
@@ -52,73 +66,58 @@ class Structure(Displayed):
     True
     """
 
-    def __init__(self, expression: "str | Structure", catalog: Catalog | None = None) -> None:
-        self._catalog: Catalog = catalog or getattr(expression, "_catalog", None) or built_in()
-        self._call: Call = self._catalog._language._structure(expression)
-        self._built: dict[tuple[str, Size], Hypothesis] = {}
-        self._recognised: dict[Call, Call] = {}
-
-    def _with(self, call: Call) -> "Structure":
-        return Structure(call, self._catalog)  # type: ignore[arg-type]
+    def __init__(self, expression: "str | Structure | Spelling", catalog: Catalog | None = None) -> None:
+        self._spelling: Spelling = spelling_of(expression, catalog)
 
     def __str__(self) -> str:
-        return str(self._call)
+        return str(self._spelling)
 
     def __repr__(self) -> str:
-        return words.shortened(str(self), 400)
+        return repr(self._spelling)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Structure):
             return NotImplemented
-        if self._symbols or other._symbols:
-            return self._call == other._call
-        return self._hypothesis() == other._hypothesis()
+        if self._spelling.symbols or other._spelling.symbols:
+            return self._spelling.call == other._spelling.call
+        return self._spelling.hypothesis() == other._spelling.hypothesis()
 
     def __hash__(self) -> int:
-        return hash(self._call if self._symbols else self._hypothesis())
+        if self._spelling.symbols:
+            return hash(self._spelling.call)
+        return hash(self._spelling.hypothesis())
 
     def __le__(self, other: "Structure") -> bool:
-        """Whether this hypothesis is nested in the other."""
-        self._require_numbers("nesting")
-        other._require_numbers("nesting")
-        inner, outer = self._hypothesis(), other._hypothesis()
-        return (
-            inner.samples == outer.samples
-            and inner.layout_within(outer)
-            and contains(outer.space, inner.space)
-        )
+        _require_numbers(self._spelling, "nesting")
+        _require_numbers(other._spelling, "nesting")
+        return self._spelling.hypothesis().nesting_in(other._spelling.hypothesis()).is_certain
 
-    @cached_property
-    def _symbols(self) -> dict[str, str]:
-        return self._call.symbols(self._catalog._language.signatures)
+    @property
+    def _space(self) -> Space:
+        return self._spelling.hypothesis().space
 
-    def _hypothesis(self, field: str = "real", length: Size = None) -> Hypothesis:
-        length = length_symbol(self._symbols) if length is None else length
-        if (field, length) not in self._built:
-            builder = Builder(self._catalog, length)
-            self._built[field, length] = builder.hypothesis(self._call, field)
-            self._recognised |= builder.recognised
-        return self._built[field, length]
-
-    def _require_numbers(self, what: str) -> None:
-        if self._symbols:
-            raise HypalgebraError(f"{what} needs numbers for {listing(self._symbols)}; use subs")
+    def _own(self, size: Size) -> Size:
+        return in_own_symbols(size, self._spelling.own_symbols)
 
     @property
     def dimension(self) -> Size:
         """The number of variables."""
-        return self._hypothesis().space.dimension
+        return self._own(self._space.dimension)
 
     @property
     def parameters(self) -> Size:
         """The number of free parameters in one covariance matrix."""
-        return self._hypothesis().space.parameters
+        return self._own(self._space.parameters)
 
     @property
     def components(self) -> tuple[Component, ...]:
         """The families of like components, in the order of the basis."""
-        families = self._hypothesis().space.families
-        return tuple(Component(f.rank, f.multiplicity, f.kind, f.sign * f.count) for f in families)
+        return tuple(
+            Component(
+                self._own(family.rank), self._own(family.multiplicity), family.kind, self._own(family.times)
+            )
+            for family in self._space.families
+        )
 
     @property
     def basis(self) -> np.ndarray:
@@ -126,149 +125,127 @@ class Structure(Displayed):
 
         Q is orthogonal if the structure holds the identity.
         """
-        self._require_numbers("the basis")
-        space = self._hypothesis().space
-        if space.signed:
+        _require_numbers(self._spelling, "the basis")
+        if self._space.signed:
             raise HypalgebraError("a graph has overlapping cliques, and no basis that makes Σ block-diagonal")
-        return space.basis
+        return self._space.basis
 
     @property
     def description(self) -> str:
         """The hypothesis in words."""
-        self._hypothesis()
-        return words.describe(self._call, self._catalog, self._recognised)
+        return self._spelling.description
 
     @property
     def name(self) -> str | None:
         """How the catalog spells this structure, if it has it."""
-        self._hypothesis()
-        call = self._recognised.get(self._call, self._call)
-        return str(call) if call.name in self._catalog.structures else None
+        call = self._spelling.recognised.get(self._spelling.call, self._spelling.call)
+        if call.name in self._spelling.catalog.structures:
+            return str(call)
+        return None
 
     def matrix(self) -> sympy.ImmutableMatrix:
-        """Σ as a matrix of symbols. For a graph, whose constraints are on the inverse, it is Σ⁻¹."""
-        self._require_numbers("the matrix")
+        """The general member.
+
+        Returns
+        -------
+        sympy.ImmutableMatrix
+            Σ, with a symbol for each parameter. For a graph, whose constraints are on the inverse, Σ⁻¹.
+
+        Raises
+        ------
+        HypalgebraError
+            If a size is a symbol, or there are more than 400 variables.
+
+        Examples
+        --------
+        >>> Structure("block_scalar([2, 1])").matrix().diagonal()
+        Matrix([[a, a, b]])
+        """
+        _require_numbers(self._spelling, "the matrix")
         limits.whole("the order of a matrix of symbols", self.dimension, 1, _LARGEST_WRITTEN)
-        return naming.matrix_of_symbols(self._hypothesis().space)
+        return matrix_of_symbols(self._space)
 
-    def eigenblocks(self) -> eigenblocks.Eigenblocks:
-        """The eigenblocks U and eigenmatrices Λ with Σ·U = U·Λ, exactly. The size of a block may be a symbol.
+    def eigenblocks(self) -> Eigenblocks:
+        """The eigenblocks U and eigenmatrices Λ with Σ·U = U·Λ, exactly.
 
+        Returns
+        -------
+        Eigenblocks
+            With `matrix`, which is Σ, and `blocks`, each with its `U` and `eigenmatrix`.
+
+        Raises
+        ------
+        HypalgebraError
+            For a graph, a structure without the identity, or more than 120 variables. The size of a
+            block may be a symbol, but no other size.
+
+        Examples
+        --------
         >>> found = Structure("block_circular(4, p)").eigenblocks()
         >>> [block.eigenmatrix for block in found.blocks]
         [R_0 + 2*R_1 + R_2, R_0 - R_2, R_0 - R_2, R_0 - 2*R_1 + R_2]
         """
-        shown, concrete = None, self
-        if list(self._symbols.values()) == ["size"]:
-            (name,) = self._symbols
-            if all(eigenblocks.block_order(self.subs(**{name: n})._hypothesis().space) == n for n in (2, 3)):
-                shown, concrete = size_symbol(name), self.subs(**{name: 2})
-        concrete._require_numbers("the eigenblock decomposition")
-        space = concrete._hypothesis().space
+        spelling, shown_order = self._spelling, None
+        if list(spelling.symbols.values()) == ["size"]:
+            (name,) = spelling.symbols
+            # The matrices of the blocks do not depend on their size, so any one size shows them.
+            if all(block_order(spelling.subs({name: size}).hypothesis().space) == size for size in (2, 3)):
+                spelling, shown_order = spelling.subs({name: 2}), self._own(size_symbol(name))
+        _require_numbers(spelling, "the eigenblock decomposition")
+        space = spelling.hypothesis().space
         if space.signed or not space.orthogonal:
             raise HypalgebraError("only a linear structure that holds the identity has fixed eigenblocks")
         limits.whole("the order of an exact decomposition", space.dimension, 1, _LARGEST_EXACT)
-        exact = Builder(self._catalog, exact=True).hypothesis(concrete._call).space
-        return eigenblocks.eigenblocks(space, exact, shown)
+        return eigenblocks(space, spelling.exact_space(), shown_order)
 
-    def subs(self, **sizes: Any) -> "Structure":
-        """The structure with symbols filled in, by name.
+    def subs(self, **sizes: SizeLike | SizesLike) -> "Structure":
+        """The structure with symbols filled in.
 
-        The length of symbolic lists may be filled in too.
+        Parameters
+        ----------
+        **sizes : int, list of int, or sympy expression
+            A value for each symbol, by name. The length m of symbolic lists may be given too.
+
+        Returns
+        -------
+        Structure
+
+        Raises
+        ------
+        HypalgebraError
+            If there is no symbol of that name, or a value is no size.
+
+        Examples
+        --------
+        >>> Structure("hyper_block(p, k)").subs(p=[5, 2], k=[2, 3])
+        hyper_block([5, 2], [2, 3])
         """
-        return self._subs(checked_values(sizes, self._symbols))
+        filled = self._spelling.subs(checked_values(sizes, self._spelling.symbols))
+        return Structure(filled.with_own_symbols(own_symbols_in(list(sizes.values()))))
 
-    def _subs(self, values: Mapping[str, Any]) -> "Structure":
-        if not values.keys() & self._symbols.keys():
-            return self
-        return self._with(self._catalog._language.checked(self._call.subs(values)))
 
-    @property
-    def _open_sizes(self) -> dict[str, str]:
-        return {name: kind for name, kind in self._symbols.items() if kind != "samples"}
+# A structure, or its text.
+StructureLike: TypeAlias = str | Structure
 
-    def _sized(self, variables: int, columns: Sequence[str] = ()) -> "Structure":
-        """With one open size, and the names in a graph, taken from the variables."""
-        structure = self._with(_numbered(self._call, variables, columns))
-        if structure._call == self._call:
-            structure = self
-        sizes = structure._open_sizes
-        if len(sizes) > 1 or "sizes" in sizes.values():
-            raise HypalgebraError(
-                f"{structure!r} leaves {listing(sizes)} open, "
-                "and the number of variables settles only one size"
-            )
-        for name in sizes:
-            try:
-                order = structure.dimension
-                fitting = [n for n in range(1, variables + 1) if filled(order, {name: n}) == variables]
-            except HypalgebraError:
-                fitting = [variables]  # Forms that cannot have a symbolic size.
-            if len(fitting) != 1:
-                how = "do not settle" if fitting else "fit no"
-                raise HypalgebraError(f"{variables} variables {how} {name} in {structure!r}")
-            return structure._subs({name: fitting[0]})
+
+def spelling_of(structure: StructureLike | Spelling | Call, catalog: Catalog | None = None) -> Spelling:
+    """What is behind a structure. With a catalog, its names are looked up there."""
+    if isinstance(structure, Structure):
+        structure = structure._spelling
+    if not isinstance(structure, Spelling):
+        catalog = catalog or built_in()
+        return Spelling(grammar_of(catalog).structure(structure), catalog)
+    if catalog is None or catalog is structure.catalog:
         return structure
-
-    def _wrapped(self, form: str, samples: Size) -> "Structure":
-        """With `common` or `separate` put in, under any hypothesis on the means."""
-
-        def wrap(call: Call) -> Call:
-            if call.name in WRAPPERS:
-                return replace(call, arguments=(wrap(call.arguments[0]), *call.arguments[1:]))
-            return Call(form, (call, samples))
-
-        wrapped = self._with(wrap(self._call))
-        wrapped._recognised = self._recognised
-        for key, built in self._built.items():
-            wrapped._built[key] = replace(built, samples=samples, common=form == "common")
-        return wrapped
+    return Spelling(grammar_of(catalog).checked(structure.call), catalog, structure.own_symbols)
 
 
-def richest_catalog(values: Iterable[Any]) -> Catalog:
+def richest_catalog(values: Iterable[object]) -> Catalog:
     """Of the structures among these values, so that a user's entries stay known in a combination."""
-    catalogs = [value._catalog for value in values if isinstance(value, Structure)]
+    catalogs = [spelling_of(value).catalog for value in values if isinstance(value, Structure | Spelling)]
     return max([built_in(), *catalogs], key=lambda catalog: len(catalog.structures) + len(catalog.edges))
 
 
-def length_symbol(symbols: Mapping[str, str]) -> sympy.Symbol:
-    """m, the length of symbolic lists, unless a size has that name."""
-    return size_symbol(
-        next(name for name in ("m", "M", *(f"m_{n}" for n in range(99))) if name not in symbols)
-    )
-
-
-def checked_values(sizes: Mapping[str, Any], symbols: Mapping[str, str]) -> dict[str, Any]:
-    """Values for symbols. A length makes each symbolic list p into [p_1, …, p_m]."""
-    values = {name: tuple(v) if isinstance(v, list | range | np.ndarray) else v for name, v in sizes.items()}
-    lists = [name for name, kind in symbols.items() if kind == "sizes"]
-    length = values.pop(length_symbol(symbols).name, None) if lists else None
-    for name, value in values.items():
-        if name not in symbols:
-            raise HypalgebraError(f"there is no symbolic size {name!r}. {suggestion(name, symbols)}")
-        if name not in lists and not isinstance(value, sympy.Expr):
-            values[name] = (
-                size_symbol(value) if isinstance(value, str) else limits.whole(name, value, 0, limits.GROUPS)
-            )
-    if length is not None:
-        length = limits.whole("the length of the lists", length, 1, limits.VARIABLES)
-        for name in lists:
-            value = values.setdefault(name, tuple(listed_symbol(size_symbol(name), n) for n in range(length)))
-            if not isinstance(value, tuple) or len(value) != length:
-                raise HypalgebraError(f"{name} must be a list of {length} sizes")
-    return values
-
-
-def _numbered(call: Call, variables: int, columns: Sequence[str]) -> Call:
-    """Names of columns in a graph over all the variables become their numbers."""
-    if call.name == "graphical":
-        order = call.arguments[0] if is_number(call.arguments[0]) else variables
-        names = columns if order == len(columns) else ()
-        edges = graphs.read_edges(call.arguments[1], order, names)
-        graphs.chordal_graph(order, edges, names if any(map(str.isalpha, call.arguments[1])) else ())
-        return Call(call.name, (order, graphs.written_edges(edges)))
-    if call.name in WRAPPERS:
-        return replace(
-            call, arguments=(_numbered(call.arguments[0], variables, columns), *call.arguments[1:])
-        )
-    return call
+def _require_numbers(spelling: Spelling, what: str) -> None:
+    if spelling.symbols:
+        raise HypalgebraError(f"{what} needs numbers for {listing(spelling.symbols)}; use subs")

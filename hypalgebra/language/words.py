@@ -1,16 +1,17 @@
-"""Hypotheses in words."""
+"""Hypotheses and sizes in words."""
 
 import re
 from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import Any
 
 import sympy
+from sympy.core.relational import Relational
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from ..errors import listing
-from .catalog import Catalog
-from .grammar import Call
+from .calls import WRAPPERS, Call
+from .catalog import Catalog, StructureEntry
 
 _FORMS = {
     "pattern": "Σ follows the given pattern",
@@ -19,88 +20,111 @@ _FORMS = {
     "invariant": "Σ is unchanged by the given permutations of the variables",
     "graphical": "variables with no edge between them are independent given all the others",
 }
+_RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 
 
-def fill(template: str, values: Mapping[str, Any]) -> str:
+def fill(template: str, values: Mapping[str, object]) -> str:
     """Put values where the template has {name}. Other braces stay as they are."""
 
     def word(match: re.Match[str]) -> str:
         value = values.get(match[1], match[0])
-        return listing(value) if isinstance(value, tuple) else size_text(value)
+        if isinstance(value, tuple):
+            return listing(value)
+        return size_text(value)
 
     return re.sub(r"\{(\w+)\}", word, template)
 
 
-def size_text(size: Any) -> str:
-    """A size as it reads in a sentence."""
+def size_text(size: object) -> str:
+    """A size, or a relation between sizes, as it reads in a sentence.
+
+    >>> p = sympy.Symbol("p")
+    >>> size_text(2 * p - 1), size_text(sympy.Eq(p % 4, 0))
+    ('2·p − 1', 'p mod 4 = 0')
+    """
+    if isinstance(size, Relational):
+        return f"{size_text(size.lhs)} {_RELATIONS[size.rel_op]} {size_text(size.rhs)}"
     if not isinstance(size, sympy.Basic):
         return str(size)
-    text = _SizePrinter().doprint(size).replace("**", "^").replace("*", "·").replace(" - ", " − ")
-    return text[1:-1] if isinstance(size, sympy.Mod) else text
+    text: str = _SizePrinter().doprint(size).replace("**", "^").replace("*", "·").replace(" - ", " − ")
+    if isinstance(size, sympy.Mod):
+        return text[1:-1]  # On its own a remainder needs no brackets.
+    return text
 
 
 class _SizePrinter(StrPrinter):
-    printmethod = "_no_own_method"
+    printmethod = "_no_own_method"  # An Indexed would print itself otherwise.
 
-    def _print_Indexed(self, size: Any) -> str:
+    def _print_Indexed(self, size: sympy.Indexed) -> str:
         return f"{size.base}ₗ"
 
-    def _print_floor(self, size: Any) -> str:
+    def _print_floor(self, size: sympy.floor) -> str:
         return f"⌊{self._print(sympy.factor(size.args[0]))}⌋"
 
-    def _print_Mod(self, size: Any) -> str:
-        return f"({self.parenthesize(size.args[0], 50)} mod {size.args[1]})"
+    def _print_Mod(self, size: sympy.Mod) -> str:
+        return f"({self.parenthesize(size.args[0], PRECEDENCE['Mul'])} mod {size.args[1]})"
 
-    def _print_Sum(self, size: Any) -> str:
-        return f"Σₗ {self.parenthesize(size.function, 45)}"
+    def _print_Sum(self, size: sympy.Sum) -> str:
+        return f"Σₗ {self.parenthesize(size.function, PRECEDENCE['Add'])}"
 
 
 def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
-    name, arguments = call.name, call.arguments
+    """The hypothesis in words. `recognised` has the catalog's name for each pattern that has one."""
     if call in recognised:
         return f"this is {recognised[call]}, {describe(recognised[call], catalog, {})}"
-    if entry := catalog.structures.get(name):
-        values = {
-            parameter: f"{value}₁, {value}₂, …" if kind == "sizes" and not isinstance(value, tuple) else value
-            for (parameter, kind), value in zip(entry.parameters.items(), arguments, strict=True)
-        }
-        return ": ".join(filter(None, [entry.title, fill(entry.meaning, values)]))
-    if name in ("bdiag", "kron"):
-        titles = listing((_title(part, catalog, recognised) for part in arguments), 6)
-        if name == "bdiag":
-            return f"Σ is block-diagonal, with independent blocks that are in turn: {titles}"
-        return (
-            "Σ is in the span of the Kronecker products (a sum of such products, "
-            f"not a single one) of: {titles}"
-        )
-    if name == "antedependent":
-        return f"each variable depends on those before it only through the last {arguments[1]}"
-    if name in _FORMS or not isinstance(arguments[0], Call):
-        return _FORMS.get(name, name)
-    inner = describe(arguments[0], catalog, recognised)
-    if name == "common":
-        return f"{inner}; the {arguments[1]} samples have one Σ"
-    if name == "separate":
-        return f"{inner}; each of the {arguments[1]} samples has its own Σ"
-    if name == "constant_mean":
-        shared = (
-            f"the {arguments[1]} blocks have one mean vector"
-            if arguments[1:]
-            else "all variables have one mean"
-        )
-        return f"{inner}; {shared}"
-    return f"{inner}; {'the mean is zero' if name == 'zero_mean' else 'the samples have one mean vector'}"
+    if call.name in catalog.structures:
+        return _of_entry(catalog.structures[call.name], call)
+    if call.name in WRAPPERS:
+        return f"{describe(call.structures[0], catalog, recognised)}; {_of_wrapper(call)}"
+    if call.name == "antedependent":
+        return f"each variable depends on those before it only through the last {call.sizes[1]}"
+    parts = listing((shortened(str(recognised.get(part, part)), 60) for part in call.structures), 6)
+    if call.name == "bdiag":
+        return f"Σ is block-diagonal, with independent blocks that are in turn: {parts}"
+    if call.name == "kron":
+        products = "the Kronecker products (a sum of such products, not a single one)"
+        return f"Σ is in the span of {products} of: {parts}"
+    return _FORMS.get(call.name, call.name)
 
 
-def _title(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
-    return shortened(str(recognised.get(call, call)), 60)
+def _of_entry(entry: StructureEntry, call: Call) -> str:
+    values: dict[str, object] = dict(entry.values(call))
+    for name, value in values.items():
+        if entry.parameters[name] == "sizes" and not isinstance(value, tuple):
+            values[name] = f"{value}₁, {value}₂, …"
+    return ": ".join(filter(None, [entry.title, fill(entry.meaning, values)]))
+
+
+def _of_wrapper(call: Call) -> str:
+    match call.name, call.sizes:
+        case "common", [samples]:
+            return f"the {samples} samples have one Σ"
+        case "separate", [samples]:
+            return f"each of the {samples} samples has its own Σ"
+        case "constant_mean", [blocks]:
+            return f"the {blocks} blocks have one mean vector"
+        case "constant_mean", _:
+            return "all variables have one mean"
+        case "zero_mean", _:
+            return "the mean is zero"
+    return "the samples have one mean vector"
 
 
 def shortened(text: str, most: int = 100) -> str:
-    return text if len(text) <= most else f"{text[: most - 12]} … {text[-9:]}"
+    """With the middle left out, if it has more letters than this."""
+    if len(text) <= most:
+        return text
+    return f"{text[: most - 12]} … {text[-9:]}"
 
 
 def runs(numbers: Sequence[int]) -> str:
     """Rising numbers, with runs written as 1–5."""
-    groups = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    return listing((f"{run[0]}–{run[-1]}" if len(run) > 1 else run[0] for run in groups), 6)
+    written = []
+    # Within a run, a number and its place in the list rise together.
+    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [number for _, number in pairs]
+        if len(run) == 1:
+            written.append(str(run[0]))
+        else:
+            written.append(f"{run[0]}–{run[-1]}")
+    return listing(written, 6)

@@ -8,13 +8,13 @@ from typing import Any
 import networkx as nx
 
 from .. import files
-from ..derivation.derivation import Derivation
+from ..derivation import Derivation
 from ..distributions import Distribution
 from ..errors import HypalgebraError, choice, excerpt, listing
 from ..inference.power_study import PowerTable
 from ..inference.result import Result
 from ..inference.verification import Verification
-from ..language.structure import Structure
+from ..language import Structure, spelling_of
 from .content import results as of_results
 from .document import Chain, Heading, Node, Picture, printable
 from .formats.text import as_text
@@ -59,7 +59,7 @@ def nodes_of(subject: Any, sizes: Any = None, brief: bool = True) -> list[Node]:
     if isinstance(subject, Structure):
         return [
             Heading(repr(subject), 3),
-            *of_structure.structure_nodes(subject, subject._hypothesis().space),
+            *of_structure.structure_nodes(subject, spelling_of(subject).hypothesis().space),
         ]
     if isinstance(subject, Distribution):
         return list(of_law.law_nodes(subject))
@@ -147,6 +147,9 @@ def plot(subject: Any, path: files.PathLike | None = None) -> Any:
 def _graphml(graph: nx.DiGraph) -> bytes:
     """A size that is a formula anywhere is text everywhere, since GraphML gives each attribute one type."""
     graph = nx.relabel_nodes(graph, lambda node: printable(str(node)))
+    for *_, facts in graph.edges(data=True):
+        facts.pop("step", None)  # GraphML holds only text and numbers.
+        facts.pop("cost", None)
     tables = [facts for *_, facts in [*graph.nodes(data=True), *graph.edges(data=True)]]
     for name in {name for facts in tables for name, value in facts.items() if isinstance(value, str)}:
         for facts in tables:

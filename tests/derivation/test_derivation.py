@@ -1,7 +1,6 @@
 import pickle
 from itertools import combinations
 
-import networkx as nx
 import numpy as np
 import pytest
 import sympy
@@ -9,7 +8,7 @@ from hypothesis import given
 from support import close, direct_w, generators, relative_error, structures, value
 
 import hypalgebra as ha
-from hypalgebra.derivation.user_catalog import try_edge
+from hypalgebra.derivation.catalog_checks import try_edge
 
 QUARTER = sympy.Rational(1, 4)
 
@@ -61,22 +60,6 @@ def test_the_printed_statistic_is_the_computed_one(random):
     statistic = ha.derive(structure).statistic.subs(ha.N, 15)
     numbers = {term: np.linalg.det(matrices[str(term.args[0])]) for term in statistic.atoms(sympy.Function)}
     assert -float(sympy.log(statistic.xreplace(numbers))) == close(ha.lr_test(x, structure).w)
-
-
-@given(structures)
-def test_every_path_gives_the_one_moment(null):
-    derivation = ha.derive(null)
-    order = derivation.null.dimension
-    graph, path = derivation.graph, derivation._path
-    routes = list(nx.all_simple_edge_paths(path.graph, path.alternative, path.null))
-    laws = [ha.derive(null).exact(order + 3)]
-    design = path.design(order + 3)
-    for route in routes[:6]:
-        edges = [path.graph.edges[pair]["edge"] for pair in route]
-        assert sum(edge.df for edge in edges) == derivation.df
-        assert path.factors(design, edges) == laws[0]._factors
-    assert nx.is_directed_acyclic_graph(graph)
-    assert derivation.df == order * (order + 1) // 2 - len(generators(null))
 
 
 @given(structures)
@@ -188,9 +171,7 @@ def test_symbolic_formulas_give_the_concrete_values(null, against, sizes):
     assert value(sympy.sympify(general.df), **sizes) == sympy.Float(concrete.df, 30)
     assert relative_error(value(general.moment, **numbers), law.of_lambda.mean()) < 1e-20
     assert relative_error(value(general.cf.gig * general.cf.logbeta, **numbers), law.cf("1/4")) < 1e-20
-    if not general.cf.logbeta.has(sympy.gamma) or all(
-        e.offers("gig", general._path.sampling) for e in general._path.edges
-    ):
+    if all(step.offers("gig") for step in general.steps):
         assert float(value(general.cf.r, **sizes)) == concrete.near_exact(25, split="path").r
 
 

@@ -1,253 +1,338 @@
-"""Lay edges from one hypothesis to the next: first the samples, then the structure, then the means."""
+"""Lay steps from one hypothesis to a narrower one: first the samples, then the structure, then the means.
+
+The structure narrows by three elementary steps. Components are *cut* into independent blocks,
+blocks are *restricted* (from real to complex, say), and equal blocks are *pooled*. A known edge,
+such as sphericity, stands for several of those. Where none of them serves, the general edge does.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from enum import Enum
 
 import sympy
 
-from ...hypotheses.hypothesis import Hypothesis
-from ...hypotheses.nesting.by_bases import Link, find_links
-from ...hypotheses.sizes import same, summed
-from ...hypotheses.spaces.projection import contains
-from ...hypotheses.spaces.space import Family, Named, Space, families_of
-from ...language import words
-from ...language.catalog import Catalog, EdgeEntry, blaming
-from ..edges import Application, Edge
-from ..probes import stands_for, symbolic_links
-from ..request import Waypoint, core
-from ..sampling import Block, Sampling, blocks_of
-from ..symbolic import formulas
+from ...errors import HypalgebraError
+from ...hypotheses import (
+    SAMPLE_RANK,
+    SAMPLE_SIZE,
+    TOTAL_RANK,
+    TOTAL_SIZE,
+    Family,
+    Hypothesis,
+    Link,
+    Means,
+    N,
+    Named,
+    Size,
+    Space,
+    Term,
+    Verdict,
+    families_of,
+    find_links,
+    nesting,
+    same,
+    summed,
+)
+from ...language import EdgeEntry, StructureEntry, edge_to, edges_for, words
+from ..applications import Application, applied
+from ..problem import Problem
+from ..request import Leg
+from ..step import Step
+from ..symbolic.formulas import mentions
 
-Cases = Sequence[tuple[Space, Space]]
+
+class KnownEdges(Enum):
+    """Which of the catalog's edges to named structures a route takes, by what their `valid` asks of sizes."""
+
+    CERTAIN = "those whose conditions are met"
+    POSSIBLE = "also those whose conditions depend on symbols"
+    NONE = "only elementary steps"
 
 
-class Route:
-    """With `named`, known edges such as sphericity stand in for the elementary steps that make them up."""
+def route(
+    problem: Problem,
+    legs: Iterable[Leg],
+    known_edges: KnownEdges = KnownEdges.CERTAIN,
+    samples_first: bool = True,
+) -> list[Step]:
+    """The steps along these legs. Without `samples_first`, the samples are pooled after the structure."""
+    aliases: dict[Family, Family] = {}
+    steps = []
+    for leg in legs:
+        steps += _Route(problem, leg, known_edges, aliases).lay(samples_first)
+    return steps
+
+
+def named_arguments(entry: StructureEntry, arguments: Sequence[Size | tuple[Size, ...]]) -> dict[str, Size]:
+    """By the names of the structure's parameters, with [] after that of a list."""
+    names = [f"{name}[]" if kind == "sizes" else name for name, kind in entry.parameters.items()]
+    return dict(zip(names, arguments, strict=True))
+
+
+def suits_kind(entry: EdgeEntry, kind: int) -> bool:
+    """A moment that does not use d serves for real components only."""
+    return kind == 1 or mentions(entry.formulas["moment"], "d")
+
+
+class _Route:
+    """The steps of one leg. `_node` is the hypothesis that they have reached so far."""
 
     def __init__(
-        self, catalog: Catalog, start: Hypothesis, named: bool = True, samples_first: bool = True
+        self, problem: Problem, leg: Leg, known_edges: KnownEdges, aliases: dict[Family, Family]
     ) -> None:
-        self._catalog, self._named, self._samples_first = catalog, named, samples_first
-        self.node = start
-        self.edges: list[Edge] = []
-        self.aliases: dict[Family, Family] = {}  # a family, and a later one that spans the same variables
+        self._problem, self._leg, self._known_edges, self._aliases = problem, leg, known_edges, aliases
+        self._catalog = problem.request.catalog
+        self._node, self._end = leg.wide.hypothesis, leg.narrow.hypothesis
+        self._premises = self._node.conditions + self._end.conditions + leg.nesting.conditions
+        self._steps: list[Step] = []
 
-    def extend(self, wide: Waypoint, narrow: Waypoint, cases: Cases) -> None:
-        """`cases` are the two spaces at small sizes, if the sizes are symbols."""
-        target = narrow.hypothesis
-        if self._samples_first:
-            self._pool_samples(target)
-        self._narrow_structure(wide, narrow, cases)
-        self._pool_samples(target)
-        self._constrain_means(target)
-        if self.edges:
-            self.edges[-1].target = target
-        self.node = target
+    def lay(self, samples_first: bool) -> list[Step]:
+        if samples_first:
+            self._pool_samples()
+        self._narrow_structure()
+        self._pool_samples()
+        self._constrain_means()
+        if self._steps:
+            self._steps[-1].narrow = self._end
+        return self._steps
 
-    def _add(
-        self, action: str, applications: Sequence[Application], target: Hypothesis, wording: str
-    ) -> None:
-        self.edges.append(Edge(self._catalog._edge_for(action), applications, self.node, target, wording))
-        self.node = target
-
-    def _pool_samples(self, target: Hypothesis) -> None:
-        if target.common and not self.node.common:
-            uses = [
-                Application((block,), (block._replace(separate=False),)) for block in blocks_of(self.node)
-            ]
-            wording = f"the {target.samples} samples have one covariance matrix"
-            self._add("pool", uses, replace(self.node, common=True), wording)
-
-    def _constrain_means(self, target: Hypothesis) -> None:
-        before, after = self.node.means, target.means
-        if before == after:
-            return
-        claims = ["the samples have one mean vector"] if after.shared and not before.shared else []
-        if after.blocks != before.blocks:
-            blocks = f"the {words.size_text(after.blocks)} blocks have one mean vector"
-            scalar = same(after.blocks * after.parts, target.space.dimension)
-            claims.append(
-                "the mean is zero"
-                if after.blocks == 0
-                else "all variables have one mean"
-                if scalar
-                else blocks
-            )
-        if before.constant:
-            self._add(
-                "any", [Application(blocks_of(self.node), blocks_of(target))], target, ", and ".join(claims)
-            )
-            return
-        uses, remaining = [], iter(blocks_of(target))
-        for part in target.mean_parts:
-            narrow = next(remaining)
-            free = Block(part.family, part.family.multiplicity, narrow.separate, before.shared)
-            if narrow.shared != free.shared or not same(narrow.fitted, free.fitted):
-                uses.append(Application((free,), (narrow,)))
-            if part.is_partial:
-                zero, fitted = next(remaining), next(remaining)
-                uses.append(Application((fitted._replace(family=zero.family),), (zero,)))
-                self.aliases[fitted.family] = zero.family
-        self._add("means", uses, target, ", and ".join(claims))
-
-    def _narrow_structure(self, wide: Waypoint, narrow: Waypoint, cases: Cases) -> None:
-        start, space = self.node.space, narrow.hypothesis.space
-        target = replace(self.node, space=space, inferred_parts=None)
-        if target.means.constant and not space.concrete:
-            same_means = target.means.blocks == narrow.hypothesis.means.blocks
-            target = (
-                replace(target, inferred_parts=narrow.hypothesis.inferred_parts) if same_means else self.node
-            )
-        if core(wide.structure) == core(narrow.structure):
-            self.aliases |= {a: b for a, b in zip(start.families, space.families, strict=True) if a is not b}
-            self.node = target
-            return
-        if target is self.node:
-            # Where this mean lies under the narrow structure is not known, so one step takes both.
-            target = replace(narrow.hypothesis, common=self.node.common)
-        signed = start.signed or space.signed
-        if not (signed or self.node.means.constant) and self._by_components(space, cases):
-            return
-        if same(start.parameters, space.parameters) and target.means == self.node.means:
-            self.node = target
-            return
-        wording = words.describe(core(narrow.structure), self._catalog, narrow.structure._recognised)
-        self._add(
-            "graph" if signed else "any",
-            [Application(blocks_of(self.node), blocks_of(target))],
+    def _add(self, applications: Sequence[Application], target: Hypothesis, wording: str = "") -> Step:
+        step = Step(
+            self._problem,
+            self._node,
             target,
+            applications,
             wording,
+            premises=self._premises,
+            aliases=self._aliases,
         )
+        self._steps.append(step)
+        self._node = target
+        return step
 
-    def _by_components(self, space: Space, cases: Cases) -> bool:
-        start = self.node.space
-        cases = cases or [(start, space)]
-        coarse_cases = [(wide, *self._coarsened(wide, narrow)) for wide, narrow in cases]
-        if space.concrete and start.concrete:
-            _, coarse, parts = coarse_cases[0]
-            links: list[Link] | None = find_links(start, coarse)
-        else:
-            coarse, parts = space.coarsened(
-                lambda part: (
-                    self._applies(part)
-                    and any(
-                        stands_for(part.cover, seen.cover) for *_, chosen in coarse_cases for seen in chosen
-                    )
-                )
-            )
-            links = symbolic_links(start, coarse, [(wide, narrow) for wide, narrow, _ in coarse_cases])
+    def _applied(
+        self, action: str, uses: Sequence[tuple[Sequence[Term], Sequence[Term]]]
+    ) -> list[Application]:
+        """The latest entry for this action whose `valid` can hold. That of the built-in one always does."""
+        *replacements, built_in = edges_for(self._catalog, action)
+        for entry in replacements:
+            applications = [applied(entry, wide, narrow) for wide, narrow in uses]
+            relations = [each for use in applications for each in use.validity(self._problem.sampling)]
+            if sympy.false not in relations:
+                return applications
+        return [applied(built_in, wide, narrow) for wide, narrow in uses]
+
+    def _add_general(self, action: str, target: Hypothesis, wording: str) -> Step:
+        return self._add(self._applied(action, [(self._node.terms, target.terms)]), target, wording)
+
+    # The samples.
+
+    def _pool_samples(self) -> None:
+        if self._node.common or not self._end.common:
+            return
+        uses = [([term], [term.pooled()]) for term in self._node.terms]
+        wording = f"the {self._end.samples} samples have one covariance matrix"
+        self._add(self._applied("pool", uses), replace(self._node, common=True), wording)
+
+    # The means.
+
+    def _constrain_means(self) -> None:
+        before = self._node.means
+        if before == self._end.means:
+            return
+        wording = _means_in_words(before, self._end)
+        if before.constant:
+            self._add_general("any", self._end, wording)
+            return
+        uses = []
+        terms = iter(self._end.terms)
+        for term in terms:
+            if term.family.is_meanless_part:
+                # It comes with a mean and then without one, which is a test of that mean.
+                with_mean = next(terms)
+                self._aliases[with_mean.family] = term.family
+                uses.append(([replace(with_mean, family=term.family)], [term]))
+                continue
+            free = self._node.term(term.family)
+            is_shared_now = term.regressors.shared != free.regressors.shared
+            if is_shared_now or not same(term.regressors.fitted, free.regressors.fitted):
+                uses.append(([free], [term]))
+        self._add(self._applied("means", uses), self._end, wording)
+
+    # The structure.
+
+    def _narrow_structure(self) -> None:
+        wide, narrow, found = self._leg
+        start, space = self._node.space, self._end.space
+        if wide.spelling.call.core == narrow.spelling.call.core:
+            for old, new in zip(start.families, space.families, strict=True):
+                if old is not new:
+                    self._aliases[old] = new
+            self._node = replace(self._node, space=space)
+            return
+        signed = start.signed or space.signed
+        is_proved = found.verdict is Verdict.PROVED
+        if is_proved and not signed and not self._node.means.constant and self._narrow_by_components(space):
+            return
+        target = self._under_narrow_structure()
+        if same(start.parameters, space.parameters) and target.means == self._node.means:
+            self._node = target
+            return
+        wording = words.describe(narrow.spelling.call.core, self._catalog, narrow.spelling.recognised)
+        if target.means != self._node.means:
+            wording += f"; {_means_in_words(self._node.means, target)}"
+        step = self._add_general("graph" if signed else "any", target, wording)
+        step.assumed = not is_proved
+
+    def _under_narrow_structure(self) -> Hypothesis:
+        """The means stay as they are, if their terms are known there. Else one step changes both."""
+        target = replace(self._node, space=self._end.space)
+        if not target.means.constant or target.means.blocks == self._end.means.blocks:
+            return target
+        if target.space.concrete:
+            with suppress(HypalgebraError):
+                _ = target.terms
+                return target
+        return replace(self._end, common=self._node.common)
+
+    def _narrow_by_components(self, space: Space) -> bool:
+        """Take elementary steps and then known edges. It is False, and takes none, if no rule finds them."""
+        coarse, named_parts = self._coarsened(space)
+        links = find_links(self._node.space, coarse)
         if links is None:
             return False
-        self._elementary(links)
-        self.node = replace(self.node, space=coarse)
-        for part in parts:
-            inner = list(families_of(part.parts))
-            if len(inner) == 1:
-                self.aliases[part.cover] = inner[0]
-            entry = self._catalog._edge_to(part.name)
-            assert entry
-            self._replace(entry, [part.cover], inner, arguments=self._arguments(part))
-        self.node = replace(self.node, space=space)
+        self._take_elementary_steps(links)
+        self._node = replace(self._node, space=coarse)
+        for part in named_parts:
+            families = list(families_of(part.parts))
+            if len(families) == 1:
+                self._aliases[part.cover] = families[0]
+            application = self._known_edge(part)
+            assert application is not None
+            self._replace([part.cover], families, [application])
+        self._node = replace(self._node, space=space)
         return True
 
-    def _coarsened(self, wide: Space, narrow: Space) -> tuple[Space, list[Named]]:
-        """Leave unstructured each named part that a known edge reaches from inside the wide space."""
-        everything = narrow.coarsened(self._applies)
-        if not everything[1] or contains(wide, everything[0]):
-            return everything
-        return narrow.coarsened(
-            lambda part: (
-                self._applies(part) and contains(wide, narrow.coarsened(lambda other: other is part)[0])
-            )
-        )
+    def _coarsened(self, space: Space) -> tuple[Space, list[Named]]:
+        """Leave unstructured each named part that a known edge reaches from inside the present space."""
+        wide = self._node.space
 
-    def _arguments(self, part: Named) -> dict[str, object]:
-        parameters = self._catalog.structures[part.name].parameters
-        names = [name + "[]" * (kind == "sizes") for name, kind in parameters.items()]
-        return dict(zip(names, part.arguments, strict=True))
+        def has_edge(part: Named) -> bool:
+            return self._known_edge(part) is not None
 
-    def _applies(self, part: Named) -> bool:
-        entry = self._catalog._edge_to(part.name)
-        if not self._named or entry is None:
-            return False
-        if part.cover.kind != 1 and not formulas.mentions(entry.formulas["moment"], "d"):
-            return False
-        if "valid" not in entry.formulas:
-            return True
-        use = Application(
-            self._blocks([part.cover]), self._blocks(families_of(part.parts)), self._arguments(part)
-        )
-        values = Edge(entry, [use], self.node, self.node).values(use, Sampling.in_symbols(1, True, 1, False))
-        free = {name: sympy.Dummy(name) for name in "nN"}
-        with blaming(entry.file, f"edge {entry.name!r}", "valid"):
-            holds = formulas.condition(entry.formulas["valid"], values | free)
-        # A condition on the sample size is met later; one on the structure's sizes must be certain now.
-        return all(
-            clause is sympy.true or clause.has(*free.values()) for clause in sympy.And.make_args(holds)
-        )
+        def fits_alone(part: Named) -> bool:
+            without, _ = space.coarsened(lambda other: other is part)
+            return has_edge(part) and nesting(wide, without).is_certain
 
-    def _elementary(self, links: Sequence[Link]) -> None:
-        cuts, pools = _grouped(links, "wide"), _grouped(links, "narrow")
-        is_cut = {wide: not _one_each(wide, group) for wide, group in cuts.items()}
-        is_pooled = {narrow: not _one_each(narrow, group) for narrow, group in pools.items()}
-        settled = []
+        coarse, parts = space.coarsened(has_edge)
+        if not parts or nesting(wide, coarse).is_certain:
+            return coarse, parts
+        return space.coarsened(fits_alone)
+
+    def _known_edge(self, part: Named) -> Application | None:
+        entry = edge_to(self._catalog, part.name)
+        if entry is None or self._known_edges is KnownEdges.NONE or not suits_kind(entry, part.cover.kind):
+            return None
+        narrow = [self._node.term(family) for family in families_of(part.parts)]
+        arguments = named_arguments(self._catalog.structures[part.name], part.arguments)
+        application = applied(entry, [self._node.term(part.cover)], narrow, arguments)
+        for relation in application.validity(self._problem.sampling):
+            # A condition on the samples is met later, by the laws.
+            is_on_sizes = not relation.has(N, SAMPLE_SIZE, TOTAL_SIZE, SAMPLE_RANK, TOTAL_RANK)
+            if relation is sympy.false or (is_on_sizes and self._known_edges is KnownEdges.CERTAIN):
+                return None
+        return application
+
+    def _take_elementary_steps(self, links: Sequence[Link]) -> None:
+        by_wide, by_narrow = _by_wide(links), _by_narrow(links)
+        cut = {wide for wide, group in by_wide.items() if _is_several(wide, group)}
+        pooled = {narrow for narrow, group in by_narrow.items() if _is_several(narrow, group)}
+        links = [
+            self._settled(link, link.wide in cut, link.narrow in pooled, len(by_narrow[link.narrow]) == 1)
+            for link in links
+        ]
+        # The links may have split a family whose components are not all cut alike.
+        self._node = replace(self._node, space=replace(self._node.space, parts=tuple(by_wide)))
+        for wide, group in _by_wide(links).items():
+            if wide in cut:
+                self._take("cut", [wide], [link.piece for link in group], group)
         for link in links:
-            wide, narrow, piece, copy, _ = link
-            restricted = piece is not copy
-            if not is_pooled[narrow]:
-                copy = narrow
-            elif len(pools[narrow]) == 1:
-                copy = replace(copy, copies_of=narrow)
-            piece = wide if not is_cut[wide] else piece if restricted else copy
-            if not restricted and piece is not copy:
-                self.aliases[wide] = copy
-                copy = wide
-            settled.append(link._replace(piece=piece, copy=copy))
-        self.node = replace(self.node, space=replace(self.node.space, parts=tuple(cuts)))
-        for wide, group in _grouped(settled, "wide").items():
-            if is_cut[wide]:
-                self._replace(self._catalog._edge_for("cut"), [wide], [link.piece for link in group], group)
-        for link in settled:
             if link.piece is not link.copy:
-                self._replace(self._catalog._edge_for("restrict"), [link.piece], [link.copy], [link])
-        for narrow, group in _grouped(settled, "narrow").items():
-            if is_pooled[narrow]:
-                self._replace(self._catalog._edge_for("pool"), [link.copy for link in group], [narrow], group)
+                self._take("restrict", [link.piece], [link.copy], [link])
+        for narrow, group in _by_narrow(links).items():
+            if narrow in pooled:
+                self._take("pool", [link.copy for link in group], [narrow], group)
 
-    def _blocks(self, families: Iterable[Family]) -> tuple[Block, ...]:
-        means = self.node.means
-        return tuple(
-            Block(f, f.multiplicity * means.blocks, not self.node.common, means.shared) for f in families
-        )
+    def _settled(self, link: Link, is_cut: bool, is_pooled: bool, has_all_copies: bool) -> Link:
+        """Where a step is not needed, the family before it and the family after it are made one."""
+        wide, narrow, piece, copy, _ = link
+        is_restricted = piece is not copy
+        if not is_pooled:
+            copy = narrow
+        elif has_all_copies:
+            copy = replace(copy, copies_of=narrow)
+        if is_restricted:
+            return link._replace(piece=piece if is_cut else wide, copy=copy)
+        if is_cut:
+            return link._replace(piece=copy, copy=copy)
+        if wide is not copy:
+            self._aliases[wide] = copy
+        return link._replace(piece=wide, copy=wide)
+
+    def _take(self, action: str, old: Sequence[Family], new: Sequence[Family], links: Sequence[Link]) -> None:
+        use = list(map(self._node.term, old)), list(map(self._node.term, new))
+        step = self._replace(old, new, self._applied(action, [use]))
+        step.basis_dependent = any(link.arbitrary for link in links)
 
     def _replace(
-        self,
-        entry: EdgeEntry,
-        old: Sequence[Family],
-        new: Sequence[Family],
-        links: Sequence[Link] = (),
-        arguments: dict[str, object] | None = None,
-    ) -> None:
-        families, gone = self.node.space.families, set(old)
-        place = families.index(old[0])
-        before, after = ([f for f in part if f not in gone] for part in (families[:place], families[place:]))
-        target = replace(self.node, space=replace(self.node.space, parts=(*before, *new, *after)))
-        use = Application(self._blocks(old), self._blocks(new), arguments or {})
-        arbitrary = any(link.arbitrary for link in links)
-        self.edges.append(Edge(entry, [use], self.node, target, basis_dependent=arbitrary))
-        self.node = target
+        self, old: Sequence[Family], new: Sequence[Family], applications: Sequence[Application]
+    ) -> Step:
+        """A step to the hypothesis that has the new families where the first of the old ones stood."""
+        gone = set(old)
+        families: list[Family] = []
+        for family in self._node.space.families:
+            if family is old[0]:
+                families += new
+            elif family not in gone:
+                families.append(family)
+        space = replace(self._node.space, parts=tuple(families))
+        return self._add(applications, replace(self._node, space=space))
 
 
-def _grouped(links: Sequence[Link], side: str) -> dict[Family, list[Link]]:
+def _means_in_words(before: Means, target: Hypothesis) -> str:
+    after = target.means
+    claims = []
+    if after.shared and not before.shared:
+        claims.append("the samples have one mean vector")
+    if after.zero:
+        claims.append("the mean is zero")
+    elif after.blocks != before.blocks and same(after.blocks * after.parts, target.space.dimension):
+        claims.append("all variables have one mean")
+    elif after.blocks != before.blocks:
+        claims.append(f"the {words.size_text(after.blocks)} blocks have one mean vector")
+    return ", and ".join(claims)
+
+
+def _by_wide(links: Sequence[Link]) -> dict[Family, list[Link]]:
     groups = defaultdict(list)
     for link in links:
-        groups[getattr(link, side)].append(link)
+        groups[link.wide].append(link)
     return groups
 
 
-def _one_each(family: Family, links: Sequence[Link]) -> bool:
-    pieces = summed(
-        (link.piece.count, link.piece.length if family.length is None else None) for link in links
-    )
-    return len(links) == 1 and same(pieces, family.count)
+def _by_narrow(links: Sequence[Link]) -> dict[Family, list[Link]]:
+    groups = defaultdict(list)
+    for link in links:
+        groups[link.narrow].append(link)
+    return groups
+
+
+def _is_several(family: Family, links: Sequence[Link]) -> bool:
+    """Whether these links give each component of the family more than one piece."""
+    if len(links) > 1:
+        return True
+    piece = links[0].piece
+    length = piece.length if family.length is None else None
+    return not same(summed([(piece.count, length)]), family.count)

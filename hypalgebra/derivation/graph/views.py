@@ -1,88 +1,107 @@
-"""Graphs of hypotheses as users get them: networkx graphs with text for nodes."""
+"""Graphs of hypotheses as users and reports get them."""
 
-from collections import Counter
-from itertools import permutations
-from typing import Any
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
 
 import networkx as nx
 
 from ... import limits
-from ...errors import listing
-from ...hypotheses.hypothesis import Hypothesis
-from ...hypotheses.sizes import is_number, tidy
-from ...hypotheses.spaces.projection import contains
-from ...language.building import naming
-from ...language.building.builder import Builder, outlines
-from ...language.catalog import Catalog, built_in
-from ...language.words import shortened, size_text
+from ...errors import HypalgebraError
+from ...hypotheses import Hypothesis, Size, is_number, tidy
+from ...language import Builder, Catalog, built_in, instances, shortened, size_text
 from ..path import Path
+from . import names
+from .between import inclusions
+from .lattice import HypothesisGraph, Lattice, Node
 
 _LARGEST_LATTICE = 240
 
 
-def derivation_graph(path: Path) -> nx.DiGraph:
-    """The path, and the other routes that the catalog's edges give between the same waypoints."""
-    if any(edge.entry.null for edge in path.edges):
-        path.add(path.route(named=False).edges)
-    if path.null.common != path.alternative.common:
-        path.add(path.route(samples_first=False).edges)
-    labels, taken = {}, Counter[str]()
-    for node in path.graph:
-        label = _label(node, path)
-        labels[node] = label + "′" * taken[label]
-        taken[label] += 1
+def _plain(size: Size) -> int | str:
+    """A number or a text, which any file format can hold."""
+    if is_number(size):
+        return int(size)
+    return size_text(size)
+
+
+def searched_graph(lattice: Lattice, nodes: Sequence[Node], path: Path) -> nx.DiGraph:
+    """The whole lattice, with the path through these nodes marked, and with that path's own steps on it."""
+    lattice.complete()
+    own_steps = dict(zip(pairwise(nodes), path.steps, strict=True))
     graph = nx.DiGraph()
-    for node, label in labels.items():
-        graph.add_node(
-            label,
-            parameters=_plain(node.space.parameters * (1 if node.common else node.samples)),
-            on_path=False,
+    for node in lattice.graph:
+        also = ", ".join(map(str, node.spellings[1:]))
+        parameters = _plain(node.hypothesis.covariance_parameters)
+        graph.add_node(node, parameters=parameters, also=also, on_path=node in nodes)
+    for wide, narrow, facts in lattice.graph.edges(data=True):
+        step = own_steps.get((wide, narrow), facts["step"])
+        on_path = (wide, narrow) in own_steps
+        graph.add_edge(
+            wide,
+            narrow,
+            step=step,
+            name=step.name,
+            df=_plain(step.lost_parameters),
+            cost=facts["cost"],
+            on_path=on_path,
         )
-    for wide, narrow, edge in path.graph.edges(data="edge"):
-        pair, on_path = (labels[wide], labels[narrow]), edge in path.edges
-        graph.add_edge(*pair, name=edge.entry.name, df=_plain(edge.df), on_path=on_path)
-        for label in pair:
-            graph.nodes[label]["on_path"] |= on_path
     return graph
 
 
-def path_labels(path: Path) -> list[str]:
-    return [_label(node, path) for node in (path.alternative, *(edge.target for edge in path.edges))]
+def named_graph(lattice: Lattice, nodes: Sequence[Node], path: Path) -> nx.DiGraph:
+    """For a picture: the path and the named structures, in text. Steps between them are one edge."""
+    whole = searched_graph(lattice, nodes, path)
+    shown = {node for node in whole if node in nodes or node.is_named_structure}
+    distinct = names.Distinct()
+    labels = {node: distinct(_short_label(lattice, node)) for node in whole if node in shown}
+    graph = nx.DiGraph()
+    for node, label in labels.items():
+        graph.add_node(label, parameters=whole.nodes[node]["parameters"], on_path=node in nodes)
+    for start in labels:
+        # The ways out of a node end at the first shown node that they meet.
+        onward = nx.subgraph_view(
+            whole, filter_edge=lambda wide, _, start=start: wide is start or wide not in shown
+        )
+        for end, stops in nx.shortest_path(onward, start).items():
+            if end in shown and end is not start:
+                edges = [whole.edges[pair] for pair in pairwise(stops)]
+                name = ", ".join(dict.fromkeys(edge["name"] for edge in edges))
+                df = _plain(tidy(sum(edge["step"].lost_parameters for edge in edges)))
+                on_path = all(edge["on_path"] for edge in edges)
+                graph.add_edge(labels[start], labels[end], name=name, df=df, on_path=on_path)
+    return graph
 
 
-def _label(node: Hypothesis, path: Path) -> str:
-    for structure, hypothesis in path.waypoints:
-        if hypothesis == node and "Sum(" not in str(structure):
-            return shortened(str(structure), 60)
-    return _outline(node, path.alternative)
+def _short_label(lattice: Lattice, node: Node) -> str:
+    if len(node.name) <= names.LONGEST_LABEL:
+        return node.name
+    return names.label(lattice.problem, node.hypothesis)
 
 
-def _plain(size: Any) -> Any:
-    return int(size) if is_number(size) else size_text(size)
-
-
-def _outline(node: Hypothesis, alternative: Hypothesis) -> str:
-    """[r] is an unstructured matrix of order r."""
-    counts: Counter[Any] = Counter()
-    for family in node.space.families:
-        kind = {1: "", 2: " complex", 4: " quaternion"}.get(family.kind, f", d = {family.kind}")
-        copies = "" if family.multiplicity == family.kind else f"I({size_text(family.multiplicity)})⊗"
-        counts[f"{copies}[{size_text(family.rank)}{kind}]"] += family.sign * family.count
-    text = listing((_times(tidy(count), part) for part, count in counts.items()), 6)
-    if node.samples != 1:
-        text = f"{'common' if node.common else 'separate'} {text}"
-    return text if node.means == alternative.means else f"{text}; means constrained"
-
-
-def _times(count: Any, part: str) -> str:
-    text = size_text(count)
-    return (
-        part
-        if count == 1
-        else f"({text}) × {part}"
-        if getattr(count, "is_Add", False)
-        else f"{text} × {part}"
-    )
+def routes_graph(path: Path) -> nx.DiGraph:
+    """The path, and the other routes between the same waypoints, in plain text and numbers."""
+    problem = path.problem
+    routes = HypothesisGraph(problem)
+    nodes = routes.add(path.steps, is_own=True)
+    routes.add_other_routes(path.steps)
+    distinct = names.Distinct()
+    labels = {}
+    for node in routes.graph:
+        spelling = names.given_spelling(problem, node.hypothesis)
+        if spelling is None:
+            labels[node] = distinct(names.outline(problem, node.hypothesis))
+        else:
+            labels[node] = distinct(shortened(str(spelling), names.LONGEST_LABEL))
+    graph = nx.DiGraph()
+    for node, label in labels.items():
+        graph.add_node(label, parameters=_plain(node.hypothesis.covariance_parameters), on_path=node in nodes)
+    for wide, narrow, step in routes.graph.edges(data="step"):
+        on_path = step in path.steps
+        graph.add_edge(
+            labels[wide], labels[narrow], name=step.name, df=_plain(step.lost_parameters), on_path=on_path
+        )
+    return graph
 
 
 def lattice(variables: int, catalog: Catalog | None = None) -> nx.DiGraph:
@@ -90,26 +109,42 @@ def lattice(variables: int, catalog: Catalog | None = None) -> nx.DiGraph:
 
     Structures that take a list of sizes are left out. Two spellings of one structure are one node.
 
+    Parameters
+    ----------
+    variables : int
+        From 1 to 240.
+    catalog : Catalog, optional
+        What `load_catalog` returned. By default it is the built-in catalog.
+
+    Returns
+    -------
+    networkx.DiGraph
+        A node is a structure's name, and has its number of `parameters` and its other names in `also`.
+        An edge has `df`, the number of parameters that it removes.
+
+    Raises
+    ------
+    HypalgebraError
+        If the number of variables is beyond those limits.
+
+    Examples
+    --------
     >>> list(nx.topological_sort(lattice(2)))[0], lattice(2).nodes["spherical(2)"]["parameters"]
     ('unstructured(2)', 1)
     """
-    variables, catalog = (
-        limits.whole("the number of variables", variables, 1, _LARGEST_LATTICE),
-        catalog or built_in(),
-    )
+    variables = limits.whole("the number of variables", variables, 1, _LARGEST_LATTICE)
+    catalog = catalog or built_in()
     spellings: dict[Hypothesis, list[str]] = {}
-    for call in naming.instances(outlines(catalog), variables):
-        spellings.setdefault(Builder(catalog, names=False).hypothesis(call), []).append(str(call))
-    nested = nx.DiGraph()
-    nested.add_nodes_from(names[0] for names in spellings.values())
-    nested.add_edges_from(
-        (spellings[wide][0], spellings[narrow][0])
-        for wide, narrow in permutations(spellings, 2)
-        if contains(wide.space, narrow.space)
-    )
-    graph = nx.transitive_reduction(nested)
-    for node, (name, *others) in spellings.items():
-        graph.nodes[name].update(parameters=node.space.parameters, also=", ".join(others))
-    for wide, narrow, attributes in graph.edges(data=True):
-        attributes["df"] = graph.nodes[wide]["parameters"] - graph.nodes[narrow]["parameters"]
+    for instance in instances(catalog, variables):
+        with suppress(HypalgebraError):  # A user's structure may not exist at every size.
+            spellings.setdefault(Builder(catalog).hypothesis(instance.call), []).append(str(instance.call))
+    spaces = [hypothesis.space for hypothesis in spellings]
+    first_names = [found[0] for found in spellings.values()]
+    graph = nx.DiGraph()
+    for space, (name, *others) in zip(spaces, spellings.values(), strict=True):
+        graph.add_node(name, parameters=space.parameters, also=", ".join(others))
+    for wide, narrow in sorted(nx.transitive_reduction(inclusions(spaces)).edges):
+        graph.add_edge(
+            first_names[wide], first_names[narrow], df=spaces[wide].parameters - spaces[narrow].parameters
+        )
     return graph

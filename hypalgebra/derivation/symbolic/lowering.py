@@ -1,47 +1,62 @@
 """From a formula, with numbers for its sizes, to the flat list of factors that every back end reads."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
 import sympy
 
 from ...distributions import Factors
 from ...errors import HypalgebraError
-from ..sampling import Design
-from .symbols import (
+from ...hypotheses import (
     SAMPLE,
     SAMPLE_RANK,
     SAMPLE_SIZE,
     TOTAL_RANK,
     TOTAL_SIZE,
-    GammaP,
-    Gig,
-    Logbeta,
+    Design,
     N,
-    Prod,
-    h,
+    Size,
+    SizeValues,
 )
+from .symbols import GammaP, Gig, Logbeta, Prod, h
+
+Exact: TypeAlias = int | Fraction
 
 _MOST_TERMS = 5_000_000
+_MOST_BITS_IN_POWER = 900
+_ROUNDING = 1e-13  # in a sum of logarithms, beside the sizes of its terms
+
+
+class Rest(NamedTuple):
+    """e^(constant + drift·h): what a formula has beyond its normalised factors."""
+
+    constant: float
+    drift: float
 
 
 class Lowering:
-    """Evaluates in exact arithmetic. `sizes` gives symbolic sizes their numbers, by name."""
+    """Multiplies formulas together in exact arithmetic. `sizes` gives symbolic sizes their numbers."""
 
-    def __init__(self, design: Design, sizes: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, design: Design, sizes: SizeValues | None = None) -> None:
         self._design, self._sizes = design, sizes or {}
-        total_size, total_rank = design.totals
-        mean_size = Fraction(total_size, len(design.sizes))
-        self._bound: dict[Any, Any] = {N: mean_size, TOTAL_SIZE: total_size, TOTAL_RANK: total_rank}
-        self._gammas: Counter[tuple[Any, Any]] = Counter()
-        self._summands: list[tuple[Fraction, Fraction]] = []
-        self._powers: Counter[tuple[Any, bool]] = Counter()  # the exponent of a base, and that of base^h
+        self._bound: dict[sympy.Symbol, Exact] = {
+            N: Fraction(design.total_size, len(design.sizes)),
+            TOTAL_SIZE: design.total_size,
+            TOTAL_RANK: design.total_rank,
+        }
+        self._gammas: dict[tuple[Exact, Exact], Exact] = defaultdict(
+            int
+        )  # the power of each Γ(offset + slope·h)
+        self._summands: list[tuple[Fraction, Exact]] = []  # each rate with its shape
+        self._constants: dict[Exact, Exact] = defaultdict(int)  # the power of each base
+        self._exponentials: dict[Exact, Exact] = defaultdict(int)  # the power of each base^h
         self._terms = 0
 
-    def number(self, formula: Any) -> Any:
+    def number(self, formula: Size) -> Exact:
+        """The value of a formula in the sizes, and in the indices that are bound just now."""
         if isinstance(formula, int):
             return formula
         if formula.is_Rational:
@@ -49,13 +64,13 @@ class Lowering:
         if formula in self._bound:
             return self._bound[formula]
         if formula.is_Symbol and formula.name in self._sizes:
-            return self._sizes[formula.name]
+            return self.number(self._sizes[formula.name])
         if isinstance(formula, sympy.Indexed):
-            return self._sizes[str(formula.base)][self.number(formula.indices[0]) - 1]
+            entries = self._sizes[str(formula.base)]
+            assert isinstance(entries, tuple)
+            return entries[int(self.number(formula.indices[0])) - 1]
         if isinstance(formula, sympy.Sum):
-            *inner, outer = formula.limits
-            term = sympy.Sum(formula.function, *inner) if inner else formula.function
-            return sum(times * self.number(term) for times in self._each(*outer))
+            return self._sum(formula)
         if type(formula) not in _OPERATIONS:
             raise HypalgebraError(f"{formula} does not stand for a rational number here")
         try:
@@ -63,9 +78,14 @@ class Lowering:
         except ZeroDivisionError:
             raise HypalgebraError(f"{formula} divides by zero at these sizes") from None
 
-    def take(self, formula: sympy.Expr, power: Any = 1) -> "Lowering":
+    def _sum(self, formula: sympy.Sum) -> Exact:
+        *inner, outer = formula.limits
+        term = sympy.Sum(formula.function, *inner) if inner else formula.function
+        return sum(times * self.number(term) for times in self._each(*outer))
+
+    def take(self, formula: sympy.Expr, power: Exact = 1) -> "Lowering":
         """Multiply by formula^power."""
-        if not power or formula == 1:
+        if power == 0 or formula == 1:
             return self
         if formula.is_Mul:
             for factor in formula.args:
@@ -73,68 +93,78 @@ class Lowering:
         elif isinstance(formula, Prod):
             for times in self._each(*formula.args[1:]):
                 self.take(formula.args[0], power * times)
+        elif formula.is_Pow:
+            self._take_power(formula, power)
         elif isinstance(formula, GammaP):
-            order, kind = (self.number(argument) for argument in formula.args[:2])
-            offset, slope = self._linear(formula.args[2])
-            for j in self._range(0, order - 1):
-                self._gammas[offset - Fraction(kind * j, 2), slope] += power
+            self._take_gamma_p(formula, power)
         elif isinstance(formula, Logbeta):
-            first, second, scale = map(self.number, formula.args)
-            for offset, sign in ((first, 1), (first + second, -1)):
-                self._gammas[offset, scale] += sign * power
-                self._gammas[offset, 0] -= sign * power
+            self._take_logbeta(formula, power)
         elif isinstance(formula, Gig):
             shape, rate = map(self.number, formula.args)
             self._summands.append((Fraction(rate), shape * power))
-        elif formula.is_Pow and formula.exp.has(h):
-            base, (constant, slope) = self.number(formula.base), self._linear(formula.exp)
-            self._powers[base, False] += constant * power
-            self._powers[base, True] += slope * power
-        elif formula.is_Pow:
-            self.take(formula.base, power * self.number(formula.exp))
         elif formula.has(h):
             # a + b·h is Γ(a + 1 + b·h)/Γ(a + b·h).
             offset, slope = self._linear(formula)
             self._gammas[offset + 1, slope] += power
             self._gammas[offset, slope] -= power
         else:
-            self._powers[self.number(formula), False] += power
+            self._constants[self.number(formula)] += power
         return self
 
+    def _take_power(self, formula: sympy.Pow, power: Exact) -> None:
+        if not formula.exp.has(h):
+            self.take(formula.base, power * self.number(formula.exp))
+            return
+        base = self.number(formula.base)
+        constant, slope = self._linear(formula.exp)
+        self._constants[base] += constant * power
+        self._exponentials[base] += slope * power
+
+    def _take_gamma_p(self, formula: GammaP, power: Exact) -> None:
+        order, kind = map(self.number, formula.args[:2])
+        offset, slope = self._linear(formula.args[2])
+        for j in self._range(0, order - 1):
+            self._gammas[offset - Fraction(kind * j, 2), slope] += power
+
+    def _take_logbeta(self, formula: Logbeta, power: Exact) -> None:
+        """Γ(a + c·h)·Γ(a + b) / (Γ(a + b + c·h)·Γ(a))."""
+        a, b, c = map(self.number, formula.args)
+        self._gammas[a, c] += power
+        self._gammas[a, 0] -= power
+        self._gammas[a + b, c] -= power
+        self._gammas[a + b, 0] += power
+
     def factors(self) -> Factors:
-        """What was taken, less the constant and the exponential that `log_rest` gives."""
-        gammas = [(a, b, power) for (a, b), power in self._gammas.items() if power]
-        if any(a <= 0 or b < 0 or power % 1 for a, b, power in gammas) or any(
-            rate <= 0 and shape for rate, shape in self._summands
-        ):
+        """What was taken, less the `rest`."""
+        gammas = [(offset, slope, power) for (offset, slope), power in self._gammas.items() if power]
+        bad_gamma = any(offset <= 0 or slope < 0 or power % 1 for offset, slope, power in gammas)
+        bad_rate = any(rate <= 0 and shape for rate, shape in self._summands)
+        if bad_gamma or bad_rate:
             raise HypalgebraError(
                 "it has a gamma function or a rate that is not positive, or not to a whole power"
             )
-        return Factors.of(
-            ((Fraction(a), Fraction(b), int(power)) for a, b, power in gammas if b), self._summands
-        )
+        in_h = [(Fraction(offset), Fraction(slope), int(power)) for offset, slope, power in gammas if slope]
+        return Factors.of(in_h, self._summands)
 
-    def log_rest(self) -> tuple[float, float]:
-        """(c, c') with formula = e^(c + c'·h) × factors. Each is 0 if it is rounding error."""
-        if any(base <= 0 for (base, _), power in self._powers.items() if power):
+    def rest(self) -> Rest:
+        """What was taken, over its `factors`. For a true moment both numbers are 0."""
+        constants = [(base, power) for base, power in self._constants.items() if power]
+        exponentials = [(base, power) for base, power in self._exponentials.items() if power]
+        if any(base <= 0 for base, _ in constants + exponentials):
             raise HypalgebraError("it has a factor that is not positive")
-        levels: Counter[Any] = Counter()
-        parts: tuple[list[float], list[float]] = ([], [])
+        # Each factor is Γ(offset + slope·h) over Γ(offset)·slope^(slope·h).
+        at_zero: dict[Exact, Exact] = defaultdict(int)
         for (offset, slope), power in self._gammas.items():
-            levels[offset] += power
+            at_zero[offset] += power
             if slope and power:
-                parts[1].append(float(power * slope) * math.log(slope))
-        parts[0].extend(float(power) * math.lgamma(offset) for offset, power in levels.items() if power)
-        for (base, in_h), power in self._powers.items():
-            if power:
-                parts[in_h].append(float(power) * math.log(base))
-        constant, drift = (
-            math.fsum(part) if abs(math.fsum(part)) > 1e-13 * sum(map(abs, part)) + 1e-13 else 0.0
-            for part in parts
-        )
-        return constant, drift
+                exponentials.append((slope, power * slope))
+        logs = [float(power) * math.lgamma(offset) for offset, power in at_zero.items() if power]
+        logs += [float(power) * math.log(base) for base, power in constants]
+        drifts = [float(power) * math.log(base) for base, power in exponentials]
+        return Rest(_sum_beyond_rounding(logs), _sum_beyond_rounding(drifts))
 
-    def _linear(self, formula: sympy.Expr) -> tuple[Any, Any]:
+    def _linear(self, formula: sympy.Expr) -> tuple[Exact, Exact]:
+        """(a, b) for a formula a + b·h."""
         values = []
         for place in (0, 1, 2):
             self._bound[h] = place
@@ -144,15 +174,15 @@ class Lowering:
             raise HypalgebraError(f"{formula} is not linear in h")
         return values[0], values[1] - values[0]
 
-    def _range(self, low: Any, high: Any) -> range:
-        self._terms += max(high - low, 0)
+    def _range(self, low: Exact, high: Exact) -> range:
+        self._terms += int(max(high - low, 0))
         if low % 1 or high % 1 or self._terms > _MOST_TERMS:
             raise HypalgebraError(
                 f"a range must have whole ends, and a formula at most {_MOST_TERMS:,} terms"
             )
         return range(int(low), int(high) + 1)
 
-    def _each(self, variable: sympy.Symbol, low: Any, high: Any) -> Iterator[int]:
+    def _each(self, variable: sympy.Symbol, low: Size, high: Size) -> Iterator[int]:
         """Bind the variable to each value in turn, and say how often that value occurs."""
         before = dict(self._bound)
         if variable == SAMPLE:
@@ -166,14 +196,22 @@ class Lowering:
         self._bound = before
 
 
-def _power(arguments: list[Any]) -> Fraction:
-    base, exponent = Fraction(arguments[0]), arguments[1]
-    if exponent % 1 or abs(exponent) * (abs(base.numerator) + base.denominator).bit_length() > 900:
+def _sum_beyond_rounding(terms: list[float]) -> float:
+    total = math.fsum(terms)
+    if abs(total) <= _ROUNDING * (1 + sum(map(abs, terms))):
+        return 0.0
+    return total
+
+
+def _power(arguments: Sequence[Exact]) -> Fraction:
+    base, exponent = Fraction(arguments[0]), Fraction(arguments[1])
+    bits = abs(exponent) * (abs(base.numerator) + base.denominator).bit_length()
+    if exponent % 1 or bits > _MOST_BITS_IN_POWER:
         raise HypalgebraError("a power of a size must be a small whole number")
     return base ** int(exponent)
 
 
-_OPERATIONS: dict[type, Any] = {
+_OPERATIONS: dict[type, Callable[[Sequence[Exact]], Exact]] = {
     sympy.Add: sum,
     sympy.Mul: math.prod,
     sympy.Pow: _power,

@@ -3,35 +3,27 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import NamedTuple
 
 import sympy
 
-from ...hypotheses.sizes import is_number, tidy
-from ..sampling import Sampling
-from .symbols import (
-    SAMPLE,
-    SAMPLE_SIZE,
-    TOTAL_SIZE,
-    GammaP,
-    Gig,
-    Logbeta,
-    Prod,
-    Range,
-    h,
-    index,
-    product_over,
-    size_of,
-    varies,
-)
+from ...hypotheses import SAMPLE, SAMPLE_SIZE, TOTAL_SIZE, Range, Size, is_number, size_of, tidy
+from .symbols import GammaP, Gig, Logbeta, Prod, h, index, product_over, varies
 
 _LONGEST_WRITTEN_OUT = 10
+_MOST_DIGITS_IN_BASE = 4
 
 
-def factors_of(
-    formula: Any, ranges: tuple[Range, ...] = (), power: Any = 1
-) -> Iterator[tuple[Any, Any, Any]]:
-    """(ranges, base, exponent) for each factor, however deep in products and powers it lies."""
+class Factor(NamedTuple):
+    """∏ base^power, over the ranges."""
+
+    ranges: tuple[Range, ...]
+    base: sympy.Expr
+    power: sympy.Expr
+
+
+def factors_of(formula: sympy.Expr, ranges: tuple[Range, ...] = (), power: Size = 1) -> Iterator[Factor]:
+    """Each factor, however deep in products and powers it lies."""
     if formula.is_Mul:
         for factor in formula.args:
             yield from factors_of(factor, ranges, power)
@@ -40,95 +32,122 @@ def factors_of(
     elif isinstance(formula, Prod):
         yield from factors_of(formula.args[0], (*ranges, formula.args[1:]), power)
     elif formula.is_Rational and formula.q > 1:
-        yield ranges, sympy.Integer(formula.p), power
-        yield ranges, sympy.Integer(formula.q), -power
+        yield Factor(ranges, sympy.Integer(formula.p), sympy.sympify(power))
+        yield Factor(ranges, sympy.Integer(formula.q), -sympy.sympify(power))
     else:
-        yield ranges, formula, power
+        yield Factor(ranges, formula, sympy.sympify(power))
 
 
 def collected(formula: sympy.Expr) -> sympy.Expr:
     """The same product, with each base once and one product sign for each range."""
-    exponents: dict[Any, list[Any]] = defaultdict(list)
-    for ranges, base, power in factors_of(formula):
-        if isinstance(base, GammaP):
-            base = GammaP(*(sympy.expand(tidy(argument)) for argument in base.args))
-        power = sympy.sympify(power)
-        while ranges and not varies(base, ranges[-1][0]) and not varies(power, ranges[-1][0]):
-            ranges, power = ranges[:-1], power * (ranges[-1][2] - ranges[-1][1] + 1)
-        for part, times in sympy.factorint(base).items() if base.is_Integer else [(base, 1)]:
-            exponents[ranges, sympy.sympify(part)].append(power * times)
-    factors = [(ranges, base, tidy(sympy.Add(*powers))) for (ranges, base), powers in exponents.items()]
-    return _nested(list(_with_primes_joined([factor for factor in factors if factor[2] != 0])))
-
-
-def _with_primes_joined(factors: list[tuple[Any, Any, Any]]) -> Iterator[tuple[Any, Any, Any]]:
-    """Primes cancel whatever the path was; then 2^(2x)·3^x is written 12^x again."""
-    alike = defaultdict(list)
-    for ranges, base, power in factors:
+    powers: dict[tuple[tuple[Range, ...], sympy.Expr], list[sympy.Expr]] = defaultdict(list)
+    for factor in factors_of(formula):
+        ranges, base, power = _without_idle_ranges(factor)
         if base.is_Integer:
-            content, rest = sympy.sympify(power).as_content_primitive()
-            alike[ranges, rest].append((base, content, power))
+            # As primes, constants cancel whatever the path was.
+            for prime, times in sympy.factorint(base).items():
+                powers[ranges, sympy.sympify(prime)].append(power * times)
+        elif isinstance(base, GammaP):
+            arguments = [sympy.expand(tidy(argument)) for argument in base.args]
+            powers[ranges, GammaP(*arguments)].append(power)
         else:
-            yield ranges, base, power
-    for (ranges, rest), primes in alike.items():
-        common = sympy.gcd_list([content for _, content, _ in primes])
-        if sum(content / common * math.log10(prime) for prime, content, _ in primes) < 4:
-            yield (
-                ranges,
-                sympy.Mul(*(prime ** (content / common) for prime, content, _ in primes)),
-                tidy(common * rest),
-            )
-        else:
-            yield from ((ranges, prime, power) for prime, _, power in primes)
+            powers[ranges, base].append(power)
+    factors = [Factor(ranges, base, tidy(sympy.Add(*added))) for (ranges, base), added in powers.items()]
+    return _nested(list(_with_primes_joined([factor for factor in factors if factor.power != 0])))
 
 
-def _nested(factors: list[tuple[Any, Any, Any]]) -> sympy.Expr:
-    inner = defaultdict(list)
+def _without_idle_ranges(factor: Factor) -> Factor:
+    """A product whose term ignores its index is a power."""
+    ranges, base, power = factor
+    while ranges:
+        variable, low, high = ranges[-1]
+        if varies(base, variable) or varies(power, variable):
+            break
+        ranges, power = ranges[:-1], power * (high - low + 1)
+    return Factor(ranges, base, power)
+
+
+def _with_primes_joined(factors: list[Factor]) -> Iterator[Factor]:
+    """2^(2x)·3^x is written 12^x again, unless that base would be long."""
+    multiples: dict[tuple[tuple[Range, ...], sympy.Expr], dict[sympy.Expr, sympy.Expr]] = defaultdict(dict)
+    powers = {}
+    for factor in factors:
+        if factor.base.is_Integer:
+            multiple, unit = sympy.sympify(factor.power).as_content_primitive()
+            multiples[factor.ranges, unit][factor.base] = multiple
+            powers[factor.ranges, factor.base] = factor.power
+        else:
+            yield factor
+    for (ranges, unit), of_primes in multiples.items():
+        common = sympy.gcd_list(list(of_primes.values()))
+        exponents = {prime: multiple / common for prime, multiple in of_primes.items()}
+        digits = sum(exponent * math.log10(prime) for prime, exponent in exponents.items())
+        if digits < _MOST_DIGITS_IN_BASE:
+            base = sympy.Mul(*(prime**exponent for prime, exponent in exponents.items()))
+            yield Factor(ranges, base, tidy(common * unit))
+        else:
+            yield from (Factor(ranges, prime, powers[ranges, prime]) for prime in of_primes)
+
+
+def _nested(factors: list[Factor]) -> sympy.Expr:
+    """Factors whose outermost range is the same go under one product sign."""
+    outside = []
+    inside: dict[Range, list[Factor]] = defaultdict(list)
     for ranges, base, power in factors:
-        if ranges and power != 0:
-            inner[ranges[0]].append((ranges[1:], base, power))
-    products = [Prod(_nested(group), *span) for span, group in inner.items()]
-    return sympy.Mul(*(base**power for ranges, base, power in factors if not ranges), *products)
+        if ranges:
+            inside[ranges[0]].append(Factor(ranges[1:], base, power))
+        else:
+            outside.append(base**power)
+    return sympy.Mul(*outside, *(Prod(_nested(group), *span) for span, group in inside.items()))
 
 
-def written_out(formula: sympy.Expr, chosen: Callable[[Prod], bool]) -> sympy.Expr:
+def written_out(formula: sympy.Expr, is_chosen: Callable[[Prod], bool]) -> sympy.Expr:
     """With the chosen products as a list of their factors, outermost first. Sample g gets the size N_g."""
     if not formula.has(Prod):
         return formula
-    if isinstance(formula, Prod) and is_number(*formula.args[2:]) and chosen(formula):
-        term, variable, low, high = formula.args
-        sized = variable == SAMPLE
-        places = (
-            {variable: sympy.Integer(n)} | ({SAMPLE_SIZE: size_of(n)} if sized else {})
-            for n in range(low, high + 1)
-        )
-        return sympy.Mul(*(written_out(term.xreplace(place), chosen) for place in places))
-    return formula.func(*(written_out(argument, chosen) for argument in formula.args))
+    if not (isinstance(formula, Prod) and is_number(*formula.args[2:]) and is_chosen(formula)):
+        return formula.func(*(written_out(argument, is_chosen) for argument in formula.args))
+    term, variable, low, high = formula.args
+    factors = []
+    for place in range(low, high + 1):
+        values = {variable: sympy.Integer(place)}
+        if variable == SAMPLE:
+            values[SAMPLE_SIZE] = size_of(place)
+        factors.append(written_out(term.xreplace(values), is_chosen))
+    return sympy.Mul(*factors)
+
+
+def runs_over_samples(product: Prod) -> bool:
+    return bool(product.args[1] == SAMPLE)
+
+
+def _is_worth_writing_out(product: Prod) -> bool:
+    *_, low, high = product.args
+    return runs_over_samples(product) or bool(high - low < _LONGEST_WRITTEN_OUT)
 
 
 def in_gammas(formula: sympy.Expr) -> sympy.Expr:
     """With the Logbeta and GIG factors spelled out."""
 
-    def logbeta(first: Any, second: Any, scale: Any) -> sympy.Expr:
-        moved = first + scale * h
-        above, below = (moved, first + second), (moved + second, first)
-        return sympy.Mul(*(GammaP(1, 1, x) / GammaP(1, 1, y) for x, y in zip(above, below, strict=True)))
+    def logbeta(a: sympy.Expr, b: sympy.Expr, c: sympy.Expr) -> sympy.Expr:
+        above = GammaP(1, 1, a + c * h) * GammaP(1, 1, a + b)
+        return above / (GammaP(1, 1, a + b + c * h) * GammaP(1, 1, a))
 
-    return formula.replace(Logbeta, logbeta).replace(Gig, lambda shape, rate: (rate / (rate + h)) ** shape)
+    def gig(shape: sympy.Expr, rate: sympy.Expr) -> sympy.Expr:
+        return (rate / (rate + h)) ** shape
+
+    return formula.replace(Logbeta, logbeta).replace(Gig, gig)
 
 
-def plain(formula: sympy.Expr, sampling: Sampling, variable: sympy.Expr = h) -> sympy.Expr:
+def plain(formula: sympy.Expr, samples: Size, variable: sympy.Expr = h) -> sympy.Expr:
     """In sympy's own gamma and Product, with `variable` for h. Short products are written out."""
 
-    def gamma_p(order: Any, kind: Any, argument: Any) -> sympy.Expr:
+    def gamma_p(order: sympy.Expr, kind: sympy.Expr, argument: sympy.Expr) -> sympy.Expr:
         step = index("s")
         return product_over(sympy.gamma(argument - kind * step / 2), [(step, 0, order - 1)])
 
-    formula = in_gammas(formula).replace(GammaP, gamma_p)
-    formula = written_out(
-        formula, lambda p: p.args[1] == SAMPLE or p.args[3] - p.args[2] < _LONGEST_WRITTEN_OUT
-    )
-    names = {h: variable}
+    formula = written_out(in_gammas(formula).replace(GammaP, gamma_p), _is_worth_writing_out)
+    values = {h: variable}
     if formula.has(TOTAL_SIZE):
-        names[TOTAL_SIZE] = sympy.Add(*map(size_of, range(1, sampling.samples + 1)))
-    return formula.xreplace(names).replace(Prod, lambda term, *span: sympy.Product(term, span))
+        values[TOTAL_SIZE] = sympy.Add(*map(size_of, range(1, samples + 1)))
+    return formula.xreplace(values).replace(Prod, lambda term, *span: sympy.Product(term, span))

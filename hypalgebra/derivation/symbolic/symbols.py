@@ -1,65 +1,62 @@
-"""The vocabulary of formulas. The functions here are inert: back ends say what they stand for."""
+"""The vocabulary of formulas. The functions here are inert: each back end says what they stand for."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import sympy
+from sympy.printing.latex import LatexPrinter
 
-from ...hypotheses.sizes import Size, is_number, tidy
+from ...hypotheses import SAMPLE, SAMPLE_RANK, SAMPLE_SIZE, Range, Size, is_number, tidy
 
 h = sympy.Symbol("h")
 t = sympy.Symbol("t", real=True)
-N = sympy.Symbol("N", integer=True, positive=True)
 
 
 def index(name: str) -> sympy.Symbol:
-    """Its assumptions keep it apart from a user's size of the same name."""
+    """The index of a product or a sum. Its assumptions keep it apart from a size of the same name."""
     return sympy.Symbol(name, integer=True)
 
 
-SAMPLE, COMPONENT, COPY = index("g"), index("kappa"), index("alpha")
-
-# The size of sample g and the rank of its design, and their totals over the samples.
-SAMPLE_SIZE, SAMPLE_RANK, TOTAL_SIZE, TOTAL_RANK = sympy.symbols("N_g q_g N_+ q_+", positive=True)
-
-Range = tuple[sympy.Symbol, Size, Size]
-
-
-def size_of(sample: int) -> sympy.Symbol:
-    return sympy.Symbol(f"N_{sample}", integer=True, positive=True)
+# Which of a family's components, and which of a component's copies.
+COMPONENT, COPY = index("kappa"), index("alpha")
 
 
 class GammaP(sympy.Function):
     """GammaP(p, d, x) = ∏_{j<p} Γ(x − d·j/2): the multivariate gamma function without its power of π."""
 
     @classmethod
-    def eval(cls, order: Any, kind: Any, argument: Any) -> Any:
+    def eval(cls, order: sympy.Expr, kind: sympy.Expr, argument: sympy.Expr) -> sympy.Expr | None:
         if order == 0:
             return sympy.S.One
-        return cls(1, 1, argument) if order == 1 and kind != 1 else None
+        if order == 1 and kind != 1:
+            return cls(1, 1, argument)
+        return None
 
 
 class Logbeta(sympy.Function):
     """Logbeta(a, b, c) = E[Y^(c·h)] for Y ~ Beta(a, b)."""
 
     @classmethod
-    def eval(cls, first: Any, second: Any, scale: Any) -> Any:
-        return sympy.S.One if second == 0 else None
+    def eval(cls, first: sympy.Expr, second: sympy.Expr, scale: sympy.Expr) -> sympy.Expr | None:
+        if second == 0:
+            return sympy.S.One
+        return None
 
 
 class Gig(sympy.Function):
     """Gig(s, λ) = (λ/(λ + h))^s, the factor of a Gamma(s, λ) summand of W."""
 
     @classmethod
-    def eval(cls, shape: Any, rate: Any) -> Any:
-        return sympy.S.One if shape == 0 else None
+    def eval(cls, shape: sympy.Expr, rate: sympy.Expr) -> sympy.Expr | None:
+        if shape == 0:
+            return sympy.S.One
+        return None
 
 
 class Prod(sympy.Function):
     """Prod(term, index, low, high). Unlike sympy's Product it is 1 over any empty range."""
 
     @property
-    def free_symbols(self) -> set[Any]:
+    def free_symbols(self) -> set[sympy.Basic]:
         term, variable, low, high = self.args
         return (term.free_symbols - _bound_by(variable)) | low.free_symbols | high.free_symbols
 
@@ -67,8 +64,11 @@ class Prod(sympy.Function):
 class det(sympy.Function):
     """The determinant of a block of the sample covariance matrix."""
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return rf"\left|{printer._print(self.args[0])}\right|" + (f"^{{{exp}}}" if exp else "")
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
+        bars = rf"\left|{printer._print(self.args[0])}\right|"
+        if exp:
+            return f"{bars}^{{{exp}}}"
+        return bars
 
 
 class tr(sympy.Function):
@@ -76,31 +76,44 @@ class tr(sympy.Function):
 
 
 def _bound_by(variable: sympy.Symbol) -> set[sympy.Symbol]:
-    return {variable, SAMPLE_SIZE, SAMPLE_RANK} if variable == SAMPLE else {variable}
+    """The size and the rank of sample g vary with g."""
+    if variable == SAMPLE:
+        return {SAMPLE, SAMPLE_SIZE, SAMPLE_RANK}
+    return {variable}
 
 
 def varies(term: sympy.Expr, variable: sympy.Symbol) -> bool:
+    """Whether the term changes with this index."""
     return bool(term.free_symbols & _bound_by(variable))
 
 
-def product_over(term: Any, ranges: Iterable[Range]) -> sympy.Expr:
+def product_over(term: Size, ranges: Iterable[Range]) -> sympy.Expr:
     """The ranges come outermost first. What does not vary becomes a power."""
-    term = sympy.sympify(term)
+    product = sympy.sympify(term)
     for variable, low, high in reversed(list(ranges)):
         count = tidy(high - low + 1)
-        if is_number(count) and count <= 1:
-            term = term.xreplace({variable: sympy.sympify(low)}) if count == 1 else sympy.S.One
-            continue
-        varying, fixed = sympy.sift(sympy.Mul.make_args(term), lambda f, v=variable: varies(f, v), True)
-        term = sympy.Mul(*fixed) ** count * (Prod(sympy.Mul(*varying), variable, low, high) if varying else 1)
-    return term
+        if is_number(count) and count < 1:
+            product = sympy.S.One
+        elif count == 1:
+            product = product.xreplace({variable: sympy.sympify(low)})
+        else:
+            factors = sympy.Mul.make_args(product)
+            varying = [factor for factor in factors if varies(factor, variable)]
+            product = sympy.Mul(*(factor for factor in factors if factor not in varying)) ** count
+            if varying:
+                product *= Prod(sympy.Mul(*varying), variable, low, high)
+    return product
 
 
-def sum_over(term: Any, ranges: Iterable[Range]) -> sympy.Expr:
-    term = sympy.sympify(term)
+def sum_over(term: Size, ranges: Iterable[Range]) -> sympy.Expr:
+    """The ranges come outermost first. What does not vary becomes a multiple."""
+    total = sympy.sympify(term)
     for variable, low, high in reversed(list(ranges)):
         count = high - low + 1
-        if is_number(count) and count <= 0:
+        if is_number(count) and count < 1:
             return sympy.S.Zero
-        term = sympy.Sum(term, (variable, low, high)) if varies(term, variable) else term * count
-    return term
+        if varies(total, variable):
+            total = sympy.Sum(total, (variable, low, high))
+        else:
+            total *= count
+    return total

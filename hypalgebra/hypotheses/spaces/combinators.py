@@ -1,8 +1,12 @@
-"""Build spaces from spaces. Sizes may be symbols throughout; bases are kept where they are numbers."""
+"""Build spaces from spaces. Each combinator builds the labels, and the bases too where sizes are numbers.
+
+With `exact`, a basis holds sympy numbers in place of doubles.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,10 +14,20 @@ from ... import limits
 from ...errors import HypalgebraError, excerpt
 from .. import bases
 from ..sizes import Size, is_number, summed, tidy
-from .space import Family, Part, Space, mapped
+from ..subspaces import labels
+from ..subspaces.labels import Label, Role
+from .space import EMPTY, Family, Part, Space, mapped
+
+
+class DiagonalBlock(NamedTuple):
+    """With a `length`, one block for each ℓ = 1, …, length."""
+
+    space: Space
+    length: Size | None = None
 
 
 def checked_dimension(dimension: Size) -> Size:
+    """The number of variables, if it is within the limit."""
     dimension = tidy(dimension)
     if is_number(dimension) and dimension > limits.VARIABLES:
         raise HypalgebraError(
@@ -23,117 +37,159 @@ def checked_dimension(dimension: Size) -> Size:
 
 
 def single(rank: Size, multiplicity: Size, exact: bool = False) -> Space:
-    """One component in the variables' own basis."""
+    """One real component, in the variables' own basis."""
     order = checked_dimension(rank * multiplicity)
     if order == 0:
-        return Space(0, ())
-    basis = bases.identity(order, exact).reshape(order, 1, rank, multiplicity) if is_number(order) else None
-    return Space(order, (Family(rank, multiplicity, basis=basis),))
+        return EMPTY
+    label = labels.tensor(labels.axis(rank, Role.RANK), labels.axis(multiplicity, Role.COPIES))
+    vectors = None
+    if is_number(order):
+        vectors = bases.identity(order, exact).reshape(order, 1, rank, multiplicity)
+    return Space(order, (Family(rank, multiplicity, label=label, vectors=vectors),))
 
 
-def block_diagonal(blocks: Sequence[tuple[Space, Any, int | None, Size]]) -> Space:
-    """From (space, key, position, length) for each block; the last three are passed to its families."""
-    dimension = checked_dimension(summed((space.dimension, length) for space, _, _, length in blocks))
-    concrete = is_number(dimension) and all(space.concrete for space, *_ in blocks)
+def _label(family: Family) -> Label:
+    """Only the families that steps cut out of others have none, and those are not combined."""
+    assert family.label is not None
+    return family.label
+
+
+def labelled_by_basis(space: Space) -> Space:
+    """For a space that was found numerically: its basis is all that is known of it."""
+
+    def labelled(family: Family) -> Family:
+        label = labels.Explicit(space.dimension, family.basis, family.kind, space.orthogonal)
+        return replace(family, label=label)
+
+    return space.map(labelled)
+
+
+def block_diagonal(blocks: Sequence[DiagonalBlock]) -> Space:
+    """The direct sum: independent blocks of variables, each with its own structure."""
+    dimension = checked_dimension(summed((block.space.dimension, block.length) for block in blocks))
+    concrete = is_number(dimension) and all(block.space.concrete for block in blocks)
     parts: list[Part] = []
-    start = 0
-    for space, key, position, length in blocks:
-        stop = start + space.dimension if concrete else 0
+    start: Size = 0
+    for block in blocks:
+        place = partial(_placed, dimension=dimension, start=start, length=block.length, concrete=concrete)
+        parts += mapped(block.space.parts, place)
+        start += summed([(block.space.dimension, block.length)])
+    return Space(dimension, tuple(parts), all(block.space.orthogonal for block in blocks))
 
-        def place(
-            family: Family, label: Any = (key, position, length), rows: Any = slice(start, stop)
-        ) -> Family:
-            if label[2] is not None and family.length is not None:
-                raise HypalgebraError(
-                    "a symbolic list of blocks cannot hold another; give one of them as numbers"
-                )
-            basis = None
-            if concrete:
-                basis = np.zeros((dimension, *family.basis.shape[1:]), family.basis.dtype)
-                basis[rows] = family.basis
-            return replace(
-                family,
-                basis=basis,
-                key=(label[0], *family.key),
-                position=family.position if label[1] is None else label[1],
-                length=family.length if label[2] is None else label[2],
-            )
 
-        parts += mapped(space.parts, place)
-        start = stop
-    return Space(dimension, tuple(parts), all(space.orthogonal for space, *_ in blocks))
+def _placed(family: Family, dimension: Size, start: Size, length: Size | None, concrete: bool) -> Family:
+    """The family of a block, as one of the whole matrix."""
+    if length is not None and family.length is not None:
+        raise HypalgebraError("a symbolic list of blocks cannot hold another; give one of them as numbers")
+    vectors = None
+    if concrete:
+        vectors = np.zeros((dimension, *family.basis.shape[1:]), family.basis.dtype)
+        vectors[start : start + len(family.basis)] = family.basis
+    label = labels.block(dimension, start, _label(family), length)
+    return replace(family, label=label, vectors=vectors, length=length or family.length)
 
 
 def is_commutative(space: Space) -> bool:
+    """Whether every component is a single variance."""
     return all(family.rank == 1 and family.sign > 0 for family in space.families)
 
 
 def kronecker(left: Space, right: Space) -> Space:
-    """The span of the Kronecker products. One of the two must be commutative."""
+    """The span of the Kronecker products. One of the two spaces must be commutative.
+
+    Each of its components (1, κ) and each component (r, μ) of the other give one, (r, κ·μ).
+    """
     dimension = checked_dimension(left.dimension * right.dimension)
     scalars_first = is_commutative(left)
     scalars, other = (left, right) if scalars_first else (right, left)
-
-    def product(scalar: Family, family: Family) -> Family:
-        if scalar.length is not None and family.length is not None:
-            raise HypalgebraError("kron takes one symbolic list of blocks; give the other as numbers")
-        count, multiplicity = scalar.count * family.count, scalar.multiplicity * family.multiplicity
-        basis = units = None
-        if scalar.basis is not None and family.basis is not None:
-            if dimension * count * family.rank * multiplicity > limits.MATRIX_ENTRIES:
-                raise HypalgebraError("the basis of this structure would be too large")
-            # Axes: two for the variables, two for the count, the rank, two for the multiplicity.
-            outer = scalar.basis[:, None, :, None, :, :, None] * family.basis[None, :, None, :, :, None, :]
-            basis = (outer if scalars_first else outer.swapaxes(0, 1)).reshape(
-                dimension, count, family.rank, -1
-            )
-            if family.kind > 1:
-                units = np.kron(np.eye(scalar.multiplicity)[None], family.units)
-        return replace(
-            family,
-            count=count,
-            multiplicity=multiplicity,
-            basis=basis,
-            units=units,
-            key=(scalar.key, family.key),
-            length=scalar.length if family.length is None else family.length,
-            position=scalar.position if family.position is None else family.position,
-        )
-
     parts: list[Part] = []
     for scalar in scalars.families:
-        parts += mapped(other.parts, lambda family, scalar=scalar: product(scalar, family))  # type: ignore[misc]
+        parts += mapped(other.parts, partial(_product, scalar, scalars_first=scalars_first))
     return Space(dimension, tuple(parts), left.orthogonal and right.orthogonal)
 
 
-def repeated(space: Space, times: Size, exact: bool) -> Space:
+def _product(scalar: Family, family: Family, scalars_first: bool) -> Family:
+    if scalar.length is not None and family.length is not None:
+        raise HypalgebraError("kron takes one symbolic list of blocks; give the other as numbers")
+    factors = [_label(scalar), _label(family)]
+    if not scalars_first:
+        factors.reverse()
+    product = replace(
+        family,
+        count=scalar.count * family.count,
+        multiplicity=scalar.multiplicity * family.multiplicity,
+        length=family.length or scalar.length,
+        label=labels.tensor(*factors),
+        vectors=None,
+        units=None,
+    )
+    if scalar.vectors is None or family.vectors is None:
+        return product
+    dimension = len(scalar.vectors) * len(family.vectors)
+    if dimension * product.count * product.size > limits.MATRIX_ENTRIES:
+        raise HypalgebraError("the basis of this structure would be too large")
+    # Axes: two for the variables, two for the count, the rank, and two for the multiplicity.
+    outer = scalar.vectors[:, None, :, None, :, :, None] * family.vectors[None, :, None, :, :, None, :]
+    if not scalars_first:
+        outer = outer.swapaxes(0, 1)
+    product = replace(product, vectors=outer.reshape(dimension, product.count, family.rank, -1))
+    if family.units is None:
+        return product
+    return replace(product, units=np.kron(np.eye(scalar.multiplicity)[None], family.units))
+
+
+def repeated(space: Space, times: Size, exact: bool = False) -> Space:
     """`times` independent blocks, each with its own parameters."""
     if times == 0 or space.dimension == 0:
-        return Space(0, ())
+        return EMPTY
     checked_dimension(times * space.dimension)
-    basis = bases.identity(times, exact)[:, :, None, None] if is_number(times) else None
-    return kronecker(Space(times, (Family(1, 1, count=times, basis=basis),)), space)
+    vectors = None
+    if is_number(times):
+        vectors = bases.identity(times, exact)[:, :, None, None]
+    variances = Family(1, 1, count=times, label=labels.axis(times, Role.COMPONENTS), vectors=vectors)
+    return kronecker(Space(times, (variances,)), space)
 
 
-def rotated(space: Space, rotation: np.ndarray) -> Space:
-    return space.map(lambda family: family.with_basis(lambda basis: np.tensordot(rotation, basis, 1)))
+def rotated(space: Space, basis: str, within: Size = 1, exact: bool = False) -> Space:
+    """The matrices Q·X·Qᵀ for X in the space, where Q is the "helmert" or the "hartley" basis.
+
+    A Helmert basis has two levels if the variables come in groups of size `within`.
+    """
+    if space.dimension == 0:
+        return space
+    if space.concrete and basis == "hartley":
+        space = transformed(space, bases.hartley(space.dimension, exact))
+    elif space.concrete:
+        space = transformed(space, bases.two_level_helmert(space.dimension // within, within, exact))
+    return space.map(lambda family: replace(family, label=labels.rotated(basis, within, _label(family))))
+
+
+def transformed(space: Space, matrix: np.ndarray) -> Space:
+    """With each basis vector multiplied by the matrix. The labels are left to the caller."""
+    return space.map(lambda family: replace(family, vectors=np.tensordot(matrix, family.basis, 1)))
 
 
 def over_field(space: Space, kind: int, exact: bool = False) -> Space:
-    """The structure of complex (kind 2) or quaternion (kind 4) data, in real variables: parts come in
-    turn.
+    """The structure of complex (kind 2) or quaternion (kind 4) data, in real variables.
+
+    The real parts come first, and then each imaginary part. A component (r, μ, 1) becomes
+    (r, kind·μ, kind).
     """
     if kind == 1:
         return space
     if any(family.kind > 1 for family in space.families):
         raise HypalgebraError("only a structure with real components can describe complex or quaternion data")
+    dimension = checked_dimension(kind * space.dimension)
+    (parts,) = single(1, kind, exact).families
 
-    def widen(family: Family) -> Family:
+    def widened(family: Family) -> Family:
+        copies = _product(parts, family, scalars_first=True)
         if family.rank == 1:
-            return family
-        units = (
-            None if family.basis is None else np.kron(bases.units(kind), np.eye(family.multiplicity // kind))
-        )
-        return replace(family, kind=kind, units=units)
+            return copies  # A variance is real over any field.
+        units = None
+        if family.vectors is not None:
+            units = np.kron(bases.units(kind), np.eye(family.multiplicity))
+        label = labels.tensor(labels.imaginary_parts(kind), _label(family))
+        return replace(copies, kind=kind, units=units, label=label)
 
-    return kronecker(single(1, kind, exact), space).map(widen)
+    return Space(dimension, mapped(space.parts, widened), space.orthogonal)

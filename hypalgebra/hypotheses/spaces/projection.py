@@ -1,15 +1,22 @@
-"""Maximum likelihood within a space: an orthogonal projection in each component."""
+"""Maximum likelihood within a space: an orthogonal projection in each component.
 
+Data come as rows whose squares add up to a matrix of sums of squares and products. Any leading
+axes, written …, are those of a stack of samples.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from .space import Family, Space
 
+# Fitting a member gives it back to about 1e-14, and moves any other generic matrix by 1e-3 or more.
+_UNCHANGED = 1e-8
+
 
 def coordinates(family: Family, rows: np.ndarray) -> np.ndarray:
-    """Rows in the family's basis: … × count × rows × rank × multiplicity."""
+    """Rows (… × rows × variables) in the family's basis: … × count × rows × rank × multiplicity."""
     flat = rows.reshape(-1, rows.shape[-1]) @ family.columns
     return np.moveaxis(flat.reshape(*rows.shape[:-1], *family.basis.shape[1:]), -3, -4)
 
@@ -20,119 +27,132 @@ def stacked(rotated: np.ndarray) -> np.ndarray:
 
 
 def estimates(family: Family, rotated: np.ndarray) -> np.ndarray:
-    """The projection of Σ row·rowᵀ on each component: of order r if real, and else of order r·μ."""
+    """The projection of Σ row·rowᵀ on each component, from the `coordinates` of the rows.
+
+    It is … × count × r × r for real components, and … × count × r·μ × r·μ for others.
+    """
     rows = stacked(rotated)
-    if family.kind == 1:
+    if family.units is None:
         return rows.swapaxes(-1, -2) @ rows / family.multiplicity
-    total: Any = 0
+    along_units = []
     for unit in family.units:
-        part = rows.swapaxes(-1, -2) @ stacked(rotated @ unit.T) / family.multiplicity
-        total = total + part[..., :, None, :, None] * unit[:, None, :]
+        coefficients = rows.swapaxes(-1, -2) @ stacked(rotated @ unit.T) / family.multiplicity
+        along_units.append(coefficients[..., :, None, :, None] * unit[:, None, :])
+    total = sum(along_units[1:], along_units[0])
     return total.reshape(*total.shape[:-4], family.size, family.size)
 
 
-def spread(family: Family, matrices: np.ndarray, basis: np.ndarray | None = None) -> np.ndarray:
-    """The basis times one matrix for each component, in the form that `estimates` gives."""
-    basis = family.basis if basis is None else basis
-    shape = (len(basis), family.count, matrices.shape[-1], -1)
-    moved = np.moveaxis(basis.reshape(shape), 0, -1)
-    product = matrices @ moved.reshape(*moved.shape[:2], -1)
-    return np.moveaxis(product.reshape(moved.shape), -1, 0).reshape(basis.shape)
+def spread(family: Family, matrices: np.ndarray) -> np.ndarray:
+    """The basis times one matrix for each component, given as `estimates` gives them.
+
+    The result is … × variables × columns, like the family's `columns`.
+    """
+    variables, order = len(family.basis), matrices.shape[-1]
+    # Axes: the components, the rows of their matrices, the copies, the variables.
+    by_component = np.moveaxis(family.basis.reshape(variables, family.count, order, -1), 0, -1)
+    product = matrices @ by_component.reshape(family.count, order, -1)
+    return product.reshape(*matrices.shape[:-3], -1, variables).swapaxes(-1, -2)
 
 
-def precision(terms: list[tuple[Family, np.ndarray]]) -> np.ndarray:
-    """The inverse of the fitted matrix, from the estimate of each component."""
-    scaled = [
-        family.sign * spread(family, _inverse(estimate)).reshape(family.columns.shape)
-        for family, estimate in terms
-    ]
-    return np.hstack(scaled) @ np.hstack([family.columns for family, _ in terms]).T
+def _combined(families: Sequence[Family], matrices: Sequence[np.ndarray]) -> np.ndarray:
+    """Σ sign·Q·X·Qᵀ over the families, where Q is a family's basis and X its matrices."""
+    scaled = [family.sign * spread(family, own) for family, own in zip(families, matrices, strict=True)]
+    return np.concatenate(scaled, -1) @ np.hstack([family.columns for family in families]).T
 
 
 def _inverse(matrices: np.ndarray) -> np.ndarray:
+    """Inverting the correlations keeps the digits of variables in very different units."""
     scale = np.sqrt(np.abs(np.einsum("...ii->...i", matrices)))
     outer = scale[..., :, None] * scale[..., None, :]
     return np.linalg.inv(matrices / outer) / outer
 
 
-def assembled(terms: list[tuple[Family, np.ndarray]], orthogonal: bool) -> np.ndarray:
-    """The fitted matrix, from the estimate of each component."""
-    if orthogonal and all(family.sign > 0 for family, _ in terms):
-        scaled = [spread(family, estimate).reshape(family.columns.shape) for family, estimate in terms]
-        matrix = np.hstack(scaled) @ np.hstack([family.columns for family, _ in terms]).T
+def assembled(families: Sequence[Family], matrices: Sequence[np.ndarray], orthogonal: bool) -> np.ndarray:
+    """The whole matrix, … × variables × variables, from the `estimates` of each family.
+
+    In general it is the inverses that add up, cliques with a plus and separators with a minus.
+    """
+    if orthogonal and all(family.sign > 0 for family in families):
+        whole = _combined(families, matrices)
     else:
-        matrix = _inverse(precision(terms))
-    return (matrix + matrix.T) / 2
+        whole = _inverse(_combined(families, [_inverse(own) for own in matrices]))
+    return (whole + whole.swapaxes(-1, -2)) / 2
 
 
-def fit(space: Space, root: np.ndarray) -> np.ndarray:
+def nearest_member(space: Space, root: np.ndarray) -> np.ndarray:
     """The member of the space that is most likely for the sample covariance rootᵀ·root."""
-    terms = [(family, estimates(family, coordinates(family, root))) for family in space.families]
-    return assembled(terms, space.orthogonal)
+    matrices = [estimates(family, coordinates(family, root)) for family in space.families]
+    return assembled(space.families, matrices, space.orthogonal)
 
 
 def unit_member(space: Space) -> np.ndarray:
     """The member whose components are all the identity. It is I itself if the basis is orthogonal."""
-    return _inverse(precision([(f, np.tile(np.eye(f.rank), (f.count, 1, 1))) for f in space.families]))
+    identities = [np.tile(np.eye(family.rank), (family.count, 1, 1)) for family in space.families]
+    return _inverse(_combined(space.families, identities))
 
 
 def normalised(space: Space, member: np.ndarray) -> Space:
-    """The same space in a basis whose unit member is this one, so that no Jacobian is left between spaces."""
+    """The same space in a basis whose unit member is this one.
+
+    Two spaces with one unit member need no Jacobian between their determinants.
+    """
     root = np.linalg.cholesky(member).T
 
     def scaled(family: Family) -> Family:
-        parts = estimates(family, coordinates(family, root))
+        matrices = estimates(family, coordinates(family, root))
         if family.kind == 1:
-            return replace(family, basis=spread(family, np.linalg.inv(np.linalg.cholesky(parts))))
-        values, vectors = np.linalg.eigh(parts)
-        return replace(
-            family, basis=spread(family, (vectors * values[:, None] ** -0.5) @ vectors.swapaxes(1, 2))
-        )
+            inverse_roots = np.linalg.inv(np.linalg.cholesky(matrices))
+        else:
+            # Only the symmetric root commutes with the imaginary units.
+            values, vectors = np.linalg.eigh(matrices)
+            inverse_roots = (vectors * values[:, None] ** -0.5) @ vectors.swapaxes(1, 2)
+        return replace(family, vectors=spread(family, inverse_roots).reshape(family.basis.shape))
 
     return replace(space.map(scaled), orthogonal=False)
 
 
 def generic_member(space: Space, random: np.random.Generator) -> np.ndarray:
     """A well-conditioned member with no relation among its entries that the space does not force."""
+    if not space.signed:
+        matrices = [_generic_components(family, random) for family in space.families]
+        return assembled(space.families, matrices, space.orthogonal)
     order = space.dimension
-    if space.signed:
-        root = np.eye(order) + random.standard_normal((order, order)) / (4 * np.sqrt(order))
-        return fit(space, root if space.orthogonal else root @ np.linalg.cholesky(unit_member(space)).T)
-    terms = []
-    for family in space.families:
-        rank, multiplicity = family.rank, family.multiplicity
-        noise = random.standard_normal((family.kind, family.count, rank, rank)) / (
-            8 * np.sqrt(rank * family.kind)
-        )
-        member = (
-            noise[0] + noise[0].swapaxes(1, 2) + random.uniform(2, 4, (family.count, 1, 1)) * np.eye(rank)
-        )
-        if family.kind > 1:
-            member = np.kron(member, np.eye(multiplicity)[None])
-            for part, unit in zip(noise[1:], family.units[1:], strict=True):
-                member += np.kron(part - part.swapaxes(1, 2), unit[None])
-        terms.append((family, member))
-    return assembled(terms, space.orthogonal)
+    root = np.eye(order) + random.standard_normal((order, order)) / (4 * np.sqrt(order))
+    if not space.orthogonal:
+        root = root @ np.linalg.cholesky(unit_member(space)).T
+    return nearest_member(space, root)
+
+
+def _generic_components(family: Family, random: np.random.Generator) -> np.ndarray:
+    """A multiple of I between 2 and 4, plus noise whose eigenvalues stay well below 1."""
+    rank = family.rank
+    noise = random.standard_normal((family.kind, family.count, rank, rank))
+    noise /= 8 * np.sqrt(rank * family.kind)
+    levels = random.uniform(2, 4, (family.count, 1, 1))
+    matrices = noise[0] + noise[0].swapaxes(1, 2) + levels * np.eye(rank)
+    if family.units is None:
+        return matrices
+    matrices = np.kron(matrices, np.eye(family.multiplicity)[None])
+    for part, unit in zip(noise[1:], family.units[1:], strict=True):
+        matrices += np.kron(part - part.swapaxes(1, 2), unit[None])
+    return matrices
 
 
 def holds(space: Space, member: np.ndarray) -> bool:
     """Whether a positive definite matrix lies in the space: fitting leaves it as it is."""
-    scale = np.sqrt(np.diag(member))
     try:
-        error = (fit(space, np.linalg.cholesky(member).T) - member) / np.outer(scale, scale)
+        change = nearest_member(space, np.linalg.cholesky(member).T) - member
     except np.linalg.LinAlgError:
         return False
-    return bool(np.abs(error).max() < 1e-8)
+    scale = np.sqrt(np.diag(member))
+    return bool(np.abs(change / np.outer(scale, scale)).max() < _UNCHANGED)
 
 
 def contains(outer: Space, inner: Space) -> bool:
     """Whether one space lies in another. The seed is fixed, so the answer is the same on every run."""
     if outer.dimension != inner.dimension or outer.parameters < inner.parameters:
         return False
-    if outer is inner or 2 * outer.parameters == outer.dimension * (outer.dimension + 1):
+    is_unstructured = 2 * outer.parameters == outer.dimension * (outer.dimension + 1)
+    if outer is inner or is_unstructured:
         return True
     return holds(outer, generic_member(inner, np.random.default_rng(1)))
-
-
-def equal(first: Space, second: Space) -> bool:
-    return first.parameters == second.parameters and contains(first, second)

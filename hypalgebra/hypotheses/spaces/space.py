@@ -1,22 +1,29 @@
-"""A structure in canonical form: families of like components, each with its basis."""
+"""A structure in canonical form: families of like components, each with its subspace.
+
+One basis, free of the parameters, makes every matrix of a structure block-diagonal. The blocks
+form components (r, μ, d): an unknown matrix of order r, each of whose eigenvalues occurs μ times,
+with d real numbers in an entry off the diagonal.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
 from ..sizes import Size, is_number, summed, tidy
+from ..subspaces.labels import Label
 
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """`count` components (r, μ, d): an unknown matrix of order r whose eigenvalues occur μ times each.
+    """`count` components with one `rank` r, `multiplicity` μ and `kind` d.
 
     In its basis a component is Σ_u X_u ⊗ units[u], where units[0] = I, X_0 is symmetric and the
-    other d − 1 matrices X_u are antisymmetric. Sizes may be symbols, and then there is no basis.
+    other d − 1 matrices X_u are antisymmetric. The subspace is known by its `vectors` where the
+    sizes are numbers, and by its `label` where they are symbols.
     """
 
     rank: Size
@@ -24,50 +31,71 @@ class Family:
     kind: int = 1
     count: Size = 1
     sign: int = 1  # −1 for the separators of a graph
-    basis: Any = None  # variables × count × rank × multiplicity
-    units: Any = None  # kind × multiplicity × multiplicity, or None for real components
-    length: Size = None  # the family stands for one family for each ℓ = 1, …, length
-    key: tuple[Any, ...] = ()  # the place in the expression, the same whatever the sizes are
-    position: int | None = None  # ℓ − 1, where the sizes are numbers
+    length: Size | None = None  # it stands for one family for each ℓ = 1, …, length
+    label: Label | None = None
+    vectors: np.ndarray | None = None  # variables × count × rank × multiplicity
+    units: np.ndarray | None = None  # kind × multiplicity × multiplicity; None for real components
     copies_of: "Family | None" = None  # the family whose μ copies these components are
+    is_meanless_part: bool = False  # the part of a component that a constant mean does not reach
 
     @property
     def size(self) -> Size:
+        """How many variables one component takes up."""
         return self.rank * self.multiplicity
 
     @property
+    def times(self) -> Size:
+        """How often one component counts in the likelihood."""
+        return self.sign * self.count
+
+    @property
     def parameters(self) -> Size:
-        """Of one component."""
+        """Of one component: r + d·r(r − 1)/2."""
         twice = self.rank * (2 + self.kind * (self.rank - 1))
-        return twice // 2 if is_number(twice) else twice / 2
+        if is_number(twice):
+            return twice // 2
+        return twice / 2
+
+    @property
+    def basis(self) -> np.ndarray:
+        """The vectors, for code that runs only where the sizes are numbers."""
+        assert self.vectors is not None
+        return self.vectors
 
     @property
     def columns(self) -> np.ndarray:
+        """The basis as a matrix with a row for each variable."""
         return self.basis.reshape(len(self.basis), -1)
 
-    def with_basis(self, change: Callable[[np.ndarray], np.ndarray], **changes: Any) -> "Family":
-        return replace(self, basis=None if self.basis is None else change(self.basis), **changes)
+    def only(self, chosen: np.ndarray) -> "Family":
+        """The components that a mask picks."""
+        return replace(self, count=int(chosen.sum()), vectors=self.basis[:, chosen], label=None)
 
     def singles(self) -> list["Family"]:
+        """Each component as a family of its own."""
         if self.count == 1:
             return [self]
-        return [replace(self, count=1, basis=self.basis[:, c : c + 1]) for c in range(self.count)]
+        return [
+            replace(self, count=1, vectors=self.basis[:, number : number + 1], label=None)
+            for number in range(self.count)
+        ]
 
 
 @dataclass(frozen=True, eq=False)
 class Named:
-    """Parts that make up a named structure which a known edge reaches from `cover`, in one step."""
+    """Parts that make up a named structure, which a known edge reaches from `cover` in one step."""
 
     name: str
-    arguments: tuple[Any, ...]
-    cover: Family
+    arguments: tuple[Size | tuple[Size, ...], ...]
+    cover: Family  # the same variables, unstructured
     parts: tuple["Family | Named", ...]
 
 
-Part = Family | Named
+Part: TypeAlias = Family | Named
 
 
 def families_of(parts: Iterable[Part]) -> Iterator[Family]:
+    """The families, however deep in named parts they lie."""
     for part in parts:
         if isinstance(part, Named):
             yield from families_of(part.parts)
@@ -76,17 +104,19 @@ def families_of(parts: Iterable[Part]) -> Iterator[Family]:
 
 
 def mapped(parts: Iterable[Part], change: Callable[[Family], Family]) -> tuple[Part, ...]:
-    return tuple(
-        replace(part, cover=change(part.cover), parts=mapped(part.parts, change))
-        if isinstance(part, Named)
-        else change(part)
-        for part in parts
-    )
+    """The parts with each family changed, the covers of named parts included."""
+    changed: list[Part] = []
+    for part in parts:
+        if isinstance(part, Named):
+            changed.append(replace(part, cover=change(part.cover), parts=mapped(part.parts, change)))
+        else:
+            changed.append(change(part))
+    return tuple(changed)
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """A set of covariance matrices. The basis is orthogonal unless the set lacks the identity."""
+    """A set of covariance matrices of order `dimension`. Its basis is orthogonal unless it lacks I."""
 
     dimension: Size
     parts: tuple[Part, ...]
@@ -98,35 +128,36 @@ class Space:
 
     @cached_property
     def concrete(self) -> bool:
-        return is_number(self.dimension) and all(family.basis is not None for family in self.families)
+        """Whether all sizes are numbers, so that there is a basis."""
+        return is_number(self.dimension) and all(family.vectors is not None for family in self.families)
 
     @cached_property
     def signed(self) -> bool:
+        """Whether it is a graph with separators, and so no linear space."""
         return any(family.sign < 0 for family in self.families)
 
     @cached_property
     def parameters(self) -> Size:
-        return summed((f.sign * f.count * f.parameters, f.length) for f in self.families)
+        return summed((family.times * family.parameters, family.length) for family in self.families)
 
     @cached_property
-    def signature(self) -> frozenset[Any]:
-        """The components without their basis. The law of a test depends on nothing else."""
-        counts: Counter[Any] = Counter()
-        for f in self.families:
-            counts[f.rank, f.multiplicity, f.kind, f.length] += f.sign * f.count
+    def signature(self) -> frozenset[Hashable]:
+        """The components without their subspaces. The law of a test depends on nothing else."""
+        counts: Counter[Hashable] = Counter()
+        for family in self.families:
+            counts[family.rank, family.multiplicity, family.kind, family.length] += family.times
         return frozenset((shape, tidy(count)) for shape, count in counts.items() if count != 0)
 
     @property
     def basis(self) -> np.ndarray:
         """The families' columns side by side: component by component, copy by copy."""
-        return np.hstack([f.basis.swapaxes(2, 3).reshape(self.dimension, -1) for f in self.families])
+        by_copy = [family.basis.swapaxes(2, 3) for family in self.families]
+        return np.hstack([vectors.reshape(self.dimension, -1) for vectors in by_copy])
 
-    def map(self, change: Callable[[Family], Family], dimension: Size = None) -> "Space":
-        return Space(
-            self.dimension if dimension is None else dimension, mapped(self.parts, change), self.orthogonal
-        )
+    def map(self, change: Callable[[Family], Family]) -> "Space":
+        return replace(self, parts=mapped(self.parts, change))
 
-    def coarsened(self, is_cut: Callable[[Named], bool]) -> tuple["Space", list[Named]]:
+    def coarsened(self, is_chosen: Callable[[Named], bool]) -> tuple["Space", list[Named]]:
         """The space with the outermost chosen named parts left unstructured, and those parts."""
         chosen: list[Named] = []
 
@@ -134,10 +165,13 @@ class Space:
             for part in parts:
                 if isinstance(part, Family):
                     yield part
-                elif is_cut(part):
+                elif is_chosen(part):
                     chosen.append(part)
                     yield part.cover
                 else:
                     yield from visit(part.parts)
 
-        return Space(self.dimension, tuple(visit(self.parts)), self.orthogonal), chosen
+        return replace(self, parts=tuple(visit(self.parts))), chosen
+
+
+EMPTY = Space(0, ())

@@ -1,130 +1,171 @@
-"""From a space back to words: its name in the catalog, or its matrix of symbols."""
+"""From a space back to its name in the catalog, and the catalog's structures of a given order."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from fractions import Fraction
-from itertools import product
-from typing import Any
+from dataclasses import replace
+from functools import lru_cache
+from itertools import permutations, product
+from typing import NamedTuple
 
 import numpy as np
 import sympy
 
 from ...errors import HypalgebraError
-from ...hypotheses.spaces.projection import equal, generic_member
-from ...hypotheses.spaces.space import Space
-from ..grammar import Call
-from ..text.patterns import pattern_text
+from ...hypotheses import (
+    Family,
+    Size,
+    Space,
+    is_number,
+    quotient,
+    same,
+    same_space,
+    summed,
+    tidy,
+    whole_quotient,
+)
+from ..calls import Call
+from ..catalog import Catalog
+from .builder import FIELDS, Builder
 
-_LARGEST_SYSTEM = 2_000_000
-
-# A structure's name and parameters, and its numbers of variables and of free entries in terms of those.
-Outline = tuple[str, list[sympy.Symbol], sympy.Expr, sympy.Expr]
+_MOST_PARAMETERS = 3
+_MOST_DIVISORS = 16  # of a symbolic order, beyond which only structures with one parameter are tried
 
 
-def instances(outlines: list[Outline], dimension: int, parameters: int | None = None) -> Iterator[Call]:
-    """Every catalog structure without list parameters that has this many variables, and parameters."""
-    divisors = [n for n in range(1, dimension + 1) if dimension % n == 0]
-    for name, symbols, order, count in outlines:
-        for sizes in product(*[divisors[1:] if len(symbols) > 1 else range(1, dimension + 1)] * len(symbols)):
-            values = dict(zip(symbols, map(sympy.Integer, sizes), strict=True))
-            if order.xreplace(values) == dimension and parameters in (None, count.xreplace(values)):
-                yield Call(name, sizes)
+class _Outline(NamedTuple):
+    """A structure's numbers of variables and of free entries, as formulas in its parameters.
+
+    They need no basis, and rule out nearly all candidates for a name.
+    """
+
+    name: str
+    symbols: list[sympy.Symbol]
+    order: sympy.Expr
+    entries: sympy.Expr
 
 
-def recognise(space: Space, outlines: list[Outline], build: Callable[[Call], Space]) -> Call | None:
-    """The catalog structure that is the same set of matrices, if there is one."""
-    for call in [*instances(outlines, space.dimension, space.parameters), *_block_forms(space)]:
+class Instance(NamedTuple):
+    """A catalog structure with sizes for its parameters, and its number of free entries."""
+
+    call: Call
+    parameters: Size
+
+
+@lru_cache(maxsize=8)
+def _outlines(catalog: Catalog) -> list[_Outline]:
+    """Of the structures without list parameters. Those with few parameters come first."""
+    outlines = []
+    for entry in sorted(catalog.structures.values(), key=lambda entry: len(entry.parameters)):
+        if "sizes" in entry.parameters.values() or len(entry.parameters) > _MOST_PARAMETERS:
+            continue
+        symbols = [sympy.Symbol(name, integer=True, positive=True) for name in entry.parameters]
         with suppress(HypalgebraError):
-            if equal(build(call), space):
+            space = Builder(catalog).space(Call(entry.name, tuple(symbols)))
+            entries = sympy.Add(*(family.times * family.parameters for family in space.families))
+            outlines.append(_Outline(entry.name, symbols, sympy.sympify(space.dimension), entries))
+    return outlines
+
+
+@lru_cache(maxsize=64)
+def instances(catalog: Catalog, dimension: Size) -> tuple[Instance, ...]:
+    """Every catalog structure without list parameters that has this many variables.
+
+    Where a structure has several parameters, each is a divisor of the dimension other than 1.
+    """
+    found = []
+    for name, symbols, order, entries in _outlines(catalog):
+        for sizes in product(_candidates(dimension, order, symbols), repeat=len(symbols)):
+            values = dict(zip(symbols, map(sympy.sympify, sizes), strict=True))
+            if same(order.xreplace(values), dimension):
+                found.append(Instance(Call(name, sizes), tidy(entries.xreplace(values))))
+    return tuple(found)
+
+
+def _candidates(dimension: Size, order: sympy.Expr, symbols: Sequence[sympy.Symbol]) -> Sequence[Size]:
+    """The values that are worth trying for each parameter."""
+    if len(symbols) != 1:
+        divisors = _divisors(dimension)[1:]
+        return divisors if is_number(dimension) or len(divisors) <= _MOST_DIVISORS else []
+    constant, rest = sympy.expand(order).as_coeff_Add()
+    slope, variable = rest.as_coeff_Mul()
+    if variable == symbols[0] and is_number(constant, slope):
+        solution = whole_quotient(tidy(dimension - constant), int(slope))
+        is_possible = solution is not None and not sympy.sympify(solution).is_nonpositive
+        return [solution] if is_possible else []
+    return range(1, dimension + 1) if is_number(dimension) else []
+
+
+def _divisors(size: Size) -> list[Size]:
+    """Rising, for a number. For a formula they are the products of its factors, with 1 first."""
+    if is_number(size):
+        return sympy.divisors(size)
+    constant, factors = sympy.factor_list(size)
+    if not constant.is_Integer or sympy.sympify(size).has(sympy.Sum):
+        return [1, size]
+    divisors = sympy.divisors(constant)
+    for factor, power in factors:
+        divisors = [tidy(divisor * factor**times) for times in range(power + 1) for divisor in divisors]
+    return divisors
+
+
+def list_instances(catalog: Catalog, lists: Sequence[sympy.Symbol]) -> Iterator[Call]:
+    """The structures whose parameters are all lists, with these symbolic lists in every order."""
+    for entry in catalog.structures.values():
+        if set(entry.parameters.values()) == {"sizes"}:
+            for chosen in permutations(lists, len(entry.parameters)):
+                yield Call(entry.name, chosen)
+
+
+def recognise(
+    catalog: Catalog,
+    space: Space,
+    field: str = "real",
+    length: Size | None = None,
+    further: Sequence[Call] = (),
+) -> Call | None:
+    """The catalog structure that is the same set of matrices over this field, if there is one.
+
+    `further` calls are tried too, and `length` is that of their symbolic lists.
+    """
+    parts = FIELDS[field]
+    calls = [
+        instance.call
+        for instance in instances(catalog, quotient(space.dimension, parts))
+        if _may_have(instance, space, parts)
+    ]
+    for call in [*calls, *further, *_block_forms(space, parts)]:
+        with suppress(HypalgebraError):
+            if same_space(Builder(catalog, length).hypothesis(call, field).space, space):
                 return call
     return None
 
 
-def _block_forms(space: Space) -> list[Call]:
-    singles = [one for family in space.families for one in family.singles()]
-    singles.sort(key=lambda one: int((np.abs(one.columns).max(axis=1) > 1e-9).argmax()))
-    ranks, copies = tuple(one.rank for one in singles), tuple(one.multiplicity for one in singles)
+def _may_have(instance: Instance, space: Space, parts: int) -> bool:
+    """Whether it has as many free entries. Over another field those of the real parts are counted."""
+    if parts == 1:
+        return same(instance.parameters, space.parameters)
+    real = ((family.times * replace(family, kind=1).parameters, family.length) for family in space.families)
+    return same(instance.parameters, summed(real))
+
+
+def _block_forms(space: Space, parts: int) -> list[Call]:
+    """The structure that the space is if its components are blocks of neighbouring variables."""
+    if space.signed or any(
+        family.length is not None or not is_number(family.count) for family in space.families
+    ):
+        return []
+    if space.concrete:
+        components = [one for family in space.families for one in family.singles()]
+        components.sort(key=_first_variable)
+    else:
+        components = [family for family in space.families for _ in range(family.count)]
+    ranks = tuple(component.rank for component in components)
+    copies = tuple(quotient(component.multiplicity, parts) for component in components)
     if set(copies) == {1}:
         return [Call("block_independent", (ranks,))]
-    return [Call("block_scalar", (copies,)) if set(ranks) == {1} else Call("hyper_block", (ranks, copies))]
+    if set(ranks) == {1}:
+        return [Call("block_scalar", (copies,))]
+    return [Call("hyper_block", (ranks, copies))]
 
 
-def spelled(space: Space, find_name: Callable[[Space], Call | None]) -> str:
-    """Text in the structure language that gives this space."""
-    if name := find_name(space):
-        return str(name)
-    order, member = space.dimension, generic_member(space, np.random.default_rng(4))
-    if np.allclose(member, member[::-1, ::-1]) and space.parameters == (order + 1) ** 2 // 4:
-        return f"invariant({order}, '{''.join(f'({n + 1} {order - n})' for n in range(order // 2))}')"
-    try:
-        return f"pattern('{pattern_text(matrix_of_symbols(space), files=False)}')"
-    except HypalgebraError:
-        return f"unstructured({order})"
-
-
-def matrix_of_symbols(space: Space, name: Callable[[int, int], Any] | None = None) -> sympy.ImmutableMatrix:
-    """The general member, or for a graph its inverse. Each parameter is the first entry it occurs in."""
-    order, random = space.dimension, np.random.default_rng(5)
-    rows, columns = np.triu_indices(order)
-
-    def draw() -> np.ndarray:
-        member = generic_member(space, random)
-        return (np.linalg.inv(member) if space.signed else member)[rows, columns]
-
-    coefficients = _as_pattern(draw, space.parameters) or _as_combinations(draw, space.parameters, len(rows))
-    symbols = [(name or _letter)(number, space.parameters) for number in range(space.parameters)]
-    matrix = sympy.zeros(order, order)
-    for row, column, entry in zip(rows.tolist(), columns.tolist(), coefficients, strict=True):
-        matrix[row, column] = matrix[column, row] = sympy.Add(*(c * symbols[number] for number, c in entry))
-    return sympy.ImmutableMatrix(matrix)
-
-
-def _letter(number: int, total: int) -> sympy.Symbol:
-    return sympy.Symbol("abcdefgmnqrsuvwxyz"[number] if total <= 18 else f"a_{number + 1}", real=True)
-
-
-Combination = list[tuple[int, Any]]
-
-
-def _as_pattern(draw: Callable[[], np.ndarray], parameters: int) -> list[Combination] | None:
-    """Where each entry is 0 or ± one parameter, equal sizes in two generic members show which."""
-    first, second = draw(), draw()
-    sizes = np.hypot(first, second * np.pi) + np.abs(first)
-    order = np.argsort(sizes)
-    classes = np.empty(len(sizes), int)
-    classes[order] = np.cumsum(np.diff(sizes[order], prepend=0) > 1e-11 * sizes.max())
-    leaders: dict[int, tuple[int, float]] = {}
-    entries: list[Combination] = []
-    for label, value in zip(classes.tolist(), first.tolist(), strict=True):
-        if label:
-            number, lead = leaders.setdefault(label, (len(leaders), value))
-        entries.append([(number, 1 if lead * value > 0 else -1)] if label else [])
-    return entries if len(leaders) == parameters else None
-
-
-def _as_combinations(draw: Callable[[], np.ndarray], parameters: int, entries: int) -> list[Combination]:
-    if parameters * entries > _LARGEST_SYSTEM:
-        raise HypalgebraError("this structure is too large to write out as a matrix of symbols")
-    members = np.array([draw() for _ in range(2 * parameters + 2)])
-    norms = np.linalg.norm(members, axis=0)
-    norms[norms < 1e-13 * norms.max()] = np.inf
-    rest, pivots = members / norms, []
-    for _ in range(parameters):
-        lengths = np.linalg.norm(rest, axis=0)
-        pivots.append(int((lengths > 1e-5 * lengths.max()).argmax()))
-        direction = rest[:, pivots[-1]] / lengths[pivots[-1]]
-        rest = rest - np.outer(direction, direction @ rest)
-    solution = np.linalg.lstsq(members[:, pivots] / norms[pivots], members / norms)[0]
-    return [
-        [(n, recognised_number(c * norm / norms[pivots[n]])) for n, c in enumerate(column) if abs(c) > 1e-9]
-        for column, norm in zip(solution.T.tolist(), norms.tolist(), strict=True)
-    ]
-
-
-def recognised_number(value: float) -> sympy.Expr:
-    """A small fraction or the root of one, if the value is that to rounding. Else the float."""
-    for power in (1, 2):
-        fraction = Fraction(abs(value) ** power).limit_denominator(10_000)
-        if abs(fraction - abs(value) ** power) <= 1e-11 * abs(value) ** power:
-            return (1 if value > 0 else -1) * sympy.root(sympy.Rational(fraction), power)
-    return sympy.Float(value)
+def _first_variable(component: Family) -> int:
+    return int((np.abs(component.columns).max(axis=1) > 1e-9).argmax())

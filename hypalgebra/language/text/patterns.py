@@ -3,100 +3,122 @@
 import csv
 import os
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
+import numpy as np
 import sympy
 
-from ... import files as disk
-from ... import limits
+from ... import files, limits
 from ...errors import HypalgebraError, excerpt
-
-Entry = tuple[tuple[str, float], ...]
+from ...hypotheses import Entry
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2}(?=[*/]))?"
+_NAME = r"[^\W\d]\w*"
 _TERM = re.compile(
-    rf"([+-]?)(?:({_NUMBER})(?:/({_NUMBER}))?\*?)?([^\W\d]\w*)(?:/({_NUMBER}))?(?=[+-]|$)", re.ASCII
+    rf"(?P<sign>[+-]?)(?:(?P<factor>{_NUMBER})(?:/(?P<below>{_NUMBER}))?\*?)?"
+    rf"(?P<name>{_NAME})(?:/(?P<divisor>{_NUMBER}))?(?=[+-]|$)",
+    re.ASCII,
 )
-_NAME = re.compile(r"[^\W\d]\w*")
+_SPACE_IN_ENTRY = re.compile(r"(?<=[+*/-])\s+|\s+(?=[*/]|[+-]\s)")
+_FILE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".pattern")
+_LONGEST_NUMBER = 40
 
 
-def pattern_text(value: Any, files: bool) -> str:
+def pattern_text(value: object, may_be_file: bool) -> str:
     """One line of text, from text, a file, nested lists or a sympy matrix."""
-    is_path = isinstance(value, str) and value.lower().endswith((".csv", ".tsv", ".txt", ".dat", ".pattern"))
-    if files and (is_path or isinstance(value, os.PathLike)):
-        value, _ = disk.decode(disk.read_bytes(value))
+    is_path = isinstance(value, str) and value.lower().endswith(_FILE_ENDINGS)
+    if may_be_file and isinstance(value, str | os.PathLike) and (is_path or not isinstance(value, str)):
+        value, _ = files.decode(files.read_bytes(value))
     if isinstance(value, str):
-        if len(value) > limits.EXPRESSION_LENGTH:
-            raise HypalgebraError(f"a pattern may have at most {limits.EXPRESSION_LENGTH:,} characters")
-        rows = _rows(value)
+        rows = _rows_of_text(value)
     else:
-        try:
-            table = [list(row) for row in (value.tolist() if hasattr(value, "tolist") else value)]
-        except TypeError:
-            raise HypalgebraError(
-                f"a pattern is text in quotes such as 'a b; b a', a file or a matrix, not {excerpt(value)}"
-            ) from None
         names: dict[sympy.Basic, str] = {}
-        rows = [[_written(cell, names) for cell in row] for row in table]
+        rows = [[_written(cell, names) for cell in row] for row in _rows_of_table(value)]
     return "; ".join(" ".join(row) for row in rows)
 
 
-def _rows(text: str) -> list[list[str]]:
+def _rows_of_table(value: object) -> list[list[object]]:
+    table = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(table, Iterable):
+        rows = list(table)
+        if all(map(np.iterable, rows)):
+            return [list(row) for row in rows]
+    raise HypalgebraError(
+        f"a pattern is text in quotes such as 'a b; b a', a file or a matrix, not {excerpt(value)}"
+    )
+
+
+def _rows_of_text(text: str) -> list[list[str]]:
+    if len(text) > limits.EXPRESSION_LENGTH:
+        raise HypalgebraError(f"a pattern may have at most {limits.EXPRESSION_LENGTH:,} characters")
     lines = [line for line in text.replace("−", "-").splitlines() if line.strip(" \t,;")]
     lines = [line for line in lines if not line.lstrip().startswith(("#", "sep="))]
     # Within one line a semicolon ends a row. In a file of several lines it may separate the entries.
-    if len(lines) == 1 or not all(len(line.strip("; ").split(";")) == len(lines) for line in lines):
+    is_square = all(len(line.strip("; ").split(";")) == len(lines) for line in lines)
+    if len(lines) == 1 or not is_square:
         lines = [row for line in lines for row in line.split(";") if row.strip()]
-    rows = []
-    for line in lines:
-        separator = next((mark for mark in ";,|\t" if mark in line.strip()), " ")
-        try:
-            cells = next(csv.reader([line.strip()], delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            raise HypalgebraError(f"cannot read the row {excerpt(line)} of the pattern") from None
-        joined = (re.sub(r"(?<=[+*/-])\s+|\s+(?=[*/]|[+-]\s)", "", cell) for cell in cells)
-        rows.append([word for cell in joined for word in cell.split()])
-    return rows
+    return list(map(_cells, lines))
 
 
-def _written(cell: Any, names: dict[sympy.Basic, str]) -> str:
+def _cells(line: str) -> list[str]:
+    separator = next((mark for mark in ";,|\t" if mark in line.strip()), " ")
+    try:
+        cells = next(csv.reader([line.strip()], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        raise HypalgebraError(f"cannot read the row {excerpt(line)} of the pattern") from None
+    return [word for cell in cells for word in _SPACE_IN_ENTRY.sub("", cell).split()]
+
+
+def _written(cell: object, names: dict[sympy.Basic, str]) -> str:
+    """An entry as text. One that is not linear stays as it prints, for `pattern_entries` to refuse."""
+    as_printed = "".join(str(cell).split()) or "?"
     if not isinstance(cell, sympy.Expr) or cell.is_number:
-        return "".join(str(cell).split()) or "?"
+        return as_printed
     terms = []
-    for term in sympy.Add.make_args(cell if cell.is_Symbol else cell.expand()):
+    for term in sympy.Add.make_args(cell.expand()):
         coefficient, symbol = term.as_independent(*term.free_symbols, as_Add=False)
         if not symbol.is_symbol or not coefficient.is_real:
-            return "".join(str(cell).split())
-        if symbol not in names:
-            plain = str(symbol) if _NAME.fullmatch(str(symbol)) else f"x{len(names)}"
-            names[symbol] = f"{plain}_{len(names)}" if plain in names.values() else plain
-        size = abs(coefficient)
-        factor = "" if size == 1 else f"{size if size.is_Rational else float(size)}*"
-        terms.append(f"{'-' if coefficient < 0 else '+'}{factor}{names[symbol]}")
+            return as_printed
+        terms.append(_written_coefficient(coefficient) + _name_of(symbol, names))
     return "".join(terms).removeprefix("+")
 
 
+def _written_coefficient(coefficient: sympy.Expr) -> str:
+    sign = "-" if coefficient < 0 else "+"
+    size = abs(coefficient)
+    if size == 1:
+        return sign
+    if size.is_Rational:
+        return f"{sign}{size}*"
+    return f"{sign}{float(size)}*"
+
+
+def _name_of(symbol: sympy.Basic, names: dict[sympy.Basic, str]) -> str:
+    """Its own name, unless that cannot be read back, or another symbol has it too."""
+    if symbol not in names:
+        name = str(symbol)
+        if not re.fullmatch(_NAME, name):
+            name = f"x{len(names)}"
+        if name in names.values():
+            name = f"{name}_{len(names)}"
+        names[symbol] = name
+    return names[symbol]
+
+
 def pattern_entries(text: str) -> list[list[Entry]]:
-    """The coefficients of each entry, once the pattern is known to be square and symmetric."""
+    """The coefficients of each entry, if the pattern is square and symmetric."""
     cells = [row.split() for row in text.split(";") if row.strip()]
     limits.whole("the number of rows of a pattern", len(cells), 1, limits.VARIABLES)
-    rows = []
+    rows: list[list[Entry]] = []
     for i, row in enumerate(cells):
         if len(row) != len(cells):
             raise HypalgebraError(
                 f"row {i + 1} of the pattern ({excerpt(' '.join(row))}) has {len(row)} entries, "
                 f"but there are {len(cells)} rows"
             )
-        entries = [_entry(cell) for cell in row]
-        if None in entries:
-            j = entries.index(None)
-            raise HypalgebraError(
-                f"row {i + 1}, column {j + 1} of the pattern is {excerpt(row[j])}; an entry is 0, a name, or "
-                "linear in names, such as -b or a+2*b. For a matrix of fixed numbers use proportional(M)"
-            )
-        rows.append([entry or () for entry in entries])
+        rows.append([_required_entry(cell, i, j) for j, cell in enumerate(row)])
         for j in range(i):
             if rows[i][j] != rows[j][i]:
                 raise HypalgebraError(
@@ -106,22 +128,41 @@ def pattern_entries(text: str) -> list[list[Entry]]:
     return rows
 
 
+def _required_entry(cell: str, row: int, column: int) -> Entry:
+    entry = _entry(cell)
+    if entry is None:
+        raise HypalgebraError(
+            f"row {row + 1}, column {column + 1} of the pattern is {excerpt(cell)}; an entry is 0, a name, "
+            "or linear in names, such as -b or a+2*b. For a matrix of fixed numbers use proportional(M)"
+        )
+    return entry
+
+
 @lru_cache(maxsize=4096)
 def _entry(cell: str) -> Entry | None:
+    """None if the text is not linear in names."""
     if re.fullmatch(r"[+-]?0+(\.0*)?", cell):
         return ()
     # Names may be in any alphabet; numbers may not.
     masked = "".join("x" if c.isalpha() and not c.isascii() else c for c in cell)
-    terms: dict[str, Fraction] = {}
+    coefficients: dict[str, Fraction] = {}
     position = 0
     while position < len(cell):
         match = _TERM.match(masked, position)
-        if not match or any(len(number or "") > 40 for number in match.group(2, 3, 5)):
+        coefficient = match and _coefficient(match)
+        if match is None or coefficient is None:
             return None
-        top, *bottoms = (Fraction(number or 1) for number in match.group(2, 3, 5))
-        if not all(bottoms):
-            return None
-        name = cell[match.start(4) : match.end(4)]
-        terms[name] = terms.get(name, Fraction(0)) + int(match[1] + "1") * top / bottoms[0] / bottoms[1]
+        name = cell[match.start("name") : match.end("name")]
+        coefficients[name] = coefficients.get(name, Fraction(0)) + coefficient
         position = match.end()
-    return tuple((name, float(value)) for name, value in sorted(terms.items()) if value)
+    return tuple((name, float(value)) for name, value in sorted(coefficients.items()) if value)
+
+
+def _coefficient(term: re.Match[str]) -> Fraction | None:
+    numbers = [text or "1" for text in term.group("factor", "below", "divisor")]
+    if max(map(len, numbers)) > _LONGEST_NUMBER:
+        return None
+    factor, below, divisor = map(Fraction, numbers)
+    if below * divisor == 0:
+        return None
+    return int(term["sign"] + "1") * factor / (below * divisor)

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import networkx as nx
 
 from ...errors import HypalgebraError, excerpt, suggestion
-from ...language.catalog import Catalog, StructureEntry
-from ...language.structure import Structure
+from ...language import Catalog, Structure, StructureEntry, spelling_of
 from ..document import Heading, Listing, Node, Table, say
 from .structure import structure_nodes
 
@@ -64,7 +63,7 @@ def entry_nodes(catalog: Catalog, name: str) -> Iterator[Node]:
         )
     elif "(" in name:
         structure = Structure(name, catalog)
-        yield from structure_nodes(structure, structure._hypothesis().space)
+        yield from structure_nodes(structure, spelling_of(structure).hypothesis().space)
     else:
         hint = suggestion(name, [*catalog.structures, *catalog.edges])
         raise HypalgebraError(f"the catalog has no entry {excerpt(name)}. {hint}")

@@ -5,13 +5,24 @@ from typing import Any
 
 import sympy
 
-from ...derivation.derivation import Derivation
-from ...derivation.graph.views import path_labels
-from ...derivation.symbolic.rewriting import collected, factors_of
-from ...derivation.symbolic.symbols import COMPONENT, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h, index
-from ...hypotheses.sizes import ELL, entry_of, is_number, size_symbol, tidy
-from ...language.structure import length_symbol
-from ...language.words import shortened, size_text
+from ...derivation import (
+    COMPONENT,
+    Derivation,
+    GammaP,
+    Gig,
+    Logbeta,
+    Prod,
+    collected,
+    factors_of,
+    first_shape,
+    h,
+    index,
+    path_of,
+    split_in,
+    stop_label,
+)
+from ...hypotheses import ELL, TOTAL_SIZE, N, entry_of, is_number, tidy
+from ...language import length_symbol, shortened, size_symbol, size_text
 from ..document import Chain, Equation, Heading, Math, Node, Spelled, Table, elided, say
 from ..math.dialects import TEXT
 from ..math.typesetting import Beta, Typesetter
@@ -60,15 +71,16 @@ class _Writer:
     """Long parts of a formula get names, as in the papers."""
 
     def __init__(self, derivation: Derivation) -> None:
-        self._derivation, self._path = derivation, derivation._path
+        self._derivation, self._path = derivation, path_of(derivation)
+        self._problem = self._path.problem
         self._names: dict[Any, Any] = {}
-        order = sympy.sympify(self._path.null.space.dimension)
+        order = sympy.sympify(self._problem.null.space.dimension)
         self._totals = {
             total: sympy.Symbol("P" + f"_{n}" * bool(n))
             for n, total in enumerate(sorted(order.atoms(sympy.Sum), key=str))
         }
 
-        symbols = self._path.request.symbols
+        symbols = self._problem.request.symbols
         taken = {*symbols, *([length_symbol(symbols).name] if "sizes" in symbols.values() else [])}
         self._renamed = sorted(taken & _OWN_LETTERS)
 
@@ -116,22 +128,38 @@ class _Writer:
         derivation, path = self._derivation, self._path
         yield Heading("Hypothesis")
         example = (
-            (path.probes[0][0], path.probes[0][1].waypoints[-1].hypothesis.space) if path.probes else None
+            (path.trials[0].values, path.trials[0].request.waypoints[-1].hypothesis.space)
+            if path.trials
+            else None
         )
-        yield from structure_nodes(derivation.null, path.null.space, example)
-        if path.probes:
-            yield say("The formulas are for sizes at which no part of the structure vanishes.")
+        yield from structure_nodes(derivation.null, self._problem.null.space, example)
         for name in self._renamed:
             yield say(f"In them the size {name} is written ", Math(self._starred(size_symbol(name))), ".")
         if self._totals:
-            yield say("The number of variables is ", Math(self._short(path.null.space.dimension)), ", with")
+            yield say(
+                "The number of variables is ", Math(self._short(self._problem.null.space.dimension)), ", with"
+            )
             yield from (Equation(name, self._starred(total)) for total, name in self._totals.items())
         yield say(f"The alternative is {alternative_text(derivation)}. ", *self._data())
         yield say("The number of degrees of freedom is")
-        yield Equation(sympy.Symbol("f"), self._short(derivation.df))
+        yield Equation(sympy.Symbol("f"), self._short(self._problem.df))
+        yield from self._conditions()
+
+    def _conditions(self) -> Iterator[Node]:
+        relations = self._path.relations
+        parts: list[Any] = []
+        for relation in relations:
+            parts += ["; ", Math(self._short(relation))]
+        if parts:
+            yield say("The formulas hold on these conditions: ", *parts[1:], ".")
+        if any(step.assumed for step in self._path.steps):
+            yield say(
+                "No rule decides the nesting of these hypotheses while their sizes are symbols, "
+                "so it is assumed. It is checked once the sizes are numbers."
+            )
 
     def _data(self) -> list[Any]:
-        derivation, sampling = self._derivation, self._path.sampling
+        derivation, sampling = self._derivation, self._problem.sampling
         kind = f"{derivation.field} normal" if derivation.field != "real" else "normal"
         if sampling.samples == 1:
             parts = ["The data are ", Math(N), f" independent {kind} observations."]
@@ -155,14 +183,13 @@ class _Writer:
         )
 
     def steps(self) -> Iterator[Node]:
-        path, steps = self._path, self._derivation.steps
+        steps = self._derivation.steps
         yield Heading("Path")
-        nodes, names = (
-            path_labels(path),
-            [step.name + f", {step.df} df" * is_number(step.df) for step in steps],
-        )
+        names = [step.name + f", {step.df} df" * is_number(step.df) for step in steps]
+        stops = list(range(len(steps) + 1))
         if len(steps) > _MOST_STEPS:
-            nodes, names = [*nodes[:4], nodes[-1]], [*names[:3], f"{len(steps) - 3} further steps"]
+            stops, names = [0, 1, 2, 3, len(steps)], [*names[:3], f"{len(steps) - 3} further steps"]
+        nodes = [stop_label(self._derivation, stop) for stop in stops]
         yield Chain(nodes, names)
         if any("[" in node and "(" not in node.split("[")[0].replace("I(", "") for node in nodes):
             yield say(
@@ -183,11 +210,9 @@ class _Writer:
             )
             yield say(sentence(step.hypothesis) + caveat)
             if len(steps) > 1:
-                yield from self.equation(sympy.Symbol(f"Lambda_{number}"), path.statistic(step._edge))
-                yield from self.equation(
-                    _expectation(number), collected(step._edge.formula("moment", path.sampling))
-                )
-                yield Equation(sympy.Symbol(f"f_{number}"), self._short(step.df))
+                yield from self.equation(sympy.Symbol(f"Lambda_{number}"), step.ratio)
+                yield from self.equation(_expectation(number), collected(step.formula("moment")))
+                yield Equation(sympy.Symbol(f"f_{number}"), self._short(step.lost_parameters))
         if rest := [[str(n), s.name, size_text(s.df), s.hypothesis] for n, s in enumerate(steps, 1)][
             len(shown) :
         ]:
@@ -197,11 +222,11 @@ class _Writer:
     def statistic(self) -> Iterator[Node]:
         path = self._path
         yield Heading("Statistic and moment")
-        yield from self.equation(LAMBDA, path.statistic(path.whole))
+        yield from self.equation(LAMBDA, path.whole.ratio)
         yield say("Small values of Λ, that is large values of W = −log Λ, reject. The matrices are:")
         yield Table(
             None,
-            elided([[Math(symbol), meaning] for symbol, meaning in self._derivation.legend.items()], 12),
+            elided([[Math(symbol), meaning] for symbol, meaning in path.legend.items()], 12),
             "lw",
         )
         yield say("Under the null hypothesis")
@@ -216,7 +241,7 @@ class _Writer:
                 else ["."]
             )
         yield say(*parts)
-        if all(edge.offers("betas", path.sampling) for edge in path.edges):
+        if all(step.offers("betas") for step in path.steps):
             yield say(
                 "So Λ is distributed as a product of independent Beta variables, with Beta(a, "
                 "0) standing for 1:"
@@ -225,11 +250,10 @@ class _Writer:
 
     def _validity(self) -> Iterator[Any]:
         """From ν > d·(r − 1), and ν − d·(r − 1) + w·h > 0, in each component of the alternative."""
-        sampling, bounds = self._path.sampling, {}
-        for block in self._path.whole.wide:
-            family, size = block.family, sampling.size if block.separate else sampling.total_size
-            room = sympy.sympify(block.freedom(sampling) - family.kind * (family.rank - 1))
-            least = sympy.sympify(tidy(sympy.cancel(size - room / family.multiplicity)))
+        sampling, bounds = self._problem.sampling, {}
+        for block in self._problem.alternative.terms:
+            size, room = block.observations(sampling), sympy.sympify(block.spare_freedom(sampling))
+            least = sympy.sympify(tidy(sympy.cancel(block.too_few_rows(sampling))))
             bounds[least] = (
                 size,
                 sympy.expand(-room / block.weight(sampling))
@@ -252,44 +276,51 @@ class _Writer:
             ]
 
     def characteristic_function(self) -> Iterator[Node]:
-        path, cf = self._path, self._derivation.cf
+        cf = self._derivation.cf
+        gig, logbeta = split_in(cf)
         yield Heading("Characteristic function")
         yield say("The characteristic function of W splits into a GIG part and a Logbeta part,")
         yield Equation(_phi(), _CF)
-        if cf._gig == 1:
+        if gig == 1:
             yield say("The GIG part is empty here, so ", Math(_phi("_1")), " = 1.")
         else:
             yield say("The GIG part belongs to a sum of independent Gamma variables with whole shapes:")
-            yield from self.equation(_phi("_1"), cf._gig, in_t=True) if path.probes else self._gig_table()
-        if cf._logbeta == 1 or cf.r == 0:
+            yield from (
+                self.equation(_phi("_1"), gig, in_t=True) if self._problem.is_symbolic else self._gig_table()
+            )
+        if logbeta == 1 or cf.r == 0:
             yield say("The Logbeta part is empty, so the exact law of W is a GIG law.")
             return
         yield say("The Logbeta part is")
-        if cf._logbeta.has(Gig):
+        if logbeta.has(Gig):
             yield Equation(_phi("_2"), _QUOTIENT)
         else:
-            yield from self.equation(_phi("_2"), cf._logbeta, in_t=True)
-        if cf._logbeta.has(Logbeta) and not cf._logbeta.has(Gig):
+            yield from self.equation(_phi("_2"), logbeta, in_t=True)
+        if logbeta.has(Logbeta) and not logbeta.has(Gig):
             yield say("L is the characteristic function of −c·log Y, for a Beta(a, b) variable Y:")
             yield Equation(sympy.Function("L")(*sympy.symbols("a b c")), _LOGBETA)
-        if cf._logbeta.has(GammaP) and not cf._logbeta.has(Gig):
+        if logbeta.has(GammaP) and not logbeta.has(Gig):
             yield say(
                 "A step with no known Logbeta part stays whole here. With numbers for the sizes, "
                 "a near-exact law takes the largest GIG part out of it."
             )
         yield say("Its total shape, f/2 less the GIG shapes, is")
-        yield Equation(sympy.Symbol("r"), self._short(cf.r))
+        yield Equation(sympy.Symbol("r"), self._short(first_shape(self._path, split_in(cf))))
 
     def _gig_table(self) -> Iterator[Node]:
         path, j = self._path, index("j")
-        design = path.ample()
-        numbers = {N: design.sizes[0], TOTAL_SIZE: sum(design.sizes), path.sampling.size: design.sizes[0]}
+        design = self._problem.ample_design()
+        numbers = {
+            N: design.sizes[0],
+            TOTAL_SIZE: sum(design.sizes),
+            self._problem.sampling.size: design.sizes[0],
+        }
         found = [
             (factor.args[1], factor.args[0] * power, ranges)
-            for ranges, factor, power in factors_of(self._derivation.cf._gig)
+            for ranges, factor, power in factors_of(split_in(self._derivation.cf).gig)
         ]
-        if path.rank is None or not all(shape.is_Integer for _, shape, _ in found):
-            yield from self.equation(_phi("_1"), self._derivation.cf._gig, in_t=True)
+        if self._problem.rank is None or not all(shape.is_Integer for _, shape, _ in found):
+            yield from self.equation(_phi("_1"), split_in(self._derivation.cf).gig, in_t=True)
             return
         found.sort(key=lambda entry: float(entry[0].xreplace(numbers)), reverse=True)
         yield Equation(_phi("_1"), Prod(Gig(*sympy.symbols("s_j lambda_j")), j, 1, len(found)), in_t=True)
@@ -298,11 +329,7 @@ class _Writer:
             for n, (rate, shape, ranges) in enumerate(found, 1)
         ]
         yield Table([Math(j), "rate λ", "shape s"], elided(rows, _MOST_RATES), "rrr")
-        if (
-            len(rows) > _MOST_RATES
-            and all(edge.offers("gig", path.sampling) for edge in path.edges)
-            and len(path.edges) < 3
-        ):
+        if len(rows) > _MOST_RATES and all(step.offers("gig") for step in path.steps) and len(path.steps) < 3:
             yield say("In closed form, step by step,")
             yield from self.equation(_phi("_1"), path.product("gig"), in_t=True)
         elif len(rows) > _MOST_RATES:
@@ -332,7 +359,9 @@ def _as_variables(formula: Any) -> Any:
 
 
 def alternative_text(derivation: Derivation) -> str:
-    if derivation._path.request.against is None and not is_number(derivation._path.null.space.dimension):
+    if path_of(derivation).problem.request.against is None and not is_number(
+        path_of(derivation).problem.null.space.dimension
+    ):
         return "unstructured" + ", and separate in each sample" * (derivation.samples != 1)
     return shortened(str(derivation.alternative))
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...derivation.derivation import Derivation
+from ...derivation import Derivation, path_of
 from ...distributions import Distribution, Law, NearExact, distance
 from ...errors import HypalgebraError, listing
 from ..document import Curves, Heading, Node, Table, elided, say
@@ -15,7 +15,7 @@ _LEVELS = (0.1, 0.05, 0.01, 0.001)
 
 def numeric_nodes(derivation: Derivation, sizes: Any, plot: bool) -> Iterator[Node]:
     exact = derivation.exact(sizes)
-    yield Heading(f"At N = {listing(derivation._path.design(sizes).sizes, 8)}")
+    yield Heading(f"At N = {listing(path_of(derivation).design(sizes).sizes, 8)}")
     builders: dict[str, Callable[[], Law]] = {
         "near-exact": lambda: derivation.near_exact(sizes),
         "Box": lambda: derivation.box(sizes),

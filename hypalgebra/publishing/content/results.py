@@ -8,7 +8,7 @@ from ...errors import listing
 from ...inference.power_study import Power, PowerTable
 from ...inference.result import Result, StepResult, probability_text
 from ...inference.verification import Verification
-from ...language.words import shortened
+from ...language import shortened
 from ..document import Curves, Heading, Node, Picture, Table, say, scenario_text
 
 

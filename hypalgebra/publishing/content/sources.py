@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...derivation.derivation import Derivation
-from ...language.catalog import Reference
+from ...derivation import Derivation
+from ...language import Reference, spelling_of
 from ..document import Heading, Listing, Node, say
 from ..formats.latex import escaped
 
 
 def source_nodes(derivation: Derivation, brief: bool) -> Iterator[Node]:
-    entries = (
-        derivation._path.request.catalog.structures.get(call.name) for call in derivation.null._call.walk()
-    )
+    spelling = spelling_of(derivation.null)
+    entries = (spelling.catalog.structures.get(call.name) for call in spelling.call.walk())
     cited = [*(step.source for step in derivation.steps), *(entry.source for entry in entries if entry)]
     references = list(dict.fromkeys(filter(None, cited)))
     if references:

@@ -8,12 +8,8 @@ import numpy as np
 import sympy
 
 from ...errors import HypalgebraError, listing
-from ...hypotheses.sizes import ELL
-from ...hypotheses.spaces import eigenblocks
-from ...hypotheses.spaces.space import Family, Space
-from ...language.building import naming
-from ...language.structure import Structure
-from ...language.words import size_text
+from ...hypotheses import ELL, Family, Space, block_order, matrix_of_symbols, outer_space, recognised_number
+from ...language import Structure, size_text, spelling_of
 from ..document import Equation, Math, Node, Spelled, say
 from ..math.dialects import TEXT
 from ..math.typesetting import Kron, Typesetter
@@ -79,12 +75,12 @@ def sentence(words: str) -> str:
 
 
 def _matrix(space: Space, sizes: dict[str, Any]) -> Iterator[Node]:
-    order = 1 if space.signed or not space.orthogonal else eigenblocks.block_order(space)
-    outer = eigenblocks.outer_space(space, order)
+    order = 1 if space.signed or not space.orthogonal else block_order(space)
+    outer = outer_space(space, order)
     if outer.dimension > _LARGEST_WRITTEN or (order > 1 and outer.dimension == 1):
         return
-    matrix = naming.matrix_of_symbols(
-        outer, (lambda number, _: sympy.Symbol(f"R_{number}")) if order > 1 else None
+    matrix = matrix_of_symbols(
+        outer, [sympy.Symbol(f"R_{number}") for number in range(outer.parameters)] if order > 1 else None
     )
     setter = Typesetter(TEXT)
     size = matrix.rows if matrix.rows <= _LARGEST_SHOWN else _CORNER
@@ -159,24 +155,20 @@ def _note(family: Family, number: int | None) -> list[Any]:
 
 
 def _basis(structure: Structure, space: Space) -> Iterator[Node]:
-    entries = (
-        structure._catalog.structures.get(structure._recognised.get(call, call).name)
-        for call in structure._call.walk()
-    )
+    spelling = spelling_of(structure)
+    calls = [spelling.recognised.get(call, call) for call in spelling.call.walk()]
+    entries = [spelling.catalog.structures.get(call.name) for call in calls]
     for name in dict.fromkeys(entry.basis for entry in entries if entry and entry.basis):
         yield say(
             Math(sympy.Symbol("Q")),
             f" is built from the {name} basis" + (f": {_BASES[name]}." if name in _BASES else "."),
         )
     if space.concrete:
-        order = eigenblocks.block_order(space)
-        outer = eigenblocks.outer_space(space, order)
+        order = block_order(space)
+        outer = outer_space(space, order)
         if outer.dimension <= _LARGEST_BASIS:
             exact = sympy.Matrix(
-                [
-                    [naming.recognised_number(x) if abs(x) > 1e-12 else 0 for x in row]
-                    for row in outer.basis.tolist()
-                ]
+                [[recognised_number(x) if abs(x) > 1e-12 else 0 for x in row] for row in outer.basis.tolist()]
             )
             if order > 1:
                 yield say("It is ", Math(Kron(sympy.Symbol("U"), sympy.IndexedBase("I")[order])), ", with")

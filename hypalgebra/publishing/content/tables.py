@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from ... import files
 from ...data import folded, rows_of
-from ...derivation.derivation import Derivation, derive
+from ...derivation import Derivation, derive, path_of
 from ...display import progress_bar
 from ...distributions import Law, distance
-from ...errors import HypalgebraError, choice, excerpt
+from ...errors import HypalgebraError, argument, choice, excerpt
 from ..document import Table
 from ..formats.text import as_text, plain
 
@@ -32,7 +32,7 @@ class LawChoice(NamedTuple):
         if name == "asymptotic":
             return derivation.asymptotic(digits=digits)
         if sizes is None:
-            raise HypalgebraError("give the sample size with -N")
+            raise HypalgebraError(f"give the sample size with {argument('sizes')}")
         if name == "near-exact":
             return derivation.near_exact(sizes, self.moments, self.split, self.shapes, digits=digits)
         return (derivation.exact if name == "exact" else derivation.box)(sizes, digits=digits)
@@ -53,7 +53,7 @@ def _table(names: Sequence[str], cells: Sequence[Cell], columns: Sequence[str], 
     rows = []
     with progress_bar("tabulating", len(cells), True) as advance:
         for labels, derivation, sizes in cells:
-            in_each, in_all = derivation._path.least_sizes
+            in_each, in_all = path_of(derivation).problem.fewest_rows
             total = sum(sizes) * (derivation.samples if len(sizes) == 1 else 1)
             exists = min(sizes) >= in_each and total >= in_all
             # In a grid some corners have too few rows; alone, that is an error.

@@ -12,12 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import files
-from ...derivation.derivation import Derivation, derive
-from ...derivation.sampling import Block
+from ...derivation import Derivation, derive, path_of
 from ...errors import HypalgebraError, choice, listing
-from ...hypotheses.sizes import is_number
-from ...language.building.builder import FIELDS
-from ...language.words import shortened
+from ...hypotheses import Sampling, Term, is_number, signed
+from ...language import FIELDS, shortened
 from ..content.derivation import alternative_text
 from ..templating import filled
 from .wolfram import wolfram_values
@@ -29,7 +27,7 @@ _ASCII = str.maketrans(
 )
 
 
-class Term(NamedTuple):
+class Factor(NamedTuple):
     """∏_{j<rank} Γ((ν − kind·j + w·h)/2)^power, with ν = copies·N − removed and w = copies·N − unweighted."""
 
     power: int
@@ -52,14 +50,14 @@ def export(null: Any, to: str, path: files.PathLike | None = None, **options: An
     """
     language = choice("to", {"matlab": "octave"}.get(str(to).lower(), str(to).lower()), LANGUAGES)
     derivation = null if isinstance(null, Derivation) else derive(null, **options)
-    request = derivation._path.request
+    request = path_of(derivation).problem.request
     if request.symbols and language not in ("wolfram", "json"):
         raise HypalgebraError(
             f"{language} code needs numbers for {listing(request.symbols)}; wolfram and json take symbols"
         )
-    if derivation._path.rank is None:
+    if path_of(derivation).problem.rank is None:
         raise HypalgebraError("a test whose design differs in rank between the groups cannot be exported")
-    derivation._path.moment  # noqa: B018 (it checks the path against the terms written here)
+    path_of(derivation).moment  # noqa: B018 (it checks the path against the terms written here)
     if language == "json":
         content = json.dumps(_document(derivation), indent=1, ensure_ascii=False) + "\n"
     else:
@@ -78,8 +76,8 @@ def _about(derivation: Derivation) -> Iterator[str]:
         f"The data are {derivation.field} normal, in {derivation.samples} sample(s), "
         "and the statistic is the "
         f"{'modified ' * derivation.modified}likelihood ratio Lambda. Large W = -log Lambda rejects.",
-        *[f"A design of rank {derivation._path.rank} is fitted in each sample."]
-        * (derivation._path.rank != 1),
+        *[f"A design of rank {path_of(derivation).problem.rank} is fitted in each sample."]
+        * (path_of(derivation).problem.rank != 1),
         *(f"Source: {shortened(str(source), 300)}." for source in sources),
     ]
     for paragraph in paragraphs:
@@ -88,63 +86,68 @@ def _about(derivation: Derivation) -> Iterator[str]:
         yield from textwrap.wrap(text, 92, subsequent_indent="  ")
 
 
-def _term(block: Block, side: int, derivation: Derivation) -> Term:
-    family, rank = block.family, derivation._path.rank or 1
-    removed = block.fitted * (rank if block.separate else 1 if block.shared else rank * derivation.samples)
-    unweighted = removed * derivation.modified
-    return Term(
-        side * block.times,
+def _term(block: Term, side: int, derivation: Derivation) -> Factor:
+    """ν and w are linear in N, so their values at N = 0 give all that is not `copies`·N."""
+    family, rank, samples = block.family, path_of(derivation).problem.rank or 1, derivation.samples
+    no_rows = Sampling(samples, 0, rank, 0, samples * rank, derivation.modified)
+    removed, unweighted = -int(block.freedom(no_rows)), -int(block.weight(no_rows))
+    return Factor(
+        side * family.times,
         family.rank,
         family.kind,
         family.multiplicity,
         removed,
         unweighted,
-        int(block.separate),
+        int(block.rows.separate),
     )
 
 
-def _sides(derivation: Derivation) -> Iterator[tuple[Block, Term]]:
-    whole = derivation._path.whole
-    for side, blocks in ((1, whole.wide), (-1, whole.narrow)):
-        yield from ((block, _term(block, side, derivation)) for block in blocks)
+def _sides(derivation: Derivation) -> Iterator[tuple[Term, Factor]]:
+    whole = path_of(derivation).whole
+    for side, block in signed(whole.wide_terms, whole.narrow_terms):
+        yield block, _term(block, side, derivation)
 
 
-def _terms(derivation: Derivation) -> list[Term]:
-    powers: Counter[Term] = Counter()
+def _terms(derivation: Derivation) -> list[Factor]:
+    powers: Counter[Factor] = Counter()
     for _, term in _sides(derivation):
         powers[term._replace(power=0)] += term.power
     return [term._replace(power=power) for term, power in powers.items() if power]
 
 
 def _values(derivation: Derivation, with_bases: bool) -> dict[str, Any]:
-    path = derivation._path
+    path = path_of(derivation)
     blocks = [
         {
             "term": term,
-            "shared": block.shared,
+            "shared": block.regressors.shared,
             "basis": _sparse(block.family.columns),
             "units": [] if block.family.units is None else [_sparse(unit) for unit in block.family.units[1:]],
             "unfitted": _sparse(_unfitted(block)),
         }
         for block, term in (_sides(derivation) if with_bases else ())
     ]
-    in_each, in_all = path.least_sizes
+    in_each, in_all = path.problem.fewest_rows
     return {
         "terms": _terms(derivation),
         "blocks": blocks,
         "df": derivation.df,
         "samples": derivation.samples,
-        "variables": path.null.space.dimension,
+        "variables": path.problem.null.space.dimension,
         "complex": FIELDS[derivation.field] == 2,
-        "adjusted": path.rank != 1,
+        "adjusted": path.problem.rank != 1,
         "least_total": max(in_all, 1),
         "least_each": max(in_each, 1),
     }
 
 
-def _unfitted(block: Block) -> np.ndarray:
+def _unfitted(block: Term) -> np.ndarray:
     identity = np.eye(block.family.multiplicity)
-    return identity - block.projector if block.projector is not None else identity * (block.fitted == 0)
+    return (
+        identity - block.regressors.projector
+        if block.regressors.projector is not None
+        else identity * (block.regressors.fitted == 0)
+    )
 
 
 def _sparse(matrix: np.ndarray) -> dict[str, Any]:
@@ -170,7 +173,7 @@ def _document(derivation: Derivation) -> dict[str, Any]:
     def size(value: Any) -> Any:
         return int(value) if is_number(value) else str(value)
 
-    path, cf = derivation._path, derivation.cf
+    path, cf = path_of(derivation), derivation.cf
     return {
         "format": EXPORT_FORMAT,
         "null": str(derivation.null),
@@ -180,8 +183,8 @@ def _document(derivation: Derivation) -> dict[str, Any]:
         "modified": derivation.modified,
         "samples": size(derivation.samples),
         "df": size(derivation.df),
-        "symbols": list(path.request.symbols),
-        "factors": None if path.request.symbols else list(_factors(derivation)),
+        "symbols": list(path.problem.request.symbols),
+        "factors": None if path.problem.request.symbols else list(_factors(derivation)),
         "steps": [
             {
                 "name": step.name,

@@ -5,10 +5,9 @@ from typing import Any
 
 import sympy
 
-from ...derivation.derivation import Derivation
-from ...derivation.symbolic.rewriting import factors_of
-from ...derivation.symbolic.symbols import SAMPLE_SIZE, TOTAL_SIZE, GammaP, Gig, Logbeta, N, Prod, h
-from ...language.structure import length_symbol
+from ...derivation import Derivation, GammaP, Gig, Logbeta, Prod, factors_of, h, path_of, split_in
+from ...hypotheses import SAMPLE_SIZE, TOTAL_SIZE, N
+from ...language import length_symbol
 
 _FUNCTIONS = {
     GammaP: "gammaP",
@@ -20,28 +19,31 @@ _FUNCTIONS = {
 
 
 def wolfram_values(derivation: Derivation) -> dict[str, Any]:
-    path, cf = derivation._path, derivation.cf
-    symbols = path.request.symbols
+    path = path_of(derivation)
+    gig, logbeta = split_in(derivation.cf)
+    symbols = path.problem.request.symbols
     writer = _Writer(symbols)
     bounds = []
-    for block in path.whole.wide:
-        room = sympy.sympify(block.freedom(path.sampling) - block.family.kind * (block.family.rank - 1))
+    for block in path.whole.wide_terms:
+        room = sympy.sympify(block.spare_freedom(path.problem.sampling))
         bounds.append(
             writer.over(
-                "Table", writer.code(room / block.weight(path.sampling)), block.ranges(path.sampling.samples)
+                "Table",
+                writer.code(room / block.weight(path.problem.sampling)),
+                block.ranges(path.problem.sampling.samples),
             )
         )
     return {
         "patterns": "".join(f", {writer.name(name)}_" for name in symbols),
         "arguments": "".join(f", {writer.name(name)}" for name in symbols),
-        "several": path.sampling.size == SAMPLE_SIZE,
-        "samples": derivation.samples,
-        "df": writer.code(derivation.df),
+        "several": path.problem.sampling.size == SAMPLE_SIZE,
+        "samples": path.problem.sampling.samples,
+        "df": writer.code(path.problem.df),
         "df_patterns": ", ".join(f"{writer.name(name)}_" for name in symbols),
         "moment": writer.factors(path.moment),
         "log_moment": writer.logarithm(path.moment),
-        "gig": writer.factors(cf._gig),
-        "logbeta": writer.factors(cf._logbeta),
+        "gig": writer.factors(gig),
+        "logbeta": writer.factors(logbeta),
         "bounds": ", ".join(dict.fromkeys(bounds)),
     }
 

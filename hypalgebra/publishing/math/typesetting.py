@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ...derivation.symbolic.symbols import GammaP, Gig, Logbeta, Prod, det, h, tr
+from ...derivation import GammaP, Gig, Logbeta, Prod, det, h, tr
 from .dialects import TEXT, Text
 
 _IT = sympy.Dummy("it")

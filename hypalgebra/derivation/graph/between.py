@@ -1,0 +1,103 @@
+"""The catalog's named structures that lie between two hypotheses, and which of them lies in which."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+
+import networkx as nx
+
+from ...errors import HypalgebraError
+from ...hypotheses import Hypothesis, Space, is_number, nesting, quotient, same
+from ...language import FIELDS, Call, instances, list_instances, size_symbol
+from ..problem import Problem
+from ..request import Leg, Waypoint
+
+# Each candidate has a basis of this order squared, and there may be hundreds of them.
+MOST_VARIABLES = 500
+
+
+def is_searched(problem: Problem) -> bool:
+    """Whether the problem is small enough for named structures to be sought."""
+    dimension = problem.null.space.dimension
+    return not is_number(dimension) or dimension <= MOST_VARIABLES
+
+
+def candidates(problem: Problem) -> list[Call]:
+    """The structures of the waypoints, and those of the catalog that have as many variables."""
+    request = problem.request
+    calls = [waypoint.spelling.named_core for waypoint in request.waypoints]
+    if is_searched(problem):
+        variables = quotient(problem.null.space.dimension, FIELDS[request.field])
+        calls += [instance.call for instance in instances(request.catalog, variables)]
+        lists = [size_symbol(name) for name, kind in request.symbols.items() if kind == "sizes"]
+        calls += list_instances(request.catalog, lists)
+    return list(dict.fromkeys(calls))
+
+
+def fitting(problem: Problem, leg: Leg, calls: Iterable[Call]) -> Iterator[Waypoint]:
+    """Those structures that are proved to lie between the ends of the leg, in the layout of its wide end."""
+    request, wide, narrow = problem.request, leg.wide.hypothesis, leg.narrow.hypothesis
+    for call in calls:
+        spelling = request.null.with_call(call)
+        try:
+            built = request.built(spelling)
+        except HypalgebraError:  # Not every structure exists at every size, or over every field.
+            continue
+        if nesting(wide.space, built.space).is_certain and nesting(built.space, narrow.space).is_certain:
+            hypothesis = replace(wide, space=built.space, conditions=wide.conditions + built.conditions)
+            yield request.in_units_of_the_null(Waypoint(spelling, hypothesis))
+
+
+def in_each_layout(structure: Waypoint, leg: Leg) -> list[Waypoint]:
+    """The structure with each mix of what the two ends say of the samples and of the means."""
+    ends = leg.wide.hypothesis, leg.narrow.hypothesis
+    layouts = dict.fromkeys(product([end.common for end in ends], [end.means for end in ends]))
+    waypoints = []
+    for common, means in layouts:
+        if means.shared and not common:
+            continue
+        conditions = structure.hypothesis.conditions
+        if means != leg.wide.hypothesis.means:
+            conditions += leg.narrow.hypothesis.conditions
+        hypothesis = replace(structure.hypothesis, common=common, means=means, conditions=conditions)
+        with suppress(HypalgebraError):  # A constant mean has no closed form under some structures.
+            _ = hypothesis.terms
+            call = spelled(structure.spelling.call.core, hypothesis)
+            waypoints.append(Waypoint(structure.spelling.with_call(call), hypothesis))
+    return waypoints
+
+
+def spelled(core: Call, hypothesis: Hypothesis) -> Call:
+    """A structure, with what the hypothesis says of the samples and the means around it."""
+    call, means = core, hypothesis.means
+    if hypothesis.samples != 1:
+        call = Call("common" if hypothesis.common else "separate", (call, hypothesis.samples))
+    if means.zero:
+        call = Call("zero_mean", (call,))
+    elif means.constant and same(means.blocks * means.parts, hypothesis.space.dimension):
+        call = Call("constant_mean", (call,))
+    elif means.constant:
+        call = Call("constant_mean", (call, means.blocks))
+    if means.shared:
+        call = Call("equal_means", (call,))
+    return call
+
+
+def inclusions(spaces: Sequence[Space]) -> nx.DiGraph:
+    """The places of different spaces, with an edge from each to every one that is proved to lie in it."""
+    order = list(range(len(spaces)))
+    if all(space.concrete for space in spaces):
+        order.sort(key=lambda place: -spaces[place].parameters)
+    graph = nx.DiGraph()
+    graph.add_nodes_from(range(len(spaces)))
+    for narrow in order:
+        ruled_out: set[int] = set()
+        for wide in order:
+            if wide in ruled_out or same(spaces[wide].parameters, spaces[narrow].parameters):
+                continue
+            if nesting(spaces[wide], spaces[narrow]).is_certain:
+                graph.add_edge(wide, narrow)
+            else:
+                ruled_out.update(graph.successors(wide))  # What lies in that one cannot hold this one either.
+    return graph

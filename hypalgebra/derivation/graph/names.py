@@ -1,0 +1,84 @@
+"""What the hypotheses of a graph are called."""
+
+from collections import Counter
+
+from ...errors import listing
+from ...hypotheses import Family, Hypothesis, Size, tidy
+from ...language import Call, Spelling, list_instances, recognise, shortened, size_symbol, size_text
+from ..problem import Problem
+from .between import is_searched, spelled
+
+LONGEST_LABEL = 60
+
+
+def given_spelling(problem: Problem, hypothesis: Hypothesis) -> Spelling | None:
+    """How the request spells it, if it is a waypoint. A sum over a list cannot be spelled."""
+    waypoints = [problem.legs[0].wide, *(leg.narrow for leg in problem.legs)]
+    for spelling, given in waypoints:
+        if given == hypothesis and "Sum(" not in str(spelling):
+            return spelling
+    return None
+
+
+def catalog_call(problem: Problem, hypothesis: Hypothesis) -> Call | None:
+    """Its name in the catalog, with what it says of the samples and the means."""
+    if not is_searched(problem):
+        return None
+    request = problem.request
+    lists = [size_symbol(name) for name, kind in request.symbols.items() if kind == "sizes"]
+    further = list(list_instances(request.catalog, lists))
+    core = recognise(request.catalog, hypothesis.space, request.field, request.length, further)
+    if core is None:
+        return None
+    return spelled(core, hypothesis)
+
+
+def label(problem: Problem, hypothesis: Hypothesis) -> str:
+    """A short text for a picture: as it was given, or by its name if that is short, or else in outline."""
+    spelling = given_spelling(problem, hypothesis)
+    if spelling is not None:
+        return shortened(str(spelling), LONGEST_LABEL)
+    call = catalog_call(problem, hypothesis)
+    if call is not None and len(str(call)) <= LONGEST_LABEL:
+        return str(call)
+    return outline(problem, hypothesis)
+
+
+def outline(problem: Problem, hypothesis: Hypothesis) -> str:
+    """Its components alone: [r] is an unstructured block of order r, and I(k)⊗[r] is k equal ones."""
+    counts: dict[str, Size] = Counter()
+    for family in hypothesis.space.families:
+        counts[_component(family)] += family.times
+    text = listing((_times(tidy(count), component) for component, count in counts.items()), 6)
+    if hypothesis.samples != 1:
+        text = f"{'common' if hypothesis.common else 'separate'} {text}"
+    if hypothesis.means != problem.alternative.means:
+        text += "; means constrained"
+    return text
+
+
+def _component(family: Family) -> str:
+    kind = {1: "", 2: " complex", 4: " quaternion"}.get(family.kind, f", d = {family.kind}")
+    block = f"[{size_text(family.rank)}{kind}]"
+    if family.multiplicity == family.kind:
+        return block
+    return f"I({size_text(family.multiplicity)})⊗{block}"
+
+
+def _times(count: Size, component: str) -> str:
+    if count == 1:
+        return component
+    if getattr(count, "is_Add", False):
+        return f"({size_text(count)}) × {component}"
+    return f"{size_text(count)} × {component}"
+
+
+class Distinct:
+    """Makes texts distinct: the second of a kind gets a prime, the third two, and so on."""
+
+    def __init__(self) -> None:
+        self._taken: Counter[str] = Counter()
+
+    def __call__(self, text: str) -> str:
+        self._taken[text] += 1
+        return text + "′" * (self._taken[text] - 1)

@@ -1,0 +1,107 @@
+"""Numbers to try for symbolic sizes. A trial may refute or check a formula, and never supplies one."""
+
+import random
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice, product
+from typing import NamedTuple, TypeAlias
+
+from ..hypotheses import Condition, filled
+from ..language import size_text
+from .request import Request
+
+Numbers: TypeAlias = dict[str, int | tuple[int, ...]]
+
+_SMALL_TRIALS = 8
+_MOST_VARIABLES = 600
+_DRAWS = 300  # for each bound on the sizes
+_MOST_SAMPLES = 6
+_LONGEST_LIST = 4
+
+
+class Trial(NamedTuple):
+    """A number for each symbol, the length of the lists included, and the request with those numbers."""
+
+    values: Numbers
+    request: Request
+
+    def __str__(self) -> str:
+        shown = {
+            name: list(value) if isinstance(value, tuple) else value for name, value in self.values.items()
+        }
+        return ", ".join(f"{name} = {size_text(value)}" for name, value in shown.items())
+
+
+def small_trials(request: Request, conditions: Sequence[Condition]) -> list[Trial]:
+    """A few sizes that meet the conditions: small ones, odd and even, where those will do."""
+    draws = random.Random(0)
+    larger = (_random_sizes(request.symbols, largest, draws) for largest in (12, 60, _MOST_VARIABLES))
+    candidates = chain(_small_sizes(request.symbols), *larger)
+    return list(islice(_meeting(request, conditions, candidates, _MOST_VARIABLES), _SMALL_TRIALS))
+
+
+def random_trials(
+    request: Request, conditions: Sequence[Condition], seed: int, largest: int, most_variables: int
+) -> Iterator[Trial]:
+    """Sizes up to `largest` that meet the conditions. There may be none."""
+    candidates = _random_sizes(request.symbols, largest, random.Random(seed))
+    return _meeting(request, conditions, candidates, most_variables)
+
+
+def _meeting(
+    request: Request, conditions: Sequence[Condition], candidates: Iterable[Numbers], most_variables: int
+) -> Iterator[Trial]:
+    dimension = request.waypoints[-1].hypothesis.space.dimension
+    seen = set()
+    for sizes in candidates:
+        if tuple(sizes.values()) in seen:
+            continue
+        seen.add(tuple(sizes.values()))
+        values = dict(sizes)
+        for value in sizes.values():
+            if isinstance(value, tuple):
+                values[request.length.name] = len(value)
+        if any(condition.fails_at(values) for condition in conditions):
+            continue
+        if filled(dimension, values) <= most_variables:
+            yield Trial(values, request.subs(sizes))
+
+
+def _small_sizes(symbols: Mapping[str, str]) -> Iterator[Numbers]:
+    """Every mix of odd and even, where the symbols are few; then sizes that lie further apart."""
+    parities = list(islice(product((0, 1), repeat=len(symbols)), _SMALL_TRIALS - 1))
+    parities.append((1,) * len(symbols))
+    least = 4 if len(symbols) < 4 else 2
+    for gap, raised in ((0, 0), (2, 0), (2, 1), (6, 0), (6, 1)):
+        for parity in parities:
+            values: Numbers = {}
+            for place, (name, kind) in enumerate(symbols.items()):
+                size = least + parity[place]
+                if place % 2 == raised:
+                    size += gap
+                if kind == "sizes":
+                    values[name] = (size, size - 1, 3) if gap else (size, size - 1)
+                elif kind == "samples":
+                    values[name] = 2 + parity[place]
+                elif kind == "count":
+                    values[name] = 1 + parity[place]
+                else:
+                    values[name] = size
+            yield values
+
+
+def _random_sizes(symbols: Mapping[str, str], largest: int, draws: random.Random) -> Iterator[Numbers]:
+    def size() -> int:
+        # Half are small, so that products of several sizes can stay within bounds.
+        return draws.randint(1, draws.choice([min(6, largest), largest]))
+
+    for _ in range(_DRAWS):
+        length = draws.randint(1, _LONGEST_LIST)
+        values: Numbers = {}
+        for name, kind in symbols.items():
+            if kind == "sizes":
+                values[name] = tuple(size() for _ in range(length))
+            elif kind == "samples":
+                values[name] = draws.randint(2, _MOST_SAMPLES)
+            else:
+                values[name] = size()
+        yield values

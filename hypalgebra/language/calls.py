@@ -1,0 +1,182 @@
+"""The forms of the structure language, and a call of one: the tree that a spelling is read into."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TypeAlias, cast
+
+import sympy
+
+from ..errors import HypalgebraError, excerpt
+from ..hypotheses import Size, SizeValues, filled
+from .text.matrices import Matrix
+
+# The kind of each parameter: "structure", "size", "sizes" (a list), "count" (which may be 0),
+# "samples", "text", "pattern" or "matrix". A name with * takes any number of arguments, and one
+# with ? may be left out.
+Signature: TypeAlias = Mapping[str, str]
+
+Argument: TypeAlias = "Call | Size | tuple[Size, ...] | str | Matrix"
+
+FORMS: dict[str, Signature] = {
+    "bdiag": {"*structures": "structure"},
+    "kron": {"*structures": "structure"},
+    "common": {"structure": "structure", "m": "samples"},
+    "separate": {"structure": "structure", "m": "samples"},
+    "pattern": {"entries": "pattern"},
+    "span": {"*matrices": "matrix"},
+    "invariant": {"p": "size", "*permutations": "text"},
+    "proportional": {"matrix": "matrix"},
+    "equal_means": {"structure": "structure"},
+    "zero_mean": {"structure": "structure"},
+    "constant_mean": {"structure": "structure", "?blocks": "size"},
+    "graphical": {"p": "size", "edges": "text"},
+    "antedependent": {"p": "size", "order": "count"},
+}
+
+# The forms that speak of samples and means, and go around a whole structure.
+WRAPPERS = ("common", "separate", "equal_means", "zero_mean", "constant_mean")
+
+# Names that people try, and that are answered with the reason why they have no exact test.
+REFUSED: dict[str, Signature] = {
+    "toeplitz": {"p": "size"},
+    "banded": {"p": "size", "?width": "count"},
+    "ar1": {"p": "size"},
+    "separable": {"k": "size", "p": "size"},
+}
+
+# The building blocks of catalog definitions.
+PRIMITIVES: dict[str, Signature] = {
+    "full": {"p": "size"},
+    "scalar": {"p": "size"},
+    "repeat": {"structure": "structure", "k": "size"},
+    "each": {"structure": "structure"},
+    "helmert": {"structure": "structure", "?within": "size"},
+    "hartley": {"structure": "structure"},
+    "complex_form": {"structure": "structure"},
+    "quaternion_form": {"structure": "structure"},
+}
+
+_RESERVED = {"N", "h", "t", "i", "j", "ell", "alpha", "kappa"}
+_LONGEST_NAME = 30
+
+
+def size_symbol(name: str) -> sympy.Symbol:
+    """The symbol for a size of this name: a positive whole number."""
+    if name in _RESERVED or name.startswith("N_"):
+        raise HypalgebraError(f"{name} has its own meaning in the formulas; give the size another name")
+    if not (name.isidentifier() and name.isascii() and len(name) <= _LONGEST_NAME):
+        raise HypalgebraError(f"{excerpt(name)} cannot name a size; use letters, digits and _")
+    return sympy.Symbol(name, integer=True, positive=True)
+
+
+def listed_symbol(symbol: sympy.Symbol, position: int) -> sympy.Symbol:
+    """p_1, p_2, …: the entries of a symbolic list whose length is a number."""
+    return sympy.Symbol(f"{symbol}_{position + 1}", integer=True, positive=True)
+
+
+def length_symbol(symbols: Mapping[str, str]) -> sympy.Symbol:
+    """m, the length of symbolic lists, unless a size has that name."""
+    names = ["m", "M", *(f"m_{number}" for number in range(len(symbols)))]
+    return size_symbol(next(name for name in names if name not in symbols))
+
+
+@dataclass(frozen=True)
+class Call:
+    """A form with its arguments, which have been checked against its signature."""
+
+    name: str
+    arguments: tuple[Argument, ...]
+
+    def __str__(self) -> str:
+        words = list(map(_spelled, self.arguments))
+        if self.name == "constant_mean" and len(words) == 2:
+            words[1] = f"blocks={words[1]}"
+        return f"{self.name}({', '.join(words)})"
+
+    @property
+    def structures(self) -> list["Call"]:
+        return [argument for argument in self.arguments if isinstance(argument, Call)]
+
+    @property
+    def sizes(self) -> list[Size]:
+        """The arguments that are single sizes."""
+        return [argument for argument in self.arguments if isinstance(argument, int | sympy.Expr)]
+
+    @property
+    def texts(self) -> list[str]:
+        return [argument for argument in self.arguments if isinstance(argument, str)]
+
+    def walk(self) -> Iterator["Call"]:
+        """This call and all inside it."""
+        yield self
+        for structure in self.structures:
+            yield from structure.walk()
+
+    @property
+    def core(self) -> "Call":
+        """What is said of the covariance matrix, without what is said of samples and means."""
+        if self.name in WRAPPERS:
+            return self.structures[0].core
+        return self
+
+    def with_core(self, core: "Call") -> "Call":
+        """What this call says of samples and means, around another structure."""
+        if self.name not in WRAPPERS:
+            return core
+        return replace(self, arguments=(self.structures[0].with_core(core), *self.arguments[1:]))
+
+    def all_sizes(self, signatures: Mapping[str, Signature]) -> Iterator[tuple[Size, str]]:
+        """Each size in it, with the kind of parameter that it fills. The entries of a list are "size"s."""
+        for call in self.walk():
+            for kind, argument in zip(_kinds(signatures[call.name]), call.arguments, strict=False):
+                if kind == "sizes" and isinstance(argument, tuple):
+                    yield from ((entry, "size") for entry in argument)
+                elif isinstance(argument, int | sympy.Expr):
+                    yield argument, kind
+
+    def symbols(self, signatures: Mapping[str, Signature]) -> dict[str, str]:
+        """The name of each symbol, with the kind of parameter that it first fills."""
+        found: dict[str, str] = {}
+        for size, kind in self.all_sizes(signatures):
+            if isinstance(size, int):
+                continue
+            for name in sorted(map(str, size.free_symbols)):
+                first_kind = found.setdefault(name, kind)
+                if (first_kind == "sizes") != (kind == "sizes"):
+                    raise HypalgebraError(f"{name} stands both for one size and for a list of sizes")
+        return found
+
+    def subs(self, values: SizeValues) -> "Call":
+        """With values for its symbols, by name. The result is not checked again."""
+        return Call(self.name, tuple(_filled(argument, values) for argument in self.arguments))
+
+
+def _filled(argument: Argument, values: SizeValues) -> Argument:
+    if isinstance(argument, Call):
+        return argument.subs(values)
+    if isinstance(argument, sympy.Symbol):
+        return values.get(argument.name, argument)
+    if isinstance(argument, sympy.Expr):
+        return filled(argument, values)
+    if isinstance(argument, tuple) and argument and not isinstance(argument[0], tuple):
+        return cast(tuple[Size, ...], tuple(_filled(entry, values) for entry in argument))
+    return argument
+
+
+def _spelled(value: object) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_spelled, value))}]"
+    if isinstance(value, str):
+        quote = '"' if "'" in value else "'"
+        return f"{quote}{value}{quote}"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return str(value)
+
+
+def _kinds(signature: Signature) -> Iterator[str]:
+    """The kind of each argument in turn, without end if a parameter takes any number."""
+    for name, kind in signature.items():
+        yield kind
+        while name.startswith("*"):
+            yield kind

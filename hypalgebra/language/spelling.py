@@ -1,0 +1,208 @@
+"""A hypothesis as it is spelled: a call, the catalog that gives it meaning, and the caller's own symbols."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+import sympy
+
+from .. import limits
+from ..errors import HypalgebraError, listing, suggestion
+from ..hypotheses import Hypothesis, Size, SizeValues, Space, filled, is_number
+from . import words
+from .building.builder import Builder
+from .building.naming import recognise
+from .calls import Call, length_symbol, listed_symbol, size_symbol
+from .catalog import Catalog, grammar_of
+from .text import graphs
+
+_LONGEST_SHOWN = 400
+
+
+class Spelling:
+    """Inside, every size is a `size_symbol`, whose assumptions let sympy simplify.
+
+    `own_symbols` has, by name, the symbols that the caller gave. Public formulas are written in those.
+    """
+
+    def __init__(
+        self, call: Call, catalog: Catalog, own_symbols: Mapping[str, sympy.Symbol] | None = None
+    ) -> None:
+        self.call, self.catalog = call, catalog
+        self.own_symbols = dict(own_symbols or {})
+        self._built: dict[tuple[str, Size], Hypothesis] = {}
+        self._recognised: dict[Call, Call] = {}
+
+    def __str__(self) -> str:
+        return str(self.call)
+
+    def __repr__(self) -> str:
+        return words.shortened(str(self), _LONGEST_SHOWN)
+
+    def with_call(self, call: Call) -> "Spelling":
+        """Another structure, in the same catalog and the same symbols."""
+        if call == self.call:
+            return self
+        return Spelling(call, self.catalog, self.own_symbols)
+
+    def with_own_symbols(self, symbols: Mapping[str, sympy.Symbol]) -> "Spelling":
+        if symbols.items() <= self.own_symbols.items():
+            return self
+        return Spelling(self.call, self.catalog, {**self.own_symbols, **symbols})
+
+    @cached_property
+    def symbols(self) -> dict[str, str]:
+        """The name of each symbolic size, with the kind of parameter that it fills."""
+        return self.call.symbols(grammar_of(self.catalog).signatures)
+
+    @property
+    def open_sizes(self) -> dict[str, str]:
+        """The symbols that are not numbers of samples."""
+        return {name: kind for name, kind in self.symbols.items() if kind != "samples"}
+
+    def hypothesis(self, field: str = "real", length: Size | None = None) -> Hypothesis:
+        """What it stands for, with data over this field. `length` is that of symbolic lists."""
+        length = length or length_symbol(self.symbols)
+        if (field, length) not in self._built:
+            builder = Builder(self.catalog, length, recognise=partial(recognise, self.catalog))
+            self._built[field, length] = builder.hypothesis(self.call, field)
+            self._recognised |= builder.recognised
+        return self._built[field, length]
+
+    def exact_space(self) -> Space:
+        """Its matrices, with a basis of sympy numbers."""
+        builder = Builder(self.catalog, exact=True, recognise=partial(recognise, self.catalog))
+        return builder.hypothesis(self.call).space
+
+    @property
+    def dimension(self) -> Size:
+        return self.hypothesis().space.dimension
+
+    @property
+    def recognised(self) -> Mapping[Call, Call]:
+        """The catalog's name for each pattern in it that has one."""
+        if not self._built:
+            self.hypothesis()
+        return self._recognised
+
+    @property
+    def named_core(self) -> Call:
+        """What it says of the covariance matrix, by the catalog's name if it is a pattern that has one."""
+        return self.recognised.get(self.call.core, self.call.core)
+
+    @property
+    def description(self) -> str:
+        return words.describe(self.call, self.catalog, self.recognised)
+
+    def subs(self, values: SizeValues) -> "Spelling":
+        """With values for those of its symbols that are named."""
+        if not values.keys() & self.symbols.keys():
+            return self
+        return self.with_call(grammar_of(self.catalog).checked(self.call.subs(values)))
+
+    def sized(self, variables: int, columns: Sequence[str] = ()) -> "Spelling":
+        """With one open size, and the names in a graph, taken from the variables."""
+        spelling = self.with_call(_with_numbered_graph(self.call, variables, columns))
+        open_sizes = spelling.open_sizes
+        if not open_sizes:
+            return spelling
+        if len(open_sizes) > 1 or "sizes" in open_sizes.values():
+            raise HypalgebraError(
+                f"{spelling!r} leaves {listing(open_sizes)} open, "
+                "and the number of variables settles only one size"
+            )
+        (name,) = open_sizes
+        try:
+            order = spelling.dimension
+        except HypalgebraError:  # Some forms cannot have a symbolic size.
+            return spelling.subs({name: variables})
+        fitting = [size for size in range(1, variables + 1) if filled(order, {name: size}) == variables]
+        if not fitting:
+            raise HypalgebraError(f"{variables} variables fit no {name} in {spelling!r}")
+        if len(fitting) > 1:
+            raise HypalgebraError(f"{variables} variables do not settle {name} in {spelling!r}")
+        return spelling.subs({name: fitting[0]})
+
+    def for_samples(self, samples: Size, common: bool) -> "Spelling":
+        """With `common` or `separate` put in, under any hypothesis on the means."""
+        form = "common" if common else "separate"
+        wrapped = self.with_call(self.call.with_core(Call(form, (self.call.core, samples))))
+        # The matrices are the same, so they need not be built again.
+        wrapped._recognised = self._recognised
+        for key, built in self._built.items():
+            wrapped._built[key] = replace(built, samples=samples, common=common)
+        return wrapped
+
+
+def _with_numbered_graph(call: Call, variables: int, columns: Sequence[str]) -> Call:
+    """Names of columns in a graph over all the variables become their numbers."""
+    if call.core.name != "graphical":
+        return call
+    (order,), (text,) = call.core.sizes, call.core.texts
+    if not is_number(order):
+        order = variables
+    names = columns if order == len(columns) else ()
+    edges = graphs.read_edges(text, order, names)
+    # A graph that is not chordal is refused now, while the message can use the caller's names.
+    uses_names = any(map(str.isalpha, text))
+    graphs.chordal_graph(order, edges, names if uses_names else ())
+    return call.with_core(Call("graphical", (order, graphs.written_edges(edges))))
+
+
+def own_symbols_in(value: object) -> dict[str, sympy.Symbol]:
+    """The sympy symbols in a caller's sizes, by name."""
+    if isinstance(value, list | tuple):
+        return {name: symbol for part in value for name, symbol in own_symbols_in(part).items()}
+    if isinstance(value, sympy.Expr):
+        return {str(symbol): symbol for symbol in value.free_symbols}
+    return {}
+
+
+def in_own_symbols(formula: Size, own_symbols: Mapping[str, sympy.Symbol]) -> Size:
+    """The formula in the caller's symbols, so that sympy's `subs` finds them."""
+    if not own_symbols or not isinstance(formula, sympy.Basic):
+        return formula
+    lists = {str(entry.base) for entry in formula.atoms(sympy.Indexed)}
+    replacements = {}
+    for name, own in own_symbols.items():
+        inner = sympy.Symbol(name, integer=True, positive=True)
+        if own != inner and name not in lists:
+            replacements[inner] = own
+            # An index or a matrix of the formula may be that very symbol, and must give way.
+            replacements[own] = sympy.Symbol(f"{name}'", **own.assumptions0)
+    return formula.xreplace(replacements)
+
+
+def checked_values(sizes: Mapping[str, object], symbols: Mapping[str, str]) -> SizeValues:
+    """A caller's values for symbols. A length makes each symbolic list p into [p_1, …, p_m]."""
+    given = dict(sizes)
+    lists = [name for name, kind in symbols.items() if kind == "sizes"]
+    length = given.pop(length_symbol(symbols).name, None) if lists else None
+    values: dict[str, Size | tuple[Size, ...]] = {}
+    for name, value in given.items():
+        if name not in symbols:
+            raise HypalgebraError(f"there is no symbolic size {name!r}. {suggestion(name, symbols)}")
+        if name in lists and isinstance(value, list | tuple | range | np.ndarray):
+            values[name] = tuple(
+                _checked_size(name, entry) for entry in np.atleast_1d(np.array(value, object))
+            )
+        else:
+            values[name] = _checked_size(name, value)
+    if length is None:
+        return values
+    count = limits.whole("the length of the lists", length, 1, limits.VARIABLES)
+    for name in lists:
+        general = tuple(listed_symbol(size_symbol(name), position) for position in range(count))
+        entries = values.setdefault(name, general)
+        if not isinstance(entries, tuple) or len(entries) != count:
+            raise HypalgebraError(f"{name} must be a list of {count} sizes")
+    return values
+
+
+def _checked_size(name: str, value: object) -> Size:
+    if isinstance(value, str):
+        return size_symbol(value)
+    if isinstance(value, sympy.Expr) and value.free_symbols:
+        return value.xreplace({symbol: size_symbol(str(symbol)) for symbol in value.free_symbols})
+    return limits.whole(name, value, 0, limits.GROUPS)

@@ -1,0 +1,102 @@
+"""Permutations such as '(1 2 3)(4 5)', and the edges of a graph such as '1-2 2-3'.
+
+The text numbers the variables from 1, or names them. The results number them from 0.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import networkx as nx
+import numpy as np
+
+from ...errors import HypalgebraError, NoExactTestError, excerpt, suggestion
+from ...hypotheses import chordless_cycle, perfect_sequence
+
+
+def read_permutation(text: str, order: int) -> np.ndarray:
+    """The image of each variable."""
+    if not re.fullmatch(r"(\s*\([\d\s,]*\))*\s*", text):
+        raise HypalgebraError(f"{excerpt(text)} is not a permutation in cycles, such as '(1 2 3)(4 5)'")
+    image = np.arange(order)
+    seen = set()
+    for cycle in re.findall(r"\((.*?)\)", text, re.DOTALL):
+        points = [_variable(word, order, ()) for word in re.findall(r"\d+", cycle)]
+        for point in points:
+            if point in seen:
+                raise HypalgebraError(
+                    f"variable {point + 1} occurs twice in {excerpt(text)}; "
+                    "give each permutation its own quotes"
+                )
+            seen.add(point)
+        image[points] = points[1:] + points[:1]
+    return image
+
+
+def _variable(word: str, order: int, names: Sequence[str]) -> int:
+    """By its name, then by its name in any letter case, and then by its number."""
+    for spelling in (str, str.casefold):
+        known = list(map(spelling, names))
+        if known.count(spelling(word)) == 1:
+            return known.index(spelling(word))
+    if word.isdecimal() and len(word) < 9 and 1 <= int(word) <= order:
+        return int(word) - 1
+    hint = f"Variables are numbered 1 to {order}."
+    if names:
+        hint = suggestion(word, names)
+    raise HypalgebraError(f"there is no variable {excerpt(word)}. {hint}")
+
+
+def read_edges(text: str, order: int, names: Sequence[str] = ()) -> list[tuple[int, int]]:
+    """Edges such as '1-2 2-3', or a chain '1-2-3'."""
+    tokens = ["-", *_tokens(text, names), "-"]  # A dash has no variable beside it at either end.
+    edges = []
+    for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        if not _is_dash(token):
+            _variable(token, order, names)
+            continue
+        if _is_dash(before) or _is_dash(after):
+            raise HypalgebraError(f"{excerpt(text)} has an edge with one end; write edges as '1-2 2-3'")
+        first, second = _variable(before, order, names), _variable(after, order, names)
+        if first == second:
+            raise HypalgebraError(f"the edge {before}-{after} joins a variable to itself")
+        edges.append((first, second))
+    return edges
+
+
+def _tokens(text: str, names: Sequence[str]) -> list[str]:
+    """Variables and dashes. Names that hold hyphens or spaces themselves are sought first, longest first."""
+    awkward = sorted((name for name in names if re.search(r"[\s,;-]", name)), key=len, reverse=True)
+    forms = [rf"{re.escape(name)}(?![^\s,;-])" for name in awkward]
+    return re.findall("|".join([*forms, r"[^\s,;-]+", "-+"]), text, re.IGNORECASE)
+
+
+def _is_dash(token: str) -> bool:
+    return not token.strip("-")
+
+
+def written_edges(edges: Iterable[tuple[int, int]], names: Sequence[str] = ()) -> str:
+    """In order, and each once."""
+    pairs = sorted({(min(edge), max(edge)) for edge in edges})
+    return " ".join(_chain(pair, names) for pair in pairs)
+
+
+def _chain(variables: Sequence[int], names: Sequence[str]) -> str:
+    if names:
+        return "-".join(names[variable] for variable in variables)
+    return "-".join(str(variable + 1) for variable in variables)
+
+
+def chordal_graph(order: int, edges: Sequence[tuple[int, int]], names: Sequence[str] = ()) -> nx.Graph:
+    """The graph, if it is chordal. The refusal shows a cycle without a chord, and a graph that would do."""
+    graph = nx.empty_graph(order)
+    graph.add_edges_from(edges)
+    if perfect_sequence(graph) is not None:
+        return graph
+    cover, _ = nx.complete_to_chordal_graph(graph)
+    added = [edge for edge in cover.edges if not graph.has_edge(*edge)]
+    raise NoExactTestError(
+        "the graph is not chordal, so its estimate has no closed form and there is no exact test: the cycle "
+        f"{_chain(chordless_cycle(graph), names)} has no chord. "
+        f"Adding {written_edges(added, names)} gives a chordal cover:\n"
+        f"  graphical({order}, '{written_edges(cover.edges, names)}')"
+    )
