@@ -4,79 +4,119 @@ import codecs
 import os
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
-from .errors import HypalgebraError
+from .errors import HypalgebraError, argument
 
 PathLike = str | os.PathLike[str]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# The mark of UTF-32 LE begins with that of UTF-16 LE, so it must be tried first.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+# How much of a file is looked at, so that a large one takes no longer.
+_BYTES_FOR_UTF16 = 4096
+_BYTES_FOR_A_GUESS = 1_000_000
+_WORDS_FOR_A_GUESS = 5000
+
+_LAST_ASCII = 127
+
+
+class Decoded(NamedTuple):
+    text: str
+    guessed_encoding: str | None  # None where the encoding was stated or is sure
 
 
 def read_bytes(path: PathLike) -> bytes:
+    """The content of a file, or an error that names the file and the cause."""
     try:
         return Path(path).read_bytes()
     except (OSError, ValueError) as error:
-        raise HypalgebraError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+        cause = getattr(error, "strerror", None) or error
+        raise HypalgebraError(f"cannot read {path}: {cause}") from None
 
 
-def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, and the encoding if it had to be guessed."""
-    encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    head = content[:4096]
-    if not encoding and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+def decode(content: bytes, encoding: str | None = None) -> Decoded:
+    """The text in the stated encoding, or the one that the bytes show, or UTF-8, or else by a guess."""
+    encoding = encoding or _evident_encoding(content)
     try:
-        return content.decode(encoding or "utf-8").lstrip("\ufeff"), None
+        return Decoded(content.decode(encoding or "utf-8").lstrip("\ufeff"), None)
     except LookupError:
         raise HypalgebraError(f"there is no text encoding called {encoding!r}") from None
     except ValueError:
         if encoding:
-            raise HypalgebraError(f"the file is not text in {encoding}; set --encoding") from None
-    guess = _guess(content)
-    return content.decode(guess, errors="replace"), guess
+            raise HypalgebraError(f"the file is not text in {encoding}; set {argument('encoding')}") from None
+    guess = _guessed_encoding(content[:_BYTES_FOR_A_GUESS])
+    return Decoded(content.decode(guess, errors="replace"), guess)
 
 
-def _guess(content: bytes) -> str:
-    """Windows-1252 where its letters come singly among ASCII ones, as in Western languages."""
-    sample = content[:1_000_000]
-    crowded = any(len(word) > 2 and min(word) > 127 for word in sample.replace(b",", b" ").split()[:5000])
-    if not crowded and "\ufffd" not in sample.decode("cp1252", errors="replace"):
+def _evident_encoding(content: bytes) -> str | None:
+    """By a byte-order mark, or by the zeros that UTF-16 puts beside each digit and Latin letter."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    head = content[:_BYTES_FOR_UTF16]
+    if head.count(0) <= len(head) // 4:
+        return None
+    if head[1::2].count(0) > head[::2].count(0):
+        return "utf-16-le"
+    return "utf-16-be"
+
+
+def _guessed_encoding(sample: bytes) -> str:
+    """Western text is tried first, because a table has too few letters for a sure guess by statistics."""
+    if _looks_western(sample):
         return "cp1252"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample).best()
-    return best.encoding if best else "latin-1"
+    if best is None:
+        return "latin-1"  # It gives every byte a meaning.
+    return best.encoding
+
+
+def _looks_western(sample: bytes) -> bool:
+    """Western languages have accented letters among ASCII ones. Other scripts make whole words of theirs."""
+    words = sample.replace(b",", b" ").split()[:_WORDS_FOR_A_GUESS]
+    if any(len(word) > 2 and min(word) > _LAST_ASCII for word in words):
+        return False
+    return "\ufffd" not in sample.decode("cp1252", errors="replace")
 
 
 def writable(path: PathLike) -> Path:
-    """Fail before the work, not after it."""
+    """Check the place for a result, so that a long job fails before the work and not after it."""
     target = Path(path)
-    if target.is_dir() or not target.resolve().parent.is_dir():
-        reason = "it is a folder" if target.is_dir() else "its folder does not exist"
-        raise HypalgebraError(f"cannot write {path}: {reason}")
+    if target.is_dir():
+        raise HypalgebraError(f"cannot write {path}: it is a folder")
+    if not target.resolve().parent.is_dir():
+        raise HypalgebraError(f"cannot write {path}: its folder does not exist")
     return target
 
 
 def write(path: PathLike, content: str | bytes) -> None:
-    """Write the whole file or leave what was there."""
-    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    """Write the whole file or leave what was there. Text is written as UTF-8."""
+    if isinstance(content, str):
+        content = content.encode("utf-8", "replace")
     try:
         target = writable(path)
         if target.exists() and not target.is_file():
-            target.write_bytes(data)  # A device or a pipe cannot be replaced.
-            return
-        target = target.resolve()
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".hypalgebra-") as folder:
-            draft = Path(folder, "draft")
-            draft.write_bytes(data)
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+            target.write_bytes(content)  # A device or a pipe cannot be replaced.
+        else:
+            _replace(target.resolve(), content)
     except OSError as error:
         raise HypalgebraError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _replace(target: Path, content: bytes) -> None:
+    """The draft is made beside the target, since a file moves in one step only within its file system."""
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".hypalgebra-") as folder:
+        draft = Path(folder, "draft")
+        draft.write_bytes(content)
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)

@@ -1,17 +1,27 @@
-"""From files and frames to samples. Nothing here knows of hypotheses."""
+"""From files and frames to samples. Nothing here knows of hypotheses.
 
-from .matrices import read_covariances, read_matrices
+`reading` makes a table of any source. `selection` takes the variables, groups and effects from it.
+`samples` keeps what a test needs of them, and `covariances` gets the same from a covariance matrix.
+"""
+
+from .covariances import Covariance, numbers, real_form, square_root
+from .matrix_files import read_covariances, read_matrices
 from .reading.sources import DataFile
 from .reading.table import folded
 from .reading.text import rows_of
-from .samples import Covariance, Samples, numbers, real_form, square_root, triangle
-from .selection import Choices, Data, names_in, select
+from .samples import Samples, triangle
+from .selection.choices import Choices, GroupLabels, Names, names_in
+from .selection.one_source import Data
+from .selection.several_sources import DataSource, select
 
 __all__ = [
     "Choices",
     "Covariance",
     "Data",
     "DataFile",
+    "DataSource",
+    "GroupLabels",
+    "Names",
     "Samples",
     "folded",
     "names_in",

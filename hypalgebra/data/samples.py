@@ -1,4 +1,8 @@
-"""All that a test needs of the data: for each sample its size, its mean and a root of its sums of squares."""
+"""All that a test needs of the data: for each sample its size, its mean and a root of its sums of squares.
+
+With E the residuals of a sample, the root is a matrix R with RᵀR = EᵀE. It is found from E itself, because
+forming EᵀE would lose half the digits of nearly collinear columns.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,28 +11,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import limits
 from ..errors import HypalgebraError
+from .reading.table import DOUBLE_EPSILON
 
-_EPSILON = 2.0**-52
+# Doubles reach from about 1e-308 to 1e308. These bounds leave room for sums over the rows.
+LARGEST_VALUE = 1e290
+_SMALLEST_VALUE = 1e-290
+_SMALLEST_RATIO = 1e-120  # of the scales of two columns; its square must be well within range
 
-
-class Covariance(NamedTuple):
-    """A sample covariance matrix, with divisor size − 1, in place of data. A list of them is several samples.
-
-    A hypothesis on the means needs the sample `mean` too.
-
-    >>> import hypalgebra as ha
-    >>> round(ha.lr_test(Covariance([[4, 1], [1, 2]], 20), "spherical").pvalue, 6)
-    0.10416
-    """
-
-    matrix: Any
-    size: int
-    mean: Any = None
+_CENTRING_ERROR = 16 * DOUBLE_EPSILON  # a generous bound for one entry, of a column scaled to at most 1
+_COLLINEAR = 1e-9  # A smaller singular value, of covariates of length 1, is taken for an exact relation.
 
 
 class Sample(NamedTuple):
+    """One sample, in the units of the data."""
+
     size: int
     rank: int  # of the design that was fitted
     root: np.ndarray  # rootᵀ·root is the matrix of residual sums of squares and products
@@ -50,6 +47,7 @@ class Samples:
 
     @staticmethod
     def of(samples: Sequence[Sample]) -> "Samples":
+        """Stack the samples, in a unit that is a power of two, so that dividing by it rounds nothing."""
         sizes, ranks, own_roots, means, noise = zip(*samples, strict=True)
         roots = np.zeros((len(samples), max(max(map(len, own_roots)), 1), len(means[0])))
         for root, own in zip(roots, own_roots, strict=True):
@@ -58,6 +56,7 @@ class Samples:
         return Samples(sizes, ranks, roots / unit, np.array(means) / unit, np.array(noise) / unit, unit)
 
     def transformed(self, matrix: np.ndarray) -> "Samples":
+        """The samples of x·matrix, for a matrix of old variables × new variables."""
         return replace(
             self, roots=self.roots @ matrix, means=self.means @ matrix, noise=self.noise @ np.abs(matrix)
         )
@@ -66,25 +65,17 @@ class Samples:
 def from_rows(
     rows: np.ndarray, epsilon: np.ndarray, cells: np.ndarray | None, covariates: np.ndarray
 ) -> Sample:
-    """Remove the mean, or that of each cell, and then the effect of the covariates."""
+    """A sample from its rows × variables, less the mean of each cell and the effect of the covariates.
+
+    `epsilon` is the relative rounding error of each variable. `cells` numbers the cell of each row, and is
+    None if there is only one. `covariates` is rows × covariates, and may have no columns.
+    """
     largest = np.abs(rows).max(axis=0)
-    if (
-        largest.max() > 1e290
-        or 0 < largest.max() < 1e-290
-        or largest[largest > 0].min(initial=np.inf) < 1e-120 * largest.max()
-    ):
-        raise HypalgebraError(
-            "the data are too large, too small or too far apart in scale for double precision; rescale them"
-        )
-    residuals, rank = _centred(rows, cells)
+    _require_range(largest)
+    residuals = _centred(rows, cells)
+    rank = 1 if cells is None else len(np.unique(cells))
     if covariates.shape[1]:
-        scale = np.abs(covariates).max(axis=0)
-        centred, _ = _centred(covariates / np.where(scale > 0, scale, 1), cells)
-        lengths = np.linalg.norm(centred, axis=0)
-        varying = lengths > 16 * _EPSILON * np.sqrt(len(rows))
-        directions, values, _ = np.linalg.svd(centred[:, varying] / lengths[varying], full_matrices=False)
-        blur = 16 * _EPSILON * np.sqrt(len(rows)) / lengths[varying].min(initial=np.inf)
-        directions = directions[:, values > max(1e-9, blur)]
+        directions = _covariate_directions(covariates, cells)
         residuals -= directions @ (directions.T @ residuals)
         rank += directions.shape[1]
     noise = epsilon * largest * np.sqrt(len(rows))
@@ -96,71 +87,44 @@ def triangle(rows: np.ndarray) -> np.ndarray:
     return np.asarray(np.linalg.qr(rows, mode="r"))
 
 
-def _centred(rows: np.ndarray, cells: np.ndarray | None) -> tuple[np.ndarray, int]:
+def _require_range(scales: np.ndarray) -> None:
+    """`scales` is the largest absolute value of each variable. A column of zeros is reported later."""
+    largest = scales.max()
+    smallest = scales[scales > 0].min(initial=np.inf)
+    if largest > LARGEST_VALUE or 0 < largest < _SMALLEST_VALUE or smallest < _SMALLEST_RATIO * largest:
+        raise HypalgebraError(
+            "the data are too large, too small or too far apart in scale for double precision; rescale them"
+        )
+
+
+def _centred(rows: np.ndarray, cells: np.ndarray | None) -> np.ndarray:
+    """Each row less the mean of its cell."""
     # Taking away a row first is exact for data that sit far from zero.
     rows = rows - rows[0]
     if cells is None:
         rows -= rows.mean(axis=0)
-        return rows, 1
+        return rows
     _, first, cells, counts = np.unique(cells, return_index=True, return_inverse=True, return_counts=True)
     rows -= rows[first][cells]
     for column in rows.T:
-        column -= (np.bincount(cells, column) / counts)[cells]
-    return rows, len(counts)
+        cell_means = np.bincount(cells, column) / counts
+        column -= cell_means[cells]
+    return rows
 
 
-def square_root(matrix: Any, what: str) -> np.ndarray:
-    """R with RᵀR = the matrix, and as many rows as its rank."""
-    scale = np.sqrt(np.abs(np.diag(matrix)))
-    scale = np.where(scale > 0, scale, 1)
-    correlations = matrix / scale / scale[:, None]
-    if len(faults := np.argwhere(np.abs(correlations - correlations.T) > 1e-9)):
-        row, column = faults[0] + 1
-        raise HypalgebraError(
-            f"{what} is not symmetric: entries ({row}, {column}) and ({column}, {row}) differ"
-        )
-    values, vectors = np.linalg.eigh(correlations)
-    if values[0] < -1e-9:
-        raise HypalgebraError(f"{what} is not a covariance matrix: it has a negative eigenvalue")
-    kept = values > 1e-14 * len(values)
-    return (vectors[:, kept] * np.sqrt(values[kept])).T * scale
+def _covariate_directions(covariates: np.ndarray, cells: np.ndarray | None) -> np.ndarray:
+    """An orthonormal basis, rows × rank, of what the covariates add to the means of the cells.
 
-
-def numbers(values: Any, what: str, dimensions: int) -> np.ndarray:
-    """A user's vector or square matrix, real or complex."""
-    try:
-        array = np.asarray(values)
-        array = array.astype(complex if np.iscomplexobj(array) else float)
-    except (TypeError, ValueError):
-        raise HypalgebraError(f"{what} must be an array of numbers") from None
-    if array.ndim != dimensions or len(set(array.shape)) > 1 or not array.size:
-        raise HypalgebraError(
-            f"{what} must be a {'vector' if dimensions == 1 else 'square matrix'}, not of shape {array.shape}"
-        )
-    if not (np.abs(array) < 1e290).all():
-        raise HypalgebraError(f"{what} has an entry that is missing or infinite")
-    return array
-
-
-def real_form(array: np.ndarray) -> np.ndarray:
-    """A complex vector, or Hermitian covariance matrix, in terms of real parts and then imaginary parts."""
-    if array.ndim == 1:
-        return np.concatenate([array.real, array.imag])
-    return np.block([[array.real, -array.imag], [array.imag, array.real]]) / 2
-
-
-def from_covariance(given: Covariance, name: str) -> Sample:
-    size = limits.whole("the sample size", given.size, 2, limits.SAMPLE_SIZE)
-    matrix = numbers(given.matrix, name, 2)
-    mean = np.full(len(matrix), np.nan) if given.mean is None else numbers(given.mean, "the mean", 1)
-    if len(mean) != len(matrix):
-        raise HypalgebraError(f"the mean has {len(mean)} entries, but {name} has order {len(matrix)}")
-    parts = 2 if np.iscomplexobj(matrix) else 1
-    if parts == 2:
-        matrix, mean = real_form(matrix), real_form(mean.astype(complex))
-    root = square_root(matrix, name) * np.sqrt(size - 1)
-    if (rank := len(root) // parts) > size - 1:
-        raise HypalgebraError(
-            f"{name} has rank {rank}, which a sample of {size} cannot give: it takes at least {rank + 1} rows"
-        )
-    return Sample(size, 1, root, mean, 1e-9 * np.linalg.norm(root, axis=0))
+    A covariate that is constant within the cells adds nothing, nor does one that follows from the others.
+    """
+    scale = np.abs(covariates).max(axis=0)
+    centred = _centred(covariates / np.where(scale > 0, scale, 1), cells)
+    lengths = np.linalg.norm(centred, axis=0)
+    rounding = _CENTRING_ERROR * np.sqrt(len(covariates))
+    varying = lengths > rounding
+    directions, singular_values, _ = np.linalg.svd(
+        centred[:, varying] / lengths[varying], full_matrices=False
+    )
+    # Bringing a short column to length 1 magnifies its rounding error as much.
+    magnified_rounding = rounding / lengths[varying].min(initial=np.inf)
+    return directions[:, singular_values > max(_COLLINEAR, magnified_rounding)]

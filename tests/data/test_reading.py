@@ -67,7 +67,7 @@ def test_spreadsheets(ending, tmp_path):
     with pd.ExcelWriter(file := tmp_path / f"data.{ending}") as writer:
         pd.DataFrame({"note": ["see the next sheet"]}).to_excel(writer, sheet_name="About")
         IRIS.to_excel(writer, sheet_name="Flowers", index=False, startrow=2, startcol=1)
-    with pytest.raises(ha.HypalgebraError, match=r"'About', 'Flowers'.*--sheet"):
+    with pytest.raises(ha.HypalgebraError, match=r"'About', 'Flowers'.*DataFile\(sheet="):
         ha.lr_test(file, "circular")
     for sheet in ("flowers", 2):
         assert ha.lr_test(ha.DataFile(file, sheet), "circular").w == close(W)
@@ -85,17 +85,17 @@ def test_spss_and_stata_with_value_labels(ending, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("content", "message", "options", "first_mean"),
+    ("content", "option", "options", "first_mean"),
     [
-        ('a,b\n"1,200",3\n"2,500",4\n"1,100",9\n', "--decimal", {"decimal": "."}, 1600),
-        ("a;b\n1,200;3\n2,500;4\n1,100;9\n", "--decimal", {"decimal": ","}, 1.6),
-        ("8,10\n21.5,22\n23.5,24.5\n20.5,26\n22.5,21\n", "--header", {"header": True}, 22),
-        ("x\n1,5\n2,25\n3,75\n", "--separator", {"separator": ";"}, 2.5),
+        ('a,b\n"1,200",3\n"2,500",4\n"1,100",9\n', "decimal", {"decimal": "."}, 1600),
+        ("a;b\n1,200;3\n2,500;4\n1,100;9\n", "decimal", {"decimal": ","}, 1.6),
+        ("8,10\n21.5,22\n23.5,24.5\n20.5,26\n22.5,21\n", "header", {"header": True}, 22),
+        ("x\n1,5\n2,25\n3,75\n", "separator", {"separator": ";"}, 2.5),
     ],
 )
-def test_an_ambiguous_file_names_the_option_that_settles_it(content, message, options, first_mean, tmp_path):
+def test_an_ambiguous_file_names_the_option_that_settles_it(content, option, options, first_mean, tmp_path):
     (file := tmp_path / "data.csv").write_text(content)
-    with pytest.raises(ha.HypalgebraError, match=message):
+    with pytest.raises(ha.HypalgebraError, match=rf"DataFile\({option}="):
         ha.lr_test(file, "zero_mean(unstructured)")
     result = ha.lr_test(ha.DataFile(file, **options), "zero_mean(unstructured)")
     assert result.fitted[0, 0] - result.covariance[0, 0] == close(first_mean**2)
@@ -147,10 +147,10 @@ def test_names_stay_with_their_columns_and_summaries_are_no_data(content, tmp_pa
     ("content", "message"),
     [
         *(
-            (f"{names}\n{ROWS}", "--header")
+            (f"{names}\n{ROWS}", r"names or data.*DataFile\(header=")
             for names in ("2024,2023,2022,2021", "0.5,1,1.5,2", "170,160,150,140")
         ),
-        (pd.DataFrame(FRETS.to_numpy()).to_csv(), "--header"),
+        (pd.DataFrame(FRETS.to_numpy()).to_csv(), r"names or data.*DataFile\(header="),
         ((FRETS * 6).map(lambda n: f"{n:,}".replace(",", ".")).to_csv(index=False, sep=";"), "thousands"),
         (f"{HEADER}\n{ROWS}4643,3778,4596,3731\n", "sums of the columns"),
         (f"{HEADER}\n<5,<5,<5,145\n{ROWS}", "row 1 .*'<5'"),

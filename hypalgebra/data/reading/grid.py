@@ -1,4 +1,4 @@
-"""From rows of cells to a table: find the header, and pass over titles, notes and blank rows."""
+"""From rows of cells to a table, passing over blank rows, comments, notes and last rows of totals."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -7,22 +7,33 @@ from itertools import chain, islice
 import numpy as np
 
 from ... import limits
-from ...errors import HypalgebraError, excerpt
+from ...errors import HypalgebraError, argument, excerpt
 from .cells import ColumnReader, decimal_mark, is_missing, is_word, looks_numeric
 from .header import find_header
 from .table import Row, Table, folded
 
-SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200  # The layout of a file is judged from this many of its first rows.
+
+_MOST_COLUMNS = 5 * limits.VARIABLES  # A file may hold more columns than a test uses.
+_CHUNK_CELLS = 40_000  # that are held as text at one time
+_EXTRA_CHUNK_ROWS = 20  # so that a very wide table is not read row by row
+
 _SUMMARIES = frozenset(
     {"total", "totals", "grand total", "sum", "mean", "average", "median", "sd", "std dev"}
 )
-_CHUNK_CELLS = 40_000
+_FEWEST_ROWS_FOR_SUMS = 6  # In a shorter table the last row may be the sum of the others by chance.
+_SUM_TOLERANCE = 1e-9  # relative; it allows for rounding in the addition, and no more
 
 
 def usual_width(rows: Iterable[Sequence[str]]) -> int:
-    """Of the rows with numbers in them."""
+    """The commonest length of the rows with numbers in them, the greater in a tie; 0 if there are none."""
     widths = Counter(len(cells) for cells in rows if any(map(looks_numeric, cells)))
     return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def without_blanks(rows: Iterable[Row]) -> Iterator[Row]:
+    """The rows that have something in a cell."""
+    return ((line, cells) for line, cells in rows if any(map(str.strip, cells)))
 
 
 def table_of(
@@ -32,91 +43,153 @@ def table_of(
     labels: Collection[str],
     semicolons: bool = False,
 ) -> Table:
-    """`labels` names the columns whose text is needed."""
-    filled = (row for row in rows if any(map(str.strip, row[1])))
+    """The table in these rows. `header` and `decimal` are found from the first rows, unless they are given.
+
+    `labels` names the columns whose text is needed. `semicolons` says that those separated the cells.
+    """
+    filled = without_blanks(rows)
     sample = list(islice(filled, SAMPLE_ROWS))
-    width = usual_width(cells for _, cells in sample)
-    if not width:
-        problem = "there are no numbers in the file" if sample else "the file is empty"
-        raise HypalgebraError(problem + "; if it has a table, set --separator" * bool(sample))
-    limits.whole("the number of columns", width, 1, 5 * limits.VARIABLES)
+    width = _table_width(sample)
     names, start, notices = find_header(sample, width, header)
     first_rows = [cells for _, cells in sample[start:] if len(cells) == width]
-    wanted = {folded(label) for label in labels}
-    shown = [name or f"column {number}" for number, name in enumerate(names or [""] * width, 1)]
-    keep = [bool({folded(name), str(number)} & wanted) for number, name in enumerate(shown, 1)]
     mark = decimal or decimal_mark(first_rows, semicolons)
-    readers = [ColumnReader(name, mark, bool(decimal), text) for name, text in zip(shown, keep, strict=True)]
-    body = _without_totals(_regular(chain(sample[start:], filled), width, notices), notices)
-    lines = [np.empty(0, int)]
-    while chunk := list(islice(body, _CHUNK_CELLS // width + 20)):
-        lines.append(np.array([line for line, _ in chunk]))
-        for reader, cells in zip(readers, zip(*(cells for _, cells in chunk), strict=True), strict=True):
-            reader.add(cells)
+
+    readers = _column_readers(names or [""] * width, mark, bool(decimal), labels)
+    body = _without_notes(chain(sample[start:], filled), width, notices)
+    lines = _read_in_chunks(_without_totals(body, notices), readers)
     columns = [reader.column() for reader in readers]
     for column, name in zip(columns, names, strict=False):
         column.unnamed = not name
     if mark == "," and not decimal:
         notices.append("read commas as decimal marks")
-    table = Table(columns, np.concatenate(lines), notices)
-    _require_no_sums(table)
+
+    table = Table(columns, lines, notices)
+    _refuse_unlabelled_totals(table)
     return table
 
 
-def _without_totals(rows: Iterable[Row], notices: list[str]) -> Iterator[Row]:
-    """Last rows that are called Total, Mean or the like are no observations, unless others have that name."""
+def _table_width(sample: Sequence[Row]) -> int:
+    if not sample:
+        raise HypalgebraError("the file is empty")
+    width = usual_width(cells for _, cells in sample)
+    if not width:
+        raise HypalgebraError(
+            f"there are no numbers in the file; if it has a table, set {argument('separator')}"
+        )
+    return limits.whole("the number of columns", width, 1, _MOST_COLUMNS)
+
+
+def _column_readers(
+    names: Sequence[str], mark: str, stated: bool, labels: Collection[str]
+) -> list[ColumnReader]:
+    """Text takes far more memory than numbers, so only the columns that `labels` names or numbers keep it."""
+    wanted = {folded(label) for label in labels}
+    readers = []
+    for number, name in enumerate(names, 1):
+        shown = name or f"column {number}"
+        keep_text = folded(shown) in wanted or str(number) in wanted
+        readers.append(ColumnReader(shown, mark, stated=stated, keep_text=keep_text))
+    return readers
+
+
+def _read_in_chunks(rows: Iterator[Row], readers: Sequence[ColumnReader]) -> np.ndarray:
+    """Hand each reader its column. The result is the line of each row in the file."""
+    chunk_rows = _CHUNK_CELLS // len(readers) + _EXTRA_CHUNK_ROWS
+    lines = [np.empty(0, int)]
+    while chunk := list(islice(rows, chunk_rows)):
+        chunk_lines, chunk_cells = zip(*chunk, strict=True)
+        lines.append(np.array(chunk_lines))
+        for reader, column in zip(readers, zip(*chunk_cells, strict=True), strict=True):
+            reader.add(column)
+    return np.concatenate(lines)
+
+
+def _without_notes(rows: Iterable[Row], width: int, notices: list[str]) -> Iterator[Row]:
+    """The rows of the table, each of its width. Comments may stand anywhere, and notes only below it."""
+    notes: list[Row] = []
+    comments = 0
+    for line, cells in rows:
+        # Nearly every row passes here. One with only a first cell may be a note that a spreadsheet padded.
+        if len(cells) == width and not notes and (width == 1 or cells[-1] or any(cells[1:])):
+            yield line, cells
+        elif _is_comment(cells):
+            comments += 1
+        elif _is_note(cells, width):
+            notes.append((line, cells))
+        elif notes:
+            # The table goes on, so what seemed a note was a damaged row.
+            note_line, note_cells = notes[0]
+            raise _wrong_width(note_line, note_cells, sum(map(bool, note_cells)), width)
+        elif len(cells) < width or any(map(str.strip, cells[width:])):
+            raise _wrong_width(line, cells, len(cells), width)
+        else:
+            yield line, cells[:width]
+    if comments or notes:
+        notices.append(f"passed over {comments + len(notes)} line(s) of notes")
+
+
+def _is_comment(cells: Sequence[str]) -> bool:
+    """It begins with #, and not with a spreadsheet's #N/A."""
+    first = cells[0].strip()
+    return first.startswith("#") and not is_missing(first)
+
+
+def _is_note(cells: Sequence[str], width: int) -> bool:
+    """A phrase alone in its row; or, in a row of another width, "Source: …" or nothing but words."""
+    first = cells[0].strip()
+    stands_alone = not any(map(str.strip, cells[1:]))
+    if stands_alone and is_word(first) and " " in first:
+        return True
+    return len(cells) != width and (": " in first or all(map(is_word, cells)))
+
+
+def _wrong_width(line: int, cells: Sequence[str], count: int, width: int) -> HypalgebraError:
+    return HypalgebraError(
+        f"line {line} has {count} cell(s) where the table has {width}: {excerpt(' | '.join(cells))}. "
+        f"Mark a gap with NA, or set {argument('separator')}"
+    )
+
+
+def _without_totals(rows: Iterator[Row], notices: list[str]) -> Iterator[Row]:
+    """Last rows that are called Total, Mean or the like are no observations.
+
+    Such a name is an ordinary label if a row of data follows it, or if it comes twice.
+    """
     held: list[Row] = []
-    ordinary = False
-    for row in rows:
-        if not ordinary and next(filter(None, row[1]), "").strip(" :.").casefold() in _SUMMARIES:
-            held.append(row)
-            continue
-        if held:
-            ordinary = True
-            yield from held
-            held = []
-        yield row
+    for line, cells in rows:
+        first_filled = next(filter(None, cells), "")
+        if first_filled.strip(" :.").casefold() in _SUMMARIES:
+            held.append((line, cells))
+        elif held:
+            yield from chain(held, [(line, cells)], rows)
+            return
+        else:
+            yield line, cells
     if len({cells[0] for _, cells in held}) < len(held):
         yield from held
     elif held:
-        notices.append(f"passed over {len(held)} summary row(s), from line {held[0][0]}")
+        first_line, _ = held[0]
+        notices.append(f"passed over {len(held)} summary row(s), from line {first_line}")
 
 
-def _require_no_sums(table: Table) -> None:
-    columns = [c.numbers for c in table.columns if len(c.numbers) > 5 and np.isfinite(c.numbers).all()]
+def _refuse_unlabelled_totals(table: Table) -> None:
+    """A last row of sums or means has no label to give it away, but its arithmetic does.
+
+    An observation is at the mean by chance more often than at the sum, so it takes one more column to tell.
+    """
+    if len(table) < _FEWEST_ROWS_FOR_SUMS:
+        return
+    columns = [column.numbers for column in table.columns if np.isfinite(column.numbers).all()]
+    last = len(table) - 1
+    if len(columns) >= 2 and all(_ends_in_total(column, divisor=1) for column in columns):
+        raise HypalgebraError(f"{table.place(last)} holds the sums of the columns; remove it")
+    if len(columns) >= 3 and all(_ends_in_total(column, divisor=last) for column in columns):
+        raise HypalgebraError(f"{table.place(last)} holds the means of the columns; remove it")
+
+
+def _ends_in_total(column: np.ndarray, divisor: int) -> bool:
+    """Whether the last value is the sum of the others over `divisor`. A constant column shows nothing."""
     with np.errstate(all="ignore"):
-        for name, divisor in (("sums", 1), ("means", len(table) - 1)):
-            found = [c[-1] and np.ptp(c) and abs(c[:-1].sum() / divisor / c[-1] - 1) < 1e-9 for c in columns]
-            if len(found) > 1 + (divisor > 1) and all(found):
-                raise HypalgebraError(
-                    f"{table.place(len(table) - 1)} holds the {name} of the columns; remove it"
-                )
-
-
-def _regular(rows: Iterable[Row], width: int, notices: list[str]) -> Iterator[Row]:
-    """The rows of the table. Comments may stand anywhere, and notes below it."""
-    notes: list[Row] = []
-    passed = 0
-    for line, cells in rows:
-        if len(cells) == width and not notes and (width == 1 or cells[-1] or any(cells[1:])):
-            yield line, cells
-            continue
-        first = cells[0].strip()
-        alone = not any(map(str.strip, cells[1:]))
-        if first.startswith("#") and not is_missing(first):
-            passed += 1
-        elif (alone and is_word(first) and " " in first) or (
-            len(cells) != width and (": " in first or all(map(is_word, cells)))
-        ):
-            notes.append((line, cells))
-        elif notes or len(cells) < width or any(map(str.strip, cells[width:])):
-            line, cells = notes[0] if notes else (line, cells)
-            raise HypalgebraError(
-                f"line {line} has {sum(map(bool, cells)) if notes else len(cells)} cell(s) where "
-                f"the table has {width}: "
-                f"{excerpt(' | '.join(cells))}. Mark a gap with NA, or set --separator"
-            )
-        else:
-            yield line, cells[:width]
-    if passed or notes:
-        notices.append(f"passed over {passed + len(notes)} line(s) of notes")
+        if column[-1] == 0 or np.ptp(column) == 0:
+            return False
+        return bool(abs(column[:-1].sum() / divisor / column[-1] - 1) < _SUM_TOLERANCE)

@@ -1,48 +1,68 @@
-"""A table of data, whatever it was read from."""
+"""A table of data, whatever it was read from: columns of numbers, with a record of what was no number."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ...errors import HypalgebraError, excerpt, suggestion
+from ...errors import HypalgebraError, argument, excerpt, suggestion
 
-Row = tuple[int, Sequence[str]]  # with its line in the file
+# A line's number in the file, and its cells. It is a plain pair because a large file makes millions of them.
+Row = tuple[int, Sequence[str]]
 
 MISSING = frozenset({"", ".", "na", "nan", "n/a", "#n/a", "<na>", "null"})
+DOUBLE_EPSILON = 2.0**-52
+
+_LONGEST_COLUMN_NUMBER = 8  # digits; Python refuses to convert a very long run of them
+_LARGEST_WHOLE_LABEL = 1e16  # From here on every double is whole, and its last digits mean nothing.
+
+_Label = TypeVar("_Label", bound=Hashable)
 
 
-@dataclass
+class Word(NamedTuple):
+    """A cell that is neither a number nor missing."""
+
+    row: int
+    text: str
+
+
+@dataclass(eq=False)
 class Column:
-    """`numbers` is NaN where a cell is missing or is no number."""
+    """One column. Two columns are equal only if they are the same object, since names may repeat."""
 
     name: str
-    numbers: np.ndarray
+    numbers: np.ndarray  # NaN where a cell is missing or is no number
     labels: Sequence[str | None] | None = None  # the cells as text, where they may name groups
     words: int = 0  # how many cells are neither numbers nor missing
     near_numbers: int = 0  # how many of those are made of digits and punctuation
-    first_word: tuple[int, str] | None = None  # its position and its text
+    first_word: Word | None = None
     categorical: bool = False  # the numbers are codes
-    unnamed: bool = False
+    unnamed: bool = False  # the header leaves its name blank
     order: Sequence[str] = ()  # of the labels, where the source has one
-    epsilon: float = 2.0**-52  # the relative rounding error of the type that held the numbers
+    epsilon: float = DOUBLE_EPSILON  # the relative rounding error of the type that held the numbers
 
     @property
     def is_numeric(self) -> bool:
-        """Most cells are numbers, or were meant to be."""
-        found = int((~np.isnan(self.numbers)).sum()) + self.near_numbers
-        return found > 0 and found >= self.words - self.near_numbers
+        """Most cells are numbers, or were meant to be. So a typo is reported, and does not hide a column."""
+        meant_as_numbers = int((~np.isnan(self.numbers)).sum()) + self.near_numbers
+        true_words = self.words - self.near_numbers
+        return meant_as_numbers > 0 and meant_as_numbers >= true_words
 
     def texts(self) -> Sequence[str | None]:
+        """The cells as labels, with None where one is missing."""
         if self.labels is not None:
             return self.labels
-        return [None if value != value else label_of(value) for value in self.numbers.tolist()]
+        gaps = np.isnan(self.numbers).tolist()
+        values = self.numbers.tolist()
+        return [None if gap else label_of(value) for gap, value in zip(gaps, values, strict=True)]
 
 
 @dataclass
 class Table:
+    """Columns of one length, and what the user should be told of how they were read."""
+
     columns: list[Column]
     lines: np.ndarray | None = None  # where each row is in its file
     notices: list[str] = field(default_factory=list)
@@ -50,58 +70,77 @@ class Table:
     factors: dict[str, int] = field(default_factory=dict)  # whose levels the columns are, slowest first
 
     def __len__(self) -> int:
-        return len(self.columns[0].numbers) if self.columns else 0
+        if not self.columns:
+            return 0
+        return len(self.columns[0].numbers)
 
     def place(self, row: int) -> str:
-        return (
-            f"row {row + 1}" if self.lines is None else f"row {row + 1} (line {self.lines[row]} of the file)"
-        )
+        """Where the user can find a row, for a message."""
+        if self.lines is None:
+            return f"row {row + 1}"
+        return f"row {row + 1} (line {self.lines[row]} of the file)"
 
-    def column(self, name: Any) -> Column:
-        """By its name, in any letter case; failing that, by its number from 1."""
+    def column(self, name: object) -> Column:
+        """Find a column by its exact name, or else in any letter case, or else by its number from 1."""
+        text = str(name)
         for spelling in (str, folded):
-            found = [column for column in self.columns if spelling(column.name) == spelling(str(name))]
+            wanted = spelling(text)
+            found = [column for column in self.columns if spelling(column.name) == wanted]
             if len(found) == 1:
                 return found[0]
             if found:
                 raise HypalgebraError(
                     f"{len(found)} columns are called {excerpt(name)}; give the column's number"
                 )
-        if str(name).isdecimal() and len(str(name)) < 9 and 1 <= int(name) <= len(self.columns):
-            return self.columns[int(name) - 1]
-        hint = suggestion(str(name), (column.name for column in self.columns))
+        if text.isdecimal() and len(text) <= _LONGEST_COLUMN_NUMBER and 1 <= int(text) <= len(self.columns):
+            return self.columns[int(text) - 1]
+        hint = suggestion(text, (column.name for column in self.columns))
         raise HypalgebraError(f"there is no column {excerpt(name)}. {hint}")
 
     def numbers(self, column: Column) -> np.ndarray:
-        """Of a column that is to be used as numbers. Anything else in it is refused."""
+        """The values of a column that is to be used as numbers. A word or an infinity in it is refused."""
         if column.first_word:
             row, word = column.first_word
-            hint = (
-                "set --decimal"
-                if column.near_numbers and word.strip()[-1].isdecimal()
-                else "mend it, mark it NA"
-            )
+            hint = "mend it, mark it NA"
+            if column.near_numbers and word.strip()[-1].isdecimal():
+                hint = f"set {argument('decimal')}"
             raise HypalgebraError(
                 f"{self.place(row)}, column {column.name!r}: {excerpt(word)} is not a number; "
-                f"{hint}, or choose other columns with --columns"
+                f"{hint}, or choose other columns with {argument('columns')}"
             )
-        if np.isinf(column.numbers).any():
-            row = int(np.isinf(column.numbers).argmax())
+        infinite = np.isinf(column.numbers)
+        if infinite.any():
+            row = int(infinite.argmax())
             raise HypalgebraError(f"{self.place(row)}, column {column.name!r}: the value is infinite")
         return column.numbers
 
 
+def table_of_columns(columns: Sequence[Column]) -> Table:
+    """A table from columns that were made one by one, and so may differ in length."""
+    if len({len(column.numbers) for column in columns}) > 1:
+        raise HypalgebraError("the columns of the data do not all have one length")
+    return Table(list(columns))
+
+
 def folded(name: str) -> str:
+    """A name without the differences that a person would not count: letter case, spacing, Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def label_of(value: Any) -> str:
-    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e16
-    return unicodedata.normalize("NFC", str(int(value) if whole else value).strip())
+def label_of(value: object) -> str:
+    """A value as the name of a group or level. The number 1.0 is called 1, whichever type held it."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < _LARGEST_WHOLE_LABEL:
+        value = int(value)
+    return unicodedata.normalize("NFC", str(value).strip())
 
 
-def codes(labels: Sequence[Any]) -> tuple[np.ndarray, list[Any]]:
-    """A number for each label, −1 for None, and the labels in the order in which they first come."""
-    numbers: dict[Any, int] = {}
-    found = [-1 if label is None else numbers.setdefault(label, len(numbers)) for label in labels]
-    return np.array(found, int), list(numbers)
+def codes(labels: Sequence[_Label | None]) -> tuple[np.ndarray, list[_Label]]:
+    """A number for each label, −1 for None, and the labels in the order in which they first come.
+
+    >>> codes(["b", "a", None, "b"])
+    (array([ 0,  1, -1,  0]), ['b', 'a'])
+    """
+    distinct = [label for label in dict.fromkeys(labels) if label is not None]
+    numbers: dict[_Label | None, int] = {label: number for number, label in enumerate(distinct)}
+    numbers[None] = -1
+    return np.array([numbers[label] for label in labels], int), distinct

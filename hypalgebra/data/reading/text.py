@@ -1,112 +1,171 @@
-"""Delimited text: find the separator, and split the lines."""
+"""Delimited text: find the separator, and split the lines into cells."""
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
+from typing import NamedTuple
 
-from ...errors import HypalgebraError, excerpt
+from ...errors import HypalgebraError, argument, excerpt
 from .cells import is_missing, looks_numeric
-from .grid import SAMPLE_ROWS, usual_width
+from .grid import SAMPLE_ROWS, usual_width, without_blanks
 from .table import Row
 
-_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
-_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
-_PIECE = 1 << 22
+_NAMED_SEPARATORS = {
+    "tab": "\t",
+    "\\t": "\t",
+    "space": " ",
+    "whitespace": " ",
+    "comma": ",",
+    "semicolon": ";",
+}
+_SURE_SEPARATORS = "\t;|"  # These have no other use in a table.
+_SEPARATORS = _SURE_SEPARATORS + ", "  # in order of preference
+
+_QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
+_DOS_END_OF_FILE = "\x1a"
+
+_PIECE = 1 << 22  # characters that are split into lines at one time
+_SEARCHED_FOR_NULLS = 100_000  # characters; a binary file shows a null byte long before
+_SCORED_COLUMNS = 50  # enough to judge a separator, however wide the table is
+_REGULAR_SHARE = 0.8  # of the rows; titles and notes make up the rest
 
 
-def rows_of(text: str, separator: str | None, settled: bool) -> tuple[Iterator[Row], str]:
-    """The rows and the separator. `settled` says that the user has stated the decimal mark or the header."""
-    if "\0" in text[:100_000]:
+class SplitText(NamedTuple):
+    rows: Iterator[Row]
+    separator: str
+
+
+def rows_of(text: str, separator: str | None, settled: bool) -> SplitText:
+    """Split a text by this separator, or by the one that suits it best.
+
+    `settled` says that the user has stated the header or a decimal point, so that 1,5 can be two cells.
+    """
+    if "\0" in text[:_SEARCHED_FOR_NULLS]:
         raise HypalgebraError("the file is not text, nor a spreadsheet, SPSS or Stata file")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    text = text.removesuffix("\x1a")
-    separator = _NAMES.get(separator, separator) if separator else _separator(text, settled)
+    text = text.removesuffix(_DOS_END_OF_FILE)
+    if not separator:
+        separator = _find_separator(text[:_PIECE], settled)
+    separator = _NAMED_SEPARATORS.get(separator, separator)
     if len(separator) != 1 or separator in '"\n\r':
         raise HypalgebraError(
             f"the separator must be one character, or tab or space, not {excerpt(separator)}"
         )
-    return _split(text, separator), separator
-
-
-def _lines(text: str) -> Iterator[str]:
-    """A piece at a time, so that a large file is not held twice."""
-    start = 0
-    while start < len(text):
-        stop = text.find("\n", start + _PIECE)
-        stop = len(text) if stop < 0 else stop
-        yield from (line + "\n" for line in text[start:stop].split("\n"))
-        start = stop + 1
+    return SplitText(_split(text, separator), separator)
 
 
 def _split(text: str, separator: str) -> Iterator[Row]:
     if separator == " ":
-        for number, line in enumerate(_lines(text), 1):
-            yield (
-                number,
-                [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split(),
-            )
-        return
+        return _split_at_spaces(text)
+    return _split_at_mark(text, separator)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """The lines with their ends, a piece at a time, so that a large file is not held twice."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _PIECE)
+        if stop < 0:
+            stop = len(text)
+        for line in text[start:stop].split("\n"):
+            yield line + "\n"
+        start = stop + 1
+
+
+def _split_at_spaces(text: str) -> Iterator[Row]:
+    """Any run of white space is one separator, as in aligned columns. Quotes keep a label together."""
+    for number, line in enumerate(_lines(text), 1):
+        if '"' in line:
+            yield number, [quoted or bare for quoted, bare in _QUOTED_OR_BARE.findall(line)]
+        else:
+            yield number, line.split()
+
+
+def _split_at_mark(text: str, separator: str) -> Iterator[Row]:
+    """By the rules of CSV. A quoted cell may run over several lines, and its row counts from the first."""
     reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
+    line = 1
     try:
-        last = 0
         for cells in reader:
-            # A quote that is never closed would swallow the rows below it.
-            if reader.line_num > last + 1 and any(_holds_rows(cell, separator) for cell in cells):
-                raise HypalgebraError(f"line {last + 1} has a quotation mark that is not closed")
-            yield last + 1, cells
-            last = reader.line_num
+            if reader.line_num > line and any(_holds_rows(cell, separator) for cell in cells):
+                raise HypalgebraError(f"line {line} has a quotation mark that is not closed")
+            yield line, cells
+            line = reader.line_num + 1
     except csv.Error as error:
-        raise HypalgebraError(f"line {last + 1} cannot be read: {error}") from None
+        raise HypalgebraError(f"line {line} cannot be read: {error}") from None
 
 
 def _holds_rows(cell: str, separator: str) -> bool:
-    return any(
-        separator in line and any(map(looks_numeric, line.split(separator))) for line in cell.split("\n")[1:]
-    )
+    """Whether a cell has swallowed rows of data, as it does after a quote that is never closed."""
+    later_lines = cell.split("\n")[1:]
+    return any(separator in line and any(map(looks_numeric, line.split(separator))) for line in later_lines)
 
 
-def _separator(text: str, settled: bool) -> str:
-    """The one that gives most rows of one width, and most numbers in them."""
-    head = text[:_PIECE]
-    samples: dict[str, list[list[str]]] = {}
-    scores, faults = {}, []
-    for separator in "\t;|, ":
-        rows = samples.setdefault(separator, [])
-        try:
-            rows += islice(
-                (list(cells) for _, cells in _split(head, separator) if any(map(str.strip, cells))),
-                SAMPLE_ROWS,
-            )
-        except HypalgebraError as fault:
-            faults.append(fault)
-        width = usual_width(rows)
-        cells = [cell for row in rows if len(row) == width for cell in row[:50]]
-        if width > 1:
-            scores[separator] = (
-                sum(looks_numeric(c) or is_missing(c) for c in cells) / min(width, 50) / len(rows)
-            )
-    if not scores:
-        if faults:
-            raise faults[0]
-        return "\t"
-    best = max(scores, key=lambda separator: scores[separator])
-    # Spaces within labels, and decimal commas, do not outvote a mark that has no other use.
-    best = next(
-        (mark for mark in "\t;|" if scores.get(mark, 0) > scores[best] / 2 and _headed(samples[mark])), best
-    )
-    rows = samples[best]
-    two_integers = all(len(row) <= 2 and "".join(row).lstrip("-").isdecimal() for row in rows[1:])
-    if best == "," and not settled and len(rows[0]) == 1 and two_integers:
+class _Trial(NamedTuple):
+    """The first rows of a text, as one separator splits them."""
+
+    rows: list[Sequence[str]]
+    width: int
+    fault: HypalgebraError | None  # what stopped the splitting early
+
+    def score(self) -> float:
+        """The share of the table that is numbers or gaps. Rows of another width add nothing to it."""
+        regular = [row[:_SCORED_COLUMNS] for row in self.rows if len(row) == self.width]
+        readable = sum(looks_numeric(cell) or is_missing(cell) for row in regular for cell in row)
+        return readable / min(self.width, _SCORED_COLUMNS) / len(self.rows)
+
+    def is_regular(self) -> bool:
+        """Whether nearly all the rows that were split at all have one width."""
+        regular = sum(len(row) == self.width for row in self.rows)
+        split = sum(len(row) > 1 for row in self.rows)
+        return regular >= _REGULAR_SHARE * split
+
+
+def _try_separator(head: str, separator: str) -> _Trial:
+    rows = []
+    fault = None
+    try:
+        for _, cells in islice(without_blanks(_split(head, separator)), SAMPLE_ROWS):
+            rows.append(cells)
+    except HypalgebraError as error:
+        fault = error
+    return _Trial(rows, usual_width(rows), fault)
+
+
+def _find_separator(head: str, settled: bool) -> str:
+    """The separator that gives most rows of one width, and most numbers in them."""
+    trials = {separator: _try_separator(head, separator) for separator in _SEPARATORS}
+    splitting = {separator: trial for separator, trial in trials.items() if trial.width > 1}
+    if not splitting:
+        for trial in trials.values():
+            if trial.fault is not None:
+                raise trial.fault
+        return "\t"  # The table has one column, and a tab leaves its cells whole.
+    best = _best_separator(splitting)
+    if best == "," and not settled and _may_be_one_column(trials[best].rows):
         raise HypalgebraError(
             "the file may be one column with decimal commas, or two columns under a title; "
-            "say which with --separator ';' or --separator ,"
+            f"say which with {argument('separator', ';')} or {argument('separator', ',')}"
         )
     return best
 
 
-def _headed(rows: list[list[str]]) -> bool:
-    """Whether nearly all rows have one width."""
-    width = usual_width(rows)
-    return sum(len(row) == width for row in rows) >= 0.8 * sum(len(row) > 1 for row in rows)
+def _best_separator(trials: Mapping[str, _Trial]) -> str:
+    """The highest score wins, but a mark that has no other use needs only to pass half of it.
+
+    Spaces within labels and decimal commas also cut a line into numbers, and must not outvote such a mark.
+    """
+    scores = {separator: trial.score() for separator, trial in trials.items()}
+    highest = max(scores, key=lambda separator: scores[separator])
+    for separator in _SURE_SEPARATORS:
+        if scores.get(separator, 0) > scores[highest] / 2 and trials[separator].is_regular():
+            return separator
+    return highest
+
+
+def _may_be_one_column(rows: Sequence[Sequence[str]]) -> bool:
+    """One name above rows such as 1,5 and 2,25, whose commas may be decimal marks."""
+    first, *others = rows
+    return len(first) == 1 and all(len(row) <= 2 and "".join(row).lstrip("-").isdecimal() for row in others)

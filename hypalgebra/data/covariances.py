@@ -1,0 +1,117 @@
+"""A covariance matrix that a user gives: its checks, its square root, and the sample that it stands for."""
+
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from .. import limits
+from ..errors import HypalgebraError
+from .samples import LARGEST_VALUE, Sample
+
+# A matrix that was computed elsewhere, and perhaps saved as text, is trusted to this relative accuracy.
+_ACCURACY = 1e-9
+# Times the order, this bounds the rounding error in an eigenvalue of a correlation matrix.
+_EIGENVALUE_ERROR = 1e-14
+
+
+class Covariance(NamedTuple):
+    """A sample covariance matrix in place of data. A list or dictionary of them is several samples.
+
+    For N observations xᵢ with mean x̄, the matrix is S = ∑ (xᵢ − x̄)(xᵢ − x̄)ᵀ / (N − 1), as `numpy.cov` and
+    `DataFrame.cov` give it. A test of S has the same result as a test of the observations.
+
+    Attributes
+    ----------
+    matrix : array_like, variables × variables
+        S. It is symmetric, or Hermitian for complex data, with no negative eigenvalue and a rank below
+        `size`. This is checked when it is tested. The columns of a data frame name the variables.
+    size : int
+        N, the number of observations, and not the degrees of freedom.
+    mean : array_like, optional
+        x̄, with an entry for each variable. Only a hypothesis on the means needs it.
+
+    Examples
+    --------
+    >>> import hypalgebra as ha
+    >>> first = ha.Covariance([[4, 1], [1, 2]], 20)
+    >>> round(ha.lr_test(first, "spherical").pvalue, 6)
+    0.10416
+    >>> second = ha.Covariance([[3, 0], [0, 3]], 15)
+    >>> ha.lr_test({"treated": first, "control": second}, "unstructured").sizes
+    [20, 15]
+    """
+
+    matrix: npt.ArrayLike
+    size: int
+    mean: npt.ArrayLike | None = None
+
+
+def from_covariance(given: Covariance) -> Sample:
+    """The sample whose sums of squares are (size − 1)·matrix. A complex one comes in its real form."""
+    name = "the covariance matrix"
+    size = limits.whole("the sample size", given.size, 2, limits.SAMPLE_SIZE)
+    matrix = numbers(given.matrix, name, 2)
+    mean = np.full(len(matrix), np.nan)
+    if given.mean is not None:
+        mean = numbers(given.mean, "the mean", 1)
+    if len(mean) != len(matrix):
+        raise HypalgebraError(f"the mean has {len(mean)} entries, but {name} has order {len(matrix)}")
+    real_parts = 1
+    if np.iscomplexobj(matrix):
+        real_parts = 2
+        matrix = real_form(matrix)
+        mean = real_form(mean.astype(complex))
+    root = square_root(matrix, name) * np.sqrt(size - 1)
+    rank = len(root) // real_parts
+    if rank > size - 1:
+        raise HypalgebraError(
+            f"{name} has rank {rank}, which a sample of {size} cannot give: it takes at least {rank + 1} rows"
+        )
+    return Sample(size, rank=1, root=root, mean=mean, noise=_ACCURACY * np.linalg.norm(root, axis=0))
+
+
+def numbers(values: object, what: str, dimensions: int) -> np.ndarray:
+    """A user's vector (1 dimension) or square matrix (2), real or complex. Messages call it `what`."""
+    try:
+        array = np.asarray(values)
+        array = array.astype(complex if np.iscomplexobj(array) else float)
+    except (TypeError, ValueError):
+        raise HypalgebraError(f"{what} must be an array of numbers") from None
+    if array.ndim != dimensions or len(set(array.shape)) > 1 or not array.size:
+        expected = "vector" if dimensions == 1 else "square matrix"
+        raise HypalgebraError(f"{what} must be a {expected}, not of shape {array.shape}")
+    if not (np.abs(array) < LARGEST_VALUE).all():
+        raise HypalgebraError(f"{what} has an entry that is missing or infinite")
+    return array
+
+
+def square_root(matrix: np.ndarray, what: str) -> np.ndarray:
+    """R with RᵀR = the real covariance matrix, and as many rows as its rank. Messages call it `what`.
+
+    It works on the correlations, so that no tolerance depends on the units of a variable.
+    """
+    scale = np.sqrt(np.abs(np.diag(matrix)))
+    scale = np.where(scale > 0, scale, 1)
+    correlations = matrix / scale / scale[:, None]
+    asymmetries = np.argwhere(np.abs(correlations - correlations.T) > _ACCURACY)
+    if len(asymmetries):
+        row, column = asymmetries[0] + 1
+        raise HypalgebraError(
+            f"{what} is not symmetric: entries ({row}, {column}) and ({column}, {row}) differ"
+        )
+    values, vectors = np.linalg.eigh(correlations)
+    if values[0] < -_ACCURACY:
+        raise HypalgebraError(f"{what} is not a covariance matrix: it has a negative eigenvalue")
+    kept = values > _EIGENVALUE_ERROR * len(values)
+    return (vectors[:, kept] * np.sqrt(values[kept])).T * scale
+
+
+def real_form(array: np.ndarray) -> np.ndarray:
+    """A complex vector, or Hermitian covariance matrix, in terms of real parts and then imaginary parts.
+
+    If z is complex normal with covariance A + iB, then (Re z, Im z) has covariance [[A, −B], [B, A]] / 2.
+    """
+    if array.ndim == 1:
+        return np.concatenate([array.real, array.imag])
+    return np.block([[array.real, -array.imag], [array.imag, array.real]]) / 2

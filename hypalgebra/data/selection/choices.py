@@ -1,0 +1,45 @@
+"""What the user says of a table: which columns are the variables, the groups and the effects."""
+
+import csv
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from ...errors import HypalgebraError, excerpt
+
+# Columns by name or by number from 1: a list of them, or one text with commas between them.
+Names: TypeAlias = str | Iterable[str | int]
+
+# The name or number of the column that holds the groups, or a label for each row.
+GroupLabels: TypeAlias = str | int | Collection[object]
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The arguments of `lr_test` that choose from the data."""
+
+    columns: Sequence[str | int] = ()  # the variables, in order; none leaves them to the table
+    groups: GroupLabels | None = None
+    adjust: Sequence[str | int] = ()  # factors and covariates to remove
+    long: Sequence[str | int] = ()  # the subject, the levels and the value
+
+
+def names_in(given: Names | None, what: str) -> list[str | int]:
+    """The names as a list. `what` is the argument that gave them.
+
+    >>> names_in('age, "weight, kg"', "columns")
+    ['age', 'weight, kg']
+    """
+    if given is None:
+        return []
+    if isinstance(given, str):
+        one_line = " ".join(given.splitlines())
+        names = next(csv.reader([one_line], skipinitialspace=True), [])
+        return [name.strip() for name in names]
+    order_matters = what != "adjust"
+    if order_matters and isinstance(given, set | frozenset):
+        raise HypalgebraError(f"{what} has an order, so give a list and not a set")
+    try:
+        return list(given)
+    except TypeError:
+        raise HypalgebraError(f"{what} must be a list of column names, not {excerpt(given)}") from None

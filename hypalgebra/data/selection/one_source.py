@@ -1,0 +1,169 @@
+"""The samples in one table or covariance matrix: give each column its role, and drop incomplete rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import limits
+from ...errors import HypalgebraError, argument
+from ..covariances import Covariance, from_covariance
+from ..reading.sources import as_table
+from ..reading.table import Column, Table, codes
+from ..samples import Sample, Samples, from_rows
+from .adjustment import Adjustment, Effect, adjustment_for, effect_of
+from .choices import Choices
+from .grouping import as_own_column, group_column, rows_of_groups
+from .reshaping import widened
+from .variables import default_variables, named_variables
+
+
+@dataclass
+class Data:
+    """The samples of a test, and what a report says of how they were made."""
+
+    samples: Samples
+    columns: list[str]
+    groups: list[str] = field(default_factory=list)  # empty for one sample
+    is_complex: bool = False  # then the samples hold the real parts, and after them the imaginary parts
+    removed: list[str] = field(default_factory=list)  # the effects, beyond the mean
+    dropped: int = 0  # how many rows had a missing value
+    notices: list[str] = field(default_factory=list)
+    factors: dict[str, int] = field(default_factory=dict)  # of long data, slowest first
+
+
+class _Roles(NamedTuple):
+    """A table with a row for each subject, and the columns that a test uses."""
+
+    table: Table
+    variables: list[Column]
+    effects: list[Column]
+    group: Column | None
+
+
+def data_of(source: object, choices: Choices) -> Data:
+    """The data in a `Covariance`, or in anything that can be read as a table."""
+    if isinstance(source, Covariance):
+        return _covariance_data(source, choices)
+    return _table_data(source, replace(choices, groups=as_own_column(source, choices.groups)))
+
+
+def _table_data(source: object, choices: Choices) -> Data:
+    effects = [effect_of(term) for term in choices.adjust]
+    table = as_table(source, _columns_of_labels(choices, effects))
+    if not len(table):
+        raise HypalgebraError("the data have no rows")
+    table, variables, effect_columns, group = _assign_roles(table, choices, effects)
+
+    rows = np.array([table.numbers(column) for column in variables]).T
+    epsilon = np.array([column.epsilon for column in variables])
+    is_complex = np.iscomplexobj(rows)
+    if is_complex:
+        rows = np.hstack([rows.real, rows.imag])
+        epsilon = np.tile(epsilon, 2)
+    adjustment = adjustment_for(table, effects, effect_columns)
+
+    complete = ~np.isnan(rows).any(axis=1) & adjustment.known()
+    labels: list[str] = []
+    if group is not None:
+        membership, labels = codes(group.texts())
+        complete &= membership >= 0
+    dropped = len(table) - int(complete.sum())
+    if dropped:
+        unit = "subject" if choices.long else "row"
+        where = _where_gaps_are(rows, variables)
+        table.notices.append(f"dropped {dropped} of {len(table)} {unit}s for missing values{where}")
+
+    members: Sequence[np.ndarray | slice]
+    if group is not None:
+        members = rows_of_groups(np.where(complete, membership, -1), labels, table.notices)
+    else:
+        members = [_complete_rows(complete, table.notices)]
+    return Data(
+        Samples.of([_sample(rows, epsilon, adjustment, own_rows) for own_rows in members]),
+        columns=[column.name for column in variables],
+        groups=labels,
+        is_complex=is_complex,
+        removed=adjustment.removed,
+        dropped=dropped,
+        notices=table.notices,
+        # Columns that the user picks need not be all the levels, in their order.
+        factors={} if choices.columns else table.factors,
+    )
+
+
+def _columns_of_labels(choices: Choices, effects: Sequence[Effect]) -> list[str]:
+    """The columns whose text the reader must keep, since they may hold groups, subjects or levels."""
+    names = [effect.name for effect in effects]
+    names.extend(map(str, choices.long))
+    if isinstance(choices.groups, str | int):
+        names.append(str(choices.groups))
+    return names
+
+
+def _assign_roles(table: Table, choices: Choices, effects: Sequence[Effect]) -> _Roles:
+    """Find the group and the effects, make long data wide, and take the variables from what is left."""
+    group = group_column(table, choices.groups)
+    taken = [table.column(effect.name) for effect in effects]
+    if group is not None:
+        taken.append(group)
+    if choices.long:
+        table, taken = widened(table, choices.long, taken)
+        if group is not None:
+            group = taken[-1]
+    variables = named_variables(table, choices.columns) or default_variables(table, taken)
+    for column in variables:
+        if column in taken:
+            raise HypalgebraError(f"column {column.name!r} cannot be both a variable and a group or effect")
+    limits.whole("the number of variables", len(variables), 1, limits.VARIABLES)
+    return _Roles(table, variables, taken[: len(effects)], group)
+
+
+def _where_gaps_are(rows: np.ndarray, variables: Sequence[Column]) -> str:
+    """The end of a notice that names the variable with most gaps, which the user might leave out."""
+    gaps = np.isnan(rows).sum(axis=0)
+    if not gaps.any():
+        return ""
+    worst = variables[gaps.argmax() % len(variables)]  # A complex variable has two columns in `rows`.
+    return f", most of them in {worst.name!r}"
+
+
+def _complete_rows(complete: np.ndarray, notices: Sequence[str]) -> np.ndarray | slice:
+    """An index for the rows of a single sample. The last of the notices tells of any that were dropped."""
+    if not complete.any():
+        raise HypalgebraError(
+            f"no row is left: {notices[-1]}; choose other columns with {argument('columns')}"
+        )
+    if complete.all():
+        return slice(None)  # Unlike a mask, this does not copy the data.
+    return complete
+
+
+def _sample(
+    rows: np.ndarray, epsilon: np.ndarray, adjustment: Adjustment, own_rows: np.ndarray | slice
+) -> Sample:
+    """The effects are fitted within each sample, apart from the others."""
+    cells = None
+    if adjustment.cells is not None:
+        cells = adjustment.cells[own_rows]
+    return from_rows(rows[own_rows], epsilon, cells, adjustment.covariates[own_rows])
+
+
+def _covariance_data(given: Covariance, choices: Choices) -> Data:
+    """Choosing variables is choosing columns of the root."""
+    if choices.adjust or choices.long or choices.groups is not None:
+        raise HypalgebraError("adjust, long and groups need the data themselves, not a covariance matrix")
+    whole = from_covariance(given)
+    matrix = np.asarray(given.matrix)
+    names = getattr(given.matrix, "columns", [f"column {number}" for number in range(1, len(matrix) + 1)])
+    # A table without rows finds the variables by the same rules as for data.
+    table = Table([Column(str(name), np.empty(0)) for name in names])
+    variables = named_variables(table, choices.columns) or table.columns
+    place_of = {column: place for place, column in enumerate(table.columns)}
+    places = [place_of[column] for column in variables]
+    is_complex = np.iscomplexobj(matrix)
+    if is_complex:
+        places += [place + len(matrix) for place in places]
+    sample = whole._replace(root=whole.root[:, places], mean=whole.mean[places], noise=whole.noise[places])
+    return Data(Samples.of([sample]), [column.name for column in variables], is_complex=is_complex)

@@ -1,0 +1,127 @@
+"""Tell one table from a list of samples, and join samples that come apart, matching their columns by name."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeAlias, cast
+
+import numpy as np
+
+from ... import limits
+from ...errors import HypalgebraError, listing
+from ..covariances import Covariance
+from ..reading.cells import is_word
+from ..reading.objects import is_frame
+from ..reading.sources import DataFile, TableSource
+from ..reading.table import folded
+from ..samples import Sample, Samples
+from .choices import Choices
+from .one_source import Data, data_of
+
+_OneSource: TypeAlias = TableSource | Covariance
+
+# All that can be tested: a table or a `Covariance`, or a list or mapping with one for each sample.
+DataSource: TypeAlias = (
+    _OneSource | Sequence[_OneSource] | Mapping[str, _OneSource] | Mapping[int, _OneSource]
+)
+
+
+def select(source: DataSource, choices: Choices) -> Data:
+    """Read the source, and take from it the samples that the choices describe."""
+    parts = _named_samples(source)
+    if parts is None:
+        return data_of(source, choices)
+    if len(parts) == 1:
+        [only] = parts.values()
+        return data_of(only, choices)
+    if parts and choices.groups is not None:
+        raise HypalgebraError("give either a list of samples or groups, not both")
+    limits.whole("the number of samples", len(parts), 1, limits.GROUPS)
+    found: list[Data] = []
+    for name, part in parts.items():
+        try:
+            data = data_of(part, choices)
+            if found and _names_differ(data, found[0]):
+                data = _with_columns(found[0].columns, part, choices, data.columns)
+        except HypalgebraError as error:
+            raise HypalgebraError(f"sample {name}: {error}") from None
+        found.append(data)
+    return _joined(found, list(parts))
+
+
+def _named_samples(source: object) -> dict[str, object] | None:
+    """The source of each sample by its key or its number from 1, or None if the source is a single one."""
+    if isinstance(source, Covariance):  # It is a tuple, but not of samples.
+        return None
+    if isinstance(source, Mapping) and source and all(map(_is_sample, source.values())):
+        return {str(name): part for name, part in source.items()}
+    if isinstance(source, list | tuple) and source:
+        if all(hasattr(part, "to_frame") for part in source):
+            # Each series is a sample of one variable, whatever its name is.
+            return _numbered([series.to_numpy()[:, None] for series in source])
+        if all(map(_is_sample, source)):
+            return _numbered(source)
+    if getattr(source, "ndim", 0) == 3:  # samples × rows × variables
+        return _numbered(cast(Iterable[object], source))
+    return None
+
+
+def _numbered(parts: Iterable[object]) -> dict[str, object]:
+    return {str(number): part for number, part in enumerate(parts, 1)}
+
+
+def _is_sample(part: object) -> bool:
+    """Whether an entry of a list or mapping is a whole sample, and not a cell, row or column of one table."""
+    if isinstance(part, DataFile | os.PathLike | Covariance) or is_frame(part):
+        return True
+    if isinstance(part, str):
+        return is_word(part)  # A file's name, where a number would be a cell.
+    if isinstance(part, list | tuple):
+        return len(part) > 0 and isinstance(part[0], list | tuple | np.ndarray)
+    return getattr(part, "ndim", 0) == 2
+
+
+def _names_differ(data: Data, first: Data) -> bool:
+    """Columns that have only numbers are matched by position."""
+    return data.columns != first.columns and _has_names(data) and _has_names(first)
+
+
+def _has_names(data: Data) -> bool:
+    return not data.columns[0].startswith("column ")
+
+
+def _with_columns(wanted: Sequence[str], part: object, choices: Choices, own: Sequence[str]) -> Data:
+    """Read a sample again with the first sample's columns, and tell of its `own` that are left out."""
+    data = data_of(part, replace(choices, columns=wanted))
+    kept = set(map(folded, wanted))
+    extra = [name for name in own if folded(name) not in kept]
+    if extra:
+        data.notices.append(f"left out, since the first sample lacks them: {listing(extra)}")
+    return data
+
+
+def _joined(found: Sequence[Data], names: list[str]) -> Data:
+    """Data of one sample each, as the groups of one test. A notice that several share is given once."""
+    if len({(len(data.columns), data.is_complex) for data in found}) > 1:
+        counts = listing(len(data.columns) for data in found)
+        raise HypalgebraError(f"the samples must have the same variables, but they have {counts}")
+    notices = [notice for data in found for notice in data.notices]
+    return replace(
+        found[0],
+        samples=Samples.of([_only_sample(data.samples) for data in found]),
+        groups=names,
+        dropped=sum(data.dropped for data in found),
+        notices=list(dict.fromkeys(notices)),
+    )
+
+
+def _only_sample(samples: Samples) -> Sample:
+    """Back in the units of the data, since each source was scaled on its own."""
+    assert samples.noise is not None, "only simulated samples have no record of rounding"
+    return Sample(
+        size=samples.sizes[0],
+        rank=samples.ranks[0],
+        root=samples.roots[0] * samples.unit,
+        mean=samples.means[0] * samples.unit,
+        noise=samples.noise[0] * samples.unit,
+    )
