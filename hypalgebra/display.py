@@ -3,9 +3,9 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
-renderers: dict[str, Callable[[Any], str]] = {}
+# By the kind of output: "text", "html" and "markdown".
+renderers: dict[str, Callable[["Displayed"], str]] = {}
 
 
 class Displayed:
@@ -28,7 +28,7 @@ class Printed(Displayed):
 @contextmanager
 def progress_bar(title: str, total: int, shown: bool) -> Iterator[Callable[[int], None]]:
     """Gives a function that moves the bar on. It is drawn on standard error, and only for a person."""
-    if not shown or not (sys.stderr.isatty() or "ipykernel" in sys.modules):
+    if not shown or not _is_watched():
         yield lambda _: None
         return
     from rich.console import Console
@@ -37,3 +37,8 @@ def progress_bar(title: str, total: int, shown: bool) -> Iterator[Callable[[int]
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(title, total=total)
         yield lambda steps: bar.advance(task, steps)
+
+
+def _is_watched() -> bool:
+    """Whether standard error goes to a terminal or a notebook. In a log, a bar would be clutter."""
+    return sys.stderr.isatty() or "ipykernel" in sys.modules

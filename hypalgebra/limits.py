@@ -4,24 +4,41 @@ from numbers import Integral
 
 from .errors import HypalgebraError, excerpt
 
-VARIABLES = 4_000
-GROUPS = 10_000
-SAMPLE_SIZE = 10**15
-DIGITS = 1_000
-MOMENTS = 60
-FREE_MOMENTS = 12
-EXPRESSION_LENGTH = 2_000_000
-EXPRESSION_DEPTH = 60
-DECIMAL_EXPONENT = 1_000_000
-REPLICATIONS = 10**9
-MATRIX_ENTRIES = 10**8
+# Data and hypotheses
+VARIABLES = 4_000  # the order of a covariance matrix, which then takes 128 MB
+GROUPS = 10_000  # samples in one test
+SAMPLE_SIZE = 10**15  # below 2⁵³, so that a double holds it exactly
+MATRIX_ENTRIES = 10**8  # in one array, which then takes 800 MB
+
+# Laws and simulation
+DIGITS = 1_000  # significant digits that may be asked for
+MOMENTS = 60  # matched by a near-exact law
+FREE_MOMENTS = 12  # matched by a near-exact law whose shapes are solved for too
+DECIMAL_EXPONENT = 1_000_000  # of a number that a law takes, either way from 0
+REPLICATIONS = 10**9  # for one scenario of a power study
+
+# The text of a hypothesis or formula
+EXPRESSION_LENGTH = 2_000_000  # characters; a large pattern is written entry by entry
+EXPRESSION_DEPTH = 60  # levels of nesting, well within Python's limit on recursion
 
 
 def whole(name: str, value: object, least: int, most: int) -> int:
-    """A whole number within its limits."""
-    number = int(value) if isinstance(value, float) and value.is_integer() else value
-    if isinstance(number, bool) or not isinstance(number, Integral) or not least <= int(number) <= most:
+    """The value as an int, if it is a whole number from `least` to `most`. 3.0 is one, and True is not.
+
+    >>> whole("the sample size", 3.0, 2, SAMPLE_SIZE)
+    3
+    """
+    number = _as_integer(value)
+    if number is None or not least <= number <= most:
         raise HypalgebraError(
             f"{name} must be a whole number from {least:,} to {most:,}, not {excerpt(value)}"
         )
-    return int(number)
+    return number
+
+
+def _as_integer(value: object) -> int | None:
+    if isinstance(value, bool):
+        return None
+    if isinstance(value, Integral) or (isinstance(value, float) and value.is_integer()):
+        return int(value)
+    return None
