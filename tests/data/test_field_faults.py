@@ -49,6 +49,7 @@ def test_units_do_not_matter(data, tolerance):
 )
 def test_one_variable_in_other_units(null):
     clean, scaled = (ha.lr_test(FLOWERS * [unit, 1, unit, 1], null) for unit in (1, 1e9))
+    assert clean.steps
     assert [step.w for step in scaled.steps] == close([step.w for step in clean.steps], rel=1e-9)
 
 
@@ -117,11 +118,16 @@ def test_long_data():
         mauchly(pd.concat([LONG, LONG[:1]]), long=names)
 
 
+def test_long_data_without_any_subject():
+    with pytest.raises(ha.HypalgebraError, match="no row is left: dropped 108 row"):
+        mauchly(LONG.assign(subject=None), long="subject,age,distance")
+
+
 def test_stray_numeric_columns(tmp_path):
     IRIS.sample(frac=1, random_state=1).to_csv(file := tmp_path / "indexed.csv")
     result = ha.lr_test(file, "unstructured", groups="species")
     assert result.w == close(BOX_M)
-    assert "row labels" in result.notices[0]
+    assert result.notices == ["left out as row labels: 'column 1'"]
 
 
 def test_column_order_is_the_users():
@@ -242,6 +248,8 @@ def test_levels_keep_their_own_order(levels):
         frame.sample(frac=1, random_state=3), "antedependent(4, 1)", long="subject,age,distance"
     )
     assert result.w == close(9.1686650376)
+    # Antedependence reads the same backwards, so w alone would pass the reverse order.
+    assert result.columns == [str(level) for level in levels]
 
 
 def test_within_factors_of_long_data_go_by_name():
@@ -270,7 +278,14 @@ def test_groups_given_as_a_series():
         ha.lr_test(IRIS.sample(frac=1, random_state=0), "unstructured", groups=IRIS.species)
 
 
-@pytest.mark.parametrize("options", [{"contrasts": np.eye(4)}, {"modified": "no"}, {"columns": {1, 2, 3}}])
-def test_options_of_the_wrong_kind(options):
-    with pytest.raises(ha.HypalgebraError, match=next(iter(options))):
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"contrasts": np.eye(4)}, "contrasts is True or False"),
+        ({"modified": "no"}, "modified is True or False"),
+        ({"columns": {1, 2, 3}}, "columns has an order"),
+    ],
+)
+def test_options_of_the_wrong_kind(options, message):
+    with pytest.raises(ha.HypalgebraError, match=message):
         ha.lr_test(FLOWERS, "circular", **options)

@@ -3,6 +3,7 @@ import json
 import re
 import sys
 
+import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
@@ -15,6 +16,9 @@ BODY = CLEAN.split("\n", 1)[1]
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 IRIS = pd.read_csv(EXAMPLES / "iris.csv")
 W = ha.lr_test(IRIS.iloc[:, :4].to_numpy(), "circular").w
+# W is blind to the scale of the data, and to turning or reversing the columns. These are not.
+NAMES = list(IRIS.columns[:4])
+COVARIANCE = np.cov(IRIS[NAMES], rowvar=False, bias=True)
 
 VARIANTS = {
     "tabs": CLEAN.replace(",", "\t"),
@@ -46,20 +50,29 @@ VARIANTS = {
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_other_layouts_give_the_same_result(name, tmp_path):
+    assert VARIANTS[name] != CLEAN
     (file := tmp_path / "data.txt").write_bytes(VARIANTS[name].encode())
     result = ha.lr_test(file, "circular")
     assert (result.w, result.sizes) == (close(W, rel=1e-12), [150])
+    assert result.covariance == close(COVARIANCE, rel=1e-12)
+    if name.endswith("no header"):
+        assert result.columns == ["column 1", "column 2", "column 3", "column 4"]
+    else:
+        assert result.columns == NAMES
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
 def test_encodings(encoding, tmp_path):
     (file := tmp_path / "data.csv").write_bytes(CLEAN.replace("species", "espécie_ação").encode(encoding))
-    assert ha.lr_test(file, "unstructured", groups="ESPÉCIE_AÇÃO").sizes == [50] * 3
+    result = ha.lr_test(file, "unstructured", groups="ESPÉCIE_AÇÃO")
+    assert (result.sizes, result.columns) == ([50] * 3, NAMES)
 
 
 def test_standard_input(command, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(EUROPEAN.encode())))
-    assert json.loads(command("test", "-", "circular", "--json").out)["w"] == close(W)
+    found = json.loads(command("test", "-", "circular", "--json").out)
+    assert (found["w"], found["columns"]) == (close(W), NAMES)
+    assert np.trace(found["fitted"]) == close(np.trace(COVARIANCE))
 
 
 @pytest.mark.parametrize("ending", ["xlsx", "ods"])
@@ -70,7 +83,9 @@ def test_spreadsheets(ending, tmp_path):
     with pytest.raises(ha.HypalgebraError, match=r"'About', 'Flowers'.*DataFile\(sheet="):
         ha.lr_test(file, "circular")
     for sheet in ("flowers", 2):
-        assert ha.lr_test(ha.DataFile(file, sheet), "circular").w == close(W)
+        result = ha.lr_test(ha.DataFile(file, sheet), "circular")
+        assert (result.w, result.columns) == (close(W), NAMES)
+        assert result.covariance == close(COVARIANCE)
 
 
 @pytest.mark.parametrize("ending", ["sav", "dta"])
@@ -104,13 +119,13 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(content, option, opt
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"", "empty"),
+        (b"", "the file is empty"),
         (b"a,b\n", "no numbers"),
         (CLEAN.replace("\n4.6,3.1,", "\n4.6,").encode(), "line 5 has 4 cell"),
         (CLEAN.replace("\n4.6,3.1,", "\n4,6,3.1,").encode(), "line 5 has 6 cell"),
         (CLEAN.replace("\n4.6,3.1,", '\n4.6,"3.1,').encode(), "line 5 has a quotation mark"),
-        (b"PK\x03\x04 damaged", "spreadsheet"),
-        (b"$FL2 damaged", "SPSS"),
+        (b"PK\x03\x04 damaged", "cannot read the spreadsheet"),
+        (b"$FL2 damaged", "cannot read the SPSS file"),
         (bytes(range(256)) * 4, "not text"),
     ],
 )
