@@ -5,7 +5,7 @@ over most of those columns. Titles may stand above it, and units or further name
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -180,8 +180,13 @@ def _may_be_numeric_names(cells: Sequence[str], layout: _Layout) -> bool:
     steps = [after - before for before, after in pairwise(numbers.values())]
     if len(rows_below) < _FEWEST_ROWS_TO_COMPARE or not _go_one_way(steps):
         return False
-    if _are_even(steps):
-        return True
+    return _are_even(steps) or _stands_out(cells, numbers, rows_below, layout)
+
+
+def _stands_out(
+    cells: Sequence[str], numbers: Mapping[int, float], rows_below: Sequence[Sequence[str]], layout: _Layout
+) -> bool:
+    """Whether any cell is unlike its column. `numbers` has the row's numbers by their places."""
     all_whole = all(number.is_integer() for number in numbers.values())
     for place, cell in enumerate(cells):
         column = [row[place].strip() for row in rows_below]

@@ -47,12 +47,8 @@ def effect_of(term: str | int) -> Effect:
 
 
 def adjustment_for(table: Table, effects: Sequence[Effect], columns: Sequence[Column]) -> Adjustment:
-    """`columns` has the column of each effect. One of words or categories is a factor without being told."""
-    factors = [
-        column
-        for effect, column in zip(effects, columns, strict=True)
-        if effect.as_factor or column.categorical or not column.is_numeric
-    ]
+    """The cells and covariates of these effects. `columns` has the column of each."""
+    factors = [column for effect, column in zip(effects, columns, strict=True) if _is_factor(effect, column)]
     slopes = [column for column in columns if column not in factors]
     cells = None
     removed = []
@@ -69,6 +65,11 @@ def adjustment_for(table: Table, effects: Sequence[Effect], columns: Sequence[Co
                 f"took {column.name!r} as a number; if it codes groups, adjust for factor({column.name})"
             )
     return Adjustment(cells, covariates, removed)
+
+
+def _is_factor(effect: Effect, column: Column) -> bool:
+    """Numbers are a covariate unless the user says otherwise. Words and categories can only be levels."""
+    return effect.as_factor or column.categorical or not column.is_numeric
 
 
 def _cells(factors: Sequence[Column]) -> np.ndarray:
