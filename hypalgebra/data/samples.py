@@ -7,7 +7,7 @@ forming EᵀE would lose half the digits of nearly collinear columns.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Samples:
     ranks: tuple[int, ...]
     roots: np.ndarray  # samples × rows × variables, filled up with zeros
     means: np.ndarray  # samples × variables
-    noise: Any = None  # samples × variables
+    noise: np.ndarray | None = None  # samples × variables; None in a simulation
     unit: float = 1.0  # the data were divided by this, to keep their squares in range
     later: tuple["Samples", ...] = ()  # the rows that are left at each later stage, in the same unit
 
@@ -57,6 +57,7 @@ class Samples:
 
     def transformed(self, matrix: np.ndarray) -> "Samples":
         """The samples of x·matrix, for a matrix of old variables × new variables."""
+        assert self.noise is not None, "simulated samples are not transformed"
         return replace(
             self, roots=self.roots @ matrix, means=self.means @ matrix, noise=self.noise @ np.abs(matrix)
         )
