@@ -33,7 +33,10 @@ def usual_width(rows: Iterable[Sequence[str]]) -> int:
 
 def without_blanks(rows: Iterable[Row]) -> Iterator[Row]:
     """The rows that have something in a cell."""
-    return ((line, cells) for line, cells in rows if any(map(str.strip, cells)))
+    for row in rows:
+        _, cells = row
+        if any(map(str.strip, cells)):
+            yield row
 
 
 def table_of(
@@ -97,9 +100,9 @@ def _read_in_chunks(rows: Iterator[Row], readers: Sequence[ColumnReader]) -> np.
     chunk_rows = _CHUNK_CELLS // len(readers) + _EXTRA_CHUNK_ROWS
     lines = [np.empty(0, int)]
     while chunk := list(islice(rows, chunk_rows)):
-        chunk_lines, chunk_cells = zip(*chunk, strict=True)
-        lines.append(np.array(chunk_lines))
-        for reader, column in zip(readers, zip(*chunk_cells, strict=True), strict=True):
+        lines.append(np.array([line for line, _ in chunk]))
+        columns = zip(*(cells for _, cells in chunk), strict=True)
+        for reader, column in zip(readers, columns, strict=True):
             reader.add(column)
     return np.concatenate(lines)
 
@@ -156,15 +159,16 @@ def _without_totals(rows: Iterator[Row], notices: list[str]) -> Iterator[Row]:
     Such a name is an ordinary label if a row of data follows it, or if it comes twice.
     """
     held: list[Row] = []
-    for line, cells in rows:
+    for row in rows:
+        _, cells = row
         first_filled = next(filter(None, cells), "")
         if first_filled.strip(" :.").casefold() in _SUMMARIES:
-            held.append((line, cells))
+            held.append(row)
         elif held:
-            yield from chain(held, [(line, cells)], rows)
+            yield from chain(held, [row], rows)
             return
         else:
-            yield line, cells
+            yield row
     if len({cells[0] for _, cells in held}) < len(held):
         yield from held
     elif held:
