@@ -1,11 +1,17 @@
-"""Laws of W = −log Λ, given plain gamma factors. Nothing here knows of sympy or of hypotheses."""
+"""Laws of W = −log Λ, given plain gamma factors. Nothing here knows of sympy or of hypotheses.
 
-from .approximations import Box, NearExact, chi_square
-from .distance import distance
+E[Λ^h] = E[e^(−hW)] is the Laplace transform of W. `factors` holds it exactly, `inversion` turns it
+into tails, densities and quantiles, and `law` offers those under the names of `scipy.stats`.
+`splitting` takes out its GIG part, and `approximations` replaces what is left by something simpler.
+"""
+
+from .approximations import Box, NearExact, chi_square, distance
+from .arguments import UserArray, UserNumber, read_number
+from .distribution import Distribution
 from .factors import BallFactors, Factors
-from .from_parameters import GIG, GNIG, BetaProduct, FixedLaw
-from .law import Distribution, Law
-from .precision import deliver, read_number, working
+from .from_parameters import GIG, GNIG, BetaProduct
+from .law import FixedLaw, Law, exact_law, possible_sf, sf_in_doubles
+from .precision import Delivered, DeliveredComplex, deliver, working
 from .splitting import as_summands, largest_gig, same_function
 
 __all__ = [
@@ -14,17 +20,24 @@ __all__ = [
     "BallFactors",
     "BetaProduct",
     "Box",
+    "Delivered",
+    "DeliveredComplex",
     "Distribution",
     "Factors",
     "FixedLaw",
     "Law",
     "NearExact",
+    "UserArray",
+    "UserNumber",
     "as_summands",
     "chi_square",
     "deliver",
     "distance",
+    "exact_law",
     "largest_gig",
+    "possible_sf",
     "read_number",
     "same_function",
+    "sf_in_doubles",
     "working",
 ]

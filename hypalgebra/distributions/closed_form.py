@@ -1,28 +1,70 @@
 """The density and c.d.f. of GIG and GNIG mixtures as finite sums.
 
-The formulas are those of Appendix B of Coelho and Marques, "The multi-sample block-scalar
-sphericity test". Their terms cancel heavily, so the precision rises until the digits are certain.
+A GIG variable with rates λ_j and shapes r_j has the density
+
+    Σ_j Σ_k K·c_jk·w^(k−1)·e^(−λ_j·w),    k = 1, …, r_j,    K = ∏ λ_j^r_j.
+
+Adding an independent Gamma(s, θ) variable turns each w^n/n!·e^(−λw) into
+
+    (θw)^s·w^n·e^(−λw)·₁F₁(s; s + n + 1; (λ − θ)·w) / Γ(s + n + 1).
+
+The terms cancel heavily, so the precision rises until the digits are certain.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple, TypeVar, overload
 
+import numpy as np
 from flint import arb
 
 from ..errors import HypalgebraError
+from .arguments import ExtendedReal, UserArray, UserNumber, each
 from .factors import Factors, Summand
-from .inversion.transform import Mixture
-from .law import each
-from .precision import ball, bits_for, certified, deliver
+from .inversion import Mixture
+from .precision import Delivered, Exact, ball, bits_for, certified, deliver
 
+_Number = TypeVar("_Number", Fraction, arb)
+
+# The sum has a term for each unit of shape, and the work grows faster than their number squared.
 _LARGEST_SHAPE_SUM = 3_000
 
 
+class _Term(NamedTuple):
+    """coefficient·w^n/n!·e^(−rate·w)"""
+
+    coefficient: arb
+    n: int
+    rate: Fraction
+
+
 class ClosedForm:
-    """`pdf` and `cdf` of W by the finite sums, which share no code with the inversion."""
+    """`pdf` and `cdf` of W by the papers' finite sums, as a law's `closed_form` gives them.
+
+    They share no code with the inversion, so each checks the other. The law's own methods give the
+    same values, and are much quicker in a large test. Results have the law's `digits`.
+
+    Attributes
+    ----------
+    coefficients : list of list of numbers
+        The coefficients of the GIG part's density.
+
+    Raises
+    ------
+    HypalgebraError
+        If a GIG shape is negative, or if the shapes add up to more than 3,000.
+
+    References
+    ----------
+    C. A. Coelho and F. J. Marques (2013), "The multi-sample block-scalar sphericity test", Appendix B.
+
+    Examples
+    --------
+    >>> import hypalgebra as ha
+    >>> ha.GIG([1, 1], [1, 2]).closed_form.coefficients  # 2·e^(−w) − 2·e^(−2w)
+    [[2.0], [-2.0]]
+    """
 
     def __init__(self, gig: Factors, mixture: Mixture | None, digits: int | None) -> None:
         if gig.decay > _LARGEST_SHAPE_SUM or any(summand.shape < 0 for summand in gig.summands):
@@ -30,71 +72,153 @@ class ClosedForm:
                 f"the closed form needs positive GIG shapes that add up to at most {_LARGEST_SHAPE_SUM:,}; "
                 "the law's own pdf and cdf give the same values"
             )
-        self._gig, self._digits = gig.summands, digits
-        self._mixture = mixture or Mixture(Fraction(1), (Fraction(0),), (Fraction(1),))
+        self._gig = gig.summands
+        self._digits = digits
+        # A Gamma variable of shape 0 is 0, so adding it changes nothing.
+        self._mixture = mixture or Mixture.single(rate=Fraction(1), shape=Fraction(0))
 
     @property
-    def coefficients(self) -> list[list[Any]]:
-        """K·c_jk: the GIG density is the sum of K·c_jk·w^(k−1)·e^(−λ_j·w) over j and k."""
-        return [
-            [deliver(term, self._digits) for term in row] for row in _partial_fractions(self._gig, Fraction)
-        ]
+    def coefficients(self) -> list[list[Delivered]]:
+        """K·c_jk, a row for each rate: the GIG density is the sum of K·c_jk·w^(k−1)·e^(−λ_j·w)."""
+        rows = _partial_fractions(self._gig, Fraction)
+        return [[deliver(term, self._digits) for term in row] for row in rows]
 
-    def pdf(self, w: Any) -> Any:
-        """The density at w > 0."""
-        return self._evaluate(w, False)
+    @overload
+    def pdf(self, w: UserNumber) -> Delivered: ...
+    @overload
+    def pdf(self, w: UserArray) -> np.ndarray: ...
+    def pdf(self, w: UserNumber | UserArray) -> Delivered | np.ndarray:
+        """The density of W.
 
-    def cdf(self, w: Any) -> Any:
-        """P(W ≤ w) at w > 0."""
-        return self._evaluate(w, True)
+        Parameters
+        ----------
+        w : number or array
+            Positive, finite values.
 
-    def _evaluate(self, places: Any, cumulative: bool) -> Any:
-        def at(w: Fraction | float) -> Any:
+        Returns
+        -------
+        number or array
+            The density at each w.
+
+        Raises
+        ------
+        HypalgebraError
+            If a w is not positive and finite.
+
+        Examples
+        --------
+        >>> import hypalgebra as ha
+        >>> round(ha.GIG([1, 1], [1, 2]).closed_form.pdf(1), 10)  # 2/e − 2/e²
+        0.4650883159
+        """
+        return self._evaluate(w, self._density_terms)
+
+    @overload
+    def cdf(self, w: UserNumber) -> Delivered: ...
+    @overload
+    def cdf(self, w: UserArray) -> np.ndarray: ...
+    def cdf(self, w: UserNumber | UserArray) -> Delivered | np.ndarray:
+        """The distribution function of W.
+
+        Parameters
+        ----------
+        w : number or array
+            Positive, finite values.
+
+        Returns
+        -------
+        number or array
+            P(W ≤ w) for each w.
+
+        Raises
+        ------
+        HypalgebraError
+            If a w is not positive and finite.
+
+        Examples
+        --------
+        >>> import hypalgebra as ha
+        >>> round(ha.GIG([1, 1], [1, 2]).closed_form.cdf(1), 10)  # (1 − 1/e)²
+        0.3995764009
+        """
+        return self._evaluate(w, self._cdf_terms)
+
+    def _evaluate(
+        self, places: UserNumber | UserArray, gig_terms: Callable[[], list[_Term]]
+    ) -> Delivered | np.ndarray:
+        """The terms are made anew at each precision that is tried."""
+
+        def at(w: ExtendedReal) -> Delivered:
             if isinstance(w, float) or w <= 0:
                 raise HypalgebraError(f"the closed form holds for finite w > 0, not at {float(w)}")
-            value = certified(lambda: self._sum(ball(w), cumulative), bits_for(self._digits))
+            value = certified(lambda: self._convolved(gig_terms(), ball(w)), bits_for(self._digits))
             return deliver(value, self._digits)
 
-        return each(at, places, float if self._digits is None else object)
+        dtype = float if self._digits is None else object
+        return each(at, places, dtype)
 
-    def _sum(self, w: arb, cumulative: bool) -> arb:
-        # The GIG density, or its c.d.f., as a sum of coefficient·w^n/n!·e^(−rate·w).
-        terms: dict[tuple[Fraction, int], arb] = defaultdict(arb)
-        if cumulative:
-            terms[Fraction(0), 0] = arb(1)
-        for (rate, _), row in zip(self._gig, _partial_fractions(self._gig, ball), strict=True):
-            carried = arb(0)
+    def _density_terms(self) -> list[_Term]:
+        """The GIG density. Each rate's terms come with the highest power first."""
+        terms = []
+        for summand, row in zip(self._gig, _partial_fractions(self._gig, ball), strict=True):
             for n in reversed(range(len(row))):
-                scaled = row[n] * math.factorial(n)
-                carried = (carried + scaled) / ball(rate)
-                terms[rate, n] = -carried if cumulative else scaled
-        theta, total = ball(self._mixture.rate), arb(0)
+                terms.append(_Term(row[n] * math.factorial(n), n, summand.rate))
+        return terms
+
+    def _cdf_terms(self) -> list[_Term]:
+        """The GIG c.d.f.: 1 less the upper tail, which is the density integrated by parts."""
+        terms = [_Term(arb(1), 0, Fraction(0))]
+        carried: dict[Fraction, arb] = {}  # for each rate, what the higher powers have left to this one
+        for coefficient, n, rate in self._density_terms():
+            carried[rate] = (carried.get(rate, arb(0)) + coefficient) / ball(rate)
+            terms.append(_Term(-carried[rate], n, rate))
+        return terms
+
+    def _convolved(self, terms: list[_Term], w: arb) -> arb:
+        """The sum of the terms, convolved with the density of the Gamma mixture, at w."""
+        theta = ball(self._mixture.rate)
+        total = arb(0)
         for shape, weight in zip(map(ball, self._mixture.shapes), self._mixture.weights, strict=True):
             if terms:
-                convolved = sum(
-                    coefficient
-                    * w**n
-                    * (-ball(rate) * w).exp()
-                    * (ball(rate - self._mixture.rate) * w).hypgeom_1f1(
-                        shape, shape + n + 1, regularized=True
-                    )
-                    for (rate, n), coefficient in terms.items()
-                )
-            else:
-                convolved = (-theta * w).exp() * shape.rgamma() / w
-            total += ball(weight) * (theta * w) ** shape * convolved
+                inner = sum(self._convolved_term(term, shape, w) for term in terms)
+            else:  # With no GIG part, the density is that of the Gamma variable alone.
+                inner = (-theta * w).exp() * shape.rgamma() / w
+            total += ball(weight) * (theta * w) ** shape * inner
         return total
 
+    def _convolved_term(self, term: _Term, shape: arb, w: arb) -> arb:
+        """One term convolved with a Gamma(shape, θ) density, without the common factor (θw)^shape."""
+        argument = ball(term.rate - self._mixture.rate) * w
+        kummer = argument.hypgeom_1f1(shape, shape + term.n + 1, regularized=True)
+        return term.coefficient * w**term.n * (-ball(term.rate) * w).exp() * kummer
 
-def _partial_fractions(gig: Sequence[Summand], number: Any) -> list[list[Any]]:
-    """K·c_jk, from the Taylor series of the other factors around each pole."""
+
+def _partial_fractions(gig: Sequence[Summand], number: Callable[[Exact], _Number]) -> list[list[_Number]]:
+    """K·c_jk, from the Taylor series of the other factors around each pole.
+
+    `number` chooses the arithmetic: exact fractions, or balls.
+    """
     constant = math.prod((number(rate) ** int(shape) for rate, shape in gig), start=number(1))
     rows = []
-    for rate, shape in gig:
-        others = [(number(1 / (rate - other)), int(order)) for other, order in gig if other != rate]
-        sums = [sum(order * inverse**i for inverse, order in others) for i in range(int(shape))]
-        series = [math.prod(((-inverse) ** order for inverse, order in others), start=constant)]
-        for k in range(1, int(shape)):
-            series.append(sum(sums[i] * series[k - i] for i in range(1, k + 1)) / k)
+    for summand in gig:
+        series = _taylor_of_others(gig, summand, constant, number)
         rows.append([term / math.factorial(n) for n, term in enumerate(reversed(series))])
     return rows
+
+
+def _taylor_of_others(
+    gig: Sequence[Summand], pole: Summand, constant: _Number, number: Callable[[Exact], _Number]
+) -> list[_Number]:
+    """constant·∏ (λ + h)^(−r) over the other summands, around the pole, to as many terms as its order.
+
+    The logarithmic derivative of the product has the power sums of 1/(pole.rate − λ) as its
+    coefficients, which gives each term from those before it.
+    """
+    length = int(pole.shape)
+    others = [(number(1 / (pole.rate - rate)), int(shape)) for rate, shape in gig if rate != pole.rate]
+    power_sums = [sum(order * inverse**i for inverse, order in others) for i in range(length)]
+    series = [math.prod(((-inverse) ** order for inverse, order in others), start=constant)]
+    for k in range(1, length):
+        products = (power_sums[i] * series[k - i] for i in range(1, k + 1))
+        series.append(sum(products, number(0)) / k)
+    return series

@@ -1,4 +1,8 @@
-"""E[Λ^h] as a flat, exact list of factors."""
+"""E[Λ^h] as a flat, exact list of factors, and its value in ball arithmetic.
+
+There are two kinds of factor: gamma terms, as the moments of a likelihood ratio have them, and
+the transforms of Gamma variables. Each is 1 at h = 0, so no constant has to be carried.
+"""
 
 import heapq
 import math
@@ -8,11 +12,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import count, groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from flint import arb, arb_series
+from flint import acb, arb, arb_series
 
 from .precision import Exact, ball
+
+# A value of h in ball arithmetic: real, complex, or a power series for derivatives.
+BallArgument: TypeAlias = arb | acb | arb_series
 
 # Terms whose arguments are further apart than this stay separate, to bound the list of summands.
 _WIDEST_GAP = 5_000
@@ -30,6 +37,10 @@ class Gamma(NamedTuple):
         """The first singularity lies at h = −pole."""
         return self.offset / self.slope
 
+    def first_poles(self, number: int) -> list["Summand"]:
+        """The summands that Γ(z + 1) = z·Γ(z) splits off when the offset is raised by `number`."""
+        return [Summand((self.offset + step) / self.slope, self.power) for step in range(number)]
+
 
 class Summand(NamedTuple):
     """(rate / (rate + h))^shape: a Gamma(shape, rate) summand of W."""
@@ -40,7 +51,10 @@ class Summand(NamedTuple):
 
 @dataclass(frozen=True)
 class Factors:
-    """A product of gamma terms and Gamma summands. The powers times the slopes add up to 0."""
+    """A product of gamma terms and Gamma summands. The powers times the slopes add up to 0.
+
+    Build one with `Factors.of`, so that equal lists of factors compare equal.
+    """
 
     gammas: tuple[Gamma, ...] = ()
     summands: tuple[Summand, ...] = ()
@@ -57,13 +71,17 @@ class Factors:
         shapes: dict[Fraction, Exact] = defaultdict(int)
         for rate, shape in summands:
             shapes[rate] += shape
+
+        ordered_powers = sorted(powers.items())
+        ordered_rates = sorted(shapes, key=_fast_order)
         return Factors(
-            tuple(Gamma(offset, slope, power) for (slope, offset), power in sorted(powers.items()) if power),
-            tuple(Summand(rate, shapes[rate]) for rate in sorted(shapes, key=_fast_order) if shapes[rate]),
+            tuple(Gamma(offset, slope, power) for (slope, offset), power in ordered_powers if power),
+            tuple(Summand(rate, shapes[rate]) for rate in ordered_rates if shapes[rate]),
         )
 
     @staticmethod
     def product(parts: Iterable["Factors"]) -> "Factors":
+        """The moment of a product of independent statistics."""
         parts = list(parts)
         return Factors.of(
             (gamma for part in parts for gamma in part.gammas),
@@ -94,27 +112,32 @@ class Factors:
         ladders: dict[tuple[Fraction, Fraction], list[Gamma]] = defaultdict(list)
         for gamma in self.gammas:
             ladders[gamma.slope, gamma.offset % 1].append(gamma)
-        gammas, summands = [], list(self.summands)
-        for (slope, _), ladder in ladders.items():
-            offset, power = ladder[0].offset, 0
-            for rung in ladder:
-                gap = int(rung.offset - offset)
+
+        gammas = []
+        summands = list(self.summands)
+        for ladder in ladders.values():
+            # The terms of a ladder differ by whole offsets. Each is raised to the next, and joins it.
+            carried = ladder[0]
+            for rung in ladder[1:]:
+                gap = int(rung.offset - carried.offset)
                 if gap > _WIDEST_GAP:
-                    gammas.append((offset, slope, power))
-                    power = 0
-                elif power:
-                    summands += [Summand((offset + step) / slope, power) for step in range(gap)]
-                offset, power = rung.offset, power + rung.power
-            gammas.append((offset, slope, power))
+                    gammas.append(carried)
+                    carried = rung
+                    continue
+                if carried.power:
+                    summands += carried.first_poles(gap)
+                carried = Gamma(rung.offset, rung.slope, carried.power + rung.power)
+            gammas.append(carried)
         return Factors.of(gammas, summands)
 
     def cleared(self, pole: Fraction, margin: int) -> "Factors":
         """The same function, with every gamma argument at least `margin` for h ≥ −pole."""
-        gammas, summands = [], list(self.summands)
-        for offset, slope, power in self.gammas:
-            steps = max(0, math.ceil(slope * pole + margin - offset))
-            summands += [Summand((offset + step) / slope, power) for step in range(steps)]
-            gammas.append((offset + steps, slope, power))
+        gammas = []
+        summands = list(self.summands)
+        for gamma in self.gammas:
+            steps = max(0, math.ceil(gamma.slope * pole + margin - gamma.offset))
+            summands += gamma.first_poles(steps)
+            gammas.append(Gamma(gamma.offset + steps, gamma.slope, gamma.power))
         return Factors.of(gammas, summands)
 
     def singularities(self) -> Iterator[Summand]:
@@ -123,8 +146,8 @@ class Factors:
         Points where poles and zeros cancel come with order 0.
         """
         reduced = self.reduced
-        ladders = [_ladder(gamma) for gamma in reduced.gammas]
-        for rate, group in groupby(heapq.merge(reduced.summands, *ladders), key=lambda point: point.rate):
+        points = heapq.merge(reduced.summands, *map(_all_poles, reduced.gammas))
+        for rate, group in groupby(points, key=lambda point: point.rate):
             yield Summand(rate, sum(point.shape for point in group))
 
     @cached_property
@@ -134,10 +157,12 @@ class Factors:
 
 
 def _fast_order(rate: Fraction) -> tuple[float, Fraction]:
+    """Doubles compare quickly, and the fractions settle only their ties."""
     return float(rate), rate
 
 
-def _ladder(gamma: Gamma) -> Iterator[Summand]:
+def _all_poles(gamma: Gamma) -> Iterator[Summand]:
+    """The endless run of a term's poles, nearest first. They are zeros if its power is negative."""
     return (Summand((gamma.offset + step) / gamma.slope, gamma.power) for step in count())
 
 
@@ -147,14 +172,16 @@ class BallFactors:
     def __init__(self, factors: Factors) -> None:
         self._gammas = [(ball(offset), ball(slope), power) for offset, slope, power in factors.gammas]
         self._summands = [(ball(rate), ball(shape)) for rate, shape in factors.summands]
+
+        # The parts of the logarithm that are constant, and linear in h.
         self._constant = sum((shape * rate.log() for rate, shape in self._summands), arb(0))
         self._drift = arb(0)
         for offset, slope, power in self._gammas:
             self._constant -= power * offset.lgamma()
             self._drift -= power * slope * slope.log()
 
-    def log(self, h: Any) -> Any:
-        """At a real ball, a complex ball or a power series."""
+    def log(self, h: BallArgument) -> BallArgument:
+        """log E[Λ^h], of the same kind as h. It is a sum of log-gammas, so it does not overflow."""
         total = h * self._drift + self._constant
         for offset, slope, power in self._gammas:
             total += (h * slope + offset).lgamma() * power
@@ -170,6 +197,7 @@ def log_series(factors: Factors, length: int) -> arb_series:
 
 
 def coefficients(series: arb_series, length: int) -> list[arb]:
+    """The first `length` coefficients, with the zeros at the end that FLINT leaves out."""
     known = list(series.coeffs())
     return (known + [arb(0)] * length)[:length]
 

@@ -1,64 +1,63 @@
-"""The exact law, and the laws that users can build from their own parameters."""
+"""The laws that users can build from their own parameters: GIG, GNIG and products of Betas."""
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from typing import TypeAlias
 
 from .. import limits
 from ..errors import HypalgebraError
+from .arguments import UserNumber, read_positive
 from .closed_form import ClosedForm
-from .factors import Factors
-from .inversion.transform import Mixture, Transform
-from .law import Law
-from .precision import read_positive
+from .factors import Factors, Gamma, Summand
+from .inversion import Mixture
+from .law import FixedLaw
 
+# A value for each variable, or one value for them all.
+Parameters: TypeAlias = UserNumber | Iterable[UserNumber]
 
-class FixedLaw(Law):
-    """A law whose transform has rational parameters only."""
-
-    def __init__(self, name: str, factors: Factors, mixture: Mixture | None, digits: int | None) -> None:
-        super().__init__(name, digits)
-        self._factors, self._mixture = factors, mixture
-
-    @cached_property
-    def _fixed(self) -> Transform:
-        return Transform(self._factors, self._mixture)
-
-    def _transform(self, bits: int) -> Transform:
-        return self._fixed
-
-
-def _columns(**lists: Any) -> list[tuple[Fraction, ...]]:
-    """Lists of positive numbers of one length, entry by entry. A single number stands for all entries."""
-    columns = [
-        [read_positive(f"each of {name}", value) for value in values]
-        if isinstance(values, Iterable) and not isinstance(values, str)
-        else read_positive(name, values)
-        for name, values in lists.items()
-    ]
-    lengths = {len(column) for column in columns if isinstance(column, list)} or {1}
-    if len(lengths) > 1:
-        raise HypalgebraError(f"{' and '.join(lists)} must have the same length")
-    length = lengths.pop()
-    return list(zip(*(c if isinstance(c, list) else [c] * length for c in columns), strict=True))
-
-
-def _gig_factors(shapes: Any, rates: Any) -> Factors:
-    pairs = _columns(shapes=shapes, rates=rates)
-    if any(shape.denominator > 1 or shape > 10**7 for shape, _ in pairs):
-        raise HypalgebraError("GIG shapes must be whole numbers up to 10,000,000; GNIG takes one other shape")
-    return Factors.of(summands=((rate, int(shape)) for shape, rate in pairs))
+_LARGEST_GIG_SHAPE = 10**7
+_MOST_BETAS = 100_000
 
 
 class GIG(FixedLaw):
     """Generalized Integer Gamma: the sum of independent Gamma(shapes[j], rates[j]), with whole shapes.
 
+    Its transform is E[e^(−hW)] = ∏ (rates[j] / (rates[j] + h))^shapes[j]. It has the methods of `Law`.
+
+    Parameters
+    ----------
+    shapes : list of int, or int
+        Whole numbers from 1 to 10,000,000. A single number serves for every summand.
+    rates : list of numbers, or number
+        From 1e-30 to 1e30. They need not differ. A string such as "1/3" is read exactly.
+    digits : int, optional
+        The significant digits of each result. By default results are doubles.
+
+    Attributes
+    ----------
+    shapes : tuple of int
+        The shape at each distinct rate. Summands with the same rate are merged.
+    rates : tuple of Fraction
+        The distinct rates, rising.
+    closed_form
+        The density and distribution function as finite sums.
+
+    Raises
+    ------
+    HypalgebraError
+        If a parameter is out of range, or if the lists are empty or differ in length.
+
+    References
+    ----------
+    C. A. Coelho and F. J. Marques (2013), "The multi-sample block-scalar sphericity test", Appendix B.
+
+    Examples
+    --------
     >>> round(GIG([1, 1], [1, 2]).sf(1), 12)  # 2/e − 1/e²
     0.600423599106
     """
 
-    def __init__(self, shapes: Any, rates: Any, *, digits: int | None = None) -> None:
+    def __init__(self, shapes: Parameters, rates: Parameters, *, digits: int | None = None) -> None:
         factors = _gig_factors(shapes, rates)
         if not factors.summands:
             raise HypalgebraError("a GIG law needs at least one shape and rate")
@@ -75,14 +74,54 @@ class GIG(FixedLaw):
 class GNIG(FixedLaw):
     """Generalized Near-Integer Gamma: a GIG variable plus an independent Gamma(shape, rate).
 
-    >>> GNIG([1, 2], [1, 2], "1/2", 4).mean()
+    Its transform is that of the GIG variable times (rate / (rate + h))^shape. It has the methods of `Law`.
+
+    Parameters
+    ----------
+    shapes, rates : list of numbers, or number
+        The GIG part, as for `GIG`. Here the lists may be empty.
+    shape, rate : number
+        The last summand, each from 1e-30 to 1e30. This shape need not be whole.
+    digits : int, optional
+        The significant digits of each result. By default results are doubles.
+
+    Attributes
+    ----------
+    shapes, rates : tuple
+        The GIG part, as for `GIG`.
+    shape, rate : Fraction
+        The last summand.
+    closed_form
+        The density and distribution function as finite sums.
+
+    Raises
+    ------
+    HypalgebraError
+        If a parameter is out of range, or if the lists differ in length.
+
+    References
+    ----------
+    C. A. Coelho and F. J. Marques (2013), "The multi-sample block-scalar sphericity test", Appendix B.
+
+    Examples
+    --------
+    >>> GNIG([1, 2], [1, 2], "1/2", 4).mean()  # 1/1 + 2/2 + (1/2)/4
     2.125
     """
 
-    def __init__(self, shapes: Any, rates: Any, shape: Any, rate: Any, *, digits: int | None = None) -> None:
+    def __init__(
+        self,
+        shapes: Parameters,
+        rates: Parameters,
+        shape: UserNumber,
+        rate: UserNumber,
+        *,
+        digits: int | None = None,
+    ) -> None:
         factors = _gig_factors(shapes, rates)
-        self.shape, self.rate = read_positive("shape", shape), read_positive("rate", rate)
-        super().__init__("GNIG", factors, Mixture(self.rate, (self.shape,), (Fraction(1),)), digits)
+        self.shape = read_positive("shape", shape)
+        self.rate = read_positive("rate", rate)
+        super().__init__("GNIG", factors, Mixture.single(self.rate, self.shape), digits)
         self.shapes = tuple(summand.shape for summand in factors.summands)
         self.rates = tuple(summand.rate for summand in factors.summands)
 
@@ -95,19 +134,71 @@ class GNIG(FixedLaw):
 class BetaProduct(FixedLaw):
     """The law of W = −log Λ, where Λ = ∏ Y_j^powers[j] with independent Y_j ~ Beta(a[j], b[j]).
 
-    As with every law, `of_lambda` is the law of the product itself.
+    A factor with power c has E[Y^(ch)] = Γ(a + ch)·Γ(a + b) / (Γ(a + b + ch)·Γ(a)). The law has the
+    methods of `Law`, and as with every law, `of_lambda` is the law of the product itself.
 
-    >>> round(BetaProduct([2], [3], [1]).of_lambda.cdf(0.5), 12)
+    Parameters
+    ----------
+    a, b : list of numbers, or number
+        The parameters of each Beta variable, from 1e-30 to 1e30. A single number serves for all.
+    powers : list of numbers, or number
+        The power of each, in the same range. By default it is 1.
+    digits : int, optional
+        The significant digits of each result. By default results are doubles.
+
+    Attributes
+    ----------
+    a, b, powers : tuple of Fraction
+        One entry for each Beta variable, in the order given.
+
+    Raises
+    ------
+    HypalgebraError
+        If a parameter is out of range, if the lists differ in length, or if that length is not
+        from 1 to 100,000.
+
+    Examples
+    --------
+    >>> round(BetaProduct([2], [3], [1]).of_lambda.cdf(0.5), 12)  # 11/16
     0.6875
     """
 
-    def __init__(self, a: Any, b: Any, powers: Any = 1, *, digits: int | None = None) -> None:
-        triples = _columns(a=a, b=b, powers=powers)
-        limits.whole("the number of Beta variables", len(triples), 1, 100_000)
-        gammas = [
-            term
-            for first, second, power in triples
-            for term in ((first, power, 1), (first + second, power, -1))
-        ]
+    def __init__(
+        self, a: Parameters, b: Parameters, powers: Parameters = 1, *, digits: int | None = None
+    ) -> None:
+        self.a, self.b, self.powers = _columns(a=a, b=b, powers=powers)
+        limits.whole("the number of Beta variables", len(self.a), 1, _MOST_BETAS)
+        gammas = []
+        for first, second, power in zip(self.a, self.b, self.powers, strict=True):
+            gammas.append(Gamma(offset=first, slope=power, power=1))
+            gammas.append(Gamma(offset=first + second, slope=power, power=-1))
         super().__init__("Beta product", Factors.of(gammas), None, digits)
-        self.a, self.b, self.powers = zip(*triples, strict=True)
+
+
+def _gig_factors(shapes: Parameters, rates: Parameters) -> Factors:
+    exact_shapes, exact_rates = _columns(shapes=shapes, rates=rates)
+    if any(shape.denominator > 1 or shape > _LARGEST_GIG_SHAPE for shape in exact_shapes):
+        raise HypalgebraError(
+            f"GIG shapes must be whole numbers up to {_LARGEST_GIG_SHAPE:,}; GNIG takes one other shape"
+        )
+    pairs = zip(exact_rates, exact_shapes, strict=True)
+    return Factors.of(summands=(Summand(rate, int(shape)) for rate, shape in pairs))
+
+
+def _columns(**parameters: Parameters) -> list[tuple[Fraction, ...]]:
+    """Each parameter as a column of positive numbers, all of one length. A single number is repeated."""
+    columns: dict[str, tuple[Fraction, ...]] = {}
+    singles: dict[str, Fraction] = {}
+    for name, values in parameters.items():
+        if isinstance(values, Iterable) and not isinstance(values, str):
+            columns[name] = tuple(read_positive(f"each of {name}", value) for value in values)
+        else:
+            singles[name] = read_positive(name, values)
+
+    lengths = {len(column) for column in columns.values()}
+    if len(lengths) > 1:
+        raise HypalgebraError(f"{' and '.join(parameters)} must have the same length")
+    length = max(lengths, default=1)
+    for name, value in singles.items():
+        columns[name] = (value,) * length
+    return [columns[name] for name in parameters]

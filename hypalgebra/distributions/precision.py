@@ -1,26 +1,37 @@
-"""Exact numbers in, ball arithmetic between, mpmath numbers out."""
+"""Compute to a promised number of digits, and hand the result over with those digits.
+
+Parameters are fractions. They are evaluated in ball arithmetic, where each number is a midpoint
+with a rigorous radius. The user gets a double, or an mpmath number if `digits` were asked for.
+"""
 
 import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from numbers import Rational, Real
-from typing import Any, TypeVar
+from typing import TypeAlias, TypeVar, overload
 
 import flint
 import mpmath
 from flint import acb, arb, fmpq
 
-from .. import limits
-from ..errors import HypalgebraError, PrecisionError, excerpt
+from ..errors import PrecisionError
 
-Ball = TypeVar("Ball")
-Exact = Fraction | int
+Exact: TypeAlias = Fraction | int
 
-DOUBLE_BITS = 60
-MOST_BITS = 1 << 16
+# A result as the user gets it: the first type without `digits`, and the second with them.
+Delivered: TypeAlias = float | mpmath.mpf
+DeliveredComplex: TypeAlias = complex | mpmath.mpc
+
+_Balls = TypeVar("_Balls", bound=arb | acb | list[arb])
+
+DOUBLE_BITS = 60  # A double's 53, and enough more for it to be rounded well.
+MOST_BITS = 1 << 16  # About 20,000 digits. A computation that needs more is given up.
+
+_SPARE_DIGITS = 2  # Computed beyond those asked for, so that the last of them is right.
+_GUARD_BITS = 64  # What the first try at a computation may lose to rounding.
+_STORED_SPARE_BITS = 8  # Storing a result must add nothing to its error.
+_DOUBLE_EXPONENT = 1000  # A double holds 2^±1000 with all its bits.
 
 # FLINT keeps one precision for the whole process, so threads take turns and put it back.
 _turn = threading.RLock()
@@ -28,7 +39,7 @@ _turn = threading.RLock()
 
 @contextmanager
 def working(bits: int, series_length: int = 10) -> Iterator[None]:
-    """Ball arithmetic at this precision."""
+    """Within this block balls have `bits` bits, and power series have `series_length` terms."""
     with _turn:
         before = flint.ctx.prec, flint.ctx.cap
         flint.ctx.prec, flint.ctx.cap = bits, series_length
@@ -39,31 +50,42 @@ def working(bits: int, series_length: int = 10) -> Iterator[None]:
 
 
 def bits_for(digits: int | None) -> int:
-    return DOUBLE_BITS if digits is None else max(DOUBLE_BITS, math.ceil((digits + 2) * math.log2(10)))
+    """The relative accuracy, in bits, that makes so many digits right. None stands for a double."""
+    if digits is None:
+        return DOUBLE_BITS
+    return max(DOUBLE_BITS, math.ceil((digits + _SPARE_DIGITS) * math.log2(10)))
 
 
-def certified(compute: Callable[[], Ball], bits: int, series_length: int = 10) -> Ball:
+def certified(compute: Callable[[], _Balls], bits: int, series_length: int = 10) -> _Balls:
     """Repeat a computation at rising precision until its ball, or each in its list, has `bits` bits."""
-    precision = bits + 64
+    precision = bits + _GUARD_BITS
     while precision <= MOST_BITS:
         with working(precision, series_length):
             result = compute()
-            balls: list[Any] = result if isinstance(result, list) else [result]
-            if all(value.is_finite() and value.rel_accuracy_bits() >= bits for value in balls):
+            if _is_accurate(result, bits):
                 return result
         precision *= 2
     raise PrecisionError(f"cancellation leaves too few digits, even at {MOST_BITS:,} bits")
 
 
+def _is_accurate(result: arb | acb | list[arb], bits: int) -> bool:
+    if isinstance(result, list):
+        return all(_is_accurate(value, bits) for value in result)
+    return result.is_finite() and result.rel_accuracy_bits() >= bits
+
+
 def rational(value: Exact) -> fmpq:
+    """The same number as FLINT's kind of fraction."""
     return fmpq(value.numerator, value.denominator)
 
 
 def ball(value: Exact) -> arb:
+    """A ball that holds the number, at the precision in force."""
     return arb(rational(value))
 
 
 def midpoint(value: arb) -> Fraction:
+    """The centre of a ball, exactly."""
     mantissa, exponent = value.mid().man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)
 
@@ -72,44 +94,10 @@ def log_of(value: Exact) -> float:
     """log |value|, also where the value is beyond the range of a double."""
     if not value:
         return -math.inf
-    shift = value.numerator.bit_length() - value.denominator.bit_length()
-    if abs(shift) < 1000:
+    exponent = value.numerator.bit_length() - value.denominator.bit_length()
+    if abs(exponent) < _DOUBLE_EXPONENT:
         return math.log(abs(value))
-    return math.log(abs(Fraction(value)) / Fraction(2) ** shift) + shift * math.log(2)
-
-
-def read_number(value: Any) -> Fraction | float:
-    """A user's number as a fraction; NaN and infinities stay floats. A float means its shortest decimal."""
-    if isinstance(value, Rational):
-        return Fraction(int(value.numerator), int(value.denominator))
-    if hasattr(value, "_mpf_"):
-        sign, mantissa, exponent, _ = value._mpf_
-        if not mantissa:
-            return float(value) or Fraction(0)
-        if abs(exponent) <= 3 * limits.DECIMAL_EXPONENT:
-            return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
-    elif isinstance(value, Real | Decimal | str):
-        try:
-            if "/" in str(value):
-                return Fraction(str(value))
-            decimal = Decimal(str(value))
-            if not decimal.is_finite():
-                return float(decimal)
-        except (InvalidOperation, ValueError, ZeroDivisionError):
-            pass
-        else:
-            if abs(decimal.adjusted()) <= limits.DECIMAL_EXPONENT:
-                return Fraction(decimal)
-    raise HypalgebraError(
-        f"{excerpt(value)} is not a real number with an exponent within ±{limits.DECIMAL_EXPONENT:,}"
-    )
-
-
-def read_positive(name: str, value: Any) -> Fraction:
-    number = read_number(value)
-    if isinstance(number, float) or not Fraction(1, 10**30) <= number <= 10**30:
-        raise HypalgebraError(f"{name} must be positive, from 1e-30 to 1e30, not {excerpt(value)}")
-    return number
+    return math.log(abs(Fraction(value)) / Fraction(2) ** exponent) + exponent * math.log(2)
 
 
 class Digits(mpmath.mpf):
@@ -123,30 +111,43 @@ class Digits(mpmath.mpf):
     def __repr__(self) -> str:
         return f"mpf('{self}')"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[Callable[[tuple[int, ...], int], "Digits"], tuple[tuple[int, ...], int]]:
         return _digits, (tuple(map(int, self._mpf_)), self.digits)
 
 
 def _digits(raw: tuple[int, ...], digits: int) -> Digits:
+    """From mpmath's inner form. Its constructor is bypassed, since that rounds to the global precision."""
+    sign, mantissa, exponent, bit_count = raw
     number = object.__new__(Digits)
-    number._mpf_, number.digits = (raw[0], mpmath.libmp.MPZ(raw[1]), *raw[2:]), digits
+    number._mpf_ = (sign, mpmath.libmp.MPZ(mantissa), exponent, bit_count)
+    number.digits = digits
     return number
 
 
-def deliver(value: arb | acb | Exact | float, digits: int | None) -> Any:
-    """A result as the user gets it: a double, or an mpmath number with `digits`."""
-    if isinstance(value, acb):
-        real, imaginary = deliver(value.real, digits), deliver(value.imag, digits)
-        if digits is None:
-            return complex(real, imaginary)
-        return mpmath.mp.make_mpc((real._mpf_, imaginary._mpf_))
+@overload
+def deliver(value: arb | Exact | float, digits: int) -> Digits: ...
+@overload
+def deliver(value: arb | Exact | float, digits: int | None) -> Delivered: ...
+def deliver(value: arb | Exact | float, digits: int | None) -> Delivered:
+    """A real result as the user gets it: a double, or an mpmath number with `digits`."""
     if digits is None:
         return float(value)
-    bits = bits_for(digits) + 8
+    bits = bits_for(digits) + _STORED_SPARE_BITS
+    nearest = mpmath.libmp.round_nearest
     if isinstance(value, float):
         raw = mpmath.libmp.from_float(value)
     elif isinstance(value, Fraction | int):
-        raw = mpmath.libmp.from_rational(value.numerator, value.denominator, bits, "n")
+        raw = mpmath.libmp.from_rational(value.numerator, value.denominator, bits, nearest)
     else:
-        raw = mpmath.libmp.from_man_exp(*map(int, value.mid().man_exp()), bits, "n")
+        mantissa, exponent = value.mid().man_exp()
+        raw = mpmath.libmp.from_man_exp(int(mantissa), int(exponent), bits, nearest)
     return _digits(raw, digits)
+
+
+def deliver_complex(value: acb, digits: int | None) -> DeliveredComplex:
+    """A complex result as the user gets it: Python's kind, or mpmath's with `digits`."""
+    if digits is None:
+        return complex(float(value.real), float(value.imag))
+    real = deliver(value.real, digits)
+    imaginary = deliver(value.imag, digits)
+    return mpmath.mp.make_mpc((real._mpf_, imaginary._mpf_))

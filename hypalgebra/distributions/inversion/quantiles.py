@@ -11,49 +11,79 @@ from ..precision import ball, log_of, midpoint, working
 from .contour import Inverter
 from .tabulation import Points
 
-_SMALLEST = 5e-324
+_SMALLEST = 5e-324  # the least positive double
+
+_MOST_DOUBLE_STEPS = 200
+_LAST_STEP = 1e-8  # Newton's method squares the error, so after such a step it is about 1e-16.
+_WIDENING = 16  # the factor by which w moves while the root is bracketed on one side only
+
+_MOST_PRECISE_STEPS = 60
+_TAIL_SPARE_BITS = 8
+_GUARD_BITS = 64
+_LAST_STEP_SPARE_BITS = 16  # The last step has half the bits that are wanted, and so many more.
 
 
 def solve(
     points: Callable[[np.ndarray], Points], start: float, log_probability: np.ndarray, upper: np.ndarray
 ) -> np.ndarray:
-    """In double precision. The log of the upper tail is nearly linear in w, and of the lower in log w."""
+    """Quantiles in double precision, for flat arrays that give each probability and its tail.
+
+    The log of the upper tail is nearly linear in w, and that of the lower in log w, so Newton's
+    steps are taken on those scales. A step that leaves the bracket gives way to bisection.
+    """
     w = np.full(len(upper), start)
-    low, high = np.zeros_like(w), np.full_like(w, np.inf)
+    low = np.zeros_like(w)
+    high = np.full_like(w, np.inf)
     active = np.arange(len(w))
-    for _ in range(200):
-        here, side = w[active], upper[active]
+    for _ in range(_MOST_DOUBLE_STEPS):
+        here = w[active]
+        side = upper[active]
         found = points(here)
         with np.errstate(all="ignore"):
             log_tail = np.where(found.upper == side, found.log_tail, np.log(-np.expm1(found.log_tail)))
             excess = log_tail - log_probability[active]
-            step = excess * np.exp(log_tail - found.log_density - np.log(here))
-            too_small = (excess > 0) == side
-            low[active] = below = np.where(too_small, here, low[active])
-            high[active] = above = np.where(too_small, high[active], here)
+            step = excess * np.exp(log_tail - found.log_density - np.log(here))  # relative to w
             newton = np.where(side, here * (1 + step), np.maximum(here * np.exp(-step), _SMALLEST))
-            between = np.where(below > 0, np.sqrt(below) * np.sqrt(above), above / 16)
-            between = np.where(np.isfinite(above), between, below * 16)
-        converged = (np.abs(excess) < 1e-8) & (np.abs(step) < 1e-8) | (newton == here)
+
+            too_small = (excess > 0) == side
+            below = np.where(too_small, here, low[active])
+            above = np.where(too_small, high[active], here)
+            between = _bisect(below, above)
+        low[active] = below
+        high[active] = above
+
+        converged = ((np.abs(excess) < _LAST_STEP) & (np.abs(step) < _LAST_STEP)) | (newton == here)
+        bracketed = (newton > below) & (newton < above)
         underflow = (here == _SMALLEST) & ~too_small
-        following = np.where(converged | ((newton > below) & (newton < above)), newton, between)
+        following = np.where(converged | bracketed, newton, between)
         w[active] = np.where(underflow, 0, following)
-        active = active[~(converged | underflow | (np.nextafter(below, np.inf) >= above))]
+
+        no_double_between = np.nextafter(below, np.inf) >= above
+        active = active[~(converged | underflow | no_double_between)]
         if not len(active):
             return w
     raise PrecisionError("the search for a quantile does not converge")
 
 
+def _bisect(below: np.ndarray, above: np.ndarray) -> np.ndarray:
+    """The geometric mean of a bracket, or a stride towards an end that is still at 0 or ∞."""
+    between = np.where(below > 0, np.sqrt(below) * np.sqrt(above), above / _WIDENING)
+    return np.where(np.isfinite(above), between, below * _WIDENING)
+
+
 def refine(inverter: Inverter, guess: float, probability: Fraction, upper: bool, bits: int) -> arb:
-    """From a guess in double precision, which may have underflowed, to `bits` bits."""
+    """From a guess in double precision, which may have underflowed, to `bits` bits, by steps in log w."""
     w = Fraction(guess or _SMALLEST)
-    for _ in range(60):
-        side, tail, density = inverter.precise(w, bits + 8)
-        with working(bits + 64 + int(abs(log_of(probability))).bit_length()):
-            tail = tail if side == upper else 1 - tail
-            step = (tail / ball(probability)).log() * tail / (density * ball(w))
-            following = ball(w) * (step if upper else -step).exp()
-            if abs(step) < arb(2) ** (-bits // 2 - 16):
+    precision = bits + _GUARD_BITS + int(abs(log_of(probability))).bit_length()
+    for _ in range(_MOST_PRECISE_STEPS):
+        point = inverter.precise(w, bits + _TAIL_SPARE_BITS)
+        with working(precision):
+            tail = point.tail if point.upper == upper else 1 - point.tail
+            step = (tail / ball(probability)).log() * tail / (point.density * ball(w))
+            if not upper:
+                step = -step
+            following = ball(w) * step.exp()
+            if abs(step) < arb(2) ** (-bits // 2 - _LAST_STEP_SPARE_BITS):
                 return following.mid()
             w = midpoint(following)
     raise PrecisionError("the search for a quantile does not converge")

@@ -1,131 +1,151 @@
 """The function that is inverted: E[e^(−hW)], a product of factors times an optional Gamma mixture."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb_series
 
-from ..factors import BallFactors, Factors, Summand
-from ..precision import ball, log_of
+from ..factors import BallArgument, BallFactors, Factors, Summand
+from ..precision import Exact, ball
 from .doubles import DoubleFactors
+from .mixture import LogTerms, Mixture
+
+# Doubles are promised a relative error below 1e-11, or 1e-10 beyond 10,000 degrees of freedom,
+# where more is lost to rounding. The error is only estimated, so each tolerance leaves a margin.
+_TOLERANCE = 4e-12
+_LARGE_DECAY = 5_000
+_LARGE_TOLERANCE = 4e-11
+
+_LOG_UNDERFLOW = 750  # e^−750 is 0 in double precision.
 
 
-@dataclass(frozen=True)
-class Mixture:
-    """Σ weight·(rate / (rate + h))^shape, with rising shapes. Weights may be negative."""
+class ContourValues(NamedTuple):
+    """The transform at the nodes of a contour is exp(scale + logs)·mix."""
 
-    rate: Fraction
-    shapes: tuple[Fraction, ...]
-    weights: tuple[Fraction, ...]
-
-    @cached_property
-    def steps(self) -> tuple[Fraction, ...]:
-        return tuple(shape - self.shapes[0] for shape in self.shapes)
-
-    @cached_property
-    def consecutive(self) -> bool:
-        return self.steps == tuple(range(len(self.steps)))
-
-    @cached_property
-    def _expansions(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Logs and signs of the coefficients in x = rate/(rate + h), and in x − 1 if that is a polynomial.
-
-        Large weights of both signs cancel near h = 0, where the second form does not.
-        """
-        forms = [list(self.weights)]
-        if self.consecutive:
-            weights = list(enumerate(self.weights))
-            forms.append([sum((math.comb(k, n) * w for k, w in weights), Fraction(0)) for n, _ in weights])
-        return [
-            (np.array([[log_of(c)] for c in form]), np.array([1.0 if c > 0 else -1.0 for c in form]))
-            for form in forms
-        ]
-
-    def log_terms(self, h: np.ndarray, beyond: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each expansion, the logs and signs of its terms. `beyond` is rate + h."""
-        steps = np.array(self.steps, float)[:, None]
-        variables = [float(self.rate) / beyond, -h / beyond]
-        return [
-            (logs + steps * np.log(variable if np.iscomplexobj(variable) else np.abs(variable)), signs)
-            for (logs, signs), variable in zip(self._expansions, variables, strict=False)
-        ]
+    scale: float
+    logs: np.ndarray
+    mix: np.ndarray | float
+    mix_bound: np.ndarray | float  # the sum of the sizes of the terms of `mix`
+    error: float  # the likely rounding error of the logarithms
 
 
 class Transform:
-    """E[e^(−hW)] = factors × mixture."""
+    """E[e^(−hW)] = factors × mixture.
+
+    Attributes
+    ----------
+    factors : Factors
+        They take in the mixture's first Gamma.
+    mixture : Mixture or None
+        It stands for what is then left, Σ weight·(rate / (rate + h))^step. It is None if that is 1.
+    pole, order : Fraction
+        The first singularity lies at h = −pole, and has this order. It rules the upper tail.
+    decay : float
+        The transform falls like h^(−decay). This rules the lower tail.
+    signed : bool
+        Whether a weight is negative, so that this may not be the transform of a distribution.
+    """
 
     def __init__(self, factors: Factors, mixture: Mixture | None = None) -> None:
-        if mixture:
-            factors = factors * Factors.of(summands=[(mixture.rate, mixture.shapes[0])])
+        if mixture is not None:
+            factors = factors * Factors.of(summands=[Summand(mixture.rate, mixture.shapes[0])])
+            if len(mixture.weights) <= 1:
+                mixture = None
         self.factors = factors
-        self.mixture = mixture if mixture and len(mixture.weights) > 1 else None
-        self.pole, self.order = factors.first_pole
-        if self.mixture and self.mixture.rate <= self.pole:
-            shared = self.order if self.mixture.rate == self.pole else 0
-            self.pole, self.order = Summand(self.mixture.rate, shared + self.mixture.steps[-1])
+        self.mixture = mixture
+        first = _first_pole(factors, mixture)
+        self.pole: Fraction = first.rate
+        self.order: Exact = first.shape
         self.decay = float(factors.decay)
-        self.signed = bool(self.mixture and min(self.mixture.weights) < 0)
+        self.signed = mixture is not None and min(mixture.weights) < 0
 
-    @cached_property
-    def tolerance(self) -> float:
-        """The largest estimated relative error that is accepted in double precision."""
-        return 4e-12 if self.decay <= 5_000 else 4e-11
+    # In double precision
+
+    def tolerance(self, log_value: float) -> float:
+        """The largest estimated relative error that is accepted in a double of about e^log_value.
+
+        Beyond underflow only the logarithm is promised, so the tolerance grows with that.
+        """
+        tolerance = _TOLERANCE if self.decay <= _LARGE_DECAY else _LARGE_TOLERANCE
+        return tolerance * max(1, abs(log_value) / _LOG_UNDERFLOW)
 
     @cached_property
     def doubles(self) -> DoubleFactors:
+        """The factors, without the mixture, made ready for double precision."""
         return DoubleFactors(self.factors, self.pole)
-
-    @cached_property
-    def _cleared(self) -> Factors:
-        return self.factors.reduced.cleared(self.pole, 1)
 
     def log_bound(self, u: np.ndarray, h: np.ndarray) -> np.ndarray:
         """The log of a smooth bound on the transform at real h = u − pole."""
         total = self.doubles.log_real(u)
-        if self.mixture:
-            forms = self.mixture.log_terms(h, float(self.mixture.rate - self.pole) + u)
-            total = total + np.min([np.logaddexp.reduce(logs) for logs, _ in forms], axis=0)
-        return total
+        if self.mixture is None:
+            return total
+        forms = self.mixture.log_terms(h, float(self.mixture.rate - self.pole) + u)
+        return total + np.min([np.logaddexp.reduce(form.logs) for form in forms], axis=0)
 
-    def along(self, u: float, h: float, offsets: np.ndarray) -> tuple[float, np.ndarray, Any, Any, float]:
-        """On a contour: (scale, logs, mix, size, error), for the values exp(scale + logs)·mix.
-
-        `size` bounds |mix| term by term, and `error` is the likely rounding error of the logs.
-        """
+    def along(self, u: float, h: float, offsets: np.ndarray) -> ContourValues:
+        """The transform at h + offsets, on a contour that crosses the real axis at h = u − pole."""
         scale, logs, error = self.doubles.log_along(u, offsets)
-        if not self.mixture:
-            return scale, logs, 1.0, 1.0, error
+        if self.mixture is None:
+            return ContourValues(scale, logs, 1.0, 1.0, error)
         forms = self.mixture.log_terms(h + offsets, float(self.mixture.rate - self.pole) + u + offsets)
-        terms, signs = min(forms, key=lambda form: np.logaddexp.reduce(form[0][:, 0].real))
-        top = float(terms[:, 0].real.max())
-        values = np.exp(terms - top)
-        return scale + top, logs, signs @ values, np.abs(values).sum(axis=0), error
+        # The forms have the same sum, so the one with the smallest terms cancels least.
+        best = min(forms, key=_log_size_at_crossing)
+        largest = float(best.logs[:, 0].real.max())
+        terms = np.exp(best.logs - largest)
+        return ContourValues(scale + largest, logs, best.signs @ terms, np.abs(terms).sum(axis=0), error)
 
-    def balls(self) -> Callable[[Any], Any]:
-        """The transform in ball arithmetic at the precision in force: of a real, a complex or a series."""
-        factors, mixture = BallFactors(self._cleared), self.mixture
-        if not mixture:
+    # In ball arithmetic
+
+    @cached_property
+    def _cleared(self) -> Factors:
+        """The factors with few gamma terms, none of which has a pole to the right of the first."""
+        return self.factors.reduced.cleared(self.pole, margin=1)
+
+    def balls(self) -> Callable[[BallArgument], BallArgument]:
+        """The transform as a function of h, at the precision in force."""
+        factors = BallFactors(self._cleared)
+        if self.mixture is None:
             return lambda h: factors.log(h).exp()
-        rate, weights = ball(mixture.rate), [ball(weight) for weight in mixture.weights]
-        steps = [ball(step) for step in mixture.steps]
-
-        def value(h: Any) -> Any:
-            x = rate / (h + rate)
-            if mixture.consecutive:
-                mix = weights[-1]
-                for weight in reversed(weights[:-1]):
-                    mix = x * mix + weight
-            else:
-                log_x = x.log()
-                mix = sum((log_x * step).exp() * weight for step, weight in zip(steps, weights, strict=True))
-            return factors.log(h).exp() * mix
-
-        return value
+        mix = _mixture_in_balls(self.mixture)
+        return lambda h: factors.log(h).exp() * mix(h)
 
     def series(self, length: int) -> arb_series:
+        """The first terms of the Taylor series around h = 0, at the precision in force."""
         return self.balls()(arb_series([0, 1], prec=length))
+
+
+def _first_pole(factors: Factors, mixture: Mixture | None) -> Summand:
+    """The nearer of the factors' first pole and the mixture's. Where they meet, their orders add."""
+    first = factors.first_pole
+    if mixture is None or mixture.rate > first.rate:
+        return first
+    if mixture.rate == first.rate:
+        return Summand(mixture.rate, first.shape + mixture.steps[-1])
+    return Summand(mixture.rate, mixture.steps[-1])
+
+
+def _log_size_at_crossing(form: LogTerms) -> float:
+    return np.logaddexp.reduce(form.logs[:, 0].real)
+
+
+def _mixture_in_balls(mixture: Mixture) -> Callable[[BallArgument], BallArgument]:
+    """The function Σ weight·x^step of h, with x = rate/(rate + h)."""
+    rate = ball(mixture.rate)
+    weights = [ball(weight) for weight in mixture.weights]
+    steps = [ball(step) for step in mixture.steps]
+
+    def by_horners_rule(h: BallArgument) -> BallArgument:
+        x = rate / (h + rate)
+        total = weights[-1]
+        for weight in reversed(weights[:-1]):
+            total = x * total + weight
+        return total
+
+    def by_powers(h: BallArgument) -> BallArgument:
+        log_x = (rate / (h + rate)).log()
+        return sum((log_x * step).exp() * weight for step, weight in zip(steps, weights, strict=True))
+
+    return by_horners_rule if mixture.consecutive else by_powers
