@@ -3,6 +3,7 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
+import flint
 import mpmath
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from scipy import stats
 from support import close, relative_error, structures, tail_cases
 
 import hypalgebra as ha
+from hypalgebra.distributions import Factors, exact_law, possible_sf, sf_in_doubles
 
 
 @pytest.mark.parametrize(("null", "against", "sizes", "rows"), tail_cases())
@@ -68,19 +70,20 @@ def test_closed_form_far_beyond_underflow():
     assert law.logsf(1e6) == close(-1e6 * 10 / 12, rel=1e-13)
     assert law.cdf(1e-200) == close(1e-200 * 10 / 12, rel=1e-12)
     assert law.isf(1e-300) == close(300 * math.log(10) * 1.2, rel=1e-13)
-    assert law.cf(2.0) == close(1 / (1 - 2.4j))
-    assert (law.mean(), law.var(), law.moment(3)) == close((1.2, 1.44, 6 * 1.2**3))
+    assert law.cf(2.0) == close(1 / (1 - 2.4j), rel=1e-14)
+    assert (law.mean(), law.var(), law.moment(3)) == close((1.2, 1.44, 6 * 1.2**3), rel=1e-14)
 
 
 def test_the_law_of_lambda_has_the_same_methods():
     law, beta = ha.derive("spherical(2)").exact(12).of_lambda, stats.beta(10 / 12, 1)
-    for name in ("pdf", "cdf", "sf", "logsf", "logcdf", "ppf", "isf"):
+    for name in ("pdf", "cdf", "sf", "logpdf", "logsf", "logcdf", "ppf", "isf"):
         np.testing.assert_allclose(
             getattr(law, name)([1e-9, 0.3, 0.99]), getattr(beta, name)([1e-9, 0.3, 0.99]), rtol=1e-10
         )
-    assert (law.mean(), law.var(), law.moment(3)) == close((beta.mean(), beta.var(), beta.moment(3)))
-    assert law.moment(-0.5) == close(10 / (10 - 6))
-    assert law.cf(3) == close(complex(mpmath.hyp1f1(10 / 12, 1 + 10 / 12, 3j)))
+    moments = (beta.mean(), beta.var(), beta.moment(3))
+    assert (law.mean(), law.var(), law.moment(3)) == close(moments, rel=1e-13)
+    assert law.moment(-0.5) == close(10 / (10 - 6), rel=1e-14)
+    assert law.cf(3) == close(complex(mpmath.hyp1f1(10 / 12, 1 + 10 / 12, 3j)), rel=1e-13)
     assert stats.kstest(law.rvs(2000, random_state=1), beta.cdf).pvalue > 0.001
 
 
@@ -108,11 +111,16 @@ def test_precisions_side_by_side_in_threads_and_pickled():
         return pickle.loads(pickle.dumps(law.sf("3")))
 
     precisions = [15, 60, 25, 100] * 2
-    with ThreadPoolExecutor(4) as pool, mpmath.workdps(120):
+    # No `workdps` around the threads: it would lend them digits, and undo any change that they made.
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(at, precisions))
+    assert (mpmath.mp.prec, flint.ctx.prec, flint.ctx.cap) == (53, 53, 10)  # the libraries' defaults
+
+    with mpmath.workdps(120):
         expected = mpmath.exp(-1)
-        for digits, found in zip(precisions, pool.map(at, precisions), strict=True):
-            assert relative_error(found, expected) < mpmath.mpf(10) ** -digits
-    assert mpmath.mp.dps == 15
+    for digits, found in zip(precisions, results, strict=True):
+        assert relative_error(found, expected) < 10.0**-digits
+        assert str(found) == mpmath.nstr(expected, digits)
 
 
 def test_laws_from_parameters():
@@ -120,7 +128,24 @@ def test_laws_from_parameters():
     assert ha.GNIG([2], [2], "1/2", 2).cdf(1) == close(stats.gamma(2.5, scale=0.5).cdf(1), rel=1e-12)
     product = ha.BetaProduct([1, 3], [2, 4], [1, 1]).of_lambda  # Beta(1, 2)·Beta(3, 4) is Beta(1, 6)
     assert product.cdf(0.2) == close(stats.beta(1, 6).cdf(0.2), rel=1e-12)
-    assert ha.GIG([3], [2]).to_scipy().interval(0.9) == close(stats.gamma(3, scale=0.5).interval(0.9))
+
+
+@pytest.mark.parametrize("digits", [None, 20])
+def test_as_a_scipy_distribution(digits):
+    law, gamma = ha.GIG([3], [2], digits=digits).to_scipy(), stats.gamma(3, scale=0.5)
+    for name in ("pdf", "cdf", "sf", "logpdf", "logcdf", "logsf", "ppf", "isf", "interval"):
+        assert getattr(law, name)(0.9) == close(getattr(gamma, name)(0.9), rel=1e-11)
+    assert law.stats("mvsk") == close(gamma.stats("mvsk"), rel=1e-11)
+
+
+@pytest.mark.parametrize("digits", [None, 20])
+def test_tails_in_doubles_whatever_the_digits(digits):
+    law = exact_law(Factors.of(summands=[(Fraction(2), 3)]), digits)
+    assert (law.name, law.digits) == ("exact", digits)
+    w = np.array([[-1, 0], [0.2, 40]])
+    expected = stats.gamma(3, scale=0.5).sf(w)
+    np.testing.assert_allclose(sf_in_doubles(law, w), expected, rtol=1e-12, strict=True)
+    assert [possible_sf(law, place) for place in w.flat] == close(list(expected.flat), rel=1e-12)
 
 
 def test_chi_square_limit():

@@ -10,6 +10,7 @@ from scipy import stats
 from support import LARGE, ROOT, close, reference, relative_error, structures
 
 import hypalgebra as ha
+from hypalgebra.distributions import possible_sf
 from hypalgebra.publishing.content.tables import case_distance
 
 EXAMPLE = "hyper_block([5, 2], [2, 3])"
@@ -43,7 +44,9 @@ def test_every_distance_from_one_command(command):
 def test_unequal_sizes_default_to_the_largest_split():
     derivation = ha.derive("common(block_scalar([5, 5]), 2)")
     exact = derivation.exact([12, 19])
-    assert ha.distance(exact, derivation.near_exact([12, 19])) < 1e-13
+    default = derivation.near_exact([12, 19])
+    assert default.split == "largest"
+    assert 1e-14 < ha.distance(exact, default) < 1e-13
     for shapes in ("consecutive", "fitted"):
         assert 1e-6 < ha.distance(exact, derivation.near_exact([12, 19], split="path", shapes=shapes)) < 1e-2
 
@@ -74,7 +77,8 @@ def test_the_moments_are_matched(moments):
     derivation = ha.derive("compound(6)")
     near, exact = derivation.near_exact(9, moments, digits=30), derivation.exact(9, digits=30)
     errors = [relative_error(near.moment(order), exact.moment(order)) for order in range(1, moments + 2)]
-    assert max(errors[:-1]) < 1e-28 < errors[-1]
+    assert all(error < 1e-28 for error in errors[:-1])
+    assert errors[-1] > 1e-20  # far above rounding, so the next moment is really not matched
 
 
 @given(
@@ -104,17 +108,38 @@ def test_a_mixture_that_is_no_distribution_says_so():
             call()
 
 
+@pytest.mark.parametrize("digits", [None, 20])
+def test_the_warning_names_the_callers_line(digits):
+    law = ha.derive("common(unstructured(1), 2)").near_exact([3, 30], digits=digits)
+    with pytest.warns(ha.ApproximationWarning) as caught:
+        law.sf(30)
+        law.of_lambda.cdf(1e-13)
+    assert [warning.filename for warning in caught] == [__file__, __file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_impossible_tail_is_none_without_a_warning():
+    below_zero = ha.derive("common(unstructured(1), 2)").near_exact([3, 30])
+    assert possible_sf(below_zero, 30.0) is None
+    above_one = ha.derive("spherical(15)").box(16)
+    assert possible_sf(above_one, 60.0) is None
+    assert possible_sf(above_one, 120.0) == close(above_one.sf(120.0), rel=1e-14)
+
+
 @pytest.mark.parametrize("options", [{}, {"moments": 6, "shapes": "free"}, {"shapes": "fitted"}])
 def test_a_logbeta_part_that_is_one_gamma(options):
     derivation = ha.derive("block_circular(3, 1)")
-    assert derivation.near_exact(25, **options).sf(4) == close(derivation.exact(25).sf(4), rel=1e-12)
+    near = derivation.near_exact(25, **options)
+    assert near.weights[0] == close(1, rel=1e-12)  # With no mixture at all, the tails would agree too.
+    assert near.sf(4) == close(derivation.exact(25).sf(4), rel=1e-12)
 
 
 def test_quantile_of_the_largest_case():
     derivation = ha.derive(LARGE)
-    assert derivation.near_exact(395, moments=10).isf(0.05) == close(
-        derivation.exact(395).isf(0.05), rel=1e-10
-    )
+    critical = derivation.near_exact(395, moments=10).isf(0.05)
+    assert critical == close(derivation.exact(395).isf(0.05), rel=1e-10)
+    # Both come from one search, so the level is also checked without it.
+    assert relative_error(derivation.exact(395, digits=20).sf(critical), 0.05) < 1e-9
 
 
 def test_box_has_the_textbook_factor():
