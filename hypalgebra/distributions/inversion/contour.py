@@ -15,7 +15,7 @@ about exp(−2π·α/step). The sum over every other node shows whether that hel
 
 import math
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -140,10 +140,11 @@ class Inverter:
         step = _STEP
         nodes = _SHORT_CONTOUR if self.transform.decay > _STEEP_DECAY else _LONG_CONTOUR
         while nodes < _MOST_DOUBLE_NODES:
-            offsets, direction = _hyperbola(width, step, nodes)
+            curve, direction = _hyperbola(step, nodes)
+            offsets = width * curve
             along = self.transform.along(u, h, offsets)
 
-            # Row 0 is for the tail and row 1 for the density. Each is scaled to its value at the crossing.
+            # Row 0 is for the tail and row 1 for the density. Their common scale is left out.
             terms = np.empty((2, nodes), complex)
             terms[1] = np.exp(along.logs + offsets * w) * direction
             terms[1, 0] /= 2
@@ -237,13 +238,14 @@ class Inverter:
         raise PrecisionError("the inversion does not converge; ask for fewer digits")
 
 
-def _hyperbola(width: float, step: float, nodes: int) -> tuple[np.ndarray, np.ndarray]:
-    """h(s) − h(0), and h′(s)/(i·width), at s = 0, step, 2·step, …"""
+@cache
+def _hyperbola(step: float, nodes: int) -> tuple[np.ndarray, np.ndarray]:
+    """h(s) − h(0) and h′(s)/i for a width of 1, at s = 0, step, 2·step, … All laws share these arrays."""
     s = np.arange(nodes) * step
     sinh, cosh = np.sinh(s), np.cosh(s)
-    offsets = width * (_SIN_LEAN * (1 - cosh) + 1j * _COS_LEAN * sinh)
+    curve = _SIN_LEAN * (1 - cosh) + 1j * _COS_LEAN * sinh
     direction = _COS_LEAN * cosh + 1j * _SIN_LEAN * sinh
-    return offsets, direction
+    return curve, direction
 
 
 class _Integral(NamedTuple):

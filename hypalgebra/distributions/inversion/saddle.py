@@ -1,7 +1,7 @@
 """Find where the contour should cross the real axis, and how wide it should be there.
 
 On each side of 0 the integrand |M(h)·e^(hw)/h| has a least value along the real axis. That is a
-saddle: across the axis the integrand falls away from it in a bell. Any crossing gives the same
+saddle: across the axis the integrand falls away from it in a bell. Every crossing gives the same
 integral, so the saddle is needed only roughly.
 
 The search runs over a `place` on a logarithmic scale. For the lower tail h = pole·e^place, which
@@ -56,13 +56,10 @@ class SaddleSearch:
     def crossing(self, log_w: float, upper: bool) -> Crossing:
         """The crossing for the upper or the lower tail at w."""
         # Far out in a tail the integrand is that of one Gamma variable, with its saddle at order/w.
-        if upper:
-            order = float(self._transform.order)
-            is_far = math.log(order) - log_w - math.log(self._pole) < -_FAR
-        else:
-            order = self._transform.decay + 1
-            is_far = math.log(order) - log_w - math.log(self._pole) > _FAR
-        if is_far:
+        order = float(self._transform.order) if upper else self._transform.decay + 1
+        place = math.log(order) - log_w - math.log(self._pole)
+        outwards = -place if upper else place
+        if outwards > _FAR:
             return Crossing(upper, order, 2 * min(order, _DEVIATIONS * math.sqrt(order)), -log_w)
         return self._search(math.exp(log_w), upper)
 
