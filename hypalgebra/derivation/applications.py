@@ -174,7 +174,15 @@ def _evaluated(entry: EdgeEntry, name: str, values: Record) -> sympy.Expr:
 def _validity(entry: EdgeEntry, values: Record, spare: Size | None) -> tuple[Relational, ...]:
     with entry.blaming("valid"):
         relations = formulas.comparisons(entry.formulas["valid"], values)
-    return tuple(relation for relation in relations if not _follows(relation, spare))
+    return tuple(_with_constants_right(each) for each in relations if not _follows(each, spare))
+
+
+def _with_constants_right(relation: Relational) -> Relational:
+    """N − 1 > 7 as N > 8."""
+    if not isinstance(relation, Relational):
+        return relation
+    constant, _ = relation.lhs.as_coeff_Add()
+    return relation.func(relation.lhs - constant, relation.rhs - constant)
 
 
 def _follows(relation: Relational, spare: Size | None) -> bool:

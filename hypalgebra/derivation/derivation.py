@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 
 from .. import limits
 from ..display import Printed
-from ..distributions import Box, FixedLaw, Law, NearExact, chi_square
+from ..distributions import Box, Law, NearExact, chi_square, exact_law
 from ..errors import HypalgebraError, choice, excerpt, flag
 from ..hypotheses import Size, SizeValues, is_number
 from ..language import (
@@ -220,7 +220,7 @@ class Derivation(Printed):
         >>> round(derive("spherical(2)").exact(3).sf(3), 12)  # 1/e
         0.367879441171
         """
-        return FixedLaw("exact", self._path.factors(self._path.design(sizes)), None, digits)
+        return exact_law(self._path.factors(self._path.design(sizes)), digits)
 
     def near_exact(
         self,

@@ -8,7 +8,7 @@ from functools import cached_property
 import sympy
 from sympy.core.relational import Relational
 
-from ..distributions import Factors, FixedLaw, Law, as_summands
+from ..distributions import Factors, Law, as_summands, exact_law
 from ..errors import HypalgebraError
 from ..hypotheses import (
     Condition,
@@ -161,7 +161,7 @@ class Step:
         """
         design = self.problem.design(sizes)
         self.require_valid(design)
-        return FixedLaw("exact", self.factors(design), None, digits)
+        return exact_law(self.factors(design), digits)
 
     # What the engine reads. Its formulas are in inert functions and in the engine's own symbols.
 

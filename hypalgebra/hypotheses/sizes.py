@@ -119,15 +119,21 @@ def never_negative(size: Size) -> bool:
     expanded = sympy.expand(size)
     if expanded.is_nonnegative:
         return True
-    if expanded.has(sympy.Sum, sympy.Indexed):
-        return False
-    # Counting each symbol from 0 shows, for instance, that k·p − k has no negative term.
+    # Counting each positive whole number from 0 shows, for instance, that k·p − k has no negative term.
+    unknowns = expanded.atoms(sympy.Symbol, sympy.Indexed, sympy.Sum)
     from_zero = {
-        symbol: sympy.Dummy(integer=True, nonnegative=True) + 1
-        for symbol in expanded.free_symbols
-        if symbol.is_integer and symbol.is_positive
+        unknown: sympy.Dummy(integer=True, nonnegative=True) + 1
+        for unknown in unknowns
+        if _is_counting_number(unknown)
     }
     return bool(sympy.expand(expanded.xreplace(from_zero)).is_nonnegative)
+
+
+def _is_counting_number(size: sympy.Expr) -> bool:
+    """Whether it is 1, 2, 3, … A sum over a list is, if its terms are, since no list is empty."""
+    if isinstance(size, sympy.Sum):
+        size = size.function
+    return bool(size.is_integer and size.is_positive)
 
 
 def quotient(numerator: Size, denominator: Size) -> Size:

@@ -235,3 +235,29 @@ def test_too_many_variables_are_refused_before_a_basis_is_built(text, monkeypatc
     )
     with pytest.raises(ha.HypalgebraError, match="at most 4,000 variables"):
         ha.derive(text)
+
+
+TYPE_H = "pattern('2*a+l a+b a+c; a+b 2*b+l b+c; a+c b+c 2*c+l')"
+
+
+def test_huynh_and_feldts_type_h_is_pointed_to_the_contrasts(command):
+    with pytest.raises(
+        ha.NoExactTestError, match=r"only the contrasts.*contrasts=True, test\n  spherical\(2\)$"
+    ):
+        ha.derive(TYPE_H)
+    message = command("derive", TYPE_H).err
+    assert "--contrasts" in message and "no exact test" not in message
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("pattern('a 0 b; 0 c d; b d e')", r"only the variables 1, 2,.*\n  diagonal\(2\)$"),
+        ("banded(3)", r"only the variables 1, 3,.*\n  diagonal\(2\)$"),
+        ("pattern('a b c; b a d; c d e')", r"only the variables 1, 2,.*\n  compound\(2\)$"),
+        ("pattern('a b 0; b a b; 0 b a')", "has no exact test in hypalgebra"),
+    ],
+)
+def test_a_refusal_claims_no_more_than_is_known(text, message):
+    with pytest.raises(ha.NoExactTestError, match=message):
+        ha.derive(text)

@@ -64,3 +64,51 @@ def test_a_legacy_encoding_is_not_guessed(tmp_path):
     (tmp_path / "mine.toml").write_bytes(TWINS.replace("exchangeable twins", "близнецы").encode("cp1251"))
     with pytest.raises(ha.HypalgebraError, match="UTF-8"):
         ha.load_catalog(tmp_path)
+
+
+RINGS = (EXAMPLES / "catalog" / "rings.toml").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("4**((k - 1)//2)", "2**((k - 1)//2)", "'moment'.*general moment"),
+        ("det(B[2])**(k - 1)", "det(B[1])**(k - 1)", "'statistic'.*likelihood ratio is"),
+        ("block_circular(k, p)", "block_circular(k, q)", "'alternative'.*q is not one of the parameters"),
+        ("block_circular(k, p)", "block_spherical(k, p)", "'alternative'.*not nested"),
+        ("block_circular(k, p)", "zero_mean(block_circular(k, p))", "'alternative'.*structure alone"),
+        ('null = "block_compound"', 'action = "pool"', "'alternative'.*not with an action"),
+        ("k > 3", "k > 30", "applies at no small size"),
+    ],
+)
+def test_a_faulty_edge_between_two_structures_is_named(old, new, message, tmp_path):
+    assert old in RINGS
+    (tmp_path / "mine.toml").write_text(RINGS.replace(old, new, 1), encoding="utf-8")
+    with pytest.raises(ha.HypalgebraError, match=f"mine.toml.*{message}"):
+        ha.load_catalog(tmp_path)
+
+
+def with_valid(text, folder):
+    (folder / "mine.toml").write_text(TWINS.replace("n > 2*p - 1", text), encoding="utf-8")
+    return ha.load_catalog(folder)
+
+
+def test_the_laws_enforce_what_an_edge_asks_of_the_sample(tmp_path, random):
+    catalog = with_valid("n > 2*p + 3", tmp_path)
+    assert list(map(str, ha.derive("twins(p)", catalog=catalog).conditions)) == ["N > 2*p + 4"]
+    derivation = ha.derive("twins(2)", catalog=catalog)
+    assert derivation.exact(9).mean() == close(ha.derive("block_compound(2, 2)").exact(9).mean())
+    laws = [derivation.exact, derivation.near_exact, derivation.box, derivation.steps[0].exact]
+    for call in [
+        *laws,
+        derivation.cf.lambdify,
+        lambda n: ha.lr_test(random.random((n, 4)), "twins", catalog=catalog),
+    ]:
+        with pytest.raises(ha.HypalgebraError, match="N > 8, so that the edge 'swap' is valid"):
+            call(8)
+
+
+def test_an_edge_is_passed_over_unless_its_sizes_are_known_to_suit_it(tmp_path):
+    catalog = with_valid("p > 2", tmp_path)
+    first_steps = [ha.derive(f"twins({p})", catalog=catalog).steps[0].name for p in (2, 3, "p")]
+    assert first_steps == ["independence", "swap", "independence"]

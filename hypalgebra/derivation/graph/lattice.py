@@ -187,7 +187,7 @@ class Lattice(HypothesisGraph):
     def _name_nodes(self) -> None:
         distinct = names.Distinct()
         for node in self.graph:
-            calls = [call for call in node.spellings if "Sum(" not in str(call)]
+            calls = list(node.spellings)
             given = names.given_spelling(self.problem, node.hypothesis)
             if node in (self.top, self.bottom) and given is not None:
                 calls.insert(0, given.call)
@@ -195,7 +195,7 @@ class Lattice(HypothesisGraph):
                 calls = [call]
             node.spellings = list(dict.fromkeys(calls))
             if calls:
-                node.name = distinct(str(calls[0]))
+                node.name = distinct(names.written(calls[0]))
             else:
                 node.name = distinct(names.outline(self.problem, node.hypothesis))
 

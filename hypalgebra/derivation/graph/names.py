@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import sympy
+
 from ...errors import listing
 from ...hypotheses import Family, Hypothesis, Size, tidy
 from ...language import Call, Spelling, list_instances, recognise, shortened, size_symbol, size_text
@@ -12,12 +14,18 @@ LONGEST_LABEL = 60
 
 
 def given_spelling(problem: Problem, hypothesis: Hypothesis) -> Spelling | None:
-    """How the request spells it, if it is a waypoint. A sum over a list cannot be spelled."""
+    """How the request spells it, if it is a waypoint."""
     waypoints = [problem.legs[0].wide, *(leg.narrow for leg in problem.legs)]
-    for spelling, given in waypoints:
-        if given == hypothesis and "Sum(" not in str(spelling):
-            return spelling
-    return None
+    return next((spelling for spelling, given in waypoints if given == hypothesis), None)
+
+
+def written(call: Call) -> str:
+    """In the structure language. That has no sum over a list, so such a size is written as in a sentence."""
+    text = str(call)
+    for size in call.core.sizes:
+        if sympy.sympify(size).has(sympy.Sum):
+            text = text.replace(str(size), size_text(size))
+    return text
 
 
 def catalog_call(problem: Problem, hypothesis: Hypothesis) -> Call | None:
@@ -37,7 +45,7 @@ def label(problem: Problem, hypothesis: Hypothesis) -> str:
     """A short text for a picture: as it was given, or by its name if that is short, or else in outline."""
     spelling = given_spelling(problem, hypothesis)
     if spelling is not None:
-        return shortened(str(spelling), LONGEST_LABEL)
+        return shortened(written(spelling.call), LONGEST_LABEL)
     call = catalog_call(problem, hypothesis)
     if call is not None and len(str(call)) <= LONGEST_LABEL:
         return str(call)

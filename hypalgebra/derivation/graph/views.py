@@ -31,7 +31,7 @@ def searched_graph(lattice: Lattice, nodes: Sequence[Node], path: Path) -> nx.Di
     own_steps = dict(zip(pairwise(nodes), path.steps, strict=True))
     graph = nx.DiGraph()
     for node in lattice.graph:
-        also = ", ".join(map(str, node.spellings[1:]))
+        also = ", ".join(map(names.written, node.spellings[1:]))
         parameters = _plain(node.hypothesis.covariance_parameters)
         graph.add_node(node, parameters=parameters, also=also, on_path=node in nodes)
     for wide, narrow, facts in lattice.graph.edges(data=True):
@@ -89,7 +89,7 @@ def routes_graph(path: Path) -> nx.DiGraph:
     labels = {}
     for node in routes.graph:
         spelling = names.given_spelling(problem, node.hypothesis)
-        if spelling is None:
+        if spelling is None or names.written(spelling.call) != str(spelling):
             labels[node] = distinct(names.outline(problem, node.hypothesis))
         else:
             labels[node] = distinct(shortened(str(spelling), names.LONGEST_LABEL))

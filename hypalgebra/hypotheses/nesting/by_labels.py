@@ -118,7 +118,10 @@ def _link(meeting: _Meeting) -> Link:
     wide, narrow, found = meeting
     # Imaginary parts of the narrow family that the wide matrix mixes as if they were variables.
     unfolded = found.size(Role.RANK, Role.I_PART) * found.size(Role.RANK, Role.J_PART)
-    copies_in_one = found.size(Role.RANK, Role.COPIES)
+    # A wide matrix with imaginary parts of its own can tell them apart: a complex block and its conjugate.
+    conjugates = min(unfolded, found.size(Role.I_PART, Role.COPIES) * found.size(Role.J_PART, Role.COPIES))
+    unfolded //= conjugates
+    copies_in_one = found.size(Role.RANK, Role.COPIES) * conjugates
     count = narrow.count * copies_in_one * found.size(Role.COMPONENTS, Role.COPIES)
     copy = replace(
         narrow, multiplicity=unfolded * wide.multiplicity, count=tidy(count), vectors=None, units=None
@@ -138,8 +141,10 @@ def _label_of_copies(meeting: _Meeting, copy: Family) -> Label:
     assert wide.label is not None and narrow.label is not None
     if same(copy.multiplicity, narrow.multiplicity):
         return narrow.label
+    pooled = found.size(Role.COMPONENTS, Role.COPIES)
     has_all = same(copy.count * copy.multiplicity, narrow.count * narrow.multiplicity)
-    if has_all and labels.in_own_basis(narrow.label):
+    is_whole_copies = same(copy.count, narrow.count * found.size(Role.RANK, Role.COPIES) * pooled)
+    if has_all and is_whole_copies and labels.in_own_basis(narrow.label):
         # The real and imaginary parts of a variable stay together.
         parts: Size = found.size(wide=Role.I_PART) * found.size(wide=Role.J_PART)
         of_wide, of_narrow = factored(wide.label, parts), factored(narrow.label, parts)

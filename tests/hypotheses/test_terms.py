@@ -1,0 +1,78 @@
+"""Terms with rows and regressors of their own, and fits of them, against textbook results."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import close
+
+import hypalgebra as ha
+from hypalgebra.data import Samples
+from hypalgebra.distributions import exact_law
+from hypalgebra.hypotheses.sampling import Design
+from hypalgebra.hypotheses.term import Regressors, Rows, Term, general_moment, lost_parameters
+from hypalgebra.inference.fit import Fit, statistic
+from hypalgebra.language import spelling_of
+
+
+def hypothesis_of(text):
+    return spelling_of(text).hypothesis()
+
+
+def samples_of(*tables):
+    """The tables may have leading axes, and have one number of rows."""
+    means = np.stack([x.mean(axis=-2) for x in tables], -2)
+    roots = np.stack([x - x.mean(axis=-2, keepdims=True) for x in tables], -3)
+    return Samples(tuple(x.shape[-2] for x in tables), (1,) * len(tables), roots, means)
+
+
+@pytest.mark.parametrize("modified", [False, True])
+def test_a_regression_in_the_rows_that_are_left_gives_the_t_test_of_its_slope(modified, random):
+    """Five of fourteen subjects drop out before the second occasion."""
+    x = random.standard_normal((14, 2)) @ [[1, 0.6], [0, 1]]
+    samples = replace(samples_of(x), later=(samples_of(x[:9]),))
+    design = Design((14,), (1,), modified, later=(Design((9,), (1,), modified),))
+    both = hypothesis_of("diagonal(2)")
+    _, second = both.space.families[0].singles()
+    alone = Term(second, Rows(stage=1), Regressors(fitted=1))
+    regressed = Term(second, Rows(stage=1), Regressors(fitted=1, given=1, given_vectors=np.eye(2)[:, :1]))
+
+    w = statistic(Fit(both, samples, modified, [regressed]), Fit(both, samples, modified, [alone]))
+    pvalue = exact_law(general_moment([regressed], [alone], design)).sf(w)
+    assert pvalue == close(stats.linregress(*x[:9].T).pvalue, rel=1e-10)
+    assert lost_parameters([regressed], [alone], 1, with_means=False) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "parameters"),
+    [("compound(3)", 5), ("antedependent(3, 1)", 8), ("proportional([[2, 1, 0], [1, 3, 0], [0, 0, 9]])", 4)],
+)
+def test_the_log_likelihood_is_that_of_the_estimate(text, parameters, random):
+    x = random.standard_normal((11, 3))
+    fit = Fit(hypothesis_of(text), replace(samples_of(x / 4), unit=4.0))
+    (sigma,) = fit.estimate() * 16
+    np.testing.assert_allclose(sigma, ha.lr_test(x, text).fitted)
+    assert fit.log_likelihood() == close(stats.multivariate_normal(x.mean(axis=0), sigma).logpdf(x).sum())
+    assert fit.parameters == parameters
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "common(block_compound(2, 2), 2)",
+        "separate(hermitian(2), 2)",
+        "equal_means(constant_mean(common(unstructured(4), 2)))",
+        "zero_mean(separate(antedependent(4, 1), 2))",
+    ],
+)
+def test_a_stack_is_fitted_item_by_item(text, random):
+    first, second = random.standard_normal((2, 3, 5, 9, 4))
+    null, alternative = hypothesis_of(text), hypothesis_of("separate(unstructured(4), 2)")
+    stack = samples_of(first, second)
+    w, estimates = statistic(Fit(alternative, stack), Fit(null, stack)), Fit(null, stack).estimate()
+    assert w.shape == (3, 5)
+    for place in [(0, 0), (2, 3)]:
+        single = ha.lr_test([first[place], second[place]], text)
+        assert w[place] == close(single.w, rel=1e-10)
+        np.testing.assert_allclose(estimates[place].squeeze(), single.fitted, atol=1e-12)
