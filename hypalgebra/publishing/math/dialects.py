@@ -1,21 +1,102 @@
 """How each piece of mathematics is spelled: in a terminal, in LaTeX and in Typst."""
 
 import re
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 _GREEK = {
     "alpha": "α", "kappa": "κ", "ell": "ℓ", "lambda": "λ", "theta": "θ", "pi": "π", "rho": "ρ", "omega": "ω",
     "Gamma": "Γ", "Lambda": "Λ", "Sigma": "Σ", "Delta": "Δ", "Phi": "Φ",
 }  # fmt: skip
+_PRIME = "′"
+
+# In plain text, a product of up to this many letters reads as a coefficient of what follows.
+_LONGEST_COEFFICIENT = 8
+# A typeset factor that is narrower than this is about one letter, and needs no space before it.
+_NARROW_FACTOR = 3
 
 
-class Text:
-    """One line of Unicode. The other dialects override what they spell differently."""
+class Dialect(ABC):
+    """A spelling. Each method takes parts that are already spelled, and knows nothing of sympy."""
+
+    name: str
+    is_typeset: bool  # whether fractions are stacked and exponents raised
+
+    times: str  # between wide factors, and before a number
+    joint: str  # between other factors
+    minus: str
+    it: str  # the product of the imaginary unit and t
+    similar: str  # "is distributed as"
+    slash = "/"
+    comma = ", "
+    kronecker = " ⊗ "
+    modulo = " mod "
+    sum_sign = "∑"
+    product_sign = "∏"
+    dots: ClassVar[Mapping[str, str]]  # by their names in LaTeX
+    relations: ClassVar[Mapping[str, str]] = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
+
+    @abstractmethod
+    def word(self, name: str) -> str:
+        """The name of a variable. That of a Greek letter gives the letter."""
+
+    @abstractmethod
+    def operator(self, name: str) -> str:
+        """The name of a function such as tr, in upright letters."""
+
+    @abstractmethod
+    def subscript(self, base: str, below: str) -> str: ...
+
+    @abstractmethod
+    def power(self, base: str, exponent: str) -> str: ...
+
+    @abstractmethod
+    def fraction(self, above: str, below: str, above_is_sum: bool) -> str: ...
+
+    @abstractmethod
+    def root(self, text: str) -> str: ...
+
+    @abstractmethod
+    def brackets(self, text: str, shape: str = "()") -> str:
+        """Brackets as tall as the text. `shape` is "()", "{}", "||" or "⌊⌋"."""
+
+    @abstractmethod
+    def open_brace(self) -> str:
+        """A tall bracket of fixed size, so that it can be closed on a later line."""
+
+    @abstractmethod
+    def close_brace(self) -> str: ...
+
+    @abstractmethod
+    def big(self, sign: str, variable: str, low: str, high: str) -> str:
+        """`sum_sign` or `product_sign`, with its limits."""
+
+    @abstractmethod
+    def matrix(self, rows: Sequence[Sequence[str]]) -> str: ...
+
+    def before_factor(self, product: str, factor: str, width: float) -> str:
+        """What stands between a product so far and its next factor, which is `width` letters wide."""
+        first_letter = factor.lstrip().removeprefix("attach(")[:1]  # Typst starts a power with "attach("
+        if first_letter.isdecimal():
+            return self.times
+        if width < _NARROW_FACTOR:
+            return " "
+        return self.joint
+
+
+class Text(Dialect):
+    """One line of Unicode, such as Γ_p(N/2)·|A|^h."""
 
     name = "text"
-    times, joint, minus, imaginary, similar = " × ", "·", "−", "i", "~"
-    dots = ("…", "⋮", "⋱")
-    kronecker = " ⊗ "
+    is_typeset = False
+    times = " × "
+    joint = "·"
+    minus = "−"
+    it = "it"
+    similar = "~"
+    sum_sign = "Σ"
+    dots: ClassVar = {"cdots": "…", "vdots": "⋮", "ddots": "⋱"}
 
     def word(self, name: str) -> str:
         return _GREEK.get(name, name)
@@ -23,21 +104,21 @@ class Text:
     def operator(self, name: str) -> str:
         return name
 
-    def group(self, text: str) -> str:
-        """Brackets that a single line needs and a typeset fraction or exponent does not."""
-        inner = re.sub(r"_\{[^{}]*\}", "", text)
-        closed = re.fullmatch(r"\w*\((?:[^()]|\([^()]*\))*\)|⌊[^⌊]*⌋|\|[^|]*\|", inner)
-        return text if closed or re.fullmatch(r"[\w.]+|N_\+", inner) else f"({text})"
-
     def subscript(self, base: str, below: str) -> str:
-        return f"{base}_{below}" if re.fullmatch(r"[^\W_]+|\+", below) else f"{base}_{{{below}}}"
+        if re.fullmatch(r"[^\W_]+|\+", below):
+            return f"{base}_{below}"
+        return f"{base}_{{{below}}}"
 
     def power(self, base: str, exponent: str) -> str:
-        return f"{base}^{self.group(exponent)}"
+        return f"{base}^{_grouped(exponent)}"
 
-    def fraction(self, above: str, below: str, compound: bool) -> str:
-        """`compound` says that the numerator is a sum."""
-        return f"{f'({above})' if compound else above}/{self.group(below)}"
+    def fraction(self, above: str, below: str, above_is_sum: bool) -> str:
+        if above_is_sum:
+            above = self.brackets(above)
+        return f"{above}/{_grouped(below)}"
+
+    def root(self, text: str) -> str:
+        return f"√{_grouped(text)}"
 
     def brackets(self, text: str, shape: str = "()") -> str:
         return f"{shape[0]}{text}{shape[1]}"
@@ -48,35 +129,59 @@ class Text:
     def close_brace(self) -> str:
         return " }"
 
-    def root(self, text: str) -> str:
-        return f"√{self.group(text)}"
-
     def big(self, sign: str, variable: str, low: str, high: str) -> str:
         return f"{sign}[{variable}={low}..{high}] "
 
     def matrix(self, rows: Sequence[Sequence[str]]) -> str:
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join("[ " + "  ".join(map(str.center, row, widths)) + " ]" for row in rows)
+        lines = ["  ".join(map(str.center, row, widths)) for row in rows]
+        return "\n".join(f"[ {line} ]" for line in lines)
+
+    def before_factor(self, product: str, factor: str, width: float) -> str:
+        """A dot is easily missed between gamma functions, Beta variables, determinants and products."""
+        is_wide = factor.startswith(("Γ", "(Γ", "L", "B", "|", "∏")) or product.endswith("}")
+        if is_wide and len(product) > _LONGEST_COEFFICIENT:
+            return self.times
+        return self.joint
 
 
-class Latex(Text):
+def _grouped(text: str) -> str:
+    """With the brackets that a single line needs, and a typeset denominator or exponent does not."""
+    without_subscripts = re.sub(r"_\{[^{}]*\}", "", text)
+    is_one_word = re.fullmatch(r"[\w.]+|N_\+", without_subscripts)
+    is_enclosed = re.fullmatch(r"\w*\((?:[^()]|\([^()]*\))*\)|⌊[^⌊]*⌋|\|[^|]*\|", without_subscripts)
+    if is_one_word or is_enclosed:
+        return text
+    return f"({text})"
+
+
+class Latex(Dialect):
+    """LaTeX with amsmath. Markdown uses it too, and HTML turns it into MathML."""
+
     name = "latex"
-    times, joint, minus, imaginary, similar = r" \times ", r"\, ", "-", r"\mathrm{i}", r"\sim"
-    dots = (r"\cdots", r"\vdots", r"\ddots")
+    is_typeset = True
+    times = r" \times "
+    joint = r"\, "
+    minus = "-"
+    it = r"\mathrm{i} t"
+    similar = r"\sim"
     kronecker = r" \otimes "
-    _FENCES = {"⌊⌋": (r"\lfloor ", r"\rfloor "), "{}": (r"\{", r"\}")}  # noqa: RUF012
+    modulo = r" \;\mathrm{mod}\; "
+    sum_sign = r"\sum"
+    product_sign = r"\prod"
+    dots: ClassVar = {"cdots": r"\cdots", "vdots": r"\vdots", "ddots": r"\ddots"}
+    relations: ClassVar = {**Dialect.relations, "!=": r"\neq", "<=": r"\leq", ">=": r"\geq"}
+    _FENCES: ClassVar = {"⌊⌋": (r"\lfloor ", r"\rfloor "), "{}": (r"\{", r"\}")}
 
     def word(self, name: str) -> str:
-        if name.endswith("′"):
+        if name.endswith(_PRIME):
             return f"{{{self.word(name[:-1])}'}}"
+        if name in _GREEK:
+            return rf"\{name} "
         name = name.replace("_", r"\_")
-        return (
-            rf"\{name} "
-            if name in _GREEK
-            else name
-            if len(name) < 2 or name.isdecimal()
-            else rf"\mathit{{{name}}}"
-        )
+        if _is_letter_or_number(name):
+            return name
+        return rf"\mathit{{{name}}}"
 
     def operator(self, name: str) -> str:
         return rf"\mathrm{{{name}}}"
@@ -87,12 +192,16 @@ class Latex(Text):
     def power(self, base: str, exponent: str) -> str:
         return f"{base}^{{{exponent}}}"
 
-    def fraction(self, above: str, below: str, compound: bool) -> str:
+    def fraction(self, above: str, below: str, above_is_sum: bool) -> str:
         return rf"\frac{{{above}}}{{{below}}}"
+
+    def root(self, text: str) -> str:
+        return rf"\sqrt{{{text}}}"
 
     def brackets(self, text: str, shape: str = "()") -> str:
         left, right = self._FENCES.get(shape, (shape[0], shape[1]))
-        if shape == "||" or re.search(r"\\frac|\\sum|\\left", text):
+        is_tall = re.search(r"\\frac|\\sum|\\left", text)
+        if is_tall or shape == "||":
             return rf"\left{left}{text}\right{right}"
         return f"{{{left}{text}{right}}}"
 
@@ -102,25 +211,36 @@ class Latex(Text):
     def close_brace(self) -> str:
         return r" \biggr]"
 
-    def root(self, text: str) -> str:
-        return rf"\sqrt{{{text}}}"
-
     def big(self, sign: str, variable: str, low: str, high: str) -> str:
-        return rf"\{'prod' if sign == '∏' else 'sum'}_{{{variable}={low}}}^{{{high}}} "
+        return f"{sign}_{{{variable}={low}}}^{{{high}}} "
 
     def matrix(self, rows: Sequence[Sequence[str]]) -> str:
-        return r"\begin{bmatrix} " + r" \\ ".join(" & ".join(row) for row in rows) + r" \end{bmatrix}"
+        body = r" \\ ".join(" & ".join(row) for row in rows)
+        return rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"
 
 
-class Typst(Text):
+class Typst(Dialect):
+    """Typst's mathematics, for PDF. Spaces surround its functions, since adjacent letters make one name."""
+
     name = "typst"
-    times, joint, minus, imaginary, similar = " times ", " thin ", "-", "upright(i)", "tilde.op"
-    dots = ("dots.c", "dots.v", "dots.down")
+    is_typeset = True
+    times = " times "
+    joint = " thin "
+    minus = "-"
+    it = "upright(i) t"
+    similar = "tilde.op"
+    slash = " slash "
+    comma = r" \, "  # a bare comma would end the argument of a function such as frac
+    dots: ClassVar = {"cdots": "dots.c", "vdots": "dots.v", "ddots": "dots.down"}
 
     def word(self, name: str) -> str:
-        if name.endswith("′"):
+        if name.endswith(_PRIME):
             return f"{self.word(name[:-1])}'"
-        return _GREEK.get(name) or (name if len(name) < 2 or name.isdecimal() else f'italic("{name}")')
+        if name in _GREEK:
+            return _GREEK[name]
+        if _is_letter_or_number(name):
+            return name
+        return f'italic("{name}")'
 
     def operator(self, name: str) -> str:
         return f'op("{name}")'
@@ -129,13 +249,16 @@ class Typst(Text):
         return f"{base}_({below}) "
 
     def power(self, base: str, exponent: str) -> str:
-        return f"attach({base}, tr: {_argument(exponent)}) "
+        return f"attach({base}, tr: {_never_empty(exponent)}) "
 
-    def fraction(self, above: str, below: str, compound: bool) -> str:
-        return f" frac({_argument(above)}, {_argument(below)}) "
+    def fraction(self, above: str, below: str, above_is_sum: bool) -> str:
+        return f" frac({_never_empty(above)}, {_never_empty(below)}) "
+
+    def root(self, text: str) -> str:
+        return f" sqrt({text}) "
 
     def brackets(self, text: str, shape: str = "()") -> str:
-        return f" lr({shape[0]} {_argument(text)} {shape[1]}) "
+        return f" lr({shape[0]} {_never_empty(text)} {shape[1]}) "
 
     def open_brace(self) -> str:
         return " stretch(bracket.l, size: #2.4em) "
@@ -143,18 +266,24 @@ class Typst(Text):
     def close_brace(self) -> str:
         return " stretch(bracket.r, size: #2.4em) "
 
-    def root(self, text: str) -> str:
-        return f" sqrt({text}) "
-
     def big(self, sign: str, variable: str, low: str, high: str) -> str:
         return f" {sign}_({variable}={low})^({high}) "
 
     def matrix(self, rows: Sequence[Sequence[str]]) -> str:
-        return 'mat(delim: "[", ' + "; ".join(", ".join(cell or '""' for cell in row) for row in rows) + ")"
+        body = "; ".join(", ".join(map(_never_empty, row)) for row in rows)
+        return f'mat(delim: "[", {body})'
 
 
-def _argument(text: str) -> str:
-    return text or '""'
+def _is_letter_or_number(name: str) -> bool:
+    """A longer name must be marked as one word, or it is set as a product of its letters."""
+    return len(name) <= 1 or name.isdecimal()
 
 
-TEXT, LATEX, TYPST = Text(), Latex(), Typst()
+def _never_empty(argument: str) -> str:
+    """A function of Typst needs an empty string where nothing is to be shown."""
+    return argument or '""'
+
+
+TEXT = Text()
+LATEX = Latex()
+TYPST = Typst()

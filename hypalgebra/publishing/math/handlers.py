@@ -1,0 +1,306 @@
+"""Set a formula as one piece, with a handler for each kind of node."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import singledispatch
+
+import sympy
+
+from . import arrangement
+from .arrangement import Ratio
+from .pieces import CAPITAL_LETTER, ONE, Piece, Style, in_a_row, shrunk, total_width
+from .vocabulary import IT, GammaP, Gig, Kron, Logbeta, Prod, det, h, tr
+
+# Widths in letters. That of a sign takes in the spaces around it.
+_SIGN = 2.4
+_KRONECKER_SIGN = 2.5
+_IT = 1.6
+_MINUS_IT = 4
+_MOD_AND_MODULUS = 6
+_DOTS = 2
+_FUNCTION_LETTER = 2
+_WIDEST_NUMBER = 7  # as in −0.1234
+_WIDEST_FRACTION = 40  # a line cannot break within one
+
+
+@singledispatch
+def typeset(formula: sympy.Basic, style: Style) -> Piece:
+    """The formula on one line. A node with no handler of its own is a function with its arguments."""
+    name = type(formula).__name__
+    is_letter = len(name) == 1 or "_" in name or name == "Phi"
+    if is_letter:
+        return _call(_function_letter(name, style), formula.args, style)
+    return _call(_operator(name, style), formula.args, style)
+
+
+def _operand(formula: sympy.Expr, style: Style) -> Piece:
+    """A factor, or what follows a minus sign. There a sum needs brackets."""
+    piece = typeset(formula, style)
+    if formula.is_Add:
+        return style.fenced(piece)
+    return piece
+
+
+def _script(formula: sympy.Expr, style: Style) -> Piece:
+    """An exponent, a subscript or a limit."""
+    return shrunk(typeset(formula, replace(style, in_script=True)))
+
+
+def _in_variable(formula: sympy.Expr, style: Style) -> sympy.Expr:
+    """h becomes −it only now, since the arrangement of a product goes by where h is."""
+    if style.in_t:
+        return formula.xreplace({h: -IT})
+    return formula
+
+
+# Letters and numbers
+
+
+@typeset.register(sympy.Symbol)
+@typeset.register(sympy.MatrixSymbol)
+def _symbol(symbol: sympy.Symbol, style: Style) -> Piece:
+    """The names "cdots", "vdots", "ddots" and "blank" fill the places of a matrix that is cut short."""
+    if symbol == IT:
+        return Piece(style.dialect.it, _IT)
+    if symbol.name in style.dialect.dots:
+        return Piece(style.dialect.dots[symbol.name], _DOTS)
+    if symbol.name == "blank":
+        return Piece("", _DOTS)
+    return style.name(symbol.name)
+
+
+@typeset.register(sympy.Indexed)
+def _indexed(entry: sympy.Indexed, style: Style) -> Piece:
+    return style.indexed(str(entry.base), [_script(index, style) for index in entry.indices])
+
+
+@typeset.register(sympy.Integer)
+@typeset.register(sympy.AtomicExpr)
+def _number(number: sympy.Expr, style: Style) -> Piece:
+    if number == sympy.pi:
+        text = style.dialect.word("pi")
+    elif number.is_Float:
+        text = f"{float(number):.4f}"
+    else:
+        text = str(number)
+    return Piece(text.replace("-", style.dialect.minus), min(len(str(number)), _WIDEST_NUMBER))
+
+
+# Sums
+
+
+@typeset.register(sympy.Add)
+def _sum(total: sympy.Add, style: Style) -> Piece:
+    numerator, denominator = arrangement.over_one_denominator(total)
+    if denominator == 1:
+        return in_a_row(terms_of(total, style))
+    return style.fraction(typeset(numerator, style), Piece(str(denominator), 1), numerator.is_Add)
+
+
+def terms_of(total: sympy.Add, style: Style) -> list[Piece]:
+    """Each term with the sign before it. A line can break between them."""
+    pieces: list[Piece] = []
+    for term in arrangement.ordered_terms(total):
+        is_negative = term.could_extract_minus_sign()
+        if is_negative:
+            sign = style.dialect.minus
+            piece = _operand(-term, style)
+        else:
+            sign = "+"
+            piece = _operand(term, style)
+        if pieces:
+            piece = Piece(f" {sign} {piece.text}", piece.width + _SIGN)
+        elif is_negative:
+            piece = Piece(sign + piece.text, piece.width + 1)
+        pieces.append(piece)
+    return pieces
+
+
+@typeset.register(sympy.Sum)
+def _indexed_sum(total: sympy.Sum, style: Style) -> Piece:
+    # sympy lists the innermost limits first.
+    signs = [_big_sign(style.dialect.sum_sign, limits, style) for limits in reversed(total.limits)]
+    return in_a_row([*signs, _operand(total.function, style)])
+
+
+def _big_sign(sign: str, limits: Sequence[sympy.Expr], style: Style) -> Piece:
+    variable, low, high = (_script(limit, style) for limit in limits)
+    return style.big_sign(sign, variable, low, high)
+
+
+# Products, fractions and powers
+
+
+@typeset.register(sympy.Mul)
+@typeset.register(sympy.Pow)
+@typeset.register(sympy.Rational)
+@typeset.register(Prod)
+def _product(product: sympy.Expr, style: Style) -> Piece:
+    coefficient, _ = product.as_coeff_Mul()
+    if product.could_extract_minus_sign() and coefficient < 0:
+        return style.negated(_operand(-product, style))
+    return style.product(factors_of(product, style))
+
+
+def factors_of(product: sympy.Expr, style: Style) -> list[Piece]:
+    """The fractions of a product, and then each ∏ in it. A line can break between them."""
+    pieces = _fractions(arrangement.ratios_by_exponent(product), style)
+    indexed_products = [factor for factor in product.as_ordered_factors() if isinstance(factor, Prod)]
+    for indexed in indexed_products:
+        term, *limits = indexed.args
+        sign = _big_sign(style.dialect.product_sign, limits, style)
+        is_followed = indexed is not indexed_products[-1]
+        pieces += style.under_sign(sign, factors_of(term, style), is_followed)
+    return pieces
+
+
+def _fractions(ratios: Sequence[Ratio], style: Style) -> list[Piece]:
+    whole = _single_fraction(ratios, style)
+    if whole is not None:
+        return [whole]
+    return [_ratio(short, style) for ratio in ratios for short in arrangement.short_ratios(ratio)]
+
+
+def _single_fraction(ratios: Sequence[Ratio], style: Style) -> Piece | None:
+    """Powers with different exponents in one fraction, as in |A|^(N/2)/tr(A)^(N·p/2), if that is short."""
+    is_tall = any(base.has(GammaP, Prod) for ratio in ratios for base in ratio.bases)
+    if len(ratios) <= 1 or is_tall:
+        return None
+    above = [_ratio(Ratio(ratio.above, [], ratio.exponent), style) for ratio in ratios if ratio.above]
+    below = [_ratio(Ratio(ratio.below, [], ratio.exponent), style) for ratio in ratios if ratio.below]
+    if not above or not below or max(total_width(above), total_width(below)) >= _WIDEST_FRACTION:
+        return None
+    return style.fraction(style.product(above), style.product(below))
+
+
+def _ratio(ratio: Ratio, style: Style) -> Piece:
+    if ratio.exponent == 1:
+        return _quotient(ratio, style)
+    if not ratio.above:
+        ratio = Ratio(ratio.below, [], -ratio.exponent)
+    base = _quotient(ratio, style)
+    if ratio.exponent == sympy.S.Half and not ratio.below and all(part.is_number for part in ratio.above):
+        return style.root(base)
+    # An exponent after one of these would seem to belong to its last part.
+    is_open_ended = isinstance(ratio.above[0], sympy.Sum | Prod | Gig | tr)
+    if len(ratio.bases) > 1 or is_open_ended:
+        base = style.fenced(base)
+    return style.power(base, _script(_in_variable(ratio.exponent, style), style))
+
+
+def _quotient(ratio: Ratio, style: Style) -> Piece:
+    """The ratio without its exponent."""
+    if not ratio.below:
+        return _plain_product(ratio.above, style)
+    above = _side_of_fraction(ratio.above, style)
+    below = _side_of_fraction(ratio.below, style)
+    only_factor = ratio.above[0] if len(ratio.above) == 1 else None
+    if isinstance(only_factor, sympy.Sum) and not style.in_script:
+        # A mean is written (1/k)·∑, which keeps the tall sign out of the fraction.
+        return style.product([style.fraction(ONE, below), above])
+    return style.fraction(above, below, isinstance(only_factor, sympy.Add))
+
+
+def _side_of_fraction(factors: Sequence[sympy.Expr], style: Style) -> Piece:
+    """A sum that stands alone over or under the bar needs no brackets."""
+    if len(factors) == 1:
+        return typeset(factors[0], style)
+    return _plain_product(factors, style)
+
+
+def _plain_product(factors: Sequence[sympy.Expr], style: Style) -> Piece:
+    return style.product([_operand(factor, style) for factor in arrangement.ordered_factors(factors)])
+
+
+@typeset.register(Kron)
+def _kronecker_product(product: Kron, style: Style) -> Piece:
+    left, right = (typeset(factor, style) for factor in product.args)
+    return _infix(left, Piece(style.dialect.kronecker, _KRONECKER_SIGN), right)
+
+
+def _infix(left: Piece, sign: Piece, right: Piece) -> Piece:
+    return Piece(left.text + sign.text + right.text, left.width + right.width + sign.width)
+
+
+# Functions
+
+
+def _call(function: Piece, arguments: Sequence[sympy.Basic], style: Style) -> Piece:
+    return style.call(function, [typeset(argument, style) for argument in arguments])
+
+
+def _function_letter(name: str, style: Style) -> Piece:
+    return Piece(style.name(name).text, _FUNCTION_LETTER)
+
+
+def _operator(name: str, style: Style) -> Piece:
+    return Piece(style.dialect.operator(name), len(name))
+
+
+@typeset.register(GammaP)
+def _multivariate_gamma(gamma: GammaP, style: Style) -> Piece:
+    """Γ_p^(d)(x), without p or d where it is 1."""
+    order, kind, argument = gamma.args
+    dialect = style.dialect
+    subscript = _script(order, style)
+    name = dialect.word("Gamma")
+    if order != 1:
+        name = dialect.subscript(name, subscript.text)
+    if kind != 1:
+        name = dialect.power(name, dialect.brackets(str(kind)))
+    return _call(Piece(name, CAPITAL_LETTER + subscript.width), [_in_variable(argument, style)], style)
+
+
+@typeset.register(Gig)
+def _gig_factor(factor: Gig, style: Style) -> Piece:
+    """(λ/(λ − it))^s, the characteristic function of a Gamma variable with shape s and rate λ."""
+    shape, rate = factor.args
+    above = typeset(rate, style)
+    below = Piece(f"{above.text} {style.dialect.minus} {style.dialect.it}", above.width + _MINUS_IT)
+    base = style.fenced(style.fraction(above, below, rate.is_Add))
+    return style.power(base, _script(shape, style))
+
+
+@typeset.register(Logbeta)
+def _logbeta_factor(factor: Logbeta, style: Style) -> Piece:
+    return _call(_function_letter("L", style), factor.args, style)
+
+
+@typeset.register(sympy.Max)
+@typeset.register(sympy.Min)
+def _extreme(extreme: sympy.Expr, style: Style) -> Piece:
+    return _call(_operator(type(extreme).__name__.lower(), style), extreme.args, style)
+
+
+@typeset.register(det)
+def _determinant(determinant: det, style: Style) -> Piece:
+    return style.fenced(typeset(determinant.args[0], style), "||")
+
+
+@typeset.register(sympy.floor)
+def _whole_part(floor: sympy.floor, style: Style) -> Piece:
+    return style.fenced(typeset(floor.args[0], style), "⌊⌋")
+
+
+@typeset.register(sympy.frac)
+def _fractional_part(part: sympy.frac, style: Style) -> Piece:
+    return style.fenced(typeset(part.args[0], style), "{}")
+
+
+@typeset.register(sympy.Mod)
+def _remainder(remainder: sympy.Mod, style: Style) -> Piece:
+    """(p mod 4), always in brackets, since readers differ on how tightly "mod" binds."""
+    dividend = _operand(remainder.args[0], style)
+    modulus = typeset(remainder.args[1], style)
+    text = dividend.text + style.dialect.modulo + modulus.text
+    return style.fenced(Piece(text, dividend.width + _MOD_AND_MODULUS))
+
+
+# Relations
+
+
+@typeset.register(sympy.Rel)
+def _relation(relation: sympy.Rel, style: Style) -> Piece:
+    """=, ≠, <, ≤, > or ≥, with each side where the relation has it."""
+    sign = Piece(f" {style.dialect.relations[relation.rel_op]} ", _SIGN)
+    return _infix(typeset(relation.lhs, style), sign, typeset(relation.rhs, style))
