@@ -1,11 +1,13 @@
-"""Fill the templates in the folder beside this file."""
+"""Fill the templates of reports and of exported code, which are in the folder beside this file."""
 
 from pathlib import Path
-from typing import Any
 
 
-def filled(template: str, **values: Any) -> str:
-    """The values come escaped for their format. Braces belong to the languages, so tags are «…» and ‹…›."""
+def filled(template: str, **values: object) -> str:
+    """The template of this name, such as "report.tex", with values that come escaped for its language.
+
+    Braces belong to the languages, so the tags are «value», ‹statement› and ⟦comment⟧.
+    """
     import jinja2
 
     environment = jinja2.Environment(

@@ -1,1 +1,1 @@
-"""Pictures. Importing any of these modules loads matplotlib."""
+"""Pictures. `layering`, `labels` and `palette` serve every format. The other modules load matplotlib."""

@@ -1,97 +1,158 @@
-"""Draw a power study."""
+"""Draw a power study: profiles and a surface for a grid of scenarios, and for others power against N."""
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.container import ErrorbarContainer
+from matplotlib.figure import Figure, SubFigure
+from mpl_toolkits.mplot3d import Axes3D
 
 from ...inference.power_study import Power, PowerTable
 from ..document import scenario_text
-from .palette import LITERAL, PATH
+from .palette import PATH
+
+# In inches. Each grid has a band of the figure, and all other scenarios share one.
+_WIDTH = 10.5
+_BAND_HEIGHT = 3.9
+
+_POWER_RANGE = (0, 1.03)  # with room for a marker at 1
+_MOST_SIZES_IN_TITLE = 8
+_MOST_SURFACE_TICKS = 4
+
+
+class _Setting(NamedTuple):
+    """What the points of one grid share. `study` holds its name, if it has one."""
+
+    study: tuple[Hashable, ...]
+    sizes: tuple[int, ...]
+    alpha: float
+
+    def title(self) -> str:
+        sizes = " ".join(map(str, self.sizes[:_MOST_SIZES_IN_TITLE]))
+        return ", ".join([*map(scenario_text, self.study), f"N = {sizes}", f"α = {self.alpha:g}"])
+
+
+class _GridAxis(NamedTuple):
+    names: list[str]
+    places: list[float]
 
 
 def power_figure(table: PowerTable) -> Figure:
-    """For a grid of scenarios, profiles and a surface; for others, power against the sample size."""
-    grids: dict[tuple[Any, ...], list[Power]] = defaultdict(list)
-    others: dict[str, list[Power]] = defaultdict(list)
+    """A band for each grid at each sample size and α, and a last one for the scenarios on no grid."""
+    grids: dict[_Setting, list[Power]] = defaultdict(list)
+    curves: dict[str, list[Power]] = defaultdict(list)
     for row in table.rows:
-        name = row.scenario if isinstance(row.scenario, tuple) else ()
-        if len(name) == 3 or (len(name) == 2 and not isinstance(name[0], str)):
-            grids[name[:-2], tuple(row.sizes), row.alpha].append(row)
+        if _is_on_grid(row.scenario):
+            grids[_Setting(row.scenario[:-2], tuple(row.sizes), row.alpha)].append(row)
         else:
-            others[", ".join(filter(None, [scenario_text(row.scenario), f"α = {row.alpha:g}"]))].append(row)
-    figure = Figure((10.5, 3.9 * (len(grids) + bool(others))), layout="constrained")
-    bands = figure.subfigures(len(grids) + bool(others), squeeze=False).ravel()
-    for band, ((study, sizes, alpha), rows) in zip(bands, grids.items(), strict=False):
-        band.suptitle(
-            ", ".join([*map(scenario_text, study), f"N = {' '.join(map(str, sizes[:8]))}", f"α = {alpha:g}"]),
-            size=11,
-            **LITERAL,
-        )
+            curves[_curve_name(row)].append(row)
+    count = len(grids) + 1 if curves else len(grids)
+    figure = Figure((_WIDTH, _BAND_HEIGHT * count), layout="constrained")
+    bands = figure.subfigures(count, squeeze=False).ravel()
+    for band, (setting, rows) in zip(bands, grids.items(), strict=False):
+        band.suptitle(setting.title(), size=11, parse_math=False)
         _draw_grid(band, rows)
-    if others:
-        _draw_power_curves(bands[-1].add_subplot(), others)
+    if curves:
+        has_one_size = all(len(rows) == 1 for rows in curves.values())
+        draw = _draw_bars if has_one_size else _draw_curves
+        draw(bands[-1].add_subplot(), curves)
     return figure
 
 
-def _positions(labels: Sequence[Any]) -> list[float]:
+def _is_on_grid(scenario: object) -> bool:
+    """A point of a grid is (first, second) or (study, first, second). (study, value) is on a line."""
+    match scenario:
+        case tuple((_, _, _)):
+            return True
+        case tuple((first, _)):
+            return not isinstance(first, str)
+    return False
+
+
+def _curve_name(row: Power) -> str:
+    level = f"α = {row.alpha:g}"
+    scenario = scenario_text(row.scenario)
+    if not scenario:
+        return level
+    return f"{scenario}, {level}"
+
+
+def _draw_grid(band: SubFigure, rows: Sequence[Power]) -> None:
+    power_at = {row.scenario[-2:]: row.power for row in rows}
+    firsts = list(dict.fromkeys(first for first, _ in power_at))
+    seconds = list(dict.fromkeys(second for _, second in power_at))
+    powers = np.full((len(firsts), len(seconds)), np.nan)
+    for (first, second), power in power_at.items():
+        powers[firsts.index(first), seconds.index(second)] = power
+    first_axis = _grid_axis(firsts)
+    second_axis = _grid_axis(seconds)
+    _draw_profiles(band.add_subplot(1, 2, 1), first_axis, second_axis, powers)
+    _draw_surface(band.add_subplot(1, 2, 2, projection="3d"), first_axis, second_axis, powers)
+
+
+def _grid_axis(labels: Sequence[Hashable]) -> _GridAxis:
     """Numbers stand at their values, and other labels at equal steps."""
     try:
-        return [float(Fraction(str(label))) for label in labels]
+        places = [float(Fraction(str(label))) for label in labels]
     except (ValueError, ZeroDivisionError):
-        return list(map(float, range(len(labels))))
+        places = [float(step) for step in range(len(labels))]
+    return _GridAxis([scenario_text(label) for label in labels], places)
 
 
-def _draw_grid(band: Any, rows: Sequence[Power]) -> None:
-    firsts, seconds = (list(dict.fromkeys(row.scenario[place] for row in rows)) for place in (-2, -1))
-    values = np.full((len(firsts), len(seconds)), np.nan)
-    for row in rows:
-        values[firsts.index(row.scenario[-2]), seconds.index(row.scenario[-1])] = row.power
-    x, y = _positions(seconds), _positions(firsts)
-    profile, surface = band.add_subplot(1, 2, 1), band.add_subplot(1, 2, 2, projection="3d")
-    lines = [profile.plot(x, line, "o-", markersize=3)[0] for line in values]
-    profile.set_xticks(
-        x, map(scenario_text, seconds), rotation=45, ha="right", rotation_mode="anchor", size=7, **LITERAL
+def _draw_profiles(axes: Axes, first: _GridAxis, second: _GridAxis, powers: np.ndarray) -> None:
+    """A line along the second axis for each row of `powers`, which is (first, second)."""
+    lines = [axes.plot(second.places, profile, "o-", markersize=3)[0] for profile in powers]
+    axes.set_xticks(
+        second.places, second.names, rotation=45, ha="right", rotation_mode="anchor", size=7, parse_math=False
     )
-    profile.set(ylabel="power", ylim=(0, 1.03), xlabel="second axis")
-    _legend(profile, lines, [scenario_text(first) for first in firsts], "first axis")
-    if min(values.shape) > 1:
-        surface.plot_surface(
-            *np.meshgrid(x, y), values, cmap="viridis", vmin=0, vmax=1, edgecolor="#333", linewidth=0.3
-        )
+    axes.set(ylabel="power", ylim=_POWER_RANGE, xlabel="second axis")
+    _draw_legend(axes, lines, first.names, "first axis")
+
+
+def _draw_surface(axes: Axes3D, first: _GridAxis, second: _GridAxis, powers: np.ndarray) -> None:
+    """A grid with one row or one column gives a line."""
+    x, y = np.meshgrid(second.places, first.places)
+    if min(powers.shape) > 1:
+        axes.plot_surface(x, y, powers, cmap="viridis", vmin=0, vmax=1, edgecolor="#333", linewidth=0.3)
     else:
-        surface.plot(*(grid.ravel() for grid in np.meshgrid(x, y)), values.ravel(), "o-")
-    for axis, places, names in ((surface.xaxis, x, seconds), (surface.yaxis, y, firsts)):
-        step = -(-len(places) // 4)
-        axis.set_ticks(places[::step], [scenario_text(name) for name in names[::step]], size=7, **LITERAL)
-    surface.set(zlim=(0, 1), xlabel="second axis", ylabel="first axis", zlabel="power")
-    surface.tick_params(labelsize=7)
-    surface.view_init(24, -128)
-    surface.set_box_aspect(None, zoom=0.88)
+        axes.plot(x.ravel(), y.ravel(), powers.ravel(), "o-")
+    for axis, (names, places) in ((axes.xaxis, second), (axes.yaxis, first)):
+        step = math.ceil(len(places) / _MOST_SURFACE_TICKS)
+        axis.set_ticks(places[::step], names[::step], size=7, parse_math=False)
+    axes.set(zlim=(0, 1), xlabel="second axis", ylabel="first axis", zlabel="power")
+    axes.tick_params(labelsize=7)
+    axes.view_init(elev=24, azim=-128)
+    axes.set_box_aspect(None, zoom=0.88)
 
 
-def _draw_power_curves(axes: Any, curves: dict[str, list[Power]]) -> None:
-    if all(len(rows) == 1 for rows in curves.values()):
-        axes.barh(range(len(curves)), [rows[0].power for rows in curves.values()], 0.5, color=PATH)
-        axes.set_yticks(range(len(curves)), list(curves), size=8, **LITERAL)
-        axes.set(xlabel="power", xlim=(0, 1), ylim=(len(curves) - 0.5, -0.5))
-        return
-    lines = [
-        axes.errorbar(
-            *zip(*sorted((sum(r.sizes), r.power, 2 * r.stderr) for r in rows), strict=True),
-            fmt="o-",
-            markersize=3,
-        )
-        for rows in curves.values()
-    ]
-    axes.set(xlabel="observations in all", ylabel="power, ± 2 standard errors", ylim=(0, 1.03))
-    _legend(axes, lines, list(curves), None)
+def _draw_bars(axes: Axes, curves: dict[str, list[Power]]) -> None:
+    """With one sample size there is no curve. Each scenario gets a bar, the first at the top."""
+    places = range(len(curves))
+    axes.barh(places, [rows[0].power for rows in curves.values()], height=0.5, color=PATH)
+    axes.set_yticks(places, list(curves), size=8, parse_math=False)
+    axes.set(xlabel="power", xlim=(0, 1), ylim=(len(curves) - 0.5, -0.5))
 
 
-def _legend(axes: Any, lines: Sequence[Any], names: Sequence[str], title: str | None) -> None:
+def _draw_curves(axes: Axes, curves: dict[str, list[Power]]) -> None:
+    lines = []
+    for rows in curves.values():
+        points = sorted((sum(row.sizes), row.power, 2 * row.stderr) for row in rows)
+        totals, powers, errors = zip(*points, strict=True)
+        lines.append(axes.errorbar(totals, powers, errors, fmt="o-", markersize=3))
+    axes.set(xlabel="observations in all", ylabel="power, ± 2 standard errors", ylim=_POWER_RANGE)
+    _draw_legend(axes, lines, list(curves), None)
+
+
+def _draw_legend(
+    axes: Axes, lines: Sequence[Artist | ErrorbarContainer], names: Sequence[str], title: str | None
+) -> None:
+    """To the right of the axes, which are left open on that side."""
     axes.spines[["top", "right"]].set_visible(False)
     legend = axes.legend(
         lines,
@@ -103,5 +164,6 @@ def _legend(axes: Any, lines: Sequence[Any], names: Sequence[str], title: str | 
         loc="upper left",
         bbox_to_anchor=(1, 1),
     )
+    # Users' text is never read as mathematics.
     for text in legend.get_texts():
         text.set_parse_math(False)
