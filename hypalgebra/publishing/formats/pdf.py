@@ -1,12 +1,26 @@
 """A document as PDF, through Typst, so that no TeX is needed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ...errors import HypalgebraError
-from ..document import Equation, Heading, Inline, Listing, Node, Paragraph, Table, printable
+from ..document import (
+    PAGE_ROOM,
+    Drawing,
+    Equation,
+    Heading,
+    Inline,
+    Listing,
+    Node,
+    Paragraph,
+    Table,
+    printable,
+)
 from ..math.dialects import TYPST
 from ..templating import filled
-from .markup import ROOM
+
+# A table of up to this many rows and rules, about half a page, is not broken over two pages.
+_LONGEST_UNBROKEN = 24
+_RULE = "table.hline()"
 
 
 def as_pdf(nodes: Iterable[Node]) -> bytes:
@@ -14,10 +28,30 @@ def as_pdf(nodes: Iterable[Node]) -> bytes:
         import typst
     except ImportError:
         raise HypalgebraError("a PDF report needs an extra: pip install 'hypalgebra[pdf]'") from None
-    return bytes(typst.compile(filled("report.typ", body="\n\n".join(map(_typst, nodes))).encode()))
+    source = filled("report.typ", body="\n\n".join(map(_written, nodes)))
+    return bytes(typst.compile(source.encode()))
+
+
+def _written(node: Node) -> str:
+    match node:
+        case Heading():
+            return f"#heading(level: {node.level})[{_inline(node.text)}]"
+        case Paragraph():
+            return "".join(map(_inline, node.parts))
+        case Equation():
+            lead, lines = node.lines(TYPST, PAGE_ROOM)
+            return f"$ {lead} & " + " \\\n & ".join(lines) + " $"
+        case Table():
+            return _table(node)
+        case Listing():
+            text = "\n".join(map(printable, node.text.splitlines()))
+            return f"#raw(block: true, {_string(text)})"
+        case _:
+            return _image(node)
 
 
 def _string(text: str) -> str:
+    """A string literal of Typst."""
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
 
@@ -25,31 +59,29 @@ def _inline(part: Inline) -> str:
     """Text goes in as a string, which Typst never reads as markup."""
     if not isinstance(part, str):
         return f"${part.spelled(TYPST).strip()}$"
-    return '$""_ℓ$'.join(f"#{_string(text)};" for text in printable(part).split("ₗ"))
+    # The font has no lowered ℓ, so that is set as a subscript.
+    strings = [f"#{_string(text)};" for text in printable(part).split("ₗ")]
+    return '$""_ℓ$'.join(strings)
 
 
-def _typst(node: Node) -> str:
-    if isinstance(node, Heading):
-        return f"#heading(level: {node.level})[{_inline(node.text)}]"
-    if isinstance(node, Paragraph):
-        return "".join(map(_inline, node.parts))
-    if isinstance(node, Equation):
-        lead, lines = node.lines(TYPST, ROOM)
-        return f"$ {lead} & " + " \\\n & ".join(lines) + " $"
-    if isinstance(node, Table):
-        columns = "".join("1fr, " if align == "w" else "auto, " for align in node.align)
-        aligns = "".join("right, " if align == "r" else "left, " for align in node.align)
-        rows = [
-            ", ".join(f"[{_inline(cell)}]" for cell in row)
-            for row in [*([node.header] if node.header else []), *node.rows]
-        ]
-        if node.header:
-            rows = ["table.hline()", f"table.header({rows[0]})", "table.hline()", *rows[1:], "table.hline()"]
-        table = f"table(columns: ({columns}), align: ({aligns}),\n" + ",\n".join(rows) + ")"
-        return f"#block(width: 100%, breakable: {str(len(rows) > 24).lower()}, align(center, {table}))"
-    if isinstance(node, Listing):
-        return "#raw(block: true, " + _string("\n".join(map(printable, node.text.splitlines()))) + ")"
+def _table(table: Table) -> str:
+    widths = "".join("1fr, " if align == "w" else "auto, " for align in table.align)
+    sides = "".join("right, " if align == "r" else "left, " for align in table.align)
+    rows = [_row(row) for row in table.rows]
+    if table.header:
+        rows = [_RULE, f"table.header({_row(table.header)})", _RULE, *rows, _RULE]
+    call = f"table(columns: ({widths}), align: ({sides}),\n" + ",\n".join(rows) + ")"
+    breakable = "true" if len(rows) > _LONGEST_UNBROKEN else "false"
+    return f"#block(width: 100%, breakable: {breakable}, align(center, {call}))"
+
+
+def _row(cells: Sequence[Inline]) -> str:
+    return ", ".join(f"[{_inline(cell)}]" for cell in cells)
+
+
+def _image(drawing: Drawing) -> str:
+    """Typst shrinks a picture that is too large for the page."""
     from ..plots import pictures
 
-    svg = pictures.rendered(pictures.figure_of(node), "svg").decode()
+    svg = pictures.rendered(pictures.figure_of(drawing), "svg").decode()
     return f'#align(center, image(bytes({_string(svg)}), format: "svg"))'

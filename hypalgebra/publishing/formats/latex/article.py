@@ -1,0 +1,109 @@
+"""Write each node of a document in LaTeX, and put them in an article."""
+
+from collections.abc import Iterable
+
+from ...document import (
+    PAGE_ROOM,
+    Chain,
+    Curves,
+    Equation,
+    Graph,
+    Heading,
+    Listing,
+    Node,
+    Paragraph,
+    Picture,
+    Table,
+)
+from ...math.dialects import LATEX
+from ...templating import filled
+from .densities import curves_picture
+from .escaping import escaped
+from .graphs import graph_picture
+
+_HEADINGS = {1: "reporttitle", 2: "section*", 3: "subsection*"}
+
+# Widths in a table, as shares of the line.
+_WHOLE_TABLE = 0.9
+_COLUMN_GAP = 0.03
+_LETTER = 0.0115
+_NARROWEST_WRAPPED = 0.25
+
+_LETTERS_IN_A_FORMULA = 6  # a guess: a cell holds little more than a symbol
+
+
+def as_latex(nodes: Iterable[Node]) -> str:
+    """A whole file, ready for pdfLaTeX."""
+    lines = []
+    for node in nodes:
+        # An equation belongs to the paragraph before it. A blank line would put more space above it.
+        if not isinstance(node, Equation):
+            lines.append("")
+        lines.append(_written(node))
+    return filled("report.tex", body="\n".join(lines))
+
+
+def _written(node: Node) -> str:
+    match node:
+        case Heading():
+            return rf"\{_HEADINGS[node.level]}{{{escaped(node.text)}}}"
+        case Paragraph():
+            return "".join(map(escaped, node.parts))
+        case Equation():
+            return _equation(node)
+        case Table():
+            return tabular(node, "longtable")
+        case Listing():
+            return _listing(node)
+        case Chain():
+            return _chain(node)
+        case Graph():
+            return graph_picture(node.graph)
+        case Curves():
+            return curves_picture(node)
+        case Picture():
+            return ""  # it would need a second file
+
+
+def _equation(equation: Equation) -> str:
+    lead, lines = equation.lines(LATEX, PAGE_ROOM)
+    body = " \\\\\n& ".join(lines)
+    return "\n".join([r"\begin{align*}", f"{lead}{{}} & {body}", r"\end{align*}"])
+
+
+def tabular(table: Table, environment: str = "tabular") -> str:
+    """The table alone, with rules if it has a header."""
+    wrapped_column = rf">{{\raggedright\arraybackslash}}p{{{_wrapped_width(table):.2f}\linewidth}}"
+    columns = table.align.replace("w", wrapped_column)
+    lines = [" & ".join(map(escaped, row)) + r" \\" for row in table.header_and_rows]
+    if table.header:
+        header, *rows = lines
+        lines = [r"\hline", header, r"\hline", *rows, r"\hline"]
+    return "\n".join([rf"\begin{{{environment}}}{{{columns}}}", *lines, rf"\end{{{environment}}}"])
+
+
+def _wrapped_width(table: Table) -> float:
+    """The share of the line that the other columns leave to one whose text wraps."""
+    columns = zip(*table.header_and_rows, strict=True)
+    widths = []
+    for align, column in zip(table.align, columns, strict=True):
+        if align != "w":
+            letters = max(len(cell) if isinstance(cell, str) else _LETTERS_IN_A_FORMULA for cell in column)
+            widths.append(_COLUMN_GAP + _LETTER * letters)
+    return max(_WHOLE_TABLE - sum(widths), _NARROWEST_WRAPPED)
+
+
+def _listing(listing: Listing) -> str:
+    """Not verbatim, which a line of the text could end. A strut holds an empty line open."""
+    lines = [escaped(line).replace("  ", r"\quad ") or r"\strut" for line in listing.text.splitlines()]
+    return "\n".join([r"\begin{flushleft}\ttfamily\footnotesize", "\\\\\n".join(lines), r"\end{flushleft}"])
+
+
+def _chain(chain: Chain) -> str:
+    """A column of boxes and arrows. The name of a step takes no width, so that its arrow stays centred."""
+    first, *others = [rf"\fbox{{\strut {escaped(name)}}}" for name in chain.nodes]
+    rows = [first]
+    for step, box in zip(chain.steps, others, strict=True):
+        rows += [rf"$\big\downarrow$\makebox[0pt][l]{{\small\ {escaped(step)}}}", box]
+    body = " \\\\[2pt]\n".join(rows)
+    return "\n".join([r"\begin{center}\begin{tabular}{c}", body, r"\end{tabular}\end{center}"])
