@@ -10,12 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy
+from scipy.special import digamma
 from support import EXAMPLES, LARGE, program
 
 import hypalgebra as ha
-from hypalgebra.derivation.symbolic.symbols import GammaP, Prod, det, h
-from hypalgebra.publishing.math.dialects import LATEX, TEXT
-from hypalgebra.publishing.math.typesetting import Typesetter
 
 HOSTILE = ["<script>alert(1)</script>", r"\input{x} $a_b$ & 50%", '#panic("x") *b* [l](u)', "高さ\x1b[31m é"]
 SUBJECTS = {
@@ -53,7 +51,10 @@ def test_html_is_self_contained_and_typeset(name):
 
 @pytest.mark.parametrize("name", ["small", "renamed", "complex", "data"])
 def test_pdf_needs_no_tex(name):
-    assert written(name, "pdf").startswith(b"%PDF")
+    pdf = written(name, "pdf")
+    assert pdf.startswith(b"%PDF")
+    assert len(re.findall(rb"/Type\s*/Page\b", pdf)) >= 2  # an empty document has one page
+    assert b"NewCMMath" in pdf  # a font is embedded only if it is used
 
 
 def test_a_large_structure_gives_a_short_report():
@@ -63,64 +64,80 @@ def test_a_large_structure_gives_a_short_report():
 
 
 def test_users_text_stays_text():
-    page, markdown, text = (written("data", kind) for kind in ("html", "md", "txt"))
-    assert html.escape(HOSTILE[0]) in page
-    assert "<script>" not in markdown and r"\[l\](u)" in markdown and r"\$a\_b\$" in markdown
-    assert HOSTILE[1] in text and "\x1b" not in text + page + markdown
-
-
-p, j, A = sympy.symbols("p j A")
+    page, markdown, latex, text = (written("data", kind) for kind in ("html", "md", "tex", "txt"))
+    assert html.escape(HOSTILE[0]) in page and "<script>" not in page
+    assert "&lt;script&gt;" in markdown and "<script>" not in markdown
+    assert r"\[l\](u)" in markdown and r"\$a\_b\$" in markdown
+    assert r"\textbackslash{}input\{x\} \$a\_b\$ \& 50\%" in latex and r"\input" not in latex
+    assert HOSTILE[1] in text and r"高さ\x1b[31m" in text
+    assert "\x1b" not in text + page + markdown + latex
 
 
 @pytest.mark.parametrize(
-    ("formula", "in_t", "text", "latex"),
+    ("subject", "latex", "letters"),
     [
-        (det(A) ** (ha.N / 2), False, "|A|^(N/2)", r"\left|A\right|^{N/2}"),
-        (p * (p - 1) / 2, False, "p·(p − 1)/2", r"\frac{p\, {(p - 1)}}{2}"),
-        (Prod(GammaP(p, 1, j + h) / GammaP(p, 1, j), j, 1, p), True, "∏[j=1..p] Γ_p(j − it)/Γ_p(j)", None),
-        (2 ** (ha.N * (h + 1)), True, "2^(N·(1 − it))", None),
-        (p ** (-h * p / 2), True, "p^(p·it/2)", None),
-        (1 - 3 / (2 * ha.N), False, "1 − 3/(2·N)", r"1 - \frac{3}{2 N}"),
+        (lambda: ha.compound(3), r"a & b & b \\ b & a & b \\ b & b & a", "abbbabbba"),
+        (
+            lambda: ha.bdiag(ha.block_compound(2, 2), ha.compound(3)),
+            r"a & b & c & d & 0 & 0 & 0 \\ b & e & d & f & 0 & 0 & 0",
+            "abcd000bedf000",
+        ),
+        (lambda: ha.block_circular("k", "p"), r"I_{2} \otimes \Delta _{2,1}", "I2⊗Δ2,1"),
+        (lambda: ha.derive("compound(3)"), "f = 4", "f=4"),  # 6 parameters less 2
     ],
 )
-def test_typesetting(formula, in_t, text, latex):
-    assert Typesetter(TEXT, in_t).inline(formula) == text
-    assert latex in (None, Typesetter(LATEX, in_t).inline(formula))
+def test_formulas_display_in_jupyter(subject, latex, letters):
+    shown = subject()
+    formulas = re.findall(r"<math.*?</math>", shown._repr_html_(), re.DOTALL)
+    assert letters in "".join("".join(ElementTree.fromstring(formula).itertext()) for formula in formulas)
+    equations = shown._repr_markdown_().split("$$")[1::2]
+    assert any(latex in equation for equation in equations)
 
 
-def test_objects_display_in_jupyter():
+def test_tables_display_in_jupyter():
     derivation = ha.derive("compound(3)")
-    for subject, expected in [
-        (ha.compound(3), "<math"),
-        (ha.bdiag(ha.block_compound(2, 2), ha.compound(3)), "<math"),
-        (ha.block_circular("k", "p"), "<math"),
-        (derivation, "<math"),
-        (derivation.near_exact(9), "<table"),
-        (derivation.exact(9).of_lambda, "<table"),
-        (ha.lr_test(EXAMPLES / "frets.csv", "compound"), "<table"),
-        (ha.power_table(derivation, {"a": np.eye(3)}, [9], replications=100), "<table"),
+    # W = (9/2)·(log a + 2·log(b/2) − log|A|), where a ~ χ²(8), b ~ χ²(16) and |A| ~ χ²(8)·χ²(7)·χ²(6).
+    mean = 4.5 * (2 * digamma(8) - 2 * np.log(2) - digamma(3.5) - digamma(3))
+    table = ha.power_table(derivation, {"a": np.eye(3)}, [9], replications=100)
+    for subject, row in [
+        (derivation.near_exact(9), ["mean of W", f"{mean:.10g}"]),
+        (derivation.exact(9).of_lambda, ["mean of W", f"{mean:.10g}"]),
+        (ha.lr_test(EXAMPLES / "frets.csv", "compound"), ["degrees of freedom", "8"]),  # 10 less 2
+        (table, ["a", "9", "0.05", f"{table.rows[0].power:.4f}", f"{table.rows[0].stderr:.4f}"]),
     ]:
-        assert expected in subject._repr_html_()
-        assert {"<math": "$$", "<table": "| --- |"}[expected] in subject._repr_markdown_()
+        rows = re.findall("<tr>.*?</tr>", subject._repr_html_())
+        assert row in [[cell.text for cell in ElementTree.fromstring(found)] for found in rows]
+        markdown = subject._repr_markdown_()
+        assert f"| {' | '.join(row)} |" in markdown.splitlines() and "\n| --- |" in markdown
 
 
 def test_graphs_as_pictures_and_graphml(command, tmp_path):
-    for subject in ("6", "block_circular(k, p)"):
+    for subject, hypothesis in (("6", "compound(6)"), ("block_circular(k, p)", "block_circular(k, p)")):
         for ending, start in (("svg", b"<?xml"), ("png", b"\x89PNG"), ("graphml", b"<?xml")):
             file = tmp_path / f"graph.{ending}"
             assert command("lattice", subject, "-o", file).status == 0
             assert file.read_bytes().startswith(start)
+        # matplotlib notes each line of text in a comment beside its outline.
+        assert f"<!-- {hypothesis} -->" in (tmp_path / "graph.svg").read_text(encoding="utf-8")
+        assert hypothesis in nx.read_graphml(file)
     marked = [name for *_, name in nx.read_graphml(file).edges(data="name")]
     assert marked == ["independence", "equality"]
 
 
 def test_plots_of_results_and_power(tmp_path):
-    assert len(ha.plot(hostile_result(), tmp_path / "result.png").axes) == 6
+    figure = ha.plot(hostile_result(), tmp_path / "result.png")
+    assert len(figure.axes) == 6
+    titles = {axes.get_title() for axes in figure.axes if axes.images}
+    samples = {f"sample, {group}" for group in (HOSTILE[1], "versicolor", "virginica")}
+    assert titles == {*samples, "fitted under the null"}
     grid = {(a, b): np.diag([1, a, b]) for a in (1, 3) for b in (1, 2, 3)} | {HOSTILE[1]: np.eye(3)}
     figure = ha.plot(
         ha.power_table("spherical(3)", grid, [9, 20], replications=200, seed=1), tmp_path / "power.svg"
     )
     assert [axes.name for axes in figure.axes].count("3d") == 2
+    profiles = figure.axes[0].lines
+    assert [list(line.get_xdata()) for line in profiles] == [[1, 2, 3], [1, 2, 3]]
+    assert [text.get_text() for text in figure.axes[-1].get_legend().texts] == [f"{HOSTILE[1]}, α = 0.05"]
 
 
 @pytest.mark.slow
@@ -177,8 +194,10 @@ def test_the_legend_defines_every_matrix():
     cliques = " ".join(ha.derive("graphical(4, '1-3 3-2 2-4')").legend.values())
     assert all(members in cliques for members in ("{1, 3}", "{2–3}", "{2, 4}"))
     assert "residuals" in next(iter(ha.derive("compound(3)", rank=3).legend.values()))
+    assert "residuals" not in next(iter(ha.derive("compound(3)").legend.values()))
     derivation = ha.derive("constant_mean(unstructured(3))")
-    assert derivation.statistic.atoms(sympy.Indexed) <= set(derivation.legend)
+    matrices = derivation.statistic.atoms(sympy.Indexed)
+    assert len(matrices) == 2 and matrices <= set(derivation.legend)
 
 
 def test_a_size_gives_way_to_the_letters_of_the_report():
