@@ -13,12 +13,20 @@ from .derivation import CharacteristicFunction, Derivation, Step, derive, h, lat
 from .distributions import GIG, GNIG, BetaProduct, Law, NearExact, distance
 from .errors import ApproximationWarning, HypalgebraError, NoExactTestError, PrecisionError
 from .hypotheses import N
-from .inference.populations import Scenario
-from .inference.power_study import Power, PowerTable, power, power_table, sample_size
-from .inference.result import Result, StepResult
-from .inference.scenarios import read_scenarios
-from .inference.testing import lr_test
-from .inference.verification import Verification, verify
+from .inference import (
+    Power,
+    PowerTable,
+    Result,
+    Scenario,
+    StepResult,
+    Verification,
+    lr_test,
+    power,
+    power_table,
+    read_scenarios,
+    sample_size,
+    verify,
+)
 from .language import (
     Catalog,
     Structure,
@@ -52,9 +60,8 @@ from .language import (
     unstructured,
     zero_mean,
 )
-from .publishing.export.code import export
-from .publishing.reports import displayed as _displayed
-from .publishing.reports import plot, report
+from .publishing import displayed as _displayed
+from .publishing import export, plot, report
 
 _display.renderers.update({kind: _partial(_displayed, kind=kind) for kind in ("text", "html", "markdown")})
 

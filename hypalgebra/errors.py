@@ -23,11 +23,27 @@ class LocatedError(HypalgebraError):
 
 
 class PrecisionError(HypalgebraError):
-    """The digits that were promised cannot be given."""
+    """The digits that were promised cannot be given.
+
+    >>> import hypalgebra as ha
+    >>> try:
+    ...     ha.derive("spherical(3)").exact(9, digits=20).sf("1e5000")
+    ... except ha.PrecisionError as error:
+    ...     print(error)
+    w must lie between 1e-1000 and 1e1000
+    """
 
 
 class NoExactTestError(HypalgebraError):
-    """The hypothesis has no closed-form estimate, so the theory does not cover it."""
+    """The exact laws do not cover the hypothesis. The message says what to test instead.
+
+    >>> import hypalgebra as ha
+    >>> try:
+    ...     ha.derive("toeplitz(4)")
+    ... except ha.NoExactTestError as error:
+    ...     print(str(error).splitlines()[1].strip())
+    invariant(4, '(1 4)(2 3)')
+    """
 
 
 class NothingToTestError(HypalgebraError):
@@ -90,7 +106,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(word.casefold()[:100], folded, n=1)
     if nearest:
         return f"Did you mean {folded[nearest[0]]!r}?"
-    return f"Choose from: {listing(names, 40)}." if names else "There are none."
+    if not names:
+        return "There are none."
+    return f"Choose from: {listing(names, 40)}."
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:
@@ -107,10 +125,13 @@ def excerpt(value: object, most: int = 60) -> str:
         text = repr(value)
     except ValueError:  # Python refuses to print an integer of thousands of digits.
         return "a number of that size"
-    return text if len(text) <= most else text[: most - 1] + "…"
+    if len(text) <= most:
+        return text
+    return text[: most - 1] + "…"
 
 
 def flag(name: str, value: object) -> bool:
+    """The value of an option that is on or off. A word such as "no" would count as on, so it is refused."""
     if getattr(value, "ndim", 0) or value not in (True, False):
         raise HypalgebraError(f"{name} is True or False, not {excerpt(value)}")
     return bool(value)

@@ -1,33 +1,23 @@
-"""The `hypalgebra` command."""
+"""The `hypalgebra` command: run one of the commands, and turn bad input into a message and an exit status."""
 
 import os
 import sys
-from typing import Annotated
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
 
 import typer
 
 from ..errors import HypalgebraError, arguments_spelled
-from ..publishing.document import printable
-from . import formulas, laws, simulating, testing
+from ..publishing import printable
+from .commands import add_commands
 from .flags import as_flag
+
+_BAD_INPUT = 2  # the status that the parser gives for an unknown flag, too
 
 app = typer.Typer(
     add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode="rich"
 )
-
-for command in (
-    testing.test,
-    formulas.derive,
-    formulas.export,
-    laws.pvalue,
-    laws.quantile,
-    laws.table,
-    simulating.power,
-    simulating.verify,
-    formulas.catalog,
-    formulas.lattice,
-):
-    app.command()(command)
+add_commands(app)
 
 
 def _show_version(asked: bool) -> None:
@@ -50,29 +40,44 @@ def _options(
     """
 
 
-def _require_single_options(arguments: list[str]) -> None:
-    """The parser would keep the last of two values in silence."""
-    commands = getattr(typer.main.get_command(app), "commands", {})
-    given = [argument.partition("=")[0] for argument in arguments]
-    for option in commands[given[0]].params if given and given[0] in commands else []:
-        if option.opts[0].startswith("-") and not option.multiple and sum(map(given.count, option.opts)) > 1:
-            raise HypalgebraError(
-                f"{option.opts[0]} is given twice; give it once, with commas if it takes a list"
-            )
-
-
 def main(arguments: list[str] | None = None) -> None:
-    """Exits with 0 when the job ran, and with 2 for bad input."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    """Exits with 0 when the job ran, and with 2 for bad input. By default it reads `sys.argv`."""
+    _write_utf8()
     try:
         _require_single_options(sys.argv[1:] if arguments is None else arguments)
         with arguments_spelled(as_flag):
             app(arguments, prog_name="hypalgebra")
-    except (HypalgebraError, MemoryError) as error:
-        message = str(error) if isinstance(error, HypalgebraError) else "this job does not fit in memory"
-        print("hypalgebra: " + "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
-        sys.exit(2)
+    except HypalgebraError as error:
+        _refuse(str(error))
+    except MemoryError:
+        _refuse("this job does not fit in memory")
     except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would fail again when it flushes the output at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _write_utf8() -> None:
+    """The formulas have Greek letters, which the encoding of the system may lack."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def _require_single_options(arguments: Sequence[str]) -> None:
+    """The parser would keep the last of two values in silence."""
+    commands = getattr(typer.main.get_command(app), "commands", {})
+    words = [argument.partition("=")[0] for argument in arguments]
+    if not words or words[0] not in commands:
+        return
+    for parameter in commands[words[0]].params:
+        flag = parameter.opts[0]
+        times_given = sum(words.count(spelling) for spelling in parameter.opts)
+        if flag.startswith("-") and not parameter.multiple and times_given > 1:
+            raise HypalgebraError(f"{flag} is given twice; give it once, with commas if it takes a list")
+
+
+def _refuse(message: str) -> NoReturn:
+    """A message may quote a file, so control characters in it are shown and not obeyed."""
+    lines = [printable(line) for line in message.split("\n")]
+    print("hypalgebra: " + "\n".join(lines), file=sys.stderr)
+    sys.exit(_BAD_INPUT)

@@ -27,7 +27,7 @@ from ..hypotheses import (
     summed,
     tidy,
 )
-from ..language import BRIDGE, EdgeEntry, words
+from ..language import BRIDGE, EdgeEntry, fill, size_text
 from .symbolic import formulas
 from .symbolic.formulas import Item, Items, Record, Value
 from .symbolic.symbols import COMPONENT, h, index, product_over, sum_over
@@ -136,12 +136,12 @@ class Application:
         values |= {"field": _kind(self.wide[0]), "narrow_field": _kind(self.narrow[0])}
         if self.entry.action == "cut":
             values["blocks"] = listing(map(_orders, cast(Items, values["blocks"])), 8)
-        sentence = words.fill(self.entry.hypothesis, values)
+        sentence = fill(self.entry.hypothesis, values)
         if self.anchor is None:
             return sentence
         family = self.anchor.family
         if family.count != 1:
-            sentence += f", in each of {words.size_text(family.count)} components"
+            sentence += f", in each of {size_text(family.count)} components"
         if family.length is not None:
             sentence += f", for ℓ = 1, …, {family.length}"
         if self.anchor.rows.separate:
@@ -237,11 +237,11 @@ def _diagonal_blocks(pieces: Sequence[Term], anchor: Term) -> Items:
 
 def _orders(blocks: Item) -> str:
     """Up to three equal blocks are listed, and more are counted."""
-    order = words.size_text(cast(Record, blocks.value)["p"])
+    order = size_text(cast(Record, blocks.value)["p"])
     _, _, count = blocks.ranges[-1]
     if is_number(count) and count <= 3:
         return ", ".join([order] * count)
-    return f"{order} ({words.size_text(count)} times)"
+    return f"{order} ({size_text(count)} times)"
 
 
 def _kind(term: Term) -> str:

@@ -10,7 +10,7 @@ from .arguments import UserArray, UserNumber, read_number
 from .distribution import Distribution
 from .factors import BallFactors, Factors
 from .from_parameters import GIG, GNIG, BetaProduct
-from .law import FixedLaw, Law, exact_law, possible_sf, sf_in_doubles
+from .law import Law, exact_law, possible_sf, sf_in_doubles
 from .precision import Delivered, DeliveredComplex, deliver, working
 from .splitting import as_summands, largest_gig, same_function
 
@@ -24,7 +24,6 @@ __all__ = [
     "DeliveredComplex",
     "Distribution",
     "Factors",
-    "FixedLaw",
     "Law",
     "NearExact",
     "UserArray",

@@ -137,17 +137,6 @@ class Law(Distribution):
             raise HypalgebraError(f"cannot draw with that size or random_state: {error}") from None
         return unwrap(self._evaluator.double_quantiles(np.asarray(uniform), upper=False))
 
-    def _checked_sf(self, w: float) -> tuple[float, bool]:
-        """`possible_sf` as a pair: the probability, and whether there is one."""
-        probability = possible_sf(self, w)
-        if probability is None:
-            return math.nan, False
-        return probability, True
-
-    def _double_value(self, quantity: Quantity, w: np.ndarray, log: bool) -> np.ndarray:
-        """`sf_in_doubles` for any quantity."""
-        return self._evaluator.double_values(quantity, w, log)
-
 
 def _generator(random_state: Seed) -> "np.random.Generator | np.random.RandomState":
     """As in SciPy, a RandomState is drawn from as it is."""

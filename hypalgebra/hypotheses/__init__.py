@@ -4,7 +4,7 @@ from .bases import helmert
 from .conditions import Condition, at_least, divides, strongest
 from .hypothesis import Hypothesis
 from .means import Mean, Means, NeedsNumbersError
-from .nesting import Nesting, Verdict, find_links, nesting, same_space
+from .nesting import Nesting, Verdict, find_links, nesting_of, same_space
 from .nesting.links import Link
 from .sampling import SAMPLE, SAMPLE_RANK, SAMPLE_SIZE, TOTAL_RANK, TOTAL_SIZE, Design, N, Sampling, size_of
 from .sizes import (
@@ -97,7 +97,7 @@ __all__ = [
     "is_number",
     "lost_parameters",
     "matrix_of_symbols",
-    "nesting",
+    "nesting_of",
     "never_negative",
     "normalised",
     "outer_space",

@@ -8,7 +8,7 @@ import sympy
 
 from .conditions import Condition
 from .means import Means
-from .nesting import Nesting, Verdict, nesting
+from .nesting import Nesting, Verdict, nesting_of
 from .sizes import Size, summed
 from .spaces.space import Family, Space
 from .term import Rows, Term
@@ -50,7 +50,7 @@ class Hypothesis:
         of_layout = self.layout_nesting_in(other)
         if of_layout.verdict is Verdict.REFUTED:
             return of_layout
-        of_space = nesting(other.space, self.space)
+        of_space = nesting_of(other.space, self.space)
         conditions = of_layout.conditions + of_space.conditions
         if any(condition.relation is sympy.false for condition in conditions):
             return Nesting(Verdict.REFUTED)
@@ -74,4 +74,4 @@ class Hypothesis:
         if not isinstance(other, Hypothesis) or self._outline != other._outline:
             return False
         # With the same components, a space that lies in another is all of it.
-        return nesting(other.space, self.space).is_certain
+        return nesting_of(other.space, self.space).is_certain

@@ -1,29 +1,70 @@
-"""The outcome of a test."""
+"""The outcome of a test. Only w is known at first; each other figure is computed when it is asked for."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
 from ..data import Data, Samples
 from ..derivation import Derivation, Step, path_of
 from ..display import Printed
-from ..distributions import Box, Factors, FixedLaw, Law
+from ..distributions import Box, Factors, Law, exact_law, possible_sf
 from ..errors import HypalgebraError
 from ..hypotheses import Design
 from ..language import FIELDS
 from .fit import Fit, statistic
+from .sphericity import greenhouse_geisser, huynh_feldt, is_mauchlys_test
+from .tiny_probabilities import probability_text
 
-RESULT_FORMAT = 1
+RESULT_FORMAT = 1  # of `Result.to_dict`
+ALL_CONTRASTS = "contrasts"  # the `effect` of a test on all contrasts of the columns
+
+_PLAIN_ATTRIBUTES = (
+    "hypothesis",
+    "effect",
+    "columns",
+    "groups",
+    "sizes",
+    "dropped",
+    "means_removed",
+    "notices",
+    "w",
+    "chi2",
+    "df",
+    "pvalue",
+    "log10_pvalue",
+    "pvalue_near_exact",
+    "pvalue_box",
+    "pvalue_asymptotic",
+    "mauchly_w",
+    "epsilon_greenhouse_geisser",
+    "epsilon_huynh_feldt",
+)
 
 
 @dataclass(frozen=True)
 class StepResult:
     """One step of the path on the data, with its own exact p-value.
 
+    Under the null hypothesis the steps are independent, so their p-values show which part of it fails.
+
+    Attributes
+    ----------
+    name, hypothesis : str
+        The catalog's name for the step, and what it assumes in words.
+    w : float
+        Its part of the whole test's w.
+    df : int
+        The number of parameters that it removes.
+    pvalue, log10_pvalue : float
+        P(W ≥ w) under the step's own law, and the logarithm of that, which does not underflow.
+    basis_dependent : bool
+        Whether its w depends on a choice of basis. `Result.combined` adds up all such steps.
+
+    Examples
+    --------
     >>> import hypalgebra as ha
     >>> r = ha.lr_test("docs/examples/frets.csv", "block_spherical(2, 2)")
     >>> [(step.name, step.df) for step in r.steps]
@@ -39,21 +80,44 @@ class StepResult:
     basis_dependent: bool
 
 
-@lru_cache(maxsize=32)
-def _exact_law(derivation: Derivation, design: Design) -> FixedLaw:
-    return _law_of(path_of(derivation).factors(design))
-
-
-@lru_cache(maxsize=32)
-def _law_of(factors: Factors) -> FixedLaw:
-    return FixedLaw("exact", factors, None, None)
-
-
 class Result(Printed):
-    """What `lr_test` found. `w` is −log Λ and `pvalue` is exact. `print` lays it out.
+    """What `lr_test` found. `print` lays it out.
 
-    An approximate p-value is None where the approximation leaves [0, 1] or does not exist.
+    Attributes
+    ----------
+    w, chi2 : float
+        The statistic −log Λ, and twice that.
+    df : int
+        The number of parameters that the null hypothesis removes.
+    pvalue, log10_pvalue : float
+        The exact p-value, from `law`.
+    pvalue_near_exact, pvalue_box : float or None
+        Approximations to it. One is None where it leaves [0, 1] or does not exist.
+    pvalue_asymptotic : float
+        From chi-square.
+    steps : list of StepResult
+        The test in independent parts. `combined` adds up those that depend on a choice of basis.
+    covariance, fitted : ndarray
+        The sample covariance matrix, and the estimate under the null hypothesis.
+    derivation : Derivation
+        The test, with its formulas. `hypothesis` is its null in words.
+    effect : str or None
+        The within-subject effect, or "contrasts". It is None if the columns themselves were tested.
+    mauchly_w, epsilon_greenhouse_geisser, epsilon_huynh_feldt : float or None
+        The usual figures for contrasts of repeated measures.
+    columns, groups : list of str
+        The names of the variables and of the samples. One sample has no name.
+    sizes : list of int
+        The number of rows that were used in each sample.
+    dropped : int
+        The number of rows that were left out for missing values.
+    means_removed : str
+        What was fitted before the covariances were compared.
+    notices : list of str
+        What was assumed in reading the data, and what casts doubt on the result.
 
+    Examples
+    --------
     >>> import hypalgebra as ha
     >>> r = ha.lr_test("docs/examples/frets.csv", "block_compound(2, 2)")
     >>> round(r.chi2, 4), r.df, r.sizes, round(r.pvalue_asymptotic, 4)
@@ -69,13 +133,19 @@ class Result(Printed):
         w: float,
         effect: str | None,
     ) -> None:
-        self._design, self._data, self._samples = design, data, samples
-        self.derivation = derivation
         self._path = path_of(derivation)
-        self.w, self.chi2, self.df = w, 2 * w, int(derivation.df)
+        self._design = design
+        self._data = data
+        self._samples = samples  # those of the data, or their contrasts
+        self.derivation = derivation
+        self.w = w
+        self.chi2 = 2 * w
+        self.df = int(derivation.df)
         self.sizes = list(design.sizes)
-        self.columns, self.groups = list(data.columns), list(data.groups)
-        self.dropped, self.notices = data.dropped, list(data.notices)
+        self.columns = list(data.columns)
+        self.groups = list(data.groups)
+        self.dropped = data.dropped
+        self.notices = list(data.notices)
         self.effect = effect
 
     def __repr__(self) -> str:
@@ -84,14 +154,16 @@ class Result(Printed):
             f"p = {probability_text(self.log10_pvalue)}>"
         )
 
+    # What was tested.
+
     @property
     def hypothesis(self) -> str:
         """The null hypothesis in words."""
         words = self.derivation.null.description
         if self.effect is None:
             return words
-        which = "the columns" if self.effect == "contrasts" else f"the effect {self.effect}"
-        return f"{words}; the variables are orthonormal contrasts of {which}"
+        subject = "the columns" if self.effect == ALL_CONTRASTS else f"the effect {self.effect}"
+        return f"{words}; the variables are orthonormal contrasts of {subject}"
 
     @property
     def means_removed(self) -> str:
@@ -99,14 +171,22 @@ class Result(Printed):
         means = self._path.problem.alternative.means
         if means.zero:
             return "none: the mean is taken to be zero"
-        fitted = "a constant mean" if means.constant else "the mean of each column"
-        fitted = " and ".join(self._data.removed) if self._data.removed else fitted
-        return fitted + (", within each group" if self.groups and not means.shared else "")
+        if self._data.removed:
+            words = " and ".join(self._data.removed)
+        elif means.constant:
+            words = "a constant mean"
+        else:
+            words = "the mean of each column"
+        if self.groups and not means.shared:
+            words += ", within each group"
+        return words
+
+    # The p-values.
 
     @property
     def law(self) -> Law:
         """The exact law of W under the null hypothesis."""
-        return _exact_law(self.derivation, self._design)
+        return _law_of_test(self.derivation, self._design)
 
     @cached_property
     def _log_pvalue(self) -> float:
@@ -119,164 +199,187 @@ class Result(Printed):
 
     @property
     def log10_pvalue(self) -> float:
-        """Right also where the p-value underflows."""
+        """The logarithm of the p-value to base 10. It is right also where the p-value underflows."""
         return self._log_pvalue / math.log(10)
 
     @cached_property
     def pvalue_near_exact(self) -> float | None:
         """From the default near-exact law. Its error is absolute, so it says little far in the tail."""
-        return self._approximate(lambda: self._path.near_exact(self._design))
+        return self._approximate_pvalue(lambda: self._path.near_exact(self._design))
 
     @cached_property
     def pvalue_box(self) -> float | None:
         """From Box's expansion."""
-        return self._approximate(lambda: Box(self._path.factors(self._design), None))
+        return self._approximate_pvalue(lambda: Box(self._path.factors(self._design), None))
 
     @cached_property
     def pvalue_asymptotic(self) -> float:
         """From taking 2W as chi-square."""
         return float(self.derivation.asymptotic().sf(self.w))
 
-    def _approximate(self, build: Callable[[], Law]) -> float | None:
+    def _approximate_pvalue(self, make_law: Callable[[], Law]) -> float | None:
+        """None if the law does not exist at these sizes, or its tail at w is not a probability."""
         try:
-            value, possible = build()._checked_sf(self.w)
+            return possible_sf(make_law(), self.w)
         except HypalgebraError:
             return None
-        return value if possible else None
+
+    # The steps.
 
     @cached_property
     def steps(self) -> list[StepResult]:
         """Which part of the hypothesis fails. The steps' w add up to `w`."""
-        steps = self.derivation.steps
-        return [self._step(step, step.name, step.hypothesis, step.basis_dependent) for step in steps]
+        return [
+            self._step_result(step, step.name, step.hypothesis, step.basis_dependent)
+            for step in self.derivation.steps
+        ]
 
     @cached_property
     def combined(self) -> StepResult | None:
         """The steps that depend on a choice of basis, taken together; their sum does not depend on it."""
-        edge = self._path.combined
+        step = self._path.combined
+        if step is None:
+            return None
         words = "the steps that depend on the basis, together"
-        return self._step(edge, "combined", words, False) if edge else None
+        return self._step_result(step, "combined", words, basis_dependent=False)
 
-    def _step(self, edge: Step, name: str, hypothesis: str, basis_dependent: bool) -> StepResult:
-        if len(self._path.steps) == 1:
-            w, log_pvalue = self.w, self._log_pvalue
+    def _step_result(self, step: Step, name: str, hypothesis: str, basis_dependent: bool) -> StepResult:
+        if len(self._path.steps) == 1:  # The only step is the whole test.
+            w = self.w
+            log_pvalue = self._log_pvalue
         else:
-            modified = self._design.modified
-            wide = Fit(edge.wide, self._samples, modified, edge.wide_terms)
-            narrow = Fit(edge.narrow, self._samples, modified, edge.narrow_terms)
+            wide = Fit(step.wide, self._samples, self._design.modified, step.wide_terms)
+            narrow = Fit(step.narrow, self._samples, self._design.modified, step.narrow_terms)
             w = float(statistic(wide, narrow))
-            log_pvalue = float(_law_of(edge.factors(self._design)).logsf(w))
+            log_pvalue = float(_law_of_moment(step.factors(self._design)).logsf(w))
         return StepResult(
-            name,
-            hypothesis,
-            w,
-            int(edge.df),
-            math.exp(log_pvalue),
-            log_pvalue / math.log(10),
-            basis_dependent,
+            name=name,
+            hypothesis=hypothesis,
+            w=w,
+            df=int(step.df),
+            pvalue=math.exp(log_pvalue),
+            log10_pvalue=log_pvalue / math.log(10),
+            basis_dependent=basis_dependent,
         )
+
+    # The matrices.
 
     @cached_property
     def covariance(self) -> np.ndarray:
         """The sample covariance matrix, with the same divisor as `fitted`; with groups, one for each."""
-        return self._in_units(self._scaled_covariance)
+        return self._in_units_of_the_data(scaled_covariance(self))
 
     @cached_property
     def fitted(self) -> np.ndarray:
         """The maximum likelihood estimate of Σ under the null; one for each group if they are separate."""
-        return self._in_units(self._scaled_fitted)
+        return self._in_units_of_the_data(scaled_fitted(self))
 
-    @property
-    def _scaled_covariance(self) -> np.ndarray:
-        samples = self._samples
-        divisors = np.maximum(np.subtract(samples.sizes, samples.ranks if self._design.modified else 0), 1)
-        return self._as_given(samples.roots.swapaxes(1, 2) @ samples.roots / divisors[:, None, None])
-
-    @property
-    def _scaled_fitted(self) -> np.ndarray:
-        return self._as_given(Fit(self._path.problem.null, self._samples, self._design.modified).estimate())
-
-    def _in_units(self, matrices: np.ndarray) -> np.ndarray:
+    def _in_units_of_the_data(self, matrices: np.ndarray) -> np.ndarray:
+        """A single matrix loses the axis of the samples. The squares of huge data overflow to infinity."""
+        if len(matrices) == 1:
+            matrices = matrices[0]
         with np.errstate(over="ignore", invalid="ignore"):
-            return (matrices[0] if len(matrices) == 1 else matrices) * self._samples.unit * self._samples.unit
+            return matrices * self._samples.unit * self._samples.unit
 
-    def _as_given(self, matrices: np.ndarray) -> np.ndarray:
-        if self._data.is_complex:
-            (real, upper), (lower, imaginary) = (
-                np.split(half, 2, axis=2) for half in np.split(matrices, 2, axis=1)
-            )
-            matrices = real + imaginary + 1j * (lower - upper)
-        return matrices
+    # Repeated measures.
 
     @property
     def mauchly_w(self) -> float | None:
         """Mauchly's W = Λ^(2/N), where this is the test of sphericity on contrasts."""
-        if self.effect is None or not self._is_sphericity:
+        problem = self._path.problem
+        if self.effect is None or not is_mauchlys_test(problem.alternative, problem.null):
             return None
-        return math.exp(self._log_mauchly_w)
-
-    @property
-    def _log_mauchly_w(self) -> float:
-        return float(-2 * self.w / self._path.problem.alternative.terms[0].weight(self._design.sampling()))
-
-    @property
-    def _is_sphericity(self) -> bool:
-        path = self._path.problem
-        order = path.null.space.dimension
-        shapes = [[(f.rank, f.multiplicity) for f in x.space.families] for x in (path.alternative, path.null)]
-        plain = (
-            path.alternative.common
-            and path.alternative.means == path.null.means
-            and path.null.space.orthogonal
-        )
-        return plain and shapes == [[(order, 1)], [(1, order)]]
+        return math.exp(log_mauchly_w(self))
 
     @cached_property
     def epsilon_greenhouse_geisser(self) -> float | None:
-        """tr(S)² / (k·tr(S²)), for the pooled covariance S of k contrasts."""
+        """tr(S)² / (k·tr(S²)), for the pooled covariance S of k real contrasts."""
         if self.effect is None or FIELDS[self.derivation.field] > 1:
             return None
-        rows = self._samples.roots.reshape(-1, self._samples.roots.shape[-1])
-        squares = rows.T @ rows
-        return float(np.trace(squares) ** 2 / (len(squares) * (squares * squares).sum()))
+        return greenhouse_geisser(self._samples.roots)
 
     @property
     def epsilon_huynh_feldt(self) -> float | None:
         """((n + 1)·k·ε − 2) / (k·(n − k·ε)), at most 1, with n residual degrees of freedom."""
-        if (epsilon := self.epsilon_greenhouse_geisser) is None:
+        epsilon = self.epsilon_greenhouse_geisser
+        if epsilon is None:
             return None
-        order, size, rank = self._samples.roots.shape[-1], self._design.total_size, self._design.total_rank
-        room = order * (size - rank - order * epsilon)
-        return min(1.0, ((size - rank + 1) * order * epsilon - 2) / room) if room > 1e-9 else 1.0
+        return huynh_feldt(epsilon, self._samples.roots.shape[-1], self._design)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Plain values under the names of the attributes, as `hypalgebra test --json` prints them."""
-        derivation = self.derivation
-        plain = {
+    def to_dict(self) -> dict[str, object]:
+        """The result in plain values, as the command line prints it in JSON.
+
+        Returns
+        -------
+        dict
+            The attributes under their own names, with a dict for each step. It also has `format`, `null`,
+            `alternative` and `modified`. `fitted` is a list of rows, or None if it is complex or overflows.
+
+        Examples
+        --------
+        >>> import hypalgebra as ha
+        >>> plain = ha.lr_test("docs/examples/frets.csv", "compound").to_dict()
+        >>> plain["null"], plain["df"], plain["sizes"]
+        ('compound(4)', 8, [25])
+        """
+        plain: dict[str, object] = {
             "format": RESULT_FORMAT,
-            "null": str(derivation.null),
-            "alternative": str(derivation.alternative),
+            "null": str(self.derivation.null),
+            "alternative": str(self.derivation.alternative),
         }
-        plain |= {name: getattr(self, name) for name in _PLAIN_ATTRIBUTES}
-        plain |= {"modified": derivation.modified, "steps": [vars(step).copy() for step in self.steps]}
-        plain["combined"] = self.combined and vars(self.combined).copy()
-        writable = np.isfinite(self.fitted).all() and not np.iscomplexobj(self.fitted)
-        return plain | {"fitted": self.fitted.tolist() if writable else None}
+        for name in _PLAIN_ATTRIBUTES:
+            plain[name] = getattr(self, name)
+        plain["modified"] = self.derivation.modified
+        plain["steps"] = [asdict(step) for step in self.steps]
+        plain["combined"] = None if self.combined is None else asdict(self.combined)
+        fits_json = np.isfinite(self.fitted).all() and not np.iscomplexobj(self.fitted)
+        plain["fitted"] = self.fitted.tolist() if fits_json else None
+        return plain
 
 
-_PLAIN_ATTRIBUTES = (
-    *("hypothesis", "effect", "columns", "groups", "sizes", "dropped", "means_removed", "notices"),
-    *("w", "chi2", "df", "pvalue", "log10_pvalue", "pvalue_near_exact", "pvalue_box", "pvalue_asymptotic"),
-    *("mauchly_w", "epsilon_greenhouse_geisser", "epsilon_huynh_feldt"),
-)
+# For reports and pictures: forms of a result's figures that neither overflow nor underflow.
 
 
-def probability_text(log10: float, digits: int = 8) -> str:
-    """A probability from its logarithm, so that a tiny one is never shown as 0."""
-    if log10 > -300:
-        return f"{10**log10:.{digits}g}"
-    if log10 < -1e10:
-        return f"10^{log10:.{digits}g}"
-    exponent = math.floor(log10)
-    mantissa = f"{10 ** (log10 - exponent):.{max(1, min(digits, 11 - len(str(-exponent))))}g}"
-    return f"1e{exponent + 1}" if float(mantissa) == 10 else f"{mantissa}e{exponent}"
+def log_mauchly_w(result: Result) -> float:
+    """The natural logarithm of Mauchly's W: −2w/N, with degrees of freedom for N if the test is modified."""
+    unstructured = result._path.problem.alternative.terms[0]
+    return float(-2 * result.w / unstructured.weight(result._design.sampling()))
+
+
+def scaled_covariance(result: Result) -> np.ndarray:
+    """`covariance` in the unit of the samples: samples × variables × variables."""
+    samples = result._samples
+    divisors = np.array(samples.sizes)
+    if result._design.modified:
+        divisors = np.maximum(divisors - samples.ranks, 1)  # A sample of one row has no squares to divide.
+    squares = samples.roots.swapaxes(1, 2) @ samples.roots
+    return _in_field_of(result._data, squares / divisors[:, None, None])
+
+
+def scaled_fitted(result: Result) -> np.ndarray:
+    """`fitted` in the unit of the samples: samples × variables × variables, with one sample if common."""
+    fit = Fit(result._path.problem.null, result._samples, result._design.modified)
+    return _in_field_of(result._data, fit.estimate())
+
+
+def _in_field_of(data: Data, matrices: np.ndarray) -> np.ndarray:
+    """For complex data z = x + iy, from the covariances of (x, y) to E[z·z*] = xx + yy + i·(yx − xy)."""
+    if not data.is_complex:
+        return matrices
+    of_x, of_y = np.split(matrices, 2, axis=1)
+    xx, xy = np.split(of_x, 2, axis=2)
+    yx, yy = np.split(of_y, 2, axis=2)
+    return xx + yy + 1j * (yx - xy)
+
+
+# A law keeps what it has worked out, so it is shared by all results with the same test and sizes.
+
+
+@lru_cache(maxsize=32)
+def _law_of_test(derivation: Derivation, design: Design) -> Law:
+    return _law_of_moment(path_of(derivation).factors(design))
+
+
+@lru_cache(maxsize=32)
+def _law_of_moment(factors: Factors) -> Law:
+    return exact_law(factors)

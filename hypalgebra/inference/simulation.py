@@ -1,101 +1,125 @@
-"""Draw the statistic under given covariance matrices and means."""
+"""Draw stacks of samples from given covariance matrices and means.
 
+W depends on the data only through the means and the sums of squares, so `draw_wishart` draws just those, at
+a cost that does not grow with N. `draw_rows` draws the data themselves, and so relies on no theory.
+
+One seed must always give one result, so the order in which random numbers are drawn matters.
+"""
+
+import secrets
 from dataclasses import dataclass
 
 import numpy as np
 
+from .. import limits
 from ..data import Samples, triangle
-from ..hypotheses import Design, Hypothesis
-from .fit import Fit, statistic
+from ..hypotheses import Design
 
-_BATCH_ENTRIES = 1 << 17  # Small enough for the processor's cache.
+_BATCH_ENTRIES = 1 << 17  # small enough for the processor's cache
+_BITS_OF_A_FRESH_SEED = 32  # few enough to be copied from a report
+_LARGEST_SEED = 2**64
+_STUDENT_FREEDOM = 3  # of elliptical data: the heaviest tails that still have a variance
 
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """For each sample, a square root R of Σ = RᵀR, and the mean."""
+    """The true covariance matrix and mean of each sample."""
 
-    roots: np.ndarray
-    means: np.ndarray
+    roots: np.ndarray  # samples × variables × variables: R with Σ = RᵀR
+    means: np.ndarray  # samples × variables
+
+    @property
+    def variables(self) -> int:
+        """The number of real variables."""
+        return int(self.means.shape[1])
 
 
-def batch_sizes(replications: int, entries: int) -> list[int]:
-    """Batches of bounded memory, for replications of this many numbers each."""
-    size = max(1, _BATCH_ENTRIES // entries)
+def checked_seed(seed: int | None) -> int:
+    """The user's seed, or a fresh one. It is reported, so that any run can be repeated."""
+    if seed is None:
+        return secrets.randbits(_BITS_OF_A_FRESH_SEED)
+    return limits.whole("the seed", seed, 0, _LARGEST_SEED)
+
+
+def batch_sizes(replications: int, entries: int, most_entries: int = _BATCH_ENTRIES) -> list[int]:
+    """Divide replications of `entries` numbers each into batches of at most `most_entries` numbers.
+
+    >>> batch_sizes(10, entries=25, most_entries=100)
+    [4, 4, 2]
+    """
+    size = max(1, most_entries // entries)
     return [min(size, replications - start) for start in range(0, replications, size)]
 
 
 def wishart_entries(design: Design, variables: int) -> int:
+    """At most so many numbers are in the roots of one replication of `draw_wishart`."""
     return len(design.sizes) * variables * min(variables, max(design.sizes))
 
 
 def draw_wishart(population: Population, design: Design, count: int, random: np.random.Generator) -> Samples:
-    """Bartlett's triangle in place of the rows: χ on the diagonal, and normal variables above it."""
+    """A stack of `count` replications of normal samples, drawn without their rows.
+
+    If T is Bartlett's triangle and Σ = RᵀR, then TR is a root of a Wishart matrix with covariance Σ. The
+    sample mean is independent of it, and normal with covariance Σ/N.
+    """
     samples, variables = population.means.shape
-    freedom = np.subtract(design.sizes, design.ranks)[:, None]
-    height = max(1, min(variables, int(freedom.max())))
-    rows, columns = np.triu_indices(height, 1, variables)
-    steps = np.arange(height)
-    triangles = np.zeros((samples, count, height * variables))
-    triangles[..., rows * variables + columns] = random.standard_normal((samples, count, len(rows)))
-    shapes = np.maximum(freedom - steps, 1)[:, None] / 2
-    triangles[..., steps * (variables + 1)] = np.sqrt(
-        2 * random.standard_gamma(shapes, (samples, count, height))
-    )
-    roots = (triangles.reshape(samples, -1, variables) @ population.roots).reshape(
-        samples, count, height, variables
-    )
-    if freedom.min() < height:
-        roots *= (steps < freedom)[:, None, :, None]
+    freedom = np.subtract(design.sizes, design.ranks)
+    triangles = _bartlett_triangles(freedom, variables, count, random)
+    # One product for all replications of a sample is much quicker than one for each.
+    roots = (triangles.reshape(samples, -1, variables) @ population.roots).reshape(triangles.shape)
     errors = random.standard_normal((samples, count, variables)) @ population.roots
     means = population.means[:, None] + errors / np.sqrt(design.sizes)[:, None, None]
     return Samples(design.sizes, design.ranks, roots.swapaxes(0, 1), means.swapaxes(0, 1))
 
 
+def _bartlett_triangles(
+    freedom: np.ndarray, variables: int, count: int, random: np.random.Generator
+) -> np.ndarray:
+    """Roots of standard Wishart matrices: samples × count × rows × variables.
+
+    With n degrees of freedom, row i = 0, 1, … has χ with n − i degrees of freedom on the diagonal, and
+    standard normal variables to the right of it. The rows from n on are 0.
+    """
+    samples = len(freedom)
+    height = max(1, min(variables, int(freedom.max())))
+    row_numbers = np.arange(height)
+    # Each triangle is laid out flat, since one index array is quicker than two.
+    flat = np.zeros((samples, count, height * variables))
+
+    rows, columns = np.triu_indices(height, 1, variables)
+    flat[..., rows * variables + columns] = random.standard_normal((samples, count, len(rows)))
+
+    freedom_of_rows = freedom[:, None] - row_numbers
+    shapes = np.maximum(freedom_of_rows, 1)[:, None] / 2
+    chi_squares = 2 * random.standard_gamma(shapes, (samples, count, height))
+    flat[..., row_numbers * (variables + 1)] = np.sqrt(chi_squares)
+
+    triangles = flat.reshape(samples, count, height, variables)
+    if freedom.min() < height:
+        triangles *= (freedom_of_rows > 0)[:, None, :, None]
+    return triangles
+
+
 def draw_rows(
     population: Population, design: Design, count: int, random: np.random.Generator, elliptical: bool
 ) -> Samples:
-    """Whole data matrices. Jointly elliptical ones have one Student radius for all rows and samples."""
+    """A stack of `count` replications, each summarised from whole data matrices.
+
+    Jointly elliptical data are normal errors times one Student radius for all rows and samples.
+    """
     samples, variables = population.means.shape
-    radius = np.sqrt(3 / random.chisquare(3, (count, 1, 1))) if elliptical else 1
-    roots = np.zeros((count, samples, min(variables, max(design.sizes)), variables))
+    radius = np.ones((count, 1, 1))
+    if elliptical:
+        radius = np.sqrt(_STUDENT_FREEDOM / random.chisquare(_STUDENT_FREEDOM, radius.shape))
+    height = min(variables, max(design.sizes))
+    roots = np.zeros((count, samples, height, variables))
     means = np.empty((count, samples, variables))
     for sample, (size, rank) in enumerate(zip(design.sizes, design.ranks, strict=True)):
         errors = random.standard_normal((count, size, variables)) @ population.roots[sample]
         rows = population.means[sample] + radius * errors
         means[:, sample] = rows.mean(axis=1)
-        # The design fits a mean to all but the first rank − 1 rows, and each of those exactly.
+        # The design fits each of the first rank − 1 rows exactly, and a mean to the rest.
         rest = rows[:, rank - 1 :]
         root = triangle(rest - rest.mean(axis=1, keepdims=True))
         roots[:, sample, : root.shape[1]] = root
     return Samples(design.sizes, design.ranks, roots, means)
-
-
-@dataclass(frozen=True, eq=False)
-class Job:
-    """Some replications of one test.
-
-    Its random numbers depend on the seed and its number, and on nothing else.
-    """
-
-    alternative: Hypothesis
-    null: Hypothesis
-    design: Design
-    population: Population
-    critical: np.ndarray
-    seed: int
-    number: int
-    replications: int
-
-
-def rejections(job: Job) -> np.ndarray:
-    """How often w exceeds each critical value."""
-    random = np.random.default_rng([job.seed, job.number])
-    counts = np.zeros(len(job.critical), int)
-    for size in batch_sizes(job.replications, wishart_entries(job.design, job.population.means.shape[1])):
-        samples = draw_wishart(job.population, job.design, size, random)
-        alternative = Fit(job.alternative, samples, job.design.modified, quick=True)
-        null = Fit(job.null, samples, job.design.modified, quick=True)
-        w = statistic(alternative, null)
-        counts += (w[:, None] > job.critical).sum(axis=0)
-    return counts

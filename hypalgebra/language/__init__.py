@@ -42,7 +42,7 @@ from .spelling import Spelling, checked_values, in_own_symbols, own_symbols_in
 from .structure import SizeLike, SizesLike, Structure, StructureLike, richest_catalog, spelling_of
 from .text.syntax import Source
 from .text.toml import blaming, read_toml
-from .words import runs, shortened, size_text
+from .words import describe, fill, runs, shortened, size_text
 
 __all__ = [
     "BRIDGE",
@@ -73,12 +73,14 @@ __all__ = [
     "common",
     "compound",
     "constant_mean",
+    "describe",
     "diagonal",
     "double_complete",
     "doubly_exchangeable",
     "edge_to",
     "edges_for",
     "equal_means",
+    "fill",
     "grammar_of",
     "graphical",
     "hermitian",

@@ -1,159 +1,214 @@
-"""`report` and `plot`, and how objects show themselves."""
+"""`report` and `plot`, and how objects show themselves: from a subject to the format that is asked for."""
 
-import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Literal, TypeAlias, overload
 
 import networkx as nx
 
 from .. import files
-from ..derivation import Derivation
-from ..distributions import Distribution
+from ..derivation import Derivation, SampleSizes
 from ..errors import HypalgebraError, choice, excerpt, listing
-from ..inference.power_study import PowerTable
-from ..inference.result import Result
-from ..inference.verification import Verification
-from ..language import Structure, spelling_of
-from .content import results as of_results
-from .document import Chain, Heading, Node, Picture, printable
+from ..inference import PowerTable, Result
+from .content.results import result_curves
+from .content.subjects import Subject, nodes_of
+from .document import Chain, Heading, Node
+from .export import as_graphml
+from .formats.html import as_html, as_page
+from .formats.latex import as_latex
+from .formats.markdown import as_markdown
+from .formats.pdf import as_pdf
 from .formats.text import as_text
 
-REPORT_FORMATS = ("html", "tex", "md", "pdf", "txt")
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+TextFormat: TypeAlias = Literal["html", "tex", "md", "txt"]
+
+_WRITERS: dict[str, Callable[[Sequence[Node]], str | bytes]] = {
+    "html": as_page,
+    "tex": as_latex,
+    "md": as_markdown,
+    "pdf": as_pdf,
+    "txt": lambda nodes: as_text(nodes) + "\n",
+}
+REPORT_FORMATS = tuple(_WRITERS)
 PICTURE_FORMATS = ("svg", "png", "pdf")
+_OTHER_ENDINGS = {"htm": "html", "markdown": "md"}
+
+# In a notebook, the headings of a cell's output stand below the notebook's own.
+_HEADINGS_LOWERED_BY = 2
+_LOWEST_HEADING = 5
+
+
+@overload
+def report(
+    subject: Subject, path: None = None, *, sizes: SampleSizes | None = None, to: TextFormat | None = None
+) -> str: ...
+@overload
+def report(
+    subject: Subject, path: None = None, *, sizes: SampleSizes | None = None, to: Literal["pdf"]
+) -> bytes: ...
+@overload
+def report(
+    subject: Subject, path: None = None, *, sizes: SampleSizes | None = None, to: str
+) -> str | bytes: ...
+@overload
+def report(
+    subject: Subject, path: files.PathLike, *, sizes: SampleSizes | None = None, to: str | None = None
+) -> None: ...
+def report(
+    subject: Subject,
+    path: files.PathLike | None = None,
+    *,
+    sizes: SampleSizes | None = None,
+    to: str | None = None,
+) -> str | bytes | None:
+    r"""Write up a derivation or a result as HTML, LaTeX, Markdown, PDF or plain text.
+
+    The report of a derivation has the hypothesis, the path, Λ, its moment, the characteristic function,
+    the near-exact law and the sources. That of a single result ends with the report of its derivation.
+    Plain text has only what `print` shows.
+
+    Parameters
+    ----------
+    subject : Derivation, Structure, Law, Result, list of Result, PowerTable or Verification
+    path : str or path, optional
+        The file to write.
+    sizes : int or list of int, optional
+        For a derivation: the sample size, or one for each sample. It adds the parameters of the
+        near-exact law, Δ, critical values and a plot.
+    to : {"html", "tex", "md", "pdf", "txt"}, optional
+        The format. By default it is the end of `path`, or Markdown if there is no path.
+
+    Returns
+    -------
+    str, bytes or None
+        The report, if there is no `path`. A PDF comes as bytes.
+
+    Raises
+    ------
+    HypalgebraError
+        If the subject or the format is none of those, the test has no law at these `sizes`, a PDF is
+        asked for without the extra `[pdf]`, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import hypalgebra as ha
+    >>> r"\Gamma _{p}" in report(ha.derive("spherical(p)"), to="tex")
+    True
+    >>> "## At N = 12" in report(ha.derive("compound(3)"), sizes=12)
+    True
+    """
+    kind = _report_format(path, to)
+    nodes = nodes_of(subject, sizes, brief=kind == "txt")
+    content = _WRITERS[kind](nodes)
+    if path is None:
+        return content
+    files.write(path, content)
+    return None
+
+
+def _report_format(path: files.PathLike | None, to: str | None) -> str:
+    if to:
+        return choice("to", to, REPORT_FORMATS)
+    if path is None:
+        return "md"
+    return format_of(path, REPORT_FORMATS)
 
 
 def format_of(path: files.PathLike, known: Sequence[str]) -> str:
     """From the end of the file's name. It also checks, before any work, that the file can be written."""
-    suffix = Path(path).suffix.lower().removeprefix(".")
-    suffix = {"htm": "html", "markdown": "md"}.get(suffix, suffix)
-    if suffix not in known:
-        raise HypalgebraError(
-            f"the name {excerpt(str(path))} must end in one of {listing(f'.{end}' for end in known)}"
-        )
+    ending = Path(path).suffix.lower().removeprefix(".")
+    ending = _OTHER_ENDINGS.get(ending, ending)
+    if ending not in known:
+        endings = listing(f".{each}" for each in known)
+        raise HypalgebraError(f"the name {excerpt(str(path))} must end in one of {endings}")
     files.writable(path)
-    return suffix
+    return ending
 
 
-def nodes_of(subject: Any, sizes: Any = None, brief: bool = True) -> list[Node]:
-    if isinstance(subject, list) and subject and all(isinstance(part, Result) for part in subject):
-        tests = [
-            node
-            for part in subject
-            for node in (*of_results.result_nodes(part), *([] if brief else of_results.result_pictures(part)))
-        ]
-        return tests if brief or len(subject) > 1 else tests + nodes_of(subject[0].derivation, None, False)
-    if isinstance(subject, Result):
-        return nodes_of([subject], sizes, brief)
-    if isinstance(subject, PowerTable):
-        drawn = [] if brief else [Picture(lambda: plot(subject), "The power")]
-        return [*of_results.power_nodes(subject), *drawn]
-    if isinstance(subject, Verification):
-        return list(of_results.verification_nodes(subject))
-    from .content import derivation as of_derivation
-    from .content import law as of_law
-    from .content import structure as of_structure
+def plot(
+    subject: Result | PowerTable | Derivation | nx.DiGraph, path: files.PathLike | None = None
+) -> "Figure":
+    """Draw a result, a power table, the graph of a derivation, or a lattice.
 
-    if isinstance(subject, Derivation):
-        return of_derivation.derivation_nodes(subject, sizes, brief)
-    if isinstance(subject, Structure):
-        return [
-            Heading(repr(subject), 3),
-            *of_structure.structure_nodes(subject, spelling_of(subject).hypothesis().space),
-        ]
-    if isinstance(subject, Distribution):
-        return list(of_law.law_nodes(subject))
-    raise HypalgebraError(
-        f"a report is of a derivation, a structure, a law or a result, not of {excerpt(subject)}"
-    )
+    Parameters
+    ----------
+    subject : Result, PowerTable, Derivation or networkx.DiGraph
+        A result gives heat maps of the sample and fitted matrices, and the density of W under the null
+        hypothesis. A power table gives curves of the power. A graph must have no cycle.
+    path : str or path, optional
+        A file to save it in, whose name ends in .svg, .png or .pdf. A graph may go to .graphml too.
 
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Also if it was saved.
 
-def displayed(subject: Any, kind: str) -> str:
-    """For `print` and for Jupyter."""
-    nodes = nodes_of(subject)
-    if kind == "text":
-        return as_text(nodes)
-    from .formats.markup import as_html, as_markdown
+    Raises
+    ------
+    HypalgebraError
+        If the subject or the format is none of those, or the file cannot be written.
 
-    nodes = [
-        Heading(node.text, min(node.level + 2, 5)) if isinstance(node, Heading) else node for node in nodes
-    ]
-    return (
-        as_html(nodes)
-        if kind == "html"
-        else as_markdown(node for node in nodes if not isinstance(node, Chain))
-    )
-
-
-def report(
-    subject: Any, path: files.PathLike | None = None, *, sizes: Any = None, to: str | None = None
-) -> Any:
-    """Write up a derivation or a result as HTML, LaTeX, Markdown, PDF or plain text.
-
-    The format is `to` ("html", "tex", "md", "pdf" or "txt"), or else the end of `path`. Without a path
-    the report is returned. `sizes` adds the near-exact parameters, Δ, critical values and a plot.
-
-    >>> import hypalgebra as ha
-    >>> r"\\Gamma _{p}" in report(ha.derive("spherical(p)"), to="tex")
-    True
-    """
-    kind = choice("to", to or "md", REPORT_FORMATS) if to or path is None else format_of(path, REPORT_FORMATS)
-    nodes = nodes_of(subject, sizes, kind == "txt")
-    from .formats import latex as as_latex
-    from .formats import markup as as_markup
-    from .formats import pdf as as_pdf
-
-    writers: dict[str, Any] = {
-        "html": as_markup.as_page,
-        "md": as_markup.as_markdown,
-        "tex": as_latex.as_latex,
-        "pdf": as_pdf.as_pdf,
-    }
-    content = as_text(nodes) + "\n" if kind == "txt" else writers[kind](nodes)
-    return content if path is None else files.write(path, content)
-
-
-def plot(subject: Any, path: files.PathLike | None = None) -> Any:
-    """A matplotlib figure of a result, a power table, a derivation's graph or a lattice.
-
-    With a path it is also saved, as SVG, PNG or PDF; a graph may go to GraphML too.
-
+    Examples
+    --------
     >>> import hypalgebra as ha
     >>> type(plot(ha.lattice(4))).__name__
     'Figure'
     """
-    from .plots import graphs as graph_pictures
-    from .plots import pictures
-    from .plots import power as power_pictures
+    from .plots.pictures import rendered
 
-    subject = subject.graph if isinstance(subject, Derivation) else subject
-    is_graph = isinstance(subject, nx.DiGraph) and len(subject) > 0 and nx.is_directed_acyclic_graph(subject)
-    kind = None if path is None else format_of(path, (*PICTURE_FORMATS, *["graphml"] * is_graph))
-    if is_graph:
-        figure = graph_pictures.graph_figure(subject)
-    elif isinstance(subject, Result):
-        figure = pictures.result_figure(subject, of_results.result_curves(subject))
-    elif isinstance(subject, PowerTable):
-        figure = power_pictures.power_figure(subject)
+    if isinstance(subject, Derivation):
+        subject = subject.graph
+    if path is None:
+        return _figure(subject)
+    formats = list(PICTURE_FORMATS)
+    if _is_drawable_graph(subject):
+        formats.append("graphml")
+    kind = format_of(path, formats)
+    figure = _figure(subject)
+    if kind == "graphml":
+        files.write(path, as_graphml(subject))
     else:
-        raise HypalgebraError(
-            f"a plot is of a result, a power table, a derivation or a lattice, not of {excerpt(subject)}"
-        )
-    if path is not None and kind:
-        files.write(path, _graphml(subject) if kind == "graphml" else pictures.rendered(figure, kind))
+        files.write(path, rendered(figure, kind))
     return figure
 
 
-def _graphml(graph: nx.DiGraph) -> bytes:
-    """A size that is a formula anywhere is text everywhere, since GraphML gives each attribute one type."""
-    graph = nx.relabel_nodes(graph, lambda node: printable(str(node)))
-    for *_, facts in graph.edges(data=True):
-        facts.pop("step", None)  # GraphML holds only text and numbers.
-        facts.pop("cost", None)
-    tables = [facts for *_, facts in [*graph.nodes(data=True), *graph.edges(data=True)]]
-    for name in {name for facts in tables for name, value in facts.items() if isinstance(value, str)}:
-        for facts in tables:
-            facts.update({name: printable(str(facts[name]))} if name in facts else {})
-    buffer = io.BytesIO()
-    nx.write_graphml(graph, buffer)
-    return buffer.getvalue()
+def _is_drawable_graph(subject: object) -> bool:
+    """A graph is drawn in layers, from the widest hypothesis down."""
+    return isinstance(subject, nx.DiGraph) and len(subject) > 0 and nx.is_directed_acyclic_graph(subject)
+
+
+def _figure(subject: Result | PowerTable | nx.DiGraph) -> "Figure":
+    from .plots.covariances import result_figure
+    from .plots.graphs import graph_figure
+    from .plots.power import power_figure
+
+    if isinstance(subject, Result):
+        return result_figure(subject, result_curves(subject))
+    if isinstance(subject, PowerTable):
+        return power_figure(subject)
+    if _is_drawable_graph(subject):
+        return graph_figure(subject)
+    raise HypalgebraError(
+        f"a plot is of a result, a power table, a derivation or a lattice, not of {excerpt(subject)}"
+    )
+
+
+def displayed(subject: object, kind: str) -> str:
+    """The brief report of a subject: as "text" for `print`, and as "html" or "markdown" for Jupyter."""
+    nodes = nodes_of(subject)
+    if kind == "text":
+        return as_text(nodes)
+    nodes = [_lowered(node) for node in nodes]
+    if kind == "html":
+        return as_html(nodes)
+    # In Markdown a path is a Mermaid diagram, which not every notebook can draw.
+    return as_markdown(node for node in nodes if not isinstance(node, Chain))
+
+
+def _lowered(node: Node) -> Node:
+    if isinstance(node, Heading):
+        return Heading(node.text, min(node.level + _HEADINGS_LOWERED_BY, _LOWEST_HEADING))
+    return node

@@ -56,6 +56,35 @@ def test_power_with_matrices_from_files(command, tmp_path):
     )
 
 
+def test_paths_are_listed_with_the_default_first(command):
+    paths = [block.splitlines() for block in command("derive", "spherical(3)", "--paths").out.split("\n\n")]
+    assert [[line.strip() for line in path] for path in paths] == [
+        ["Path 1 (the default)", "unstructured(3)", "↓ sphericity, df = 5", "spherical(3)"],
+        [
+            "Path 2",
+            "unstructured(3)",
+            "↓ independence, df = 3",
+            "diagonal(3)",
+            "↓ equality, df = 2",
+            "spherical(3)",
+        ],
+        [
+            "Path 3",
+            "unstructured(3)",
+            "↓ compound symmetry, df = 4",
+            "compound(3)",
+            "↓ equality, df = 1",
+            "spherical(3)",
+        ],
+    ]
+
+
+def test_the_list_of_paths_says_if_it_was_cut_short(command):
+    short, whole = (command("derive", "spherical(3)", "--paths", "--most-paths", most).out for most in (2, 3))
+    assert "Path 2" in short and "Path 3" not in short and "there are more paths" in short
+    assert "Path 3" in whole and "more paths" not in whole
+
+
 def test_verify_gives_a_verdict(command):
     arguments = ["verify", "compound(4)", "-N", 7, "--seed", 1, "--replications", 2000]
     assert "Verdict: passed" in command(*arguments).out
@@ -84,6 +113,10 @@ def test_verify_gives_a_verdict(command):
         (["quantile", "compound(4)", "1.5", "-N", 9], "between 0 and 1"),
         (["table", "compound(p)", "-N", 9], "--set p="),
         (["power", "compound(4)", "-N", 9], "--sigma"),
+        (["derive", "compound(4)", "--paths", "-o", "report.html"], "-o has nothing to write"),
+        (["derive", "compound(4)", "--paths", "-N", 9], "no use for -N"),
+        (["derive", "compound(4)", "--most-paths", 3], "give --paths too"),
+        (["derive", "compound(4)", "--paths", "--most-paths", 0], "--most-paths must be"),
         (["catalog", "sphere"], "Did you mean"),
         (["lattice", "100000"], "from 1 to"),
     ],

@@ -43,7 +43,7 @@ def test_one_antedependence_lies_in_another_on_a_condition():
     assert general.subs(p=9, r=1).df == 7  # the pairs that lie two apart
     with pytest.raises(ha.HypalgebraError, match="need r ≤ 2"):
         general.subs(r=3)
-    assert "r ≤ 2" in str(general)
+    assert "r′ ≤ 2" in str(general)
     with pytest.raises(ha.HypalgebraError, match="swap them"):
         ha.derive("antedependent(p, 3)", "antedependent(p, 2)")
 
@@ -52,7 +52,7 @@ def test_one_antedependence_lies_in_another_on_a_condition():
 def test_no_small_sizes_are_needed(lags):
     general = ha.derive(f"antedependent(p, {lags})")
     assert sympy.expand(general.df - (p - lags) * (p - lags - 1) / 2) == 0
-    assert general.conditions == (p >= lags + 1, ha.N > p)
+    assert general.conditions == (p >= lags + 1, sympy.Gt(ha.N, p))
     assert general.moment.has(ha.h)
 
 
@@ -196,7 +196,7 @@ def check_against_numbers(null, against, field, seed):
         concrete = general.subs(**sizes)
     except ha.HypalgebraError as error:
         assert "coincide" in str(error) and substituted(general.df, sizes) == 0
-        return
+        return None
     assert substituted(general.df, sizes) == concrete.df
     size = concrete.null.dimension + 3
     law = concrete.exact(size, digits=25)

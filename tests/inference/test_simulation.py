@@ -11,8 +11,8 @@ from scipy import stats
 from support import EXAMPLES, close, reference, structures
 
 import hypalgebra as ha
+from hypalgebra.distributions import exact_law
 from hypalgebra.distributions.factors import Factors
-from hypalgebra.distributions.from_parameters import FixedLaw
 
 STUDY, SCENARIOS = "hyper_block([5, 2], [2, 3])", EXAMPLES / "hyper_block_power.toml"
 
@@ -53,8 +53,8 @@ def test_verify_fails_the_law_with_one_degree_of_freedom_too_many():
     half = Fraction(1, 2)
     gammas = [((11 - j) * half, Fraction(6), 2) for j in range(10)] + [(5 * 22 * half, Fraction(60), -2)]
     derivation = ha.derive("common(block_scalar([5, 5]), 2)")
-    assert FixedLaw("right", Factors.of(gammas), None, None).mean() == close(102.995, abs=1e-3)
-    wrong = FixedLaw("printed", Factors.of([*gammas[:-1], (5 * 23 * half, Fraction(60), -2)]), None, None)
+    assert exact_law(Factors.of(gammas)).mean() == close(102.995, abs=1e-3)
+    wrong = exact_law(Factors.of([*gammas[:-1], (5 * 23 * half, Fraction(60), -2)]))
     assert wrong.mean() != close(102.995, abs=1)
     found = ha.verify(derivation, [12, 12], 20_000, seed=1, law=wrong)
     assert not found.passed

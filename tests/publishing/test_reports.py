@@ -63,6 +63,17 @@ def test_a_large_structure_gives_a_short_report():
     assert max(map(len, str(ha.derive(LARGE)).splitlines())) <= 110
 
 
+def test_a_report_draws_the_lattice_where_it_fits_a_page():
+    def boxes(null):
+        diagram = re.search(r"```mermaid\n(.*?)```", ha.report(ha.derive(null)), re.DOTALL)[1]
+        unescaped = diagram.replace("#40;", "(").replace("#41;", ")")
+        return set(re.findall(r"[a-z_]+\([\d, ]+\)", unescaped))
+
+    assert boxes("compound(4)") >= {"unstructured(4)", "circular(4)", "compound(4)"}
+    assert boxes("spherical(60)") == {"unstructured(60)", "spherical(60)"}
+    assert "circular(4)" not in str(ha.derive("compound(4)"))
+
+
 def test_users_text_stays_text():
     page, markdown, latex, text = (written("data", kind) for kind in ("html", "md", "tex", "txt"))
     assert html.escape(HOSTILE[0]) in page and "<script>" not in page

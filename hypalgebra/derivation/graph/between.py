@@ -8,7 +8,7 @@ from itertools import product
 import networkx as nx
 
 from ...errors import HypalgebraError
-from ...hypotheses import Hypothesis, Space, is_number, nesting, quotient, same
+from ...hypotheses import Hypothesis, Space, is_number, nesting_of, quotient, same
 from ...language import FIELDS, Call, instances, list_instances, size_symbol
 from ..problem import Problem
 from ..request import Leg, Waypoint
@@ -44,7 +44,10 @@ def fitting(problem: Problem, leg: Leg, calls: Iterable[Call]) -> Iterator[Waypo
             built = request.built(spelling)
         except HypalgebraError:  # Not every structure exists at every size, or over every field.
             continue
-        if nesting(wide.space, built.space).is_certain and nesting(built.space, narrow.space).is_certain:
+        if (
+            nesting_of(wide.space, built.space).is_certain
+            and nesting_of(built.space, narrow.space).is_certain
+        ):
             hypothesis = replace(wide, space=built.space, conditions=wide.conditions + built.conditions)
             yield request.in_units_of_the_null(Waypoint(spelling, hypothesis))
 
@@ -96,7 +99,7 @@ def inclusions(spaces: Sequence[Space]) -> nx.DiGraph:
         for wide in order:
             if wide in ruled_out or same(spaces[wide].parameters, spaces[narrow].parameters):
                 continue
-            if nesting(spaces[wide], spaces[narrow]).is_certain:
+            if nesting_of(spaces[wide], spaces[narrow]).is_certain:
                 graph.add_edge(wide, narrow)
             else:
                 ruled_out.update(graph.successors(wide))  # What lies in that one cannot hold this one either.

@@ -31,11 +31,11 @@ from ...hypotheses import (
     Verdict,
     families_of,
     find_links,
-    nesting,
+    nesting_of,
     same,
     summed,
 )
-from ...language import EdgeEntry, StructureEntry, edge_to, edges_for, words
+from ...language import EdgeEntry, StructureEntry, describe, edge_to, edges_for, size_text
 from ..applications import Application, applied
 from ..problem import Problem
 from ..request import Leg
@@ -180,7 +180,7 @@ class _Route:
         if same(start.parameters, space.parameters) and target.means == self._node.means:
             self._node = target
             return
-        wording = words.describe(narrow.spelling.call.core, self._catalog, narrow.spelling.recognised)
+        wording = describe(narrow.spelling.call.core, self._catalog, narrow.spelling.recognised)
         if target.means != self._node.means:
             wording += f"; {_means_in_words(self._node.means, target)}"
         step = self._add_general("graph" if signed else "any", target, wording)
@@ -224,10 +224,10 @@ class _Route:
 
         def fits_alone(part: Named) -> bool:
             without, _ = space.coarsened(lambda other: other is part)
-            return has_edge(part) and nesting(wide, without).is_certain
+            return has_edge(part) and nesting_of(wide, without).is_certain
 
         coarse, parts = space.coarsened(has_edge)
-        if not parts or nesting(wide, coarse).is_certain:
+        if not parts or nesting_of(wide, coarse).is_certain:
             return coarse, parts
         return space.coarsened(fits_alone)
 
@@ -311,7 +311,7 @@ def _means_in_words(before: Means, target: Hypothesis) -> str:
     elif after.blocks != before.blocks and same(after.blocks * after.parts, target.space.dimension):
         claims.append("all variables have one mean")
     elif after.blocks != before.blocks:
-        claims.append(f"the {words.size_text(after.blocks)} blocks have one mean vector")
+        claims.append(f"the {size_text(after.blocks)} blocks have one mean vector")
     return ", and ".join(claims)
 
 

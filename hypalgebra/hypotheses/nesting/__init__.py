@@ -30,7 +30,7 @@ class Nesting(NamedTuple):
         return self.verdict is Verdict.PROVED and not self.conditions
 
 
-def nesting(wide: Space, narrow: Space) -> Nesting:
+def nesting_of(wide: Space, narrow: Space) -> Nesting:
     """Whether the narrow space lies in the wide one."""
     if not same(wide.dimension, narrow.dimension):
         return Nesting(Verdict.REFUTED)
@@ -44,7 +44,7 @@ def nesting(wide: Space, narrow: Space) -> Nesting:
 
 def same_space(first: Space, second: Space) -> bool:
     """Whether two spaces are proved to be one set of matrices."""
-    return same(first.parameters, second.parameters) and nesting(first, second).is_certain
+    return same(first.parameters, second.parameters) and nesting_of(first, second).is_certain
 
 
 def find_links(wide: Space, narrow: Space) -> list[Link] | None:

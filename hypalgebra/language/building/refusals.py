@@ -14,12 +14,12 @@ from ...hypotheses import (
     NotClosedError,
     Space,
     Span,
-    bases,
     checked_dimension,
     closure,
     components,
     constrained_combinations,
     generic_member,
+    helmert,
     matrix_of_symbols,
     span_of,
     tidy,
@@ -75,7 +75,7 @@ def _margin(span: Span, recognise: Recogniser) -> str | None:
         subject = f"the variables {numbers}"
         how = f"choose them with {argument('columns')}, and test"
     elif np.abs(combinations.sum(axis=0)).max() < 1e-8:
-        combinations = bases.helmert(span.order)[:, 1:]
+        combinations = helmert(span.order)[:, 1:]
         subject = "the contrasts of the variables"
         how = f"with {argument('contrasts', True)}, test"
     else:

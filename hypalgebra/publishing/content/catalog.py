@@ -1,14 +1,16 @@
-"""The catalog and graphs of hypotheses, as lists."""
+"""The catalog, one of its entries, and a graph of hypotheses, as lists for a terminal."""
 
 from collections.abc import Iterator
 
 import networkx as nx
 
 from ...errors import HypalgebraError, excerpt, suggestion
-from ...language import Catalog, Structure, StructureEntry, spelling_of
+from ...language import Catalog, EdgeEntry, Structure, StructureEntry, spelling_of
 from ..document import Heading, Listing, Node, Table, say
 from .structure import structure_nodes
+from .wording import BLOCK_NOTATION
 
+# These belong to the language, so the catalog has no entry for them.
 _FORMS = (
     ("bdiag(S, …)", "independent blocks, each with its own structure"),
     ("kron(S, …)", "the span of the Kronecker products, not a single product"),
@@ -26,57 +28,80 @@ _FORMS = (
 )
 
 
-def _usage(entry: StructureEntry) -> str:
-    names = (f"[{name}1, …]" if kind == "sizes" else name for name, kind in entry.parameters.items())
-    return f"{entry.name}({', '.join(names)})"
-
-
 def catalog_nodes(catalog: Catalog) -> Iterator[Node]:
+    """A line for each structure, each form and each edge."""
+    structures = [[_usage(entry), entry.title] for entry in catalog.structures.values()]
+    edges = [[edge.name, _without_braces(edge.hypothesis)] for edge in catalog.edges.values()]
     yield Heading("Structures")
-    yield Table(None, [[_usage(entry), entry.title] for entry in catalog.structures.values()], "lw")
+    yield Table(None, structures, "lw")
     yield Heading("Forms that build others")
     yield Table(None, _FORMS, "lw")
     yield Heading("Edges")
-    yield Table(
-        None,
-        [[edge.name, edge.hypothesis.replace("{", "").replace("}", "")] for edge in catalog.edges.values()],
-        "lw",
-    )
+    yield Table(None, edges, "lw")
 
 
 def entry_nodes(catalog: Catalog, name: str) -> Iterator[Node]:
-    if entry := catalog.structures.get(name):
-        yield Heading(_usage(entry))
-        facts = [["Title", entry.title], ["Meaning", entry.meaning.replace("{", "").replace("}", "")]]
-        facts += [
-            ["Definition", str(entry.definition)],
-            ["Basis", entry.basis],
-            ["Path", ", ".join(map(str, entry.path))],
-        ]
-        yield Table(None, [fact for fact in [*facts, ["Source", str(entry.source or "")]] if fact[1]], "lw")
-    elif edge := catalog.edges.get(name):
-        yield Heading(edge.name)
-        yield Table(None, [["Hypothesis", edge.hypothesis], ["Source", str(edge.source or "")]], "lw")
-        yield from (
-            Listing(f"{field}:\n  " + source.text.replace("\n", "\n  "))
-            for field, source in edge.formulas.items()
-        )
-    elif "(" in name:
+    """One structure or edge in full. A name with sizes, as in compound(4), shows that hypothesis."""
+    if name in catalog.structures:
+        return _structure_entry(catalog.structures[name])
+    if name in catalog.edges:
+        return _edge_entry(catalog.edges[name])
+    if "(" in name:
         structure = Structure(name, catalog)
-        yield from structure_nodes(structure, spelling_of(structure).hypothesis().space)
-    else:
-        hint = suggestion(name, [*catalog.structures, *catalog.edges])
-        raise HypalgebraError(f"the catalog has no entry {excerpt(name)}. {hint}")
+        return structure_nodes(structure, spelling_of(structure).hypothesis().space)
+    hint = suggestion(name, [*catalog.structures, *catalog.edges])
+    raise HypalgebraError(f"the catalog has no entry {excerpt(name)}. {hint}")
+
+
+def _structure_entry(entry: StructureEntry) -> Iterator[Node]:
+    facts = {
+        "Title": entry.title,
+        "Meaning": _without_braces(entry.meaning),
+        "Definition": str(entry.definition),
+        "Basis": entry.basis,
+        "Path": ", ".join(map(str, entry.path)),
+        "Source": str(entry.source or ""),
+    }
+    yield Heading(_usage(entry))
+    yield Table(None, [[name, text] for name, text in facts.items() if text], "lw")
+
+
+def _edge_entry(edge: EdgeEntry) -> Iterator[Node]:
+    yield Heading(edge.name)
+    facts = {
+        "Hypothesis": edge.hypothesis,
+        "From": str(edge.alternative or ""),
+        "Source": str(edge.source or ""),
+    }
+    yield Table(None, [[name, text] for name, text in facts.items() if text], "lw")
+    for name, formula in edge.formulas.items():
+        lines = [f"{name}:", *formula.text.split("\n")]
+        yield Listing("\n  ".join(lines))
+
+
+def _usage(entry: StructureEntry) -> str:
+    """How the structure is written, as in block_compound(k, p) or block_scalar([p1, …])."""
+    arguments = []
+    for name, kind in entry.parameters.items():
+        if kind == "sizes":
+            arguments.append(f"[{name}1, …]")
+        else:
+            arguments.append(name)
+    return f"{entry.name}({', '.join(arguments)})"
+
+
+def _without_braces(words: str) -> str:
+    """In the words of an entry, braces mark where a size is to be filled in."""
+    return words.replace("{", "").replace("}", "")
 
 
 def graph_nodes(graph: nx.DiGraph) -> Iterator[Node]:
-    rows = [
-        ["*" * facts.get("on_path", False), wide, narrow, str(facts["df"]), facts.get("name", "")]
-        for wide in nx.topological_sort(graph)
-        for narrow, facts in graph[wide].items()
-    ]
+    """A row for each edge, from the widest hypothesis down. A star marks those on a derivation's path."""
+    rows = []
+    for wide in nx.topological_sort(graph):
+        for narrow, edge in graph[wide].items():
+            star = "*" if edge.get("on_path") else ""
+            rows.append([star, wide, narrow, str(edge["df"]), edge.get("name", "")])
     yield Table(["", "wider", "narrower", "df", ""], rows, "lllrl")
-    if any(row[0] for row in rows):
-        yield say(
-            "* is on the path. [r] is an unstructured block of order r, and I(k)⊗[r] is k equal such blocks."
-        )
+    if any(on_path for _, _, on_path in graph.edges(data="on_path")):
+        yield say(f"* is on the path. {BLOCK_NOTATION}.")

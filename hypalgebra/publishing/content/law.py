@@ -1,110 +1,92 @@
-"""The part of a report that shows laws: their parameters, distances and critical values."""
+"""A law in a report: its mean and critical values, the mixture of a near-exact one, and its density."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
+from numbers import Rational
+from typing import SupportsFloat
 
 import numpy as np
 
-from ...derivation import Derivation, path_of
-from ...distributions import Distribution, Law, NearExact, distance
-from ...errors import HypalgebraError, listing
-from ..document import Curves, Heading, Node, Table, elided, say
+from ...distributions import Distribution, Law, NearExact
+from ..document import Curves, Node, Table, elided, say
 
-_LEVELS = (0.1, 0.05, 0.01, 0.001)
+LEVELS = (0.1, 0.05, 0.01, 0.001)
 
+_MOST_WEIGHTS = 14
+_UNREADABLE_DENOMINATOR = 10**4
 
-def numeric_nodes(derivation: Derivation, sizes: Any, plot: bool) -> Iterator[Node]:
-    exact = derivation.exact(sizes)
-    yield Heading(f"At N = {listing(path_of(derivation).design(sizes).sizes, 8)}")
-    builders: dict[str, Callable[[], Law]] = {
-        "near-exact": lambda: derivation.near_exact(sizes),
-        "Box": lambda: derivation.box(sizes),
-        "chi-square": derivation.asymptotic,
-    }
-    laws: dict[str, Law] = {"exact": exact}
-    for name, build in builders.items():
-        try:
-            laws[name] = build()
-        except HypalgebraError as error:
-            yield say(f"There is no {name} approximation here: {error}.")
-    if isinstance(near := laws.get("near-exact"), NearExact):
-        yield from _parameters(near)
-        if near.r != derivation.cf.r:
-            yield say("That split differs from the one in the formulas above. Its GIG part is:")
-            rates = sorted(zip(near.gig_rates, near.gig_shapes, strict=True), reverse=True)
-            yield Table(["rate λ", "shape s"], elided([[_number(x), str(s)] for x, s in rates], 16), "rr")
-    yield say(
-        "Δ bounds the largest error of an approximate distribution function. "
-        "The critical values are for W; the "
-        "last column is the true size of the test at a nominal 5%."
-    )
-    header = ["law", "Δ", *(f"α = {level:g}" for level in _LEVELS), "true size"]
-    yield Table(
-        header, [[name, *_row(exact, law)] for name, law in laws.items()], "l" + "r" * (len(header) - 1)
-    )
-    if any(not law.is_distribution for law in laws.values()):
-        yield say(
-            "A dash marks an approximation whose density is negative somewhere, so that it has no quantiles."
-        )
-    if plot:
-        critical = exact.isf(0.05)
-        yield curves_of(exact, derivation.asymptotic(), (f"5% point {critical:.5g}", critical))
+# The picture of a density spans these quantiles of the exact law, in so many intervals.
+_BULK = (0.0005, 0.9995)
+_INTERVALS = 160
+_CHI_SQUARE_BEGINS = 0.01  # the quantile from which that law is worth showing
+_LOWEST_VISIBLE = 0.01  # a curve below this share of the exact law's peak lies on the axis
+
+# These are shares of a width.
+_REACH = 1.5  # to take in a point further off would squeeze the exact law
+_ROOM_BEYOND_MARK = 0.05
+_LEFT_MARGIN = 0.02
+_NEARLY_ZERO = 0.1  # an axis that would begin below this begins at 0
 
 
-def _row(exact: Law, law: Law) -> list[str]:
-    try:
-        gap = f"{distance(exact, law):.2e}".replace("0.00e+00", "0")
-    except HypalgebraError:
-        gap = "–"
-    if not law.is_distribution:
-        return [gap, *["–"] * (len(_LEVELS) + 1)]
-    critical = law.isf(_LEVELS)
-    return [gap, *(f"{value:.8g}" for value in critical), f"{exact.sf(critical[1]):.4f}"]
+def law_nodes(law: Distribution) -> Iterator[Node]:
+    """The figures are those of W, also for a law of Λ."""
+    of_w = getattr(law, "of_w", law)
+    assert isinstance(of_w, Law)
+    yield say(f"The {repr(law).strip('<>')}.")
+    facts = {"mean of W": of_w.mean(), "standard deviation": of_w.std()}
+    if of_w.is_distribution:
+        for level in LEVELS:
+            facts[f"critical w at α = {level:g}"] = of_w.isf(level)
+    yield Table(None, [[name, f"{float(value):.10g}"] for name, value in facts.items()], "lr")
+    if isinstance(of_w, NearExact):
+        yield from mixture_nodes(of_w)
 
 
-def _parameters(law: NearExact) -> Iterator[Node]:
+def mixture_nodes(law: NearExact) -> Iterator[Node]:
+    """The mixture of Gammas that stands in for the Logbeta part."""
     if not law.weights:
         yield say("The Logbeta part is empty, so the near-exact law is exact.")
         return
     yield say(
         f"With the {law.split} split and {law.moments} moments, "
-        f"the near-exact law has {len(law.gig_rates)} GIG "
-        f"rates, r = {_number(law.r)} and θ = {float(law.rates[0]):.12g}. Its mixture is:"
+        f"the near-exact law has {len(law.gig_rates)} GIG rates, "
+        f"r = {parameter_text(law.r)} and θ = {parameter_text(law.rates[0])}. Its mixture is:"
     )
     rows = [
-        [_number(shape), f"{float(weight):.12g}"]
+        [parameter_text(shape), parameter_text(weight)]
         for shape, weight in zip(law.shapes, law.weights, strict=True)
     ]
-    yield Table(["shape", "weight π"], elided(rows, 14), "rr")
+    yield Table(["shape", "weight π"], elided(rows, _MOST_WEIGHTS), "rr")
 
 
-def _number(value: Any) -> str:
-    return str(value) if getattr(value, "denominator", 10**9) < 10**4 else f"{float(value):.12g}"
+def parameter_text(value: SupportsFloat) -> str:
+    """A short fraction exactly, and any other number to twelve digits."""
+    if isinstance(value, Rational) and int(value.denominator) < _UNREADABLE_DENOMINATOR:
+        return str(value)
+    return f"{float(value):.12g}"
 
 
-def curves_of(exact: Law, asymptotic: Law, mark: tuple[str, float]) -> Curves:
-    """The range takes in the mark and the chi-square law, unless they are far off."""
-    low, high = exact.ppf([0.0005, 0.9995])
-    reach, others = 1.5 * (high - low), [mark[1] + (mark[1] - low) * 0.05, mark[1], asymptotic.ppf(0.01)]
-    low, high = (
-        min([low, *(w for w in others if w > low - reach)]),
-        max([high, *(w for w in others if w < high + reach)]),
-    )
-    start = 0 if low < 0.1 * high else low - 0.02 * (high - low)
-    grid = np.linspace(start, high, 161)
-    inside = np.maximum(grid, high / 160 * (asymptotic.mean() < 1))
-    densities = {"exact": exact.pdf(inside).tolist(), "chi-square": asymptotic.pdf(inside).tolist()}
-    if max(densities["chi-square"]) < 0.01 * max(densities["exact"]):
-        del densities["chi-square"]
-    return Curves(grid.tolist(), densities, mark)
+def density_curves(exact: Law, chi_square: Law, mark_name: str, mark: float) -> Curves:
+    """The density of W beside its chi-square limit, with one value of w marked."""
+    grid = _grid(exact, chi_square, mark)
+    points = grid
+    if float(chi_square.mean()) < 1:
+        # With f = 1 the density has a pole at 0, so it is taken no nearer than one interval.
+        points = np.maximum(grid, grid[-1] / _INTERVALS)
+    densities = {"exact": exact.pdf(points).tolist()}
+    limit = chi_square.pdf(points).tolist()
+    if max(limit) >= _LOWEST_VISIBLE * max(densities["exact"]):
+        densities["chi-square"] = limit
+    return Curves(grid.tolist(), densities, (f"{mark_name} {mark:.5g}", mark))
 
 
-def law_nodes(law: Distribution) -> Iterator[Node]:
-    of_w: Any = getattr(law, "of_w", law)
-    yield say(f"The {repr(law).strip('<>')}.")
-    facts = [["mean of W", f"{float(of_w.mean()):.10g}"], ["standard deviation", f"{float(of_w.std()):.10g}"]]
-    if of_w.is_distribution:
-        facts += [[f"critical w at α = {level:g}", f"{float(of_w.isf(level)):.10g}"] for level in _LEVELS]
-    yield Table(None, facts, "lr")
-    if isinstance(of_w, NearExact):
-        yield from _parameters(of_w)
+def _grid(exact: Law, chi_square: Law, mark: float) -> np.ndarray:
+    """The bulk of the exact law. It takes in the mark and the chi-square law, unless they are far off."""
+    bulk_low, bulk_high = exact.ppf(_BULK)
+    reach = _REACH * (bulk_high - bulk_low)
+    beyond_mark = mark + (mark - bulk_low) * _ROOM_BEYOND_MARK
+    wanted = [beyond_mark, mark, float(chi_square.ppf(_CHI_SQUARE_BEGINS))]
+    within_reach = [w for w in wanted if bulk_low - reach < w < bulk_high + reach]
+    low = min([bulk_low, *within_reach])
+    high = max([bulk_high, *within_reach])
+    start = 0 if low < _NEARLY_ZERO * high else low - _LEFT_MARGIN * (high - low)
+    return np.linspace(start, high, _INTERVALS + 1)

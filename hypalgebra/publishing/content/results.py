@@ -2,123 +2,193 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 from ...errors import listing
-from ...inference.power_study import Power, PowerTable
-from ...inference.result import Result, StepResult, probability_text
-from ...inference.verification import Verification
+from ...inference import Power, PowerTable, Result, StepResult, Verification, log_mauchly_w, probability_text
 from ...language import shortened
-from ..document import Curves, Heading, Node, Picture, Table, say, scenario_text
+from ..document import Curves, Node, Picture, Table, say, scenario_text
+from .law import density_curves
+from .wording import title
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_COLUMNS = 40
+_MOST_GROUPS = 20
+_LARGEST_WRITTEN_MATRIX = 6
+_LONGEST_ROW_NAME = 20
+
+_SMALLEST_PVALUE = 1e-300  # near the end of the doubles, where they lose digits
+_NOTABLE_ERROR = 0.01  # in log₁₀ of a p-value, so about 2% of it
+
+
+# A test on data.
 
 
 def result_nodes(result: Result) -> Iterator[Node]:
-    derivation = result.derivation
-    effect = (
-        f" for {result.effect}"
-        if result.effect not in (None, "contrasts")
-        else " on contrasts" * bool(result.effect)
-    )
-    yield Heading(f"Test of {shortened(str(derivation.null), 80)}{effect}", 1)
-    sizes = [f"{group} ({size})" for group, size in zip(result.groups, result.sizes, strict=False)]
-    facts = [
-        ["Null", result.hypothesis],
-        ["Alternative", shortened(str(derivation.alternative))],
-        ["Columns", listing(result.columns, 40)],
-        ["Groups", listing(sizes, 20)] if sizes else ["Rows", str(result.sizes[0])],
-        ["Means removed", result.means_removed],
-        *(["Note", notice] for notice in result.notices),
-    ]
-    yield Table(None, facts, "lw")
-    figures = [
-        ["w = −log Λ" + " (modified)" * derivation.modified, f"{result.w:.11g}"],
-        ["chi-square = 2w", f"{result.chi2:.11g}"],
-        ["degrees of freedom", str(result.df)],
-        ["p-value, exact", probability_text(result.log10_pvalue)],
-        ["p-value, near-exact", _approximate(result.pvalue_near_exact, result)],
-        ["p-value, Box", _approximate(result.pvalue_box)],
-        ["p-value, chi-square", probability_text(derivation.asymptotic().logsf(result.w) / math.log(10))],
-    ]
-    if result.mauchly_w is not None:
-        figures.append(["Mauchly's W", probability_text(result._log_mauchly_w / math.log(10), 9)])
-    if result.epsilon_greenhouse_geisser is not None:
-        figures.append(["Greenhouse–Geisser ε", f"{result.epsilon_greenhouse_geisser:.6g}"])
-        figures.append(["Huynh–Feldt ε", f"{result.epsilon_huynh_feldt:.6g}"])
-    yield Table(None, figures, "ll")
-    steps = [*result.steps, *([result.combined] if result.combined else [])]
-    yield Table(["step", "w", "df", "p-value", "hypothesis"], list(map(_step_row, steps)), "lrrrw")
+    """What was tested, the statistic with its p-values, and the same for each step."""
+    yield title("Test of", result.derivation, _effect_text(result.effect))
+    yield _what_was_tested(result)
+    yield _figures(result)
+    rows = [_step_row(step) for step in result.steps]
+    if result.combined:
+        rows.append(_step_row(result.combined))
+    yield Table(["step", "w", "df", "p-value", "hypothesis"], rows, "lrrrw")
     if result.combined:
         yield say("* This step depends on a choice of basis. The combined row does not.")
 
 
-def _approximate(value: float | None, near: Result | None = None) -> str:
-    if value is None:
+def _effect_text(effect: str | None) -> str:
+    if effect is None:
+        return ""
+    if effect == "contrasts":
+        return " on contrasts"
+    return f" for {effect}"
+
+
+def _what_was_tested(result: Result) -> Table:
+    facts = [
+        ["Null", result.hypothesis],
+        ["Alternative", shortened(str(result.derivation.alternative))],
+        ["Columns", listing(result.columns, _MOST_COLUMNS)],
+    ]
+    if result.groups:
+        groups = [f"{group} ({size})" for group, size in zip(result.groups, result.sizes, strict=False)]
+        facts.append(["Groups", listing(groups, _MOST_GROUPS)])
+    else:
+        facts.append(["Rows", str(result.sizes[0])])
+    facts.append(["Means removed", result.means_removed])
+    facts += [["Note", notice] for notice in result.notices]
+    return Table(None, facts, "lw")
+
+
+def _figures(result: Result) -> Table:
+    """Small probabilities are written from their logarithms, so that none is shown as 0."""
+    statistic = "w = −log Λ (modified)" if result.derivation.modified else "w = −log Λ"
+    log_chi_square_tail = float(result.derivation.asymptotic().logsf(result.w))
+    figures = [
+        [statistic, f"{result.w:.11g}"],
+        ["chi-square = 2w", f"{result.chi2:.11g}"],
+        ["degrees of freedom", str(result.df)],
+        ["p-value, exact", probability_text(result.log10_pvalue)],
+        ["p-value, near-exact", _near_exact_text(result)],
+        ["p-value, Box", _approximation_text(result.pvalue_box)],
+        ["p-value, chi-square", probability_text(log_chi_square_tail / math.log(10))],
+    ]
+    if result.mauchly_w is not None:
+        figures.append(["Mauchly's W", probability_text(log_mauchly_w(result) / math.log(10), digits=9)])
+    if result.epsilon_greenhouse_geisser is not None:
+        figures.append(["Greenhouse–Geisser ε", f"{result.epsilon_greenhouse_geisser:.6g}"])
+        figures.append(["Huynh–Feldt ε", f"{result.epsilon_huynh_feldt:.6g}"])
+    return Table(None, figures, "ll")
+
+
+def _approximation_text(pvalue: float | None) -> str:
+    if pvalue is None:
         return "not valid here: the approximation fails or leaves [0, 1]"
-    text = f"{value:.8g}" if value > 1e-300 else "below 1e-300"
-    far_off = near and value > 1e-300 and abs(math.log10(value) - near.log10_pvalue) > 0.01
-    return text + " (its error is absolute, so trust the exact value)" * bool(far_off)
+    if pvalue > _SMALLEST_PVALUE:
+        return f"{pvalue:.8g}"
+    return f"below {_SMALLEST_PVALUE:g}"
+
+
+def _near_exact_text(result: Result) -> str:
+    """A reader expects it to match the exact p-value, so where it does not, the reason is given."""
+    pvalue = result.pvalue_near_exact
+    text = _approximation_text(pvalue)
+    if pvalue is None or pvalue <= _SMALLEST_PVALUE:
+        return text
+    if abs(math.log10(pvalue) - result.log10_pvalue) > _NOTABLE_ERROR:
+        text += " (its error is absolute, so trust the exact value)"
+    return text
 
 
 def _step_row(step: StepResult) -> list[str]:
-    name = step.name + " *" * step.basis_dependent
-    return [name, f"{step.w:.6g}", str(step.df), probability_text(step.log10_pvalue, 4), step.hypothesis]
+    name = f"{step.name} *" if step.basis_dependent else step.name
+    pvalue = probability_text(step.log10_pvalue, digits=4)
+    return [name, f"{step.w:.6g}", str(step.df), pvalue, step.hypothesis]
 
 
-def result_curves(result: Result) -> Curves:
-    from .law import curves_of
-
-    return curves_of(result.law, result.derivation.asymptotic(), (f"observed {result.w:.5g}", result.w))
-
-
-def result_pictures(result: Result) -> Iterator[Node]:
-    from ..plots.pictures import result_figure
-
-    if result.fitted.ndim == 2 and len(result.fitted) <= 6 and result.fitted.dtype.kind == "f":
-        order = len(result.fitted)
-        names = (
-            [shortened(n, 20) for n in result.columns]
-            if result.effect is None
-            else [f"contrast {n + 1}" for n in range(order)]
-        )
+def result_illustrations(result: Result) -> Iterator[Node]:
+    """What a full report adds: the fitted matrix, heat maps, and the density of W."""
+    fitted = result.fitted
+    is_one_real_matrix = fitted.ndim == 2 and fitted.dtype.kind == "f"
+    if is_one_real_matrix and len(fitted) <= _LARGEST_WRITTEN_MATRIX:
         yield say("The fitted covariance matrix under the null hypothesis is:")
-        rows = [
-            [name, *(f"{x:.5g}" for x in row)]
-            for name, row in zip(names, result.fitted.tolist(), strict=True)
-        ]
-        yield Table(["", *(str(n + 1) for n in range(order))], rows, "l" + "r" * order)
-    yield Picture(lambda: result_figure(result, None), "The sample and fitted covariance matrices")
+        yield _fitted_matrix(result)
+    yield Picture(partial(_heat_maps, result), "The sample and fitted covariance matrices")
     yield result_curves(result)
 
 
-def power_rows(rows: Sequence[Power]) -> Table:
-    named = any(row.scenario is not None for row in rows)
-    cells: list[Any] = [
-        [
-            *[scenario_text(row.scenario)] * named,
-            " ".join(map(str, row.sizes)),
-            f"{row.alpha:g}",
-            f"{row.power:.4f}",
-            f"{row.stderr:.4f}",
-        ]
-        for row in rows
-    ]
-    return Table([*["scenario"] * named, "N", "alpha", "power", "stderr"], cells, "l" * named + "rrrr")
+def _fitted_matrix(result: Result) -> Table:
+    numbers = [str(number) for number in range(1, len(result.fitted) + 1)]
+    if result.effect is None:
+        names = [shortened(column, _LONGEST_ROW_NAME) for column in result.columns]
+    else:
+        names = [f"contrast {number}" for number in numbers]
+    rows = []
+    for name, entries in zip(names, result.fitted.tolist(), strict=True):
+        rows.append([name, *(f"{entry:.5g}" for entry in entries)])
+    return Table(["", *numbers], rows, "l" + "r" * len(numbers))
 
 
-def power_nodes(table: PowerTable) -> Iterator[Node]:
+def _heat_maps(result: Result) -> "Figure":
+    from ..plots.covariances import result_figure
+
+    return result_figure(result, None)
+
+
+def result_curves(result: Result) -> Curves:
+    """The density of W under the null hypothesis, with the observed w marked."""
+    return density_curves(result.law, result.derivation.asymptotic(), "observed", result.w)
+
+
+# A power study.
+
+
+def power_nodes(table: PowerTable, with_plot: bool) -> Iterator[Node]:
     first = table.rows[0]
-    yield Heading(f"Power of the exact test of {shortened(str(table.derivation.null), 70)}", 1)
+    yield title("Power of the exact test of", table.derivation, longest_name=70)
     yield say(f"Each row has {first.replications:,} replications, from the seed {first.seed}.")
     yield power_rows(table.rows)
+    if with_plot:
+        yield Picture(partial(_power_plot, table), "The power")
+
+
+def power_rows(rows: Sequence[Power]) -> Table:
+    """The scenarios get a column only if one of them has a name."""
+    header = ["N", "alpha", "power", "stderr"]
+    cells = [
+        [" ".join(map(str, row.sizes)), f"{row.alpha:g}", f"{row.power:.4f}", f"{row.stderr:.4f}"]
+        for row in rows
+    ]
+    if all(row.scenario is None for row in rows):
+        return Table(header, cells, "rrrr")
+    named = [[scenario_text(row.scenario), *figures] for row, figures in zip(rows, cells, strict=True)]
+    return Table(["scenario", *header], named, "lrrrr")
+
+
+def _power_plot(table: PowerTable) -> "Figure":
+    from ..plots.power import power_figure
+
+    return power_figure(table)
+
+
+# A verification.
 
 
 def verification_nodes(found: Verification) -> Iterator[Node]:
-    yield Heading(f"Verification of {shortened(str(found.derivation.null), 80)}", 1)
+    yield title("Verification of", found.derivation)
     yield say(
         f"N = {listing(found.sizes)}, with {found.replications:,} replications from the seed {found.seed}."
     )
-    rows = [[check.name, "ok" if check.passed else "FAILED", check.detail] for check in found.checks]
+    rows = []
+    for check in found.checks:
+        verdict = "ok" if check.passed else "FAILED"
+        rows.append([check.name, verdict, check.detail])
     yield Table(["check", "", "found"], rows, "llw")
-    yield say(
-        "Verdict: " + ("passed." if found.passed else "FAILED. The formulas or the law do not fit the data.")
-    )
+    if found.passed:
+        yield say("Verdict: passed.")
+    else:
+        yield say("Verdict: FAILED. The formulas or the law do not fit the data.")

@@ -1,25 +1,40 @@
-"""The part of a report that shows a hypothesis: its matrix, and its change of basis."""
+"""A structure in a report: in words, as a matrix of unknowns, and in the basis that splits it."""
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import sympy
 
 from ...errors import HypalgebraError, listing
-from ...hypotheses import ELL, Family, Space, block_order, matrix_of_symbols, outer_space, recognised_number
-from ...language import Structure, size_text, spelling_of
+from ...hypotheses import SizeValues, Space, block_order, matrix_of_symbols, outer_space, recognised_number
+from ...language import Structure, spelling_of
 from ..document import Equation, Math, Node, Spelled, say
 from ..math.dialects import TEXT
-from ..math.typesetting import Kron, Typesetter
+from ..math.typesetting import Typesetter
+from ..math.vocabulary import Kron
+from .canonical_form import DIAGONAL_DOTS, canonical_form
+from .wording import sentence
 
-SIGMA = sympy.Symbol("Sigma")
-_DOTS = sympy.symbols("cdots vdots ddots blank")
-_LARGEST_SHOWN, _CORNER, _LARGEST_WRITTEN, _LARGEST_BASIS = 8, 5, 60, 6
+# Orders of matrices. One that is too large to be shown whole is shown by its top left corner.
+_LARGEST_WHOLE = 8
+_LARGEST_CORNER = 5
+_LARGEST_BUILT = 60  # beyond this the matrix of symbols is not worth its time
+_LARGEST_BASIS = 6
 
-_DIAGONALISED = Spelled("QᵀΣQ", r"Q^{\top} \Sigma Q", "Q^top Σ Q")
-_INVERSE = Spelled("Σ⁻¹", r"\Sigma^{-1}", "Σ^(-1)")
+# In characters.
+_WIDEST_MATRIX = 55
+_COLUMN_GAP = 2
+
+_ROUNDING_NOISE = 1e-12  # The columns of a basis have lengths near 1, so a smaller entry is a 0.
+
+_SIGMA, _Q, _U = sympy.symbols("Sigma Q U")
+_ROW_DOTS, _COLUMN_DOTS = sympy.symbols("cdots vdots")
+_IN_NEW_BASIS = Spelled(text="QᵀΣQ", latex=r"Q^{\top} \Sigma Q", typst="Q^top Σ Q")
+_INVERSE = Spelled(text="Σ⁻¹", latex=r"\Sigma^{-1}", typst="Σ^(-1)")
+
+# By the name that an entry of the catalog gives its basis.
 _BASES = {
     "Helmert": "its first column is constant, and column j contrasts entry j with those before it",
     "Hartley": (
@@ -32,144 +47,134 @@ _BASES = {
 }
 
 
-def structure_nodes(
-    structure: Structure, space: Space, example: tuple[dict[str, Any], Space] | None = None
-) -> Iterator[Node]:
-    """`example` is the same structure at small sizes, where its own are symbols."""
+class Instance(NamedTuple):
+    """A structure in numbers, and the `sizes` that were put in for its symbols, if it had any."""
+
+    space: Space
+    sizes: SizeValues
+
+
+def structure_nodes(structure: Structure, space: Space, example: Instance | None = None) -> Iterator[Node]:
+    """`space` is that of the structure. Where its sizes are symbols, the `example` supplies a matrix."""
     yield say(sentence(structure.description))
-    shown = space if space.concrete else example and example[1]
-    columns = shown.basis if shown else None
-    own_basis = (
-        columns is not None
-        and columns.shape[0] == columns.shape[1]
-        and np.allclose(columns, np.eye(len(columns)))
-    )
-    if shown and (not own_basis or (space.concrete and space.dimension <= _LARGEST_SHOWN)):
-        with suppress(HypalgebraError):
-            yield from _matrix(shown, {} if space.concrete or not example else example[0])
-    if space.signed:
+    instance = Instance(space, {}) if space.concrete else example
+    needs_no_basis = instance is not None and _is_identity(instance.space.basis)
+
+    # Where no change of basis is needed, the canonical form repeats the matrix, and does so more briefly.
+    is_small = space.concrete and space.dimension <= _LARGEST_WHOLE
+    if instance is not None and (is_small or not needs_no_basis):
+        with suppress(HypalgebraError):  # The report can do without the matrix.
+            yield from _matrix_of_unknowns(instance)
+
+    if space.signed or _is_one_block(space):
         return
-    if len(space.families) == 1 and space.families[0].count == 1 and space.families[0].multiplicity == 1:
-        return
-    if own_basis:
+    if needs_no_basis:
         yield say("The variables need no change of basis:")
-    else:
-        kind = "An orthogonal" if space.orthogonal else "A"
-        yield say(
-            f"{kind} matrix ",
-            Math(sympy.Symbol("Q")),
-            ", free of the unknown parameters, makes it block-diagonal:",
-        )
-    yield from _canonical(space, SIGMA if own_basis else _DIAGONALISED)
-    if not own_basis:
-        yield from _basis(structure, space)
-
-
-def sentence(words: str) -> str:
-    first = (
-        words[:1].upper()
-        if words[:2].isascii() and (words[1:2].isalpha() or words.startswith("a "))
-        else words[:1]
-    )
-    return f"{first}{words[1:]}."
-
-
-def _matrix(space: Space, sizes: dict[str, Any]) -> Iterator[Node]:
-    order = 1 if space.signed or not space.orthogonal else block_order(space)
-    outer = outer_space(space, order)
-    if outer.dimension > _LARGEST_WRITTEN or (order > 1 and outer.dimension == 1):
+        yield from canonical_form(space, _SIGMA)
         return
-    matrix = matrix_of_symbols(
-        outer, [sympy.Symbol(f"R_{number}") for number in range(outer.parameters)] if order > 1 else None
-    )
-    setter = Typesetter(TEXT)
-    size = matrix.rows if matrix.rows <= _LARGEST_SHOWN else _CORNER
-    while (
-        size > 1 and sum(max(setter.width(entry) for entry in matrix[:size, n]) + 2 for n in range(size)) > 55
-    ):
-        size -= 1
-    if size < matrix.rows:
-        matrix = sympy.Matrix(
-            [*([*row, _DOTS[0]] for row in matrix[:size, :size].tolist()), [*[_DOTS[1]] * size, _DOTS[2]]]
-        )
-    at = listing(f"{name} = {list(v) if isinstance(v, tuple) else v}" for name, v in sizes.items())
-    blocks = " with symmetric blocks" + f" of order {order}" * (not sizes) if order > 1 else ""
-    lead = f"For example, at {at}{',' * bool(blocks)}{blocks}:" if sizes else f"As a matrix{blocks}:"
-    yield say(lead)
-    yield Equation(_INVERSE if space.signed else SIGMA, matrix)
-
-
-def _canonical(space: Space, left: Any) -> Iterator[Node]:
-    entries: list[Any] = []
-    notes = []
-    for number, family in enumerate(space.families, 1):
-        if family.length is not None:
-            ends = [
-                _block(family, f"{number},{end}" if len(space.families) > 1 else str(end), end)
-                for end in (1, family.length)
-            ]
-        else:
-            ends = (
-                [_block(family, f"{number},{end}", None) for end in (1, "kappa")]
-                if family.count != 1
-                else [_block(family, str(number), None)]
-            )
-        entries += ends if len(ends) == 1 else [ends[0], _DOTS[2], *ends[1:] * (family.length is not None)]
-        notes.append(_note(family, number if family.length is None or len(space.families) > 1 else None))
-    if len(entries) > _LARGEST_SHOWN - 1:
-        entries = [*entries[:3], *[_DOTS[2]] * (entries[2] != _DOTS[2]), entries[-1]]
-    rows = [
-        [entry if row == column else _DOTS[3] for column in range(len(entries))]
-        for row, entry in enumerate(entries)
-    ]
-    yield Equation(left, sympy.Matrix(rows) if len(entries) > 1 else entries[0])
-    if all(family.rank == 1 and family.count == 1 for family in space.families):
-        yield say("Each λ is an unknown variance.")
-        return
-    notes = notes if len(notes) < 7 else [*notes[:5], ["…"], notes[-1]]
-    yield say("Here ", *(part for n, note in enumerate(notes) for part in ["; "] * bool(n) + note), ".")
-
-
-def _block(family: Family, label: str, position: Any) -> Any:
-    unknown = sympy.Symbol(f"{'lambda' if family.rank == 1 else 'Delta'}_{label}")
-    copies = sympy.sympify(family.multiplicity).xreplace({ELL: sympy.sympify(position)} if position else {})
-    if copies == 1 or family.kind > 1:
-        return unknown
-    identity = sympy.IndexedBase("I")[copies]
-    return unknown * identity if family.rank == 1 else Kron(identity, unknown)
-
-
-def _note(family: Family, number: int | None) -> list[Any]:
-    subscripts = (
-        [str(number)] * (number is not None)
-        + ["ell"] * (family.length is not None)
-        + ["kappa"] * (family.count != 1)
-    )
-    name = Math(sympy.Symbol(f"{'lambda' if family.rank == 1 else 'Delta'}_{','.join(subscripts)}"))
-    kind = {1: "symmetric", 2: "complex Hermitian", 4: "quaternion Hermitian"}.get(
-        family.kind, f"d = {family.kind}"
-    )
-    what = "a variance" if family.rank == 1 else f"a {kind} matrix of order {size_text(family.rank)}"
-    what += f", written as a real one of order {size_text(family.size)}" if family.kind > 1 else ""
-    return [name, f" is {what}" + (f", for κ = 1, …, {size_text(family.count)}" if family.count != 1 else "")]
-
-
-def _basis(structure: Structure, space: Space) -> Iterator[Node]:
-    spelling = spelling_of(structure)
-    calls = [spelling.recognised.get(call, call) for call in spelling.call.walk()]
-    entries = [spelling.catalog.structures.get(call.name) for call in calls]
-    for name in dict.fromkeys(entry.basis for entry in entries if entry and entry.basis):
-        yield say(
-            Math(sympy.Symbol("Q")),
-            f" is built from the {name} basis" + (f": {_BASES[name]}." if name in _BASES else "."),
-        )
+    article = "An orthogonal" if space.orthogonal else "A"
+    yield say(f"{article} matrix ", Math(_Q), ", free of the unknown parameters, makes it block-diagonal:")
+    yield from canonical_form(space, _IN_NEW_BASIS)
+    yield from _named_bases(structure)
     if space.concrete:
-        order = block_order(space)
-        outer = outer_space(space, order)
-        if outer.dimension <= _LARGEST_BASIS:
-            exact = sympy.Matrix(
-                [[recognised_number(x) if abs(x) > 1e-12 else 0 for x in row] for row in outer.basis.tolist()]
-            )
-            if order > 1:
-                yield say("It is ", Math(Kron(sympy.Symbol("U"), sympy.IndexedBase("I")[order])), ", with")
-            yield Equation(sympy.Symbol("U" if order > 1 else "Q"), exact)
+        yield from _basis_in_numbers(space)
+
+
+def _is_identity(basis: np.ndarray) -> bool:
+    rows, columns = basis.shape
+    return rows == columns and np.allclose(basis, np.eye(rows))
+
+
+def _is_one_block(space: Space) -> bool:
+    """Whether it is one component with one copy, so that there is nothing to split."""
+    if len(space.families) != 1:
+        return False
+    (family,) = space.families
+    return family.count == 1 and family.multiplicity == 1
+
+
+# The matrix.
+
+
+def _matrix_of_unknowns(instance: Instance) -> Iterator[Node]:
+    """Σ, in blocks R_0, R_1, … if it has a pattern of blocks. A graph has its pattern in Σ⁻¹."""
+    space = instance.space
+    order = block_order(space) if space.orthogonal and not space.signed else 1
+    outer = outer_space(space, order)
+    is_single_block = order > 1 and outer.dimension == 1
+    if outer.dimension > _LARGEST_BUILT or is_single_block:
+        return
+    names = None
+    if order > 1:
+        names = [sympy.Symbol(f"R_{number}") for number in range(outer.parameters)]
+    matrix = _cut_to_fit(matrix_of_symbols(outer, names))
+    yield say(_introduction(instance.sizes, order))
+    yield Equation(_INVERSE if space.signed else _SIGMA, matrix)
+
+
+def _cut_to_fit(matrix: sympy.Matrix) -> sympy.Matrix:
+    """The whole matrix if it fits on the page, and else a corner that does, with dots for the rest."""
+    size = matrix.rows if matrix.rows <= _LARGEST_WHOLE else _LARGEST_CORNER
+    while size > 1 and _width(matrix[:size, :size]) > _WIDEST_MATRIX:
+        size -= 1
+    if size == matrix.rows:
+        return matrix
+    rows = [[*row, _ROW_DOTS] for row in matrix[:size, :size].tolist()]
+    rows.append([_COLUMN_DOTS] * size + [DIAGONAL_DOTS])
+    return sympy.Matrix(rows)
+
+
+def _width(matrix: sympy.Matrix) -> float:
+    typesetter = Typesetter(TEXT)
+    return sum(max(map(typesetter.width, column)) + _COLUMN_GAP for column in matrix.T.tolist())
+
+
+def _introduction(sizes: SizeValues, order_of_blocks: int) -> str:
+    has_blocks = order_of_blocks > 1
+    if not sizes:
+        if has_blocks:
+            return f"As a matrix with symmetric blocks of order {order_of_blocks}:"
+        return "As a matrix:"
+    settings = []
+    for name, value in sizes.items():
+        shown = list(value) if isinstance(value, tuple) else value
+        settings.append(f"{name} = {shown}")
+    if has_blocks:
+        return f"For example, at {listing(settings)}, with symmetric blocks:"
+    return f"For example, at {listing(settings)}:"
+
+
+# The basis.
+
+
+def _named_bases(structure: Structure) -> Iterator[Node]:
+    """Those that the catalog gives for the named structures in it, whether written or recognised."""
+    spelling = spelling_of(structure)
+    names = []
+    for call in spelling.call.walk():
+        entry = spelling.catalog.structures.get(spelling.recognised.get(call, call).name)
+        if entry is not None and entry.basis:
+            names.append(entry.basis)
+    for name in dict.fromkeys(names):
+        ending = f": {_BASES[name]}." if name in _BASES else "."
+        yield say(Math(_Q), f" is built from the {name} basis{ending}")
+
+
+def _basis_in_numbers(space: Space) -> Iterator[Node]:
+    """Q if it is small, or U in Q = U ⊗ I if the structure is a pattern of blocks."""
+    order = block_order(space)
+    outer = outer_space(space, order)
+    if outer.dimension > _LARGEST_BASIS:
+        return
+    basis = sympy.Matrix([list(map(_exact_entry, row)) for row in outer.basis.tolist()])
+    if order > 1:
+        yield say("It is ", Math(Kron(_U, sympy.IndexedBase("I")[order])), ", with")
+        yield Equation(_U, basis)
+    else:
+        yield Equation(_Q, basis)
+
+
+def _exact_entry(entry: float) -> sympy.Expr:
+    if abs(entry) <= _ROUNDING_NOISE:
+        return sympy.S.Zero
+    return recognised_number(entry)

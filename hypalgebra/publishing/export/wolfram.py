@@ -1,12 +1,15 @@
-"""The symbolic formulas of a derivation in the Wolfram Language."""
+"""The formulas of a derivation in the Wolfram Language, where the sizes may stay symbols.
+
+The template defines the functions that are called here in lower case, such as gammaP and productOver.
+"""
 
 import re
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 import sympy
 
-from ...derivation import Derivation, GammaP, Gig, Logbeta, Prod, factors_of, h, path_of, split_in
-from ...hypotheses import SAMPLE_SIZE, TOTAL_SIZE, N
+from ...derivation import Derivation, GammaP, Gig, Logbeta, Path, Prod, factors_of, h, path_of, split_in
+from ...hypotheses import SAMPLE_SIZE, TOTAL_SIZE, N, Range, Size
 from ...language import length_symbol
 
 _FUNCTIONS = {
@@ -17,102 +20,146 @@ _FUNCTIONS = {
     sympy.Min: "Min",
 }
 
+# In sympy these leave h unsaid. In the file it is their last argument.
+_FUNCTIONS_OF_H = {Gig: "gammaFactor", Logbeta: "logbetaFactor"}
 
-def wolfram_values(derivation: Derivation) -> dict[str, Any]:
+# The language has a use for capitals, and the file has one for g, h, i, j, n, t and w.
+_FREE_LETTER = re.compile("[a-fk-mo-rsuvx-z]")
+
+# A name or a whole number, perhaps with one argument or part: it needs no parentheses.
+_ATOM = re.compile(r"[\w$]+(\[+\w+\]+)?")
+
+
+def wolfram_values(derivation: Derivation) -> dict[str, object]:
+    """By the names that the template uses. Each symbolic size is a further argument of its functions."""
     path = path_of(derivation)
-    gig, logbeta = split_in(derivation.cf)
-    symbols = path.problem.request.symbols
-    writer = _Writer(symbols)
-    bounds = []
-    for block in path.whole.wide_terms:
-        room = sympy.sympify(block.spare_freedom(path.problem.sampling))
-        bounds.append(
-            writer.over(
-                "Table",
-                writer.code(room / block.weight(path.problem.sampling)),
-                block.ranges(path.problem.sampling.samples),
-            )
-        )
+    problem = path.problem
+    split = split_in(derivation.cf)
+    writer = _Writer(problem.request.symbols)
+    sizes = [_name_of_size(size) for size in problem.request.symbols]
     return {
-        "patterns": "".join(f", {writer.name(name)}_" for name in symbols),
-        "arguments": "".join(f", {writer.name(name)}" for name in symbols),
-        "several": path.problem.sampling.size == SAMPLE_SIZE,
-        "samples": path.problem.sampling.samples,
-        "df": writer.code(path.problem.df),
-        "df_patterns": ", ".join(f"{writer.name(name)}_" for name in symbols),
+        "patterns": "".join(f", {size}_" for size in sizes),
+        "arguments": "".join(f", {size}" for size in sizes),
+        "several": problem.sampling.size == SAMPLE_SIZE,
+        "samples": problem.sampling.samples,
+        "df": writer.code(problem.df),
+        "df_patterns": ", ".join(f"{size}_" for size in sizes),
         "moment": writer.factors(path.moment),
-        "log_moment": writer.logarithm(path.moment),
-        "gig": writer.factors(gig),
-        "logbeta": writer.factors(logbeta),
-        "bounds": ", ".join(dict.fromkeys(bounds)),
+        "log_moment": writer.logarithms(path.moment),
+        "gig": writer.factors(split.gig),
+        "logbeta": writer.factors(split.logbeta),
+        "poles": ", ".join(_first_poles(path, writer)),
     }
 
 
+def _first_poles(path: Path, writer: "_Writer") -> list[str]:
+    """For each term of the alternative, how far to the left of h = 0 its M(h) has the first pole."""
+    sampling = path.problem.sampling
+    poles = []
+    for term in path.whole.wide_terms:
+        pole = sympy.sympify(term.spare_freedom(sampling)) / term.weight(sampling)
+        poles.append(writer.over("Table", writer.code(pole), term.ranges(sampling.samples)))
+    return list(dict.fromkeys(poles))
+
+
+def _name_of_size(name: str) -> str:
+    """The user's name if it is free. An underscore would make a pattern, so a dollar sign takes its place."""
+    if _FREE_LETTER.fullmatch(name):
+        return name
+    return f"size${name.replace('_', '$')}"
+
+
 class _Writer:
-    def __init__(self, symbols: dict[str, str]) -> None:
+    """From sympy to code. `symbols` has the kind of each of the user's sizes, by its name."""
+
+    def __init__(self, symbols: Mapping[str, str]) -> None:
         self._symbols = symbols
-        lists = [name for name, kind in symbols.items() if kind == "sizes"]
-        self._fixed = {N: "n", h: "h", TOTAL_SIZE: "Total[n]", SAMPLE_SIZE: "n[[g]]"}
-        self._fixed |= {length_symbol(symbols): f"Length[{self.name(name)}]" for name in lists}
+        self._reserved = {N: "n", h: "h", TOTAL_SIZE: "Total[n]", SAMPLE_SIZE: "n[[g]]"}
+        for name, kind in symbols.items():
+            if kind == "sizes":  # All lists have one length, so any of them can give it.
+                self._reserved[length_symbol(symbols)] = f"Length[{_name_of_size(name)}]"
 
-    def name(self, size: str) -> str:
-        """A user's name, unless the language or this file has a use for it."""
-        return size if re.fullmatch("[a-fk-mo-rsuvx-z]", size) else f"size${size.replace('_', '$')}"
+    def factors(self, product: sympy.Expr) -> list[str]:
+        """The code of each factor, so that each can have a line."""
+        return [self.code(factor) for factor in product.as_ordered_factors()]
 
-    def over(self, head: str, body: str, ranges: Any) -> str:
-        for span in reversed(list(ranges)):
-            body = f"{head}[{body}, {{{', '.join(map(self.code, span))}}}]"
-        return body
-
-    def factors(self, formula: Any) -> list[str]:
-        return [self.code(factor) for factor in formula.as_ordered_factors()]
-
-    def logarithm(self, formula: Any) -> list[str]:
+    def logarithms(self, product: sympy.Expr) -> list[str]:
+        """The terms of its logarithm. A sum of log-gammas stays on one branch where h is complex."""
         terms = []
-        for ranges, base, power in factors_of(formula):
-            inner = ", ".join(map(self.code, base.args)) if isinstance(base, GammaP) else self.code(base)
-            term = f"{'logGammaP' if isinstance(base, GammaP) else 'Log'}[{inner}]"
-            term = term if power == 1 else f"{self._operand(power)}*{term}"
+        for ranges, base, power in factors_of(product):
+            if isinstance(base, GammaP):
+                term = f"logGammaP[{self._listed(base.args)}]"
+            else:
+                term = f"Log[{self.code(base)}]"
+            if power != 1:
+                term = f"{self._operand(power)}*{term}"
             terms.append(self.over("sumOver", term, ranges))
         return terms
 
-    def _operand(self, formula: Any) -> str:
-        code = self.code(formula)
-        return (
-            code
-            if re.fullmatch(r"[\w$]+(\[+\w+\]+)?", code) or isinstance(formula, sympy.Function)
-            else f"({code})"
-        )
+    def over(self, function: str, body: str, ranges: Iterable[Range]) -> str:
+        """function[body, {index, first, last}] for each of the ranges, which come outermost first."""
+        for index_range in reversed(list(ranges)):
+            body = f"{function}[{body}, {{{self._listed(index_range)}}}]"
+        return body
 
-    def code(self, formula: Any) -> str:
-        formula = sympy.sympify(formula)
-        arguments = formula.args
-        if formula in self._fixed:
-            return self._fixed[formula]
+    def code(self, size: Size) -> str:
+        formula = sympy.sympify(size)
         if formula.is_Symbol:
-            return (
-                self.name(formula.name)
-                if formula.name in self._symbols and formula.is_positive
-                else formula.name
-            )
+            return self._symbol(formula)
         if formula.is_Rational:
             return str(formula)
         if isinstance(formula, sympy.Indexed):
-            return f"{self.name(str(formula.base))}[[{self.code(formula.indices[0])}]]"
+            return f"{_name_of_size(str(formula.base))}[[{self._listed(formula.indices)}]]"
         if formula.is_Add:
             return " + ".join(map(self.code, formula.as_ordered_terms())).replace("+ -", "- ")
         if formula.is_Mul:
-            coefficient, rest = formula.as_coeff_Mul()
-            parts = [self.code(f) if f.is_Pow else self._operand(f) for f in rest.as_ordered_factors()]
-            top = "*".join([str(abs(coefficient.p))] * (abs(coefficient.p) != 1) + parts)
-            return "-" * bool(coefficient < 0) + top + f"/{coefficient.q}" * (coefficient.q != 1)
+            return self._product(formula)
         if formula.is_Pow:
-            return "^".join(map(self._operand, arguments))
-        if isinstance(formula, Prod):
-            return self.over("productOver", self.code(arguments[0]), [arguments[1:]])
-        if isinstance(formula, sympy.Sum):
-            return self.over("sumOver", self.code(formula.function), reversed(formula.limits))
-        listed = ", ".join(map(self.code, arguments))
-        if isinstance(formula, Gig | Logbeta):
-            return f"{'gammaFactor' if isinstance(formula, Gig) else 'logbetaFactor'}[{listed}, h]"
-        return f"{_FUNCTIONS[type(formula)]}[{listed}]"
+            return f"{self._operand(formula.base)}^{self._operand(formula.exp)}"
+        return self._call(formula)
+
+    def _symbol(self, symbol: sympy.Symbol) -> str:
+        if symbol in self._reserved:
+            return self._reserved[symbol]
+        # An index may have the name of a size, but only a size is known to be positive.
+        if symbol.name in self._symbols and symbol.is_positive:
+            return _name_of_size(symbol.name)
+        return symbol.name
+
+    def _product(self, product: sympy.Expr) -> str:
+        """Its rational coefficient goes round the rest, as in -3*x*y/2."""
+        coefficient, rest = product.as_coeff_Mul()
+        factors = []
+        if abs(coefficient.numerator) != 1:
+            factors.append(str(abs(coefficient.numerator)))
+        for factor in rest.as_ordered_factors():
+            if factor.is_Pow:  # A power binds more tightly than a product.
+                factors.append(self.code(factor))
+            else:
+                factors.append(self._operand(factor))
+        code = "*".join(factors)
+        if coefficient < 0:
+            code = f"-{code}"
+        if coefficient.denominator != 1:
+            code = f"{code}/{coefficient.denominator}"
+        return code
+
+    def _call(self, call: sympy.Expr) -> str:
+        if isinstance(call, Prod):
+            factor, variable, first, last = call.args
+            return self.over("productOver", self.code(factor), [(variable, first, last)])
+        if isinstance(call, sympy.Sum):
+            return self.over("sumOver", self.code(call.function), reversed(call.limits))
+        if call.func in _FUNCTIONS_OF_H:
+            return f"{_FUNCTIONS_OF_H[call.func]}[{self._listed(call.args)}, h]"
+        return f"{_FUNCTIONS[call.func]}[{self._listed(call.args)}]"
+
+    def _operand(self, formula: sympy.Expr) -> str:
+        """In parentheses, unless it holds together beside any operator."""
+        code = self.code(formula)
+        if _ATOM.fullmatch(code) or isinstance(formula, sympy.Function):
+            return code
+        return f"({code})"
+
+    def _listed(self, formulas: Iterable[Size]) -> str:
+        return ", ".join(map(self.code, formulas))

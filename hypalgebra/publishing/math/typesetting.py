@@ -8,9 +8,6 @@ import sympy
 from .dialects import Dialect
 from .handlers import factors_of, terms_of, typeset
 from .pieces import Piece, Style
-from .vocabulary import Beta, Kron
-
-__all__ = ["Beta", "Formula", "Kron", "Typesetter"]
 
 # An expression, a relation between two, a matrix of them, or a plain number.
 Formula: TypeAlias = sympy.Expr | sympy.Rel | sympy.MatrixBase | int

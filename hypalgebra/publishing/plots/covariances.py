@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.image import AxesImage
 
-from ...inference.result import Result
+from ...inference import Result, scaled_covariance, scaled_fitted
 from ..document import Curves, printable
 from .densities import draw_curves
 from .palette import INK
@@ -54,8 +54,8 @@ def result_figure(result: Result, curves: Curves | None) -> Figure:
 
 def _panels(result: Result) -> list[_Panel]:
     """The first few samples, then the fit that they share or the fit of each."""
-    samples = result._scaled_covariance  # (samples, p, p)
-    fitted = result._scaled_fitted  # the same, or (1, p, p) where the samples share it
+    samples = scaled_covariance(result)  # (samples, p, p)
+    fitted = scaled_fitted(result)  # the same, or (1, p, p) where the samples share it
     groups = [f", {printable(group)[:_LONGEST_GROUP]}" for group in result.groups] or [""]
     of_samples = [_Panel(f"sample{group}", matrix) for group, matrix in zip(groups, samples, strict=True)]
     if len(fitted) == 1:

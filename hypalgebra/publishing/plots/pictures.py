@@ -8,11 +8,8 @@ import networkx as nx
 from matplotlib.figure import Figure
 
 from ..document import Chain, Curves, Drawing, Graph
-from .covariances import result_figure
 from .densities import curves_figure
 from .graphs import graph_figure
-
-__all__ = ["caption_of", "figure_of", "rendered", "result_figure"]
 
 _DOTS_PER_INCH = 130
 _MOST_DOTS = 16_000  # along one side, so that a very large graph still fits in memory

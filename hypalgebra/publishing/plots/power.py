@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias, TypeGuard
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -13,7 +13,7 @@ from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure, SubFigure
 from mpl_toolkits.mplot3d import Axes3D
 
-from ...inference.power_study import Power, PowerTable
+from ...inference import Power, PowerTable
 from ..document import scenario_text
 from .palette import PATH
 
@@ -24,6 +24,9 @@ _BAND_HEIGHT = 3.9
 _POWER_RANGE = (0, 1.03)  # with room for a marker at 1
 _MOST_SIZES_IN_TITLE = 8
 _MOST_SURFACE_TICKS = 4
+
+# The power at each point (first, second).
+_Grid: TypeAlias = dict[tuple[Hashable, ...], float]
 
 
 class _Setting(NamedTuple):
@@ -45,19 +48,20 @@ class _GridAxis(NamedTuple):
 
 def power_figure(table: PowerTable) -> Figure:
     """A band for each grid at each sample size and α, and a last one for the scenarios on no grid."""
-    grids: dict[_Setting, list[Power]] = defaultdict(list)
+    grids: dict[_Setting, _Grid] = defaultdict(dict)
     curves: dict[str, list[Power]] = defaultdict(list)
     for row in table.rows:
         if _is_on_grid(row.scenario):
-            grids[_Setting(row.scenario[:-2], tuple(row.sizes), row.alpha)].append(row)
+            setting = _Setting(row.scenario[:-2], tuple(row.sizes), row.alpha)
+            grids[setting][row.scenario[-2:]] = row.power
         else:
             curves[_curve_name(row)].append(row)
     count = len(grids) + 1 if curves else len(grids)
     figure = Figure((_WIDTH, _BAND_HEIGHT * count), layout="constrained")
     bands = figure.subfigures(count, squeeze=False).ravel()
-    for band, (setting, rows) in zip(bands, grids.items(), strict=False):
+    for band, (setting, grid) in zip(bands, grids.items(), strict=False):
         band.suptitle(setting.title(), size=11, parse_math=False)
-        _draw_grid(band, rows)
+        _draw_grid(band, grid)
     if curves:
         has_one_size = all(len(rows) == 1 for rows in curves.values())
         draw = _draw_bars if has_one_size else _draw_curves
@@ -65,7 +69,7 @@ def power_figure(table: PowerTable) -> Figure:
     return figure
 
 
-def _is_on_grid(scenario: object) -> bool:
+def _is_on_grid(scenario: object) -> TypeGuard[tuple[Hashable, ...]]:
     """A point of a grid is (first, second) or (study, first, second). (study, value) is on a line."""
     match scenario:
         case tuple((_, _, _)):
@@ -83,8 +87,7 @@ def _curve_name(row: Power) -> str:
     return f"{scenario}, {level}"
 
 
-def _draw_grid(band: SubFigure, rows: Sequence[Power]) -> None:
-    power_at = {row.scenario[-2:]: row.power for row in rows}
+def _draw_grid(band: SubFigure, power_at: _Grid) -> None:
     firsts = list(dict.fromkeys(first for first, _ in power_at))
     seconds = list(dict.fromkeys(second for _, second in power_at))
     powers = np.full((len(firsts), len(seconds)), np.nan)

@@ -9,9 +9,9 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from .. import files, limits
-from ..errors import HypalgebraError, excerpt, suggestion
-from ..language import Source, blaming, read_toml
+from ... import files, limits
+from ...errors import HypalgebraError, excerpt, suggestion
+from ...language import Source, blaming, read_toml
 from .populations import Scenario
 
 FORMAT = 1

@@ -1,0 +1,120 @@
+"""`derive` and `export`: the formulas of a test as a report, as a list of its paths, or as code."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ... import files, limits
+from ...derivation import Derivation, derive, stop_label
+from ...errors import HypalgebraError
+from ...language import size_text
+from ...publishing import as_text, export, nodes_of, printable, report
+from .. import options
+from ..number_lists import sample_sizes
+from ..output import put
+
+# The number of paths grows exponentially with the number of steps.
+_PATHS_BY_DEFAULT = 50
+_MOST_PATHS = 10_000
+
+
+def run_derive(
+    null: options.Null,
+    against: options.Against = None,
+    via: options.Via = None,
+    sizes: options.Sizes = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="REPORT", help="Write a report: .html, .tex, .md or .pdf."),
+    ] = None,
+    modified: options.Modified = False,
+    field: options.Field = "real",
+    rank: options.Rank = 1,
+    equal_sizes: Annotated[
+        bool, typer.Option("--equal-sizes", help="Write the formulas for samples of one size N.")
+    ] = False,
+    catalog: options.Catalogs = None,
+    paths: Annotated[
+        bool, typer.Option("--paths", help="List the paths to the null hypothesis, in place of the report.")
+    ] = False,
+    most_paths: Annotated[
+        int | None,
+        typer.Option(metavar="COUNT", help=f"Where --paths stops; after {_PATHS_BY_DEFAULT} by default."),
+    ] = None,
+) -> None:
+    """Derive a test: its path, statistic, moment and characteristic function."""
+    if paths:
+        _require_no_report(output, sizes)
+    path_limit = _path_limit(paths, most_paths)
+    derivation = derive(
+        null, against, via or (), modified, field, equal_sizes=equal_sizes, rank=rank, catalog=catalog
+    )
+    if paths:
+        _print_paths(derivation, path_limit)
+    elif output:
+        report(derivation, output, sizes=sample_sizes(sizes))
+    else:
+        print(as_text(nodes_of(derivation, sample_sizes(sizes))))
+
+
+def _require_no_report(output: Path | None, sizes: str | None) -> None:
+    if output is not None:
+        raise HypalgebraError(
+            "--paths prints a list and no report, so -o has nothing to write; leave one of them out"
+        )
+    if sizes is not None:
+        raise HypalgebraError(
+            "the paths are the same at every sample size, so --paths has no use for -N; leave one of them out"
+        )
+
+
+def _path_limit(paths: bool, most_paths: int | None) -> int:
+    if most_paths is None:
+        return _PATHS_BY_DEFAULT
+    if not paths:
+        raise HypalgebraError("--most-paths limits the list that --paths prints; give --paths too")
+    return limits.whole("--most-paths", most_paths, 1, _MOST_PATHS)
+
+
+def _print_paths(derivation: Derivation, limit: int) -> None:
+    """Each is printed as soon as it is found. One more than the limit is sought, to see if any is left."""
+    for number, along_path in enumerate(derivation.paths(), 1):
+        if number == 1:
+            title = "Path 1 (the default)"
+        elif number <= limit:
+            title = f"\nPath {number}"
+        else:
+            print(f"\nStopped after {limit:,}, but there are more paths; --most-paths COUNT sets this limit.")
+            return
+        print(title, *_path_lines(along_path), sep="\n", flush=True)
+
+
+def _path_lines(derivation: Derivation) -> list[str]:
+    """The hypotheses from the alternative down to the null, with the steps between them."""
+    lines = [f"    {stop_label(derivation, 0)}"]
+    for steps_taken, step in enumerate(derivation.steps, 1):
+        lines.append(f"      ↓ {step.name}, df = {size_text(step.df)}")
+        lines.append(f"    {stop_label(derivation, steps_taken)}")
+    return [printable(line) for line in lines]
+
+
+def run_export(
+    null: options.Null,
+    to: Annotated[str, typer.Option(metavar="LANGUAGE", help="python, r, c, octave, wolfram or json.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Where to write; standard output by default."),
+    ] = None,
+    against: options.Against = None,
+    via: options.Via = None,
+    modified: options.Modified = False,
+    field: options.Field = "real",
+    rank: options.Rank = 1,
+    catalog: options.Catalogs = None,
+) -> None:
+    """Write a test as one file of code that needs no hypalgebra."""
+    if output:
+        files.writable(output)
+    derivation = derive(null, against, via or (), modified, field, rank=rank, catalog=catalog)
+    put(export(derivation, to), output)

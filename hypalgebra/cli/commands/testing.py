@@ -1,0 +1,161 @@
+"""`test`: a test on the data in a file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...data import DataFile, DataSource, read_covariances
+from ...errors import HypalgebraError
+from ...inference import Result, lr_test
+from ...publishing import PICTURE_FORMATS, REPORT_FORMATS, format_of, plot, report
+from .. import options
+from ..number_lists import sample_sizes
+from ..output import print_json, require_apart
+
+# Which data.
+
+_File = Annotated[
+    str, typer.Argument(metavar="FILE", help="Text, xlsx, ods, SPSS or Stata; - is standard input.")
+]
+_Columns = Annotated[str | None, typer.Option(metavar="a,b,…", help="The variables, in this order.")]
+_Group = Annotated[
+    str | None, typer.Option(metavar="COLUMN", help="The column that names each row's sample.")
+]
+_Adjust = Annotated[
+    str | None,
+    typer.Option(
+        metavar="a,b,…", help="Remove crossed factors and numeric covariates; factor(x) makes x a factor."
+    ),
+]
+_Contrasts = Annotated[
+    bool, typer.Option("--contrasts", help="Test contrasts of the columns, as Mauchly's test does.")
+]
+_Within = Annotated[
+    str | None,
+    typer.Option(
+        metavar="phase=3,hour=5",
+        help="One test for each within-subject effect; the last factor changes fastest.",
+    ),
+]
+_Long = Annotated[
+    str | None, typer.Option(metavar="SUBJECT,LEVEL,VALUE", help="The data have a row for each measurement.")
+]
+_Covariance = Annotated[
+    bool, typer.Option("--covariance", help="The file holds a covariance matrix for each size in -N.")
+]
+
+# Output.
+
+_Report = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="FILE", help="Also write a report: .html, .tex, .md or .pdf."),
+]
+_Picture = Annotated[
+    Path | None,
+    typer.Option(
+        "--plot", metavar="FILE", help="Draw the matrices and the null density: .png, .svg or .pdf."
+    ),
+]
+
+# How the file is read. The help shows these apart, since they are seldom needed.
+
+_PANEL = "Reading the file"
+_Sheet = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The sheet of a workbook, by name or number.", rich_help_panel=_PANEL),
+]
+_Separator = Annotated[
+    str | None, typer.Option(metavar="MARK", help="One character, or tab or space.", rich_help_panel=_PANEL)
+]
+_Decimal = Annotated[
+    str | None, typer.Option(metavar="MARK", help="The decimal mark: . or ,", rich_help_panel=_PANEL)
+]
+_Header = Annotated[
+    bool | None,
+    typer.Option("--header/--no-header", help="Whether the first row holds names.", rich_help_panel=_PANEL),
+]
+_Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Such as cp1250.", rich_help_panel=_PANEL)
+]
+
+
+def run_test(
+    file: _File,
+    null: options.Null,
+    against: options.Against = None,
+    columns: _Columns = None,
+    group: _Group = None,
+    adjust: _Adjust = None,
+    contrasts: _Contrasts = False,
+    within: _Within = None,
+    long: _Long = None,
+    covariance: _Covariance = False,
+    sizes: options.Sizes = None,
+    via: options.Via = None,
+    modified: options.Modified = False,
+    field: options.Field = "real",
+    catalog: options.Catalogs = None,
+    as_json: options.Json = False,
+    output: _Report = None,
+    picture: _Picture = None,
+    sheet: _Sheet = None,
+    separator: _Separator = None,
+    decimal: _Decimal = None,
+    header: _Header = None,
+    encoding: _Encoding = None,
+) -> None:
+    """Test a covariance structure on data, with an exact p-value."""
+    require_apart([file], [output, picture])
+    if output:
+        format_of(output, REPORT_FORMATS)
+    if picture:
+        format_of(picture, PICTURE_FORMATS)
+    if covariance != (sizes is not None):
+        raise HypalgebraError(
+            "--covariance and -N go together: a matrix needs its sample size, and data have their own"
+        )
+
+    data_file = DataFile(file, sheet, separator, decimal, header, encoding)
+    data: DataSource = data_file
+    sizes_of_matrices = sample_sizes(sizes)
+    if sizes_of_matrices is not None:
+        data = read_covariances(data_file, sizes_of_matrices, group)
+        group = None  # It has named the matrices, which are now samples of their own.
+    found = lr_test(
+        data,
+        null,
+        against,
+        group,
+        columns=columns,
+        adjust=adjust,
+        contrasts=contrasts,
+        within=within,
+        long=long,
+        via=via or (),
+        modified=modified,
+        field=field,
+        catalog=catalog,
+    )
+
+    results = found if isinstance(found, list) else [found]
+    if output:
+        report(results, output)
+    if picture:
+        _plot_each(results, picture)
+    if not as_json:
+        print("\n\n".join(map(str, results)))
+    elif isinstance(found, list):
+        print_json([result.to_dict() for result in found])
+    else:
+        print_json(found.to_dict())
+
+
+def _plot_each(results: Sequence[Result], picture: Path) -> None:
+    """Several results go to numbered files: plot-1.png, plot-2.png and so on."""
+    if len(results) == 1:
+        plot(results[0], picture)
+        return
+    for number, result in enumerate(results, 1):
+        plot(result, picture.with_stem(f"{picture.stem}-{number}"))

@@ -1,0 +1,88 @@
+"""Read the numbers in the value of a flag: lists such as 12,19 and ranges such as 10:50:10."""
+
+import re
+from collections.abc import Sequence
+
+from .. import limits
+from ..distributions import read_number
+from ..errors import HypalgebraError, excerpt
+
+# first, first:last or first:last:step. The first may have an exponent, as in 1e6.
+_RANGE = re.compile(
+    r"(?P<first>\d{1,18}) (e(?P<exponent>\d\d?))? (:(?P<last>\d{1,18}) (:(?P<step>\d{1,18}))?)?",
+    re.ASCII | re.VERBOSE,
+)
+
+# A larger number would overflow a double. This one is refused later, by a message that says what it is for.
+_HUGE = 1e300
+
+
+def words(text: str) -> list[str]:
+    """What stands between commas and spaces."""
+    return re.findall(r"[^\s,]+", text)
+
+
+def real_numbers(text: str) -> list[float]:
+    """Decimals or fractions.
+
+    >>> real_numbers("0.05, 1/4")
+    [0.05, 0.25]
+    """
+    numbers = [read_number(word) for word in words(text)]
+    return [float(min(max(number, -_HUGE), _HUGE)) for number in numbers]
+
+
+def checked_probability(text: str) -> str:
+    """It stays text, so that a law reads it with all its digits."""
+    if not 0 < read_number(text) < 1:
+        raise HypalgebraError(f"a probability must lie between 0 and 1, not {excerpt(text)}")
+    return text
+
+
+def integers(text: str, flag: str) -> list[int]:
+    """Whole numbers and ranges, which include their last number. `flag` is what a message calls the text.
+
+    >>> integers("5,10:30:10,1e3", "-N")
+    [5, 10, 20, 30, 1000]
+    """
+    found: list[int] = []
+    for word in words(text) or [""]:  # An empty text is refused as any other wrong word is.
+        match = _RANGE.fullmatch(word)
+        if match is None or word.endswith(":0"):
+            raise HypalgebraError(
+                f"{flag} takes whole numbers such as 12,19 or a range such as 10:50:10, not {excerpt(text)}"
+            )
+        first = int(match["first"]) * 10 ** int(match["exponent"] or 0)
+        last = int(match["last"] or first)
+        step = max(int(match["step"] or 1), 1)
+        numbers = range(first, last + 1, step)
+        # Each range must add a number, and is counted before it takes any memory.
+        total = len(found) + len(numbers)
+        limits.whole(f"the number of values in {flag}", total, len(found) + 1, limits.GROUPS)
+        found += numbers
+    return found
+
+
+def sample_sizes(text: str | None) -> list[int] | None:
+    """The sizes of one case, if -N was given."""
+    if text is None:
+        return None
+    return integers(text, "-N")
+
+
+def size_grid(texts: Sequence[str] | None, samples: int) -> list[list[int]]:
+    """The cases of a repeated -N. With several samples a list is one case, but a range is still several.
+
+    >>> size_grid(["12,19"], samples=1), size_grid(["12,19", "5:6"], samples=2)
+    ([[12], [19]], [[12, 19], [5], [6]])
+    """
+    if not texts:
+        raise HypalgebraError("give the sample size with -N")
+    cases = []
+    for text in texts:
+        sizes = integers(text, "-N")
+        if samples > 1 and ":" not in text:
+            cases.append(sizes)
+        else:
+            cases += [[size] for size in sizes]
+    return cases

@@ -1,0 +1,21 @@
+"""The power of a test, by simulation against its exact critical values.
+
+`populations` and `scenarios` say what is true. `rejections` counts how often the test rejects, in jobs that
+`workers` runs. `tables` turns the counts into powers, and `search` finds the sample size for a power.
+"""
+
+from .populations import Scenario, power_derivation
+from .scenarios import read_scenarios
+from .search import sample_size
+from .tables import Power, PowerTable, power, power_table
+
+__all__ = [
+    "Power",
+    "PowerTable",
+    "Scenario",
+    "power",
+    "power_derivation",
+    "power_table",
+    "read_scenarios",
+    "sample_size",
+]

@@ -1,0 +1,174 @@
+"""The truth in a power study: from a user's matrices and means to a test and its populations."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple, TypeAlias, cast
+
+import numpy as np
+import numpy.typing as npt
+
+from ...data import numbers, real_form, square_root
+from ...derivation import Derivation, Request, derive, make_request, path_of
+from ...errors import HypalgebraError
+from ...hypotheses import is_number
+from ...language import FIELDS, Structure, StructureLike
+from ..options import DeriveOptions, argument_name
+from ..simulation import Population
+
+# One matrix or vector for all samples, or one for each.
+Arrays: TypeAlias = npt.ArrayLike | Sequence[npt.ArrayLike]
+
+# The number of axes of each.
+_VECTOR = 1
+_MATRIX = 2
+
+
+class Scenario(NamedTuple):
+    """The true covariance matrices and means, under which a power is found.
+
+    Attributes
+    ----------
+    sigma : array_like, variables × variables, or a list of those
+        Σ, for all samples or for each. It must be positive definite. For a test of complex or quaternion
+        data it may also be the covariance matrix of all the real parts.
+    means : array_like, or a list of those, optional
+        The mean, for all samples or for each. It is 0 if it is left out.
+
+    Examples
+    --------
+    >>> import hypalgebra as ha
+    >>> shifted = Scenario(np.eye(2), means=[1, 0])
+    >>> ha.power("zero_mean(unstructured(2))", shifted, 50, replications=1000, seed=1).power
+    1.0
+    """
+
+    sigma: Arrays
+    means: Arrays | None = None
+
+
+def as_scenario(sigma: Arrays | Scenario, means: Arrays | None = None) -> Scenario:
+    """A `Scenario` keeps its own means."""
+    if isinstance(sigma, Scenario):
+        return sigma
+    return Scenario(sigma, means)
+
+
+# The test.
+
+
+def power_derivation(
+    null: StructureLike | Derivation, scenario: Scenario, options: DeriveOptions, name: Hashable = None
+) -> Derivation:
+    """The test, with the sizes that its hypotheses leave out taken from the scenario of this name."""
+    if isinstance(null, Derivation):
+        if options:
+            raise HypalgebraError(f"{next(iter(options))} cannot change a derivation; give it to derive")
+        return null
+    matrices = _given_arrays(scenario.sigma, _label("sigma", name), _MATRIX)
+    field = options.get("field", "complex" if np.iscomplexobj(matrices[0]) else "real")
+    request = make_request(
+        null, options.get("against"), options.get("via", ()), field, options.get("catalog")
+    )
+
+    sample_counts = [len(matrices), *_stated_sample_counts(request)]
+    if scenario.means is not None:
+        sample_counts.append(len(_given_arrays(scenario.means, _label("means", name), _VECTOR)))
+    request = request.fitted_to(_count_variables(request, len(matrices[0])), max(sample_counts))
+
+    completed = options.copy()
+    completed["against"] = None if request.against is None else Structure(request.against)
+    completed["via"] = [Structure(stop) for stop in request.via]
+    completed["field"] = request.field
+    completed["catalog"] = None  # The structures carry it.
+    return derive(Structure(request.null), **completed)
+
+
+def _stated_sample_counts(request: Request) -> list[int]:
+    """The m of each common(S, m) and separate(S, m) in the null hypothesis, where it is a number."""
+    counts = [call.sizes[0] for call in request.null.call.walk() if call.name in ("common", "separate")]
+    return [int(count) for count in counts if is_number(count)]
+
+
+def _count_variables(request: Request, order: int) -> int:
+    """The order of Σ, unless the null's own size shows that Σ is that of all the real parts."""
+    parts = FIELDS[request.field]
+    if not request.null.open_sizes and request.null.dimension * parts == order:
+        return order // parts
+    return order
+
+
+# The populations.
+
+
+def population_of(derivation: Derivation, scenario: Scenario, name: Hashable) -> Population:
+    """The scenario of this name, checked against the test, in real variables and for each sample."""
+    order = path_of(derivation).problem.null.space.dimension
+    label = _label("sigma", name)
+    matrices = _for_each_sample(derivation, scenario.sigma, label, _MATRIX)
+    given_means = np.zeros(order) if scenario.means is None else scenario.means
+    means = _for_each_sample(derivation, given_means, _label("means", name), _VECTOR)
+
+    ranks = [len(square_root(matrix, label)) for matrix in matrices]
+    if min(ranks) < order:
+        raise HypalgebraError(f"{label} is singular")
+    # Unlike eigenvectors, the triangle is the same on every machine.
+    roots = np.linalg.cholesky(matrices).swapaxes(1, 2)
+    # W does not depend on the unit, and this one keeps the squares in range.
+    unit = np.abs(roots).max()
+    return Population(roots / unit, means / unit)
+
+
+def _for_each_sample(derivation: Derivation, given: Arrays, label: str, axes: int) -> np.ndarray:
+    """A stack of real matrices or vectors, with one for each sample of the test."""
+    order = path_of(derivation).problem.null.space.dimension
+    parts = FIELDS[derivation.field]
+    arrays = _given_arrays(given, label, axes)
+    if len(arrays) not in (1, derivation.samples):
+        raise HypalgebraError(
+            f"{label}: {len(arrays)} are given, but the test has {derivation.samples} sample(s)"
+        )
+    if np.iscomplexobj(arrays[0]) and derivation.field != "complex":
+        raise HypalgebraError(f"{label} is complex, but the test is for {derivation.field} data")
+    if parts > 1 and len(arrays[0]) * parts == order:
+        arrays = [_in_real_variables(array, derivation.field) for array in arrays]
+    if len(arrays[0]) != order or np.iscomplexobj(arrays[0]):
+        raise HypalgebraError(
+            f"{label} is for {len(arrays[0])} variables, but the test is for {order // parts}"
+        )
+    if len(arrays) == 1:
+        arrays *= derivation.samples
+    return np.array(arrays)
+
+
+def _in_real_variables(array: np.ndarray, field: str) -> np.ndarray:
+    """The covariance matrix or the mean of all real parts of complex or quaternion variables."""
+    if field == "complex":
+        return real_form(array.astype(complex))
+    # The array is real. So the four parts are independent and share Σ equally, and the first has the mean.
+    parts = FIELDS[field]
+    if array.ndim == _MATRIX:
+        return np.kron(np.eye(parts), array) / parts
+    return np.kron(np.eye(parts)[0], array)
+
+
+def _given_arrays(given: Arrays, label: str, axes: int) -> list[np.ndarray]:
+    """The one array with so many axes that the user gave, or each of several."""
+    if isinstance(given, list | tuple):
+        headers = {tuple(frame.columns) for frame in given if hasattr(frame, "columns")}
+        if len(headers) > 1:
+            raise HypalgebraError(f"{label}: the matrices must have the same columns, in one order")
+    try:
+        is_several = np.asarray(given).ndim == axes + 1
+    except ValueError:
+        raise HypalgebraError(
+            f"{label} must be an array of numbers, or a list of arrays of one shape"
+        ) from None
+    if is_several:
+        return [numbers(part, label, axes) for part in cast(Sequence[object], given)]
+    return [numbers(given, label, axes)]
+
+
+def _label(attribute: str, name: Hashable) -> str:
+    """What a message calls `sigma` or `means`. Those of a scenario with no name were given as arguments."""
+    if name is None:
+        return argument_name(attribute)
+    return f"{attribute} of the scenario {name}"

@@ -1,0 +1,304 @@
+"""`power` and `power_table`: the share of simulated samples in which W exceeds its exact critical value."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Generic, TypeAlias, TypeVar, Unpack, overload
+
+import numpy as np
+
+from ... import limits
+from ...data import numbers
+from ...derivation import Derivation, SampleSizes, path_of
+from ...display import Printed, progress_bar
+from ...errors import HypalgebraError, excerpt
+from ...hypotheses import Design
+from ...language import StructureLike
+from ..options import DeriveOptions, argument_name
+from ..simulation import checked_seed
+from .populations import Arrays, Scenario, as_scenario, population_of, power_derivation
+from .rejections import Setting, count_rejections
+from .workers import mapper
+
+_Levels: TypeAlias = Sequence[float] | np.ndarray
+_ForEachLevel = TypeVar("_ForEachLevel", float, np.ndarray)
+_Name = TypeVar("_Name", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Power(Generic[_ForEachLevel]):
+    """The share of simulated samples in which the test rejects.
+
+    Attributes
+    ----------
+    power : float or ndarray
+        That share. If `power` was given several levels, it is an array over them, and so are the next two.
+    stderr : float or ndarray
+        Its binomial standard error, √(power·(1 − power) / replications).
+    alpha : float or ndarray
+        The level of the test.
+    sizes : list of int
+        The size of each sample.
+    replications, seed : int
+        With these the same result comes again.
+    scenario : hashable
+        The name of its scenario in `power_table`, and otherwise None.
+
+    Examples
+    --------
+    >>> found = power("spherical(2)", np.eye(2), 10, replications=10_000, seed=1)
+    >>> abs(found.power - 0.05) < 4 * found.stderr
+    True
+    """
+
+    power: _ForEachLevel
+    stderr: _ForEachLevel
+    alpha: _ForEachLevel
+    sizes: list[int]
+    replications: int
+    seed: int
+    scenario: Hashable = None
+
+
+@dataclass(frozen=True, repr=False)
+class PowerTable(Printed):
+    """The powers of one test. `print` lays them out, and `plot` draws them.
+
+    Attributes
+    ----------
+    derivation : Derivation
+        The test.
+    rows : tuple of Power
+        One for each scenario, sample size and level, with the level changing fastest.
+
+    Examples
+    --------
+    >>> table = power_table("spherical(2)", {"mild": [[1, 0], [0, 2]]}, [10, 40], replications=2000, seed=1)
+    >>> [row.sizes for row in table.rows], table.rows[0].power < table.rows[1].power
+    ([[10], [40]], True)
+    """
+
+    derivation: Derivation
+    rows: tuple[Power[float], ...]
+
+    def __repr__(self) -> str:
+        return f"<power of the test of {self.derivation.null!r}, {len(self.rows)} rows>"
+
+
+@overload
+def power(
+    null: StructureLike | Derivation,
+    sigma: Arrays | Scenario,
+    sizes: SampleSizes,
+    alpha: float = 0.05,
+    replications: int = 100_000,
+    seed: int | None = None,
+    *,
+    means: Arrays | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **options: Unpack[DeriveOptions],
+) -> Power[float]: ...
+
+
+@overload
+def power(
+    null: StructureLike | Derivation,
+    sigma: Arrays | Scenario,
+    sizes: SampleSizes,
+    alpha: _Levels,
+    replications: int = 100_000,
+    seed: int | None = None,
+    *,
+    means: Arrays | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **options: Unpack[DeriveOptions],
+) -> Power[np.ndarray]: ...
+
+
+def power(
+    null: StructureLike | Derivation,
+    sigma: Arrays | Scenario,
+    sizes: SampleSizes,
+    alpha: float | _Levels = 0.05,
+    replications: int = 100_000,
+    seed: int | None = None,
+    *,
+    means: Arrays | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **options: Unpack[DeriveOptions],
+) -> Power[float] | Power[np.ndarray]:
+    """P(the exact test of `null` rejects at level α), for normal data with the covariance matrix `sigma`.
+
+    The critical value is exact, so only the power itself is simulated.
+
+    Parameters
+    ----------
+    null : Structure, str or Derivation
+        The null hypothesis, or the whole test. A size that it leaves out is taken from `sigma`.
+    sigma : array_like, list of array_like, or Scenario
+        The true covariance matrix, for all samples or for each.
+    sizes : int or list of int
+        The sample size, or one for each sample.
+    alpha : float or list of float
+        The level. Several levels are judged on the same simulated samples.
+    replications : int
+        How many data sets are simulated.
+    seed : int, optional
+        One seed gives one result, however the work is shared out. By default a fresh one is drawn.
+    means : array_like or list of array_like, optional
+        The true mean, for all samples or for each; 0 by default. A `Scenario` has its own instead.
+    workers : int, optional
+        How many cores to use; all by default.
+    scheduler : str, optional
+        The address of a Dask cluster to run on.
+    progress : bool
+        Show a progress bar in a terminal or a notebook.
+    **options
+        Those of `derive`, such as `against`, unless `null` is a derivation.
+
+    Returns
+    -------
+    Power
+        With several levels its `power`, `stderr` and `alpha` are arrays.
+
+    Raises
+    ------
+    HypalgebraError
+        As `derive` does; and if `sigma` is not positive definite, the truth does not fit the test, a level
+        is not between 0 and 1, or the samples are too small.
+
+    Examples
+    --------
+    >>> found = power("compound(3)", np.diag([1, 2, 4]), 20, replications=20_000, seed=1)
+    >>> round(found.power, 1), round(found.stderr, 3)
+    (0.6, 0.003)
+    """
+    rows = power_table(
+        null,
+        {None: as_scenario(sigma, means)},
+        [sizes],
+        alpha,
+        replications,
+        seed,
+        workers=workers,
+        scheduler=scheduler,
+        progress=progress,
+        **options,
+    ).rows
+    first = rows[0]
+    if np.ndim(alpha) == 0:
+        return first
+    return Power(
+        power=np.array([row.power for row in rows]),
+        stderr=np.array([row.stderr for row in rows]),
+        alpha=np.array([row.alpha for row in rows]),
+        sizes=first.sizes,
+        replications=first.replications,
+        seed=first.seed,
+    )
+
+
+def power_table(
+    null: StructureLike | Derivation,
+    scenarios: Mapping[_Name, Arrays | Scenario],
+    sizes: Iterable[SampleSizes] | int,
+    alpha: float | _Levels = 0.05,
+    replications: int = 100_000,
+    seed: int | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **options: Unpack[DeriveOptions],
+) -> PowerTable:
+    """The power for each named scenario, each entry of `sizes` and each α.
+
+    Each row is what `power` gives with the same seed.
+
+    Parameters
+    ----------
+    null : Structure, str or Derivation
+        The null hypothesis, or the whole test. A size that it leaves out is taken from the first scenario.
+    scenarios : mapping
+        From names to true covariance matrices, or to a `Scenario` each; `read_scenarios` gives one. Names
+        that are pairs (first, second) make a grid, which `plot` draws as profiles and a surface.
+    sizes : list
+        Each entry is a sample size, or a list with one for each sample.
+    alpha : float or list of float
+        The levels.
+    replications, seed, workers, scheduler, progress, **options
+        As for `power`.
+
+    Returns
+    -------
+    PowerTable
+
+    Raises
+    ------
+    HypalgebraError
+        As `power` does, and if there is no scenario. All input is checked before any is simulated.
+
+    Examples
+    --------
+    >>> grid = {(a, b): np.diag([1, a, b]) for a in (1, 3) for b in (1, 3)}
+    >>> len(power_table("spherical(3)", grid, [20], [0.05, 0.01], replications=1000, seed=1).rows)
+    8
+    """
+    if not isinstance(scenarios, Mapping) or not scenarios:
+        raise HypalgebraError("the scenarios must be a mapping from names to covariance matrices")
+    replications = limits.whole(argument_name("replications"), replications, 1, limits.REPLICATIONS)
+    seed = checked_seed(seed)
+    levels = checked_probabilities(alpha, argument_name("alpha"))
+    truths: dict[Hashable, Scenario] = {name: as_scenario(given) for name, given in scenarios.items()}
+    first_name = next(iter(truths))
+    derivation = power_derivation(null, truths[first_name], options, first_name)
+    designs = _designs(derivation, sizes)
+    settings = _settings(derivation, truths, designs, levels)
+
+    with (
+        mapper(workers, scheduler) as run,
+        progress_bar("simulating", replications * len(settings), progress) as advance,
+    ):
+        counts = count_rejections(settings, replications, seed, run, advance)
+
+    rows = []
+    shares = (np.ravel(counts) / replications).tolist()
+    for (name, design, level), share in zip(product(truths, designs, levels.tolist()), shares, strict=True):
+        stderr = (share * (1 - share) / replications) ** 0.5
+        rows.append(Power(share, stderr, level, list(design.sizes), replications, seed, name))
+    return PowerTable(derivation, tuple(rows))
+
+
+def checked_probabilities(given: object, label: str) -> np.ndarray:
+    """One number or several, each strictly between 0 and 1, as a vector."""
+    values = numbers(np.ravel(np.asarray(given, object)), label, 1)
+    if np.iscomplexobj(values) or not ((values > 0) & (values < 1)).all():
+        raise HypalgebraError(f"{label} must lie between 0 and 1, not {excerpt(given)}")
+    return values
+
+
+def _designs(derivation: Derivation, sizes: Iterable[SampleSizes] | int) -> list[Design]:
+    """One for each entry of `sizes`. A bare number is one entry."""
+    path = path_of(derivation)
+    if np.iterable(sizes):
+        return [path.design(entry) for entry in sizes]
+    return [path.design(sizes)]
+
+
+def _settings(
+    derivation: Derivation, truths: Mapping[Hashable, Scenario], designs: Sequence[Design], levels: np.ndarray
+) -> list[Setting]:
+    """One for each scenario and design, with the design changing fastest."""
+    problem = path_of(derivation).problem
+    populations = [population_of(derivation, truth, name) for name, truth in truths.items()]
+    critical_values = {design: derivation.exact(design.sizes).isf(levels) for design in designs}
+    return [
+        Setting(problem.alternative, problem.null, design, population, critical_values[design])
+        for population, design in product(populations, designs)
+    ]

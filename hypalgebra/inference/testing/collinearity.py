@@ -1,0 +1,83 @@
+"""Tell the user which columns make an estimate singular, or nearly so. `singularity` finds the directions."""
+
+import numpy as np
+
+from ...data import Data
+from ...errors import HypalgebraError, argument, listing
+from ..fit import Fit
+
+# A column is named if its part in a singular direction is at least this share of the largest part.
+# A direction that is only nearly singular is less sharply defined.
+_LEAST_SHARE = 1e-4
+_LEAST_SHARE_IF_NEARLY = 1e-2
+
+# A constant column has no spread by which to weigh its part. It is weighed by a multiple of its rounding
+# error, and a column of zeros by a number whose square is still a double.
+_SPREAD_PER_NOISE = 1e9
+_LEAST_SPREAD = 1e-150
+
+# A column is constant if its spread is at most so many times its rounding error.
+_NOISE_OF_A_CONSTANT = 64
+
+
+def check_estimates(alternative: Fit, null: Fit, data: Data, contrasts: np.ndarray | None) -> None:
+    """Raise if an estimate is singular. If it is nearly so, add a notice to the data.
+
+    If the fits are to contrasts of the data, `contrasts` is the matrix of real columns × contrasts.
+    """
+
+    def on_singular(sample: int | None, directions: np.ndarray, nearly: bool) -> None:
+        if contrasts is not None:
+            directions = contrasts @ directions
+        fault = _fault(data, sample, directions, nearly) + _circumstances(data, sample)
+        if not nearly:
+            raise HypalgebraError(
+                f"the sample covariance matrix is singular: {fault}; "
+                f"leave a column out with {argument('columns')}"
+            )
+        data.notices.append(f"{fault}; if one was computed from the others, this p-value means nothing")
+
+    alternative.check_rank(on_singular)
+    # A real null estimate is regular wherever the alternative's is.
+    null.check_rank(on_singular, real_too=False)
+
+
+def _fault(data: Data, sample: int | None, directions: np.ndarray, nearly: bool) -> str:
+    """What is wrong with which columns. `directions` is real columns × directions."""
+    roots, noise = data.samples.roots, data.samples.noise
+    assert noise is not None, "only simulated samples lack it"
+    if sample is not None:
+        roots, noise = roots[[sample]], noise[[sample]]
+    spread = np.sqrt((roots**2).sum(axis=(0, 1)))
+    noise = noise.sum(axis=0)
+
+    weights = np.maximum(spread, _SPREAD_PER_NOISE * noise + _LEAST_SPREAD)
+    parts = np.abs(directions) * weights[:, None]
+    least_share = _LEAST_SHARE_IF_NEARLY if nearly else _LEAST_SHARE
+    involved = (parts > least_share * parts.max(axis=0)).any(axis=1)
+    names = _quoted_names(data, involved)
+
+    is_constant = spread <= _NOISE_OF_A_CONSTANT * noise
+    if is_constant[involved].all():
+        if len(names) == 1:
+            return f"column {names[0]} is constant"
+        return f"the columns {listing(names)} are constant"
+    if nearly:
+        return f"the columns {listing(names)} are nearly collinear"
+    return f"the columns {listing(names)} are collinear"
+
+
+def _quoted_names(data: Data, involved: np.ndarray) -> list[str]:
+    """A complex column is named once, though its real and imaginary parts may both be involved."""
+    names = [data.columns[place % len(data.columns)] for place in np.flatnonzero(involved)]
+    return [repr(name) for name in dict.fromkeys(names)]
+
+
+def _circumstances(data: Data, sample: int | None) -> str:
+    """The group in which the fault lies, and the adjustment after which it shows."""
+    words = ""
+    if sample is not None:
+        words += f" in group {data.groups[sample]!r}"
+    if data.removed:
+        words += f", once {' and '.join(data.removed)} is removed"
+    return words

@@ -1,0 +1,107 @@
+"""The orthonormal contrasts of repeated measures, for each within-subject effect.
+
+The columns are the cells of crossed factors, with the last factor changing fastest. The contrasts of an
+effect are the Kronecker product, over the factors, of
+
+    Helmert's contrasts of the levels    for a factor in the effect,
+    the constant vector of length 1      for any other.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ... import limits
+from ...data import folded
+from ...errors import HypalgebraError, excerpt
+from ...hypotheses import helmert
+from ..options import argument_name
+from ..result import ALL_CONTRASTS
+
+# Each factor with its number of levels: {"phase": 3, "hour": 5}, or "phase=3,hour=5".
+Within: TypeAlias = Mapping[str, int] | str
+
+_LONGEST_COUNT = 8  # digits; Python refuses to read an integer of thousands of them
+
+
+class Effect(NamedTuple):
+    """The combinations of the variables that one test is about."""
+
+    name: str
+    contrasts: np.ndarray  # variables × contrasts, with orthonormal columns
+
+
+def all_contrasts(variables: int) -> Effect:
+    """The effect of a single factor whose levels are the columns."""
+    if variables < 2:
+        raise HypalgebraError("contrasts need at least two columns")
+    return Effect(ALL_CONTRASTS, helmert(variables)[:, 1:])
+
+
+def within_effects(within: Within, variables: int, long_factors: Mapping[str, int]) -> Iterator[Effect]:
+    """The main effects, then the interactions of two factors, and so on.
+
+    `long_factors` are those by which long data were laid out in columns, slowest first.
+    """
+    levels = _checked_levels(within)
+    if len(long_factors) > 1:
+        _require_same_factors(levels, long_factors)
+        levels = dict(long_factors)  # It is their order that the columns follow.
+    cells = math.prod(levels.values())
+    if cells != variables:
+        raise HypalgebraError(
+            f"the within-subject factors make {cells} cells, but the data have {variables} columns"
+        )
+    for order in range(1, len(levels) + 1):
+        for factors in combinations(levels, order):
+            yield Effect(":".join(factors), _contrasts_of(factors, levels))
+
+
+def _contrasts_of(factors: tuple[str, ...], levels: Mapping[str, int]) -> np.ndarray:
+    parts = []
+    for name, count in levels.items():
+        basis = helmert(count)  # Its first column is constant.
+        if name in factors:
+            parts.append(basis[:, 1:])
+        else:
+            parts.append(basis[:, :1])
+    return reduce(np.kron, parts)
+
+
+def _checked_levels(within: object) -> dict[str, int]:
+    """The number of levels of each factor."""
+    if isinstance(within, str):
+        within = _read_levels(within)
+    if not isinstance(within, Mapping) or not within:
+        raise HypalgebraError(
+            f"{argument_name('within')} takes factors with their numbers of levels, such as phase=3,hour=5, "
+            f"not {excerpt(within)}"
+        )
+    return {
+        str(name): limits.whole(f"the levels of {name!r}, as in {name}=3,", count, 2, limits.VARIABLES)
+        for name, count in within.items()
+    }
+
+
+def _read_levels(text: str) -> dict[str, int | str]:
+    """A count that is not a number stays text, so that its refusal can quote it."""
+    levels: dict[str, int | str] = {}
+    for part in text.split(","):
+        name, _, count = part.partition("=")
+        if count.strip().isdecimal() and len(count) <= _LONGEST_COUNT:
+            levels[name.strip()] = int(count)
+        else:
+            levels[name.strip()] = count
+    return levels
+
+
+def _require_same_factors(stated: Mapping[str, int], found: Mapping[str, int]) -> None:
+    stated_levels = {folded(name): count for name, count in stated.items()}
+    found_levels = {folded(name): count for name, count in found.items()}
+    if stated_levels != found_levels:
+        factors = ",".join(f"{name}={count}" for name, count in found.items())
+        raise HypalgebraError(f"the long data have the within-subject factors {factors}")

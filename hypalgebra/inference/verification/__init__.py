@@ -1,0 +1,10 @@
+"""Check a derivation: its identities exactly, and its law against simulated data.
+
+`identities` checks the formulas. `null_draws` simulates W, and `agreement` compares that with the laws.
+`verdict` runs them all.
+"""
+
+from .check import Check
+from .verdict import Verification, verify
+
+__all__ = ["Check", "Verification", "verify"]

@@ -1,0 +1,142 @@
+"""`verify`, and what it returns."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Unpack
+
+from ... import limits
+from ...derivation import Derivation, SampleSizes, derive, path_of
+from ...display import Printed
+from ...distributions import Law
+from ...errors import HypalgebraError, NothingToTestError
+from ...language import StructureLike
+from ..options import DeriveOptions, argument_name
+from ..simulation import checked_seed
+from .agreement import check_law, check_steps
+from .check import Check
+from .identities import check_identities
+from .null_draws import draw_under_null
+
+_FEWEST_REPLICATIONS = 500  # The checks take a mean to be normal.
+_MOST_REPLICATIONS = 10**7  # Every value is kept in memory.
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Printed):
+    """What `verify` found. It is true if all checks `passed`, and `print` lays them out.
+
+    Attributes
+    ----------
+    derivation : Derivation
+        The test that was simulated. For a test in symbolic sizes it is one small case.
+    sizes : list of int
+        The size of each simulated sample.
+    replications, seed : int
+        With these the same result comes again.
+    checks : tuple
+        Each has a `name`, a verdict `passed`, and the figures behind it in `detail`.
+
+    Examples
+    --------
+    >>> [check.name for check in verify("spherical(3)", 8, replications=1000, seed=1).checks][:2]
+    ['composed moment', 'factorisation']
+    """
+
+    derivation: Derivation
+    sizes: list[int]
+    replications: int
+    seed: int
+    checks: tuple[Check, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every check held."""
+        return all(check.passed for check in self.checks)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        verdict = "passed" if self.passed else "FAILED"
+        return f"<verification of {self.derivation.null!r}: {verdict}>"
+
+
+def verify(
+    null: StructureLike | Derivation,
+    sizes: SampleSizes | None = None,
+    replications: int = 20_000,
+    seed: int | None = None,
+    *,
+    law: Law | None = None,
+    elliptical: bool = False,
+    progress: bool = False,
+    **options: Unpack[DeriveOptions],
+) -> Verification:
+    """Check the formulas of a test, then simulate data under the null and compare W with its law.
+
+    Formulas in symbolic sizes are compared, at random sizes up to 60, with the derivations made from those
+    numbers; one small case is then simulated. If a formula is wrong, nothing is simulated. A right law fails
+    by chance about once in 2,000 runs.
+
+    Parameters
+    ----------
+    null : Structure, str or Derivation
+        The null hypothesis, or the whole test.
+    sizes : int or list of int, optional
+        The sample size, or one for each sample. By default a few more rows than there are variables.
+    replications : int
+        How many data sets are simulated, from 500 to 10,000,000.
+    seed : int, optional
+        One seed gives one result. By default a fresh one is drawn.
+    law : Law, optional
+        A law of W to check in place of the exact one.
+    elliptical : bool
+        Draw jointly elliptical data in place of normal data. W has the same law for both.
+    progress : bool
+        Show a progress bar in a terminal or a notebook.
+    **options
+        Those of `derive`, such as `against`. They are not used if `null` is a derivation.
+
+    Returns
+    -------
+    Verification
+        A check that fails is recorded there, and raises nothing.
+
+    Raises
+    ------
+    HypalgebraError
+        As `derive` does, and if the samples are too small for the test or too large to simulate.
+
+    Examples
+    --------
+    >>> verify("compound(4)", 10, replications=2000, seed=1).passed
+    True
+    >>> verify("compound(4)", 10, replications=2000, seed=1, law=derive("compound(4)").asymptotic()).passed
+    False
+    """
+    derivation = null if isinstance(null, Derivation) else derive(null, **options)
+    replications = limits.whole(
+        argument_name("replications"), replications, _FEWEST_REPLICATIONS, _MOST_REPLICATIONS
+    )
+    seed = checked_seed(seed)
+    if law is not None and not isinstance(law, Law):
+        raise HypalgebraError("law must be a law of W, such as d.near_exact(N)")
+
+    checks = check_identities(derivation, seed)
+    if path_of(derivation).problem.is_symbolic:
+        derivation = _small_case(derivation)
+    path = path_of(derivation)
+    design = path.problem.ample_design() if sizes is None else path.design(sizes)
+    if all(check.passed for check in checks):
+        draws = draw_under_null(path, design, replications, seed, elliptical, progress)
+        checks += check_law(draws.whole, law or derivation.exact(design.sizes))
+        checks += check_steps(draws, path, design)
+    return Verification(derivation, list(design.sizes), replications, seed, tuple(checks))
+
+
+def _small_case(derivation: Derivation) -> Derivation:
+    """The test at the first small sizes at which there is something to test."""
+    for trial in path_of(derivation).trials:
+        with suppress(NothingToTestError):
+            return derivation.subs(**trial.values)
+    raise HypalgebraError("no small sizes meet the conditions of this test; give the sizes as numbers")

@@ -1,0 +1,82 @@
+"""The section "At N = …": the exact law at given sample sizes, and how near each approximation comes."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+from ....derivation import Derivation, SampleSizes, path_of
+from ....distributions import Law, NearExact, distance
+from ....errors import HypalgebraError, listing
+from ...document import Heading, Node, Table, elided, say
+from ..law import LEVELS, density_curves, mixture_nodes, parameter_text
+from .characteristic import MOST_RATES
+
+_USUAL_LEVEL = 0.05
+_MOST_SIZES_IN_HEADING = 8
+_DASH = "–"
+
+
+def laws_at_sizes(derivation: Derivation, sizes: SampleSizes, with_plot: bool) -> Iterator[Node]:
+    exact = derivation.exact(sizes)
+    design = path_of(derivation).design(sizes)
+    yield Heading(f"At N = {listing(design.sizes, _MOST_SIZES_IN_HEADING)}")
+
+    approximations: dict[str, Callable[[], Law]] = {
+        "near-exact": lambda: derivation.near_exact(sizes),
+        "Box": lambda: derivation.box(sizes),
+        "chi-square": derivation.asymptotic,
+    }
+    laws = {"exact": exact}
+    for name, build in approximations.items():
+        try:
+            laws[name] = build()
+        except HypalgebraError as error:
+            yield say(f"There is no {name} approximation here: {error}.")
+
+    near_exact = laws.get("near-exact")
+    if isinstance(near_exact, NearExact):
+        yield from mixture_nodes(near_exact)
+        if near_exact.r != derivation.cf.r:
+            yield say("That split differs from the one in the formulas above. Its GIG part is:")
+            yield _gig_table(near_exact)
+    yield from _comparison(exact, laws)
+    if with_plot:
+        critical = float(exact.isf(_USUAL_LEVEL))
+        yield density_curves(exact, derivation.asymptotic(), f"{_USUAL_LEVEL:.0%} point", critical)
+
+
+def _gig_table(law: NearExact) -> Table:
+    summands = sorted(zip(law.gig_rates, law.gig_shapes, strict=True), reverse=True)
+    rows = [[parameter_text(rate), str(shape)] for rate, shape in summands]
+    return Table(["rate λ", "shape s"], elided(rows, MOST_RATES), "rr")
+
+
+def _comparison(exact: Law, laws: Mapping[str, Law]) -> Iterator[Node]:
+    yield say(
+        "Δ bounds the largest error of an approximate distribution function. The critical values are for W; "
+        f"the last column is the true size of the test at a nominal {_USUAL_LEVEL:.0%}."
+    )
+    columns = ["Δ", *(f"α = {level:g}" for level in LEVELS), "true size"]
+    rows = [[name, _distance_text(exact, law), *_critical_cells(exact, law)] for name, law in laws.items()]
+    yield Table(["law", *columns], rows, "l" + "r" * len(columns))
+    if not all(law.is_distribution for law in laws.values()):
+        yield say(
+            "A dash marks an approximation whose density is negative somewhere, so that it has no quantiles."
+        )
+
+
+def _distance_text(exact: Law, law: Law) -> str:
+    try:
+        delta = distance(exact, law)
+    except HypalgebraError:
+        return _DASH
+    if delta == 0:
+        return "0"
+    return f"{delta:.2e}"
+
+
+def _critical_cells(exact: Law, law: Law) -> list[str]:
+    """The law's critical value at each level, and the exact tail beyond that at the usual one."""
+    if not law.is_distribution:
+        return [_DASH] * (len(LEVELS) + 1)
+    critical = law.isf(LEVELS)
+    true_size = exact.sf(critical[LEVELS.index(_USUAL_LEVEL)])
+    return [*(f"{value:.8g}" for value in critical), f"{true_size:.4f}"]

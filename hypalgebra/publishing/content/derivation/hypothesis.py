@@ -1,0 +1,88 @@
+"""The section "Hypothesis": the null, the alternative, the data, f, and the conditions on the sizes."""
+
+from collections.abc import Iterator
+
+import sympy
+
+from ....derivation import Derivation, Path, path_of
+from ....hypotheses import TOTAL_SIZE, N, Sampling, Size, is_number
+from ....language import shortened, size_symbol, size_text
+from ...document import Equation, Heading, Inline, Math, Node, say
+from ..structure import Instance, structure_nodes
+from ..wording import joined
+from .shorthand import Shorthand
+
+
+def hypothesis_section(derivation: Derivation, shorthand: Shorthand) -> Iterator[Node]:
+    path = path_of(derivation)
+    problem = path.problem
+    yield Heading("Hypothesis")
+    yield from structure_nodes(derivation.null, problem.null.space, _small_example(path))
+    yield from _notation(problem.null.space.dimension, shorthand)
+    data = _data(problem.sampling, derivation.field)
+    yield say(f"The alternative is {alternative_text(derivation)}. ", *data)
+    yield say("The number of degrees of freedom is")
+    yield Equation(sympy.Symbol("f"), shorthand.short(problem.df))
+    yield from _conditions(path, shorthand)
+
+
+def alternative_text(derivation: Derivation) -> str:
+    """Its name. The default alternative is put in words where its order would be a formula."""
+    problem = path_of(derivation).problem
+    if problem.request.against is not None or is_number(problem.null.space.dimension):
+        return shortened(str(derivation.alternative))
+    if derivation.samples == 1:
+        return "unstructured"
+    return "unstructured, and separate in each sample"
+
+
+def _small_example(path: Path) -> Instance | None:
+    """The null hypothesis at small sizes that meet the conditions, if its own sizes are symbols."""
+    if not path.trials:
+        return None
+    trial = path.trials[0]
+    return Instance(trial.request.waypoints[-1].hypothesis.space, trial.values)
+
+
+def _notation(dimension: Size, shorthand: Shorthand) -> Iterator[Node]:
+    """The primed sizes and the named totals, which all later formulas use."""
+    for name in shorthand.primed_sizes:
+        yield say(
+            f"In the formulas below, the size {name} is written ",
+            Math(shorthand.primed(size_symbol(name))),
+            ".",
+        )
+    if shorthand.totals:
+        yield say("The number of variables is ", Math(shorthand.short(dimension)), ", with")
+    for total, symbol in shorthand.totals.items():
+        yield Equation(symbol, shorthand.primed(total))
+
+
+def _data(sampling: Sampling, field: str) -> list[Inline]:
+    """The sentences on the samples, on their design and on the weights."""
+    normal = "normal" if field == "real" else f"{field} normal"
+    parts: list[Inline]
+    if sampling.samples == 1:
+        parts = ["The data are ", Math(N), f" independent {normal} observations."]
+    else:
+        parts = [f"The data are {size_text(sampling.samples)} independent {normal} samples of size "]
+        parts.append(Math(sampling.size))
+        if sampling.size != N:
+            parts += [", with ", Math(TOTAL_SIZE), " observations in all"]
+        parts.append(".")
+    if sampling.rank != 1:
+        parts += [" A design of rank ", Math(sampling.rank), " is fitted in each sample."]
+    if sampling.modified:
+        parts.append(" The statistic is the modified one, with degrees of freedom for weights.")
+    return parts
+
+
+def _conditions(path: Path, shorthand: Shorthand) -> Iterator[Node]:
+    relations = [[Math(shorthand.short(relation))] for relation in path.relations]
+    if relations:
+        yield say("The formulas hold on these conditions: ", *joined(relations), ".")
+    if any(step.assumed for step in path.steps):
+        yield say(
+            "No rule decides the nesting of these hypotheses while their sizes are symbols, "
+            "so it is assumed. It is checked once the sizes are numbers."
+        )

@@ -1,0 +1,54 @@
+"""What can be reported, and which nodes each kind of subject gets."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from ...derivation import Derivation, SampleSizes
+from ...distributions import Distribution
+from ...errors import HypalgebraError, excerpt
+from ...inference import PowerTable, Result, Verification
+from ...language import Structure, spelling_of
+from ..document import Heading, Node
+from .derivation import derivation_nodes
+from .law import law_nodes
+from .results import power_nodes, result_illustrations, result_nodes, verification_nodes
+from .structure import structure_nodes
+
+Subject: TypeAlias = Derivation | Structure | Distribution | Result | list[Result] | PowerTable | Verification
+
+
+def nodes_of(subject: object, sizes: SampleSizes | None = None, brief: bool = True) -> list[Node]:
+    """The report of a `Subject`. `sizes` matter only to a derivation.
+
+    `brief` leaves out what does not suit a terminal or a notebook: plots, closed forms and BibTeX.
+    """
+    if isinstance(subject, Derivation):
+        return derivation_nodes(subject, sizes, brief)
+    if isinstance(subject, Structure):
+        space = spelling_of(subject).hypothesis().space
+        return [Heading(repr(subject), 3), *structure_nodes(subject, space)]
+    if isinstance(subject, Distribution):
+        return list(law_nodes(subject))
+    if isinstance(subject, Result):
+        return _nodes_of_results([subject], brief)
+    if isinstance(subject, list) and subject and all(isinstance(each, Result) for each in subject):
+        return _nodes_of_results(subject, brief)
+    if isinstance(subject, PowerTable):
+        return list(power_nodes(subject, with_plot=not brief))
+    if isinstance(subject, Verification):
+        return list(verification_nodes(subject))
+    raise HypalgebraError(
+        f"a report is of a derivation, a structure, a law or a result, not of {excerpt(subject)}"
+    )
+
+
+def _nodes_of_results(results: Sequence[Result], brief: bool) -> list[Node]:
+    """The full report of a single test ends with its derivation."""
+    nodes: list[Node] = []
+    for result in results:
+        nodes += result_nodes(result)
+        if not brief:
+            nodes += result_illustrations(result)
+    if len(results) == 1 and not brief:
+        nodes += derivation_nodes(results[0].derivation, sizes=None, brief=False)
+    return nodes
