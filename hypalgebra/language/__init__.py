@@ -1,7 +1,7 @@
 """From text, Python calls and catalog files to hypotheses, and back to names."""
 
 from .building.builder import FIELDS, Builder
-from .building.naming import instances, list_instances, recognise
+from .building.naming import instances, list_instances, recognise, recognise_components
 from .calls import Call, length_symbol, size_symbol
 from .catalog import BRIDGE, Catalog, EdgeEntry, Reference, StructureEntry, edge_to, edges_for, grammar_of
 from .catalog_files import built_in, read_folder
@@ -99,6 +99,7 @@ __all__ = [
     "read_folder",
     "read_toml",
     "recognise",
+    "recognise_components",
     "richest_catalog",
     "runs",
     "separate",

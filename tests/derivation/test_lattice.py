@@ -35,6 +35,12 @@ def test_it_has_the_named_structures_in_their_order():
     ]
 
 
+def test_a_hypothesis_with_no_name_is_called_after_its_likeness():
+    graph = by_name(ha.derive("compound(4)"))
+    assert graph.has_edge("diagonal(4) in another basis", "compound(4)")
+    assert "diagonal(4)" not in graph and not [name for name in graph if "×" in name]
+
+
 def test_it_has_nothing_outside_the_two_hypotheses():
     graph = by_name(ha.derive("block_spherical(4, 2)", against="block_circular(4, 2)"))
     assert "block_compound(4, 2)" in graph

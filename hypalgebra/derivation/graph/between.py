@@ -44,10 +44,8 @@ def fitting(problem: Problem, leg: Leg, calls: Iterable[Call]) -> Iterator[Waypo
             built = request.built(spelling)
         except HypalgebraError:  # Not every structure exists at every size, or over every field.
             continue
-        if (
-            nesting_of(wide.space, built.space).is_certain
-            and nesting_of(built.space, narrow.space).is_certain
-        ):
+        lies_in_wide = nesting_of(wide.space, built.space).is_certain
+        if lies_in_wide and nesting_of(built.space, narrow.space).is_certain:
             hypothesis = replace(wide, space=built.space, conditions=wide.conditions + built.conditions)
             yield request.in_units_of_the_null(Waypoint(spelling, hypothesis))
 

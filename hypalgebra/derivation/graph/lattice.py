@@ -31,7 +31,7 @@ _ONE_BRIDGE = 1
 def cost(step: Step, is_on_own_route: bool) -> int:
     """A structure's own route comes first, then steps with a known split, then fewer steps.
 
-    An edge that the catalog gives between two named structures is preferred to all of these.
+    An edge that the catalog gives between two named structures costs next to nothing.
     """
     if step.entry.action == BRIDGE:
         return _ONE_BRIDGE
@@ -197,7 +197,7 @@ class Lattice(HypothesisGraph):
             if calls:
                 node.name = distinct(names.written(calls[0]))
             else:
-                node.name = distinct(names.outline(self.problem, node.hypothesis))
+                node.name = distinct(names.description(self.problem, node.hypothesis))
 
 
 def _neighbours(layouts: Sequence[Sequence[Waypoint]], inside: nx.DiGraph) -> list[tuple[Waypoint, Waypoint]]:

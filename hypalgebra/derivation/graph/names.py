@@ -6,7 +6,16 @@ import sympy
 
 from ...errors import listing
 from ...hypotheses import Family, Hypothesis, Size, tidy
-from ...language import Call, Spelling, list_instances, recognise, shortened, size_symbol, size_text
+from ...language import (
+    Call,
+    Spelling,
+    list_instances,
+    recognise,
+    recognise_components,
+    shortened,
+    size_symbol,
+    size_text,
+)
 from ..problem import Problem
 from .between import is_searched, spelled
 
@@ -28,14 +37,15 @@ def written(call: Call) -> str:
     return text
 
 
-def catalog_call(problem: Problem, hypothesis: Hypothesis) -> Call | None:
+def catalog_call(problem: Problem, hypothesis: Hypothesis, in_any_basis: bool = False) -> Call | None:
     """Its name in the catalog, with what it says of the samples and the means."""
     if not is_searched(problem):
         return None
     request = problem.request
     lists = [size_symbol(name) for name, kind in request.symbols.items() if kind == "sizes"]
     further = list(list_instances(request.catalog, lists))
-    core = recognise(request.catalog, hypothesis.space, request.field, request.length, further)
+    find = recognise_components if in_any_basis else recognise
+    core = find(request.catalog, hypothesis.space, request.field, request.length, further)
     if core is None:
         return None
     return spelled(core, hypothesis)
@@ -49,6 +59,15 @@ def label(problem: Problem, hypothesis: Hypothesis) -> str:
     call = catalog_call(problem, hypothesis)
     if call is not None and len(str(call)) <= LONGEST_LABEL:
         return str(call)
+    return description(problem, hypothesis)
+
+
+def description(problem: Problem, hypothesis: Hypothesis) -> str:
+    """For a hypothesis with no name: the structure that it is in another basis, or else its outline."""
+    if not hypothesis.means.constant:  # What a constant mean says depends on the basis too.
+        call = catalog_call(problem, hypothesis, in_any_basis=True)
+        if call is not None and len(text := f"{call} in another basis") <= LONGEST_LABEL:
+            return text
     return outline(problem, hypothesis)
 
 

@@ -126,6 +126,32 @@ def recognise(
 
     `further` calls are tried too, and `length` is that of their symbolic lists.
     """
+    for call, candidate in _with_as_many_entries(catalog, space, field, length, further):
+        if same_space(candidate, space):
+            return call
+    return None
+
+
+def recognise_components(
+    catalog: Catalog,
+    space: Space,
+    field: str = "real",
+    length: Size | None = None,
+    further: Sequence[Call] = (),
+) -> Call | None:
+    """Like `recognise`, but the structure need only be the same after a change of basis."""
+    if space.signed:  # Two graphs may have cliques of the same orders, and still differ in any basis.
+        return None
+    for call, candidate in _with_as_many_entries(catalog, space, field, length, further):
+        if candidate.signature == space.signature:
+            return call
+    return None
+
+
+def _with_as_many_entries(
+    catalog: Catalog, space: Space, field: str, length: Size | None, further: Sequence[Call]
+) -> Iterator[tuple[Call, Space]]:
+    """The structures that are worth comparing with this space, each with its own."""
     parts = FIELDS[field]
     calls = [
         instance.call
@@ -134,9 +160,7 @@ def recognise(
     ]
     for call in [*calls, *further, *_block_forms(space, parts)]:
         with suppress(HypalgebraError):
-            if same_space(Builder(catalog, length).hypothesis(call, field).space, space):
-                return call
-    return None
+            yield call, Builder(catalog, length).hypothesis(call, field).space
 
 
 def _may_have(instance: Instance, space: Space, parts: int) -> bool:
