@@ -21,6 +21,24 @@ def workplace(tmp_path, monkeypatch):
     return tmp_path
 
 
+def check_toml(block, workplace):
+    """A scenario file is read. The structures and edges of a catalog file are used."""
+    entries = tomllib.loads(block)
+    assert entries["format"] == 1
+    folder = workplace / "shown"
+    folder.mkdir(exist_ok=True)
+    (folder / "example.toml").write_text(block, encoding="utf-8")
+    if "structure" not in entries and "edge" not in entries:
+        assert ha.read_scenarios(folder / "example.toml")
+    for structure in entries.get("structure", []):
+        assert ha.derive(f"{structure['name']}(4)", catalog=folder).df > 0
+    for edge in entries.get("edge", []):
+        derivation = ha.derive(
+            f"{edge['null']}(2)", edge["alternative"].replace("(p)", "(2)"), catalog=folder
+        )
+        assert [step.name for step in derivation.steps] == [edge["name"]]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_and_links(page, workplace, command):
     text, names = page.read_text(encoding="utf-8"), {}
@@ -30,8 +48,7 @@ def test_examples_and_links(page, workplace, command):
             assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
             names = example.globs
         elif kind == "toml":
-            (workplace / "example.toml").write_text(block, encoding="utf-8")
-            assert tomllib.loads(block)["format"] == 1 and ha.read_scenarios("example.toml")
+            check_toml(block, workplace)
         for line, shown in re.findall(r"^\$ hypalgebra (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE):
             outcome = command(*shlex.split(line))
             assert outcome.status == (2 if shown.startswith("hypalgebra:") else 0), outcome.err
@@ -39,8 +56,13 @@ def test_examples_and_links(page, workplace, command):
             assert doctest.OutputChecker().check_output(
                 shown.replace("...\n", "..."), printed, doctest.ELLIPSIS
             ), printed
-    for target in re.findall(r"\w\]\(([^)]+)\)", text):
+    for target, section in re.findall(r"[\w`.]\]\(([^)#]+)#?([^)]*)\)", text):
         assert (page.parent / target).exists()
+        if section:
+            headings = re.findall(
+                r"^#+ (.*)", (page.parent / target).read_text(encoding="utf-8"), re.MULTILINE
+            )
+            assert section in [heading.lower().replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize(
