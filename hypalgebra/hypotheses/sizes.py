@@ -5,6 +5,7 @@ A symbol may also stand for a list of sizes. Its entries are p[ℓ], for ℓ = 1
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from itertools import product
 from typing import TypeAlias
 
@@ -37,6 +38,13 @@ def tidy(size: Size) -> Size:
         return size
     if size.is_Integer:
         return int(size)
+    if size.is_Symbol:
+        return size
+    return _shortest_form(size)
+
+
+@lru_cache(maxsize=1024)  # The same few sizes recur in every structure, and factoring them is slow.
+def _shortest_form(size: sympy.Expr) -> Size:
     if size.could_extract_minus_sign():
         return -tidy(-size)  # So that opposite exponents look opposite.
     given = _with_one_floor(size)

@@ -4,6 +4,7 @@
 gives a `result`. `simulation` draws samples, on which `power_study` and `verification` do the same.
 """
 
+from .options import DeriveOptions
 from .power_study import (
     Power,
     PowerTable,
@@ -22,6 +23,7 @@ from .verification import Check, Verification, verify
 
 __all__ = [
     "Check",
+    "DeriveOptions",
     "Power",
     "PowerTable",
     "Result",

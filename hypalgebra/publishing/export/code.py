@@ -1,11 +1,11 @@
 """`export`: a test as one file of code that needs no hypalgebra."""
 
-from collections.abc import Sequence
-from typing import TypedDict, Unpack, overload
+from typing import Unpack, overload
 
 from ... import files
-from ...derivation import CatalogLike, Derivation, derive, path_of
+from ...derivation import Derivation, derive, path_of
 from ...errors import HypalgebraError, choice, listing
+from ...inference import DeriveOptions
 from ...language import StructureLike
 from ..templating import filled
 from .comment import comment_lines
@@ -21,18 +21,6 @@ _TEMPLATES = {
     "wolfram": "export.wl",
 }
 _LANGUAGES = (*_TEMPLATES, "json")
-
-
-class DeriveOptions(TypedDict, total=False):
-    """The arguments of `derive` after the null hypothesis."""
-
-    against: StructureLike | None
-    via: Sequence[StructureLike] | StructureLike
-    modified: bool
-    field: str
-    equal_sizes: bool
-    rank: int
-    catalog: CatalogLike
 
 
 @overload
