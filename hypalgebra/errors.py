@@ -89,6 +89,18 @@ def argument(name: str, value: object = None) -> str:
     return f"{name}={value!r}"
 
 
+def how_to_fill_in(symbols: Iterable[str]) -> str:
+    """Advice on giving numbers to symbolic sizes. Only Python has `subs`.
+
+    >>> how_to_fill_in(["k", "p"])
+    'fill them in with subs(k=…, p=…)'
+    """
+    if _spelling.get() is not None:
+        return f"write them in place of {listing(symbols)}"
+    settings = ", ".join(f"{name}=…" for name in symbols)
+    return f"fill them in with subs({settings})"
+
+
 @contextmanager
 def arguments_spelled(spelling: Spelling) -> Iterator[None]:
     """Within this block `argument` speaks the language of another interface, such as the command line."""

@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 from .. import limits
 from ..display import Printed
 from ..distributions import Box, Law, NearExact, chi_square, exact_law
-from ..errors import HypalgebraError, choice, excerpt, flag
+from ..errors import HypalgebraError, choice, excerpt, flag, how_to_fill_in
 from ..hypotheses import Size, SizeValues, is_number
 from ..language import (
     FIELDS,
@@ -319,7 +319,8 @@ class Derivation(Printed):
         1.0
         """
         if not is_number(self.df):
-            raise HypalgebraError("a law needs the sizes as numbers; fill them in with subs")
+            symbols = self._path.problem.request.symbols
+            raise HypalgebraError(f"a law needs the sizes as numbers; {how_to_fill_in(symbols)}")
         return chi_square(self.df, digits)
 
 

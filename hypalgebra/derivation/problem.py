@@ -10,7 +10,7 @@ import sympy
 from sympy.core.relational import Relational
 
 from .. import limits
-from ..errors import HypalgebraError, NoExactTestError, NothingToTestError, excerpt
+from ..errors import HypalgebraError, NoExactTestError, NothingToTestError, excerpt, how_to_fill_in
 from ..hypotheses import (
     SAMPLE_SIZE,
     Condition,
@@ -154,8 +154,7 @@ class Problem:
     def design(self, sizes: SampleSizes, ranks: Sequence[int] = (), names: Sequence[str] = ()) -> Design:
         """The user's sample sizes, if the test exists at them. `names` are those of the samples."""
         if self.is_symbolic:
-            missing = ", ".join(f"{name}=…" for name in self.request.symbols)
-            raise HypalgebraError(f"a law needs the sizes as numbers; fill them in with subs({missing})")
+            raise HypalgebraError(f"a law needs the sizes as numbers; {how_to_fill_in(self.request.symbols)}")
         samples = self.request.samples
         given = sizes.tolist() if hasattr(sizes, "tolist") else sizes
         entries = list(given) if isinstance(given, list | tuple | range) else [given]

@@ -43,7 +43,8 @@ def _written_out(formula: sympy.Expr, lists: dict[str, tuple[int, ...]]) -> symp
     if last < first - 1:
         # sympy takes such a range backwards, which is not what the formula means.
         raise HypalgebraError(f"a range runs from {first} to {last}")
-    terms = [_written_out(term.subs(variable, place), lists) for place in range(first, last + 1)]
+    places = map(sympy.Integer, range(first, last + 1))
+    terms = [_written_out(term.xreplace({variable: place}), lists) for place in places]
     if isinstance(formula, sympy.Sum):
         return sympy.Add(*terms)
     return sympy.Mul(*terms)

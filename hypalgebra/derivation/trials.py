@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice, product
 from typing import NamedTuple, TypeAlias
 
+from sympy.core.assumptions import check_assumptions
+
 from ..hypotheses import Condition, filled
 from ..language import size_text
 from .request import Request
@@ -62,8 +64,19 @@ def _meeting(
                 values[request.length.name] = len(value)
         if any(condition.fails_at(values) for condition in conditions):
             continue
+        if not _suits_own_symbols(request, values):
+            continue
         if filled(dimension, values) <= most_variables:
             yield Trial(values, request.subs(sizes))
+
+
+def _suits_own_symbols(request: Request, values: Numbers) -> bool:
+    """A caller's symbol may be declared even, say, and sympy then simplifies the formulas with that."""
+    for name, symbol in request.own_symbols.items():
+        value = values.get(name)
+        if isinstance(value, int) and check_assumptions(value, symbol) is False:
+            return False
+    return True
 
 
 def _small_sizes(symbols: Mapping[str, str]) -> Iterator[Numbers]:

@@ -66,10 +66,12 @@ def strongest(relations: Iterable[Relational]) -> list[Relational]:
 
 
 def _implies(first: Relational, second: Relational) -> bool:
-    """For inequalities of one kind: the second has at least the first one's room to spare."""
+    """For inequalities: the second has at least the first one's room to spare, or more if it is stricter."""
     strict = (sympy.StrictGreaterThan, sympy.StrictLessThan)
     weak = (sympy.GreaterThan, sympy.LessThan)
-    for kind in (strict, weak):
-        if isinstance(first, kind) and isinstance(second, kind):
-            return never_negative((second.gts - second.lts) - (first.gts - first.lts))
-    return False
+    if not (isinstance(first, strict + weak) and isinstance(second, strict + weak)):
+        return False
+    further_room = (second.gts - second.lts) - (first.gts - first.lts)
+    if isinstance(first, weak) and isinstance(second, strict):
+        return never_negative(further_room - 1)
+    return never_negative(further_room)

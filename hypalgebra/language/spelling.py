@@ -154,9 +154,14 @@ def own_symbols_in(value: object) -> dict[str, sympy.Symbol]:
     """The sympy symbols in a caller's sizes, by name."""
     if isinstance(value, list | tuple):
         return {name: symbol for part in value for name, symbol in own_symbols_in(part).items()}
-    if isinstance(value, sympy.Expr):
-        return {str(symbol): symbol for symbol in value.free_symbols}
-    return {}
+    if not isinstance(value, sympy.Expr):
+        return {}
+    for symbol in value.free_symbols:
+        if symbol.is_integer is False or symbol.is_positive is False:
+            raise HypalgebraError(
+                f"a size is a positive whole number, which the assumptions of the symbol {symbol} rule out"
+            )
+    return {str(symbol): symbol for symbol in value.free_symbols}
 
 
 def in_own_symbols(formula: Size, own_symbols: Mapping[str, sympy.Symbol]) -> Size:

@@ -79,6 +79,12 @@ def test_paths_are_listed_with_the_default_first(command):
     ]
 
 
+@pytest.mark.parametrize("law", ["exact", "asymptotic"])
+def test_a_law_of_symbols_asks_for_numbers_without_naming_python(command, law):
+    outcome = command("pvalue", "compound(p)", "3", "-N", "10", "--law", law)
+    assert outcome.status == 2 and "write them in place of p" in outcome.err and "subs" not in outcome.err
+
+
 def test_the_list_of_paths_says_if_it_was_cut_short(command):
     short, whole = (command("derive", "spherical(3)", "--paths", "--most-paths", most).out for most in (2, 3))
     assert "Path 2" in short and "Path 3" not in short and "there are more paths" in short

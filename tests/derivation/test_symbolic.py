@@ -12,6 +12,7 @@ from support import relative_error, value
 
 import hypalgebra as ha
 from hypalgebra.derivation.substitution import substituted
+from hypalgebra.hypotheses import strongest
 from hypalgebra.hypotheses.subspaces import periodic
 
 p, r = sympy.symbols("p r", integer=True, positive=True)
@@ -54,6 +55,21 @@ def test_no_small_sizes_are_needed(lags):
     assert sympy.expand(general.df - (p - lags) * (p - lags - 1) / 2) == 0
     assert general.conditions == (p >= lags + 1, sympy.Gt(ha.N, p))
     assert general.moment.has(ha.h)
+
+
+def test_a_symbols_own_assumptions_are_kept_to():
+    even = sympy.Symbol("p", even=True)
+    assert ha.derive(ha.circular(even)).df.subs(even, 6) == 21 - 4
+    assert ha.verify(ha.circular(even), replications=500, seed=1).passed
+    for assumption in ("negative", "irrational"):
+        with pytest.raises(ha.HypalgebraError, match="assumptions of the symbol p rule out"):
+            ha.compound(sympy.Symbol("p", **{assumption: True}))
+
+
+def test_a_condition_that_follows_from_another_is_left_out():
+    assert strongest([p >= 2, p > 3]) == strongest([p > 3, p >= 2]) == [p > 3]
+    assert strongest([p >= 3, p > 3]) == [p > 3]
+    assert strongest([p > 2, p >= 4]) == [p >= 4]
 
 
 def test_nesting_that_no_rule_decides_is_said_to_be_assumed():

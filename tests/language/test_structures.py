@@ -242,7 +242,8 @@ TYPE_H = "pattern('2*a+l a+b a+c; a+b 2*b+l b+c; a+c b+c 2*c+l')"
 
 def test_huynh_and_feldts_type_h_is_pointed_to_the_contrasts(command):
     with pytest.raises(
-        ha.NoExactTestError, match=r"only the contrasts.*contrasts=True, test\n  spherical\(2\)$"
+        ha.NoExactTestError,
+        match=r"only the contrasts.*contrasts=True, and in its place give\n  spherical\(2\)$",
     ):
         ha.derive(TYPE_H)
     message = command("derive", TYPE_H).err

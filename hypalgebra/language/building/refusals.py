@@ -73,11 +73,11 @@ def _margin(span: Span, recognise: Recogniser) -> str | None:
         combinations = np.eye(span.order)[:, variables]
         numbers = listing(variables + 1, most=count)
         subject = f"the variables {numbers}"
-        how = f"choose them with {argument('columns')}, and test"
+        how = f"choose them with {argument('columns')}"
     elif np.abs(combinations.sum(axis=0)).max() < 1e-8:
         combinations = helmert(span.order)[:, 1:]
         subject = "the contrasts of the variables"
-        how = f"with {argument('contrasts', True)}, test"
+        how = f"set {argument('contrasts', True)}"
     else:
         return None
     on_margin = combinations.T @ span.matrices() @ combinations
@@ -87,7 +87,9 @@ def _margin(span: Span, recognise: Recogniser) -> str | None:
     except (NotClosedError, HypalgebraError):
         return None
     return (
-        f"constrains only {subject}, and its exact test is one on those: {how}\n  {spelled(space, recognise)}"
+        f"constrains only {subject}, and cannot be derived as it stands. As the whole null, in one sample "
+        f"and against unstructured, it has an exact test on those: when you test the data, {how}, "
+        f"and in its place give\n  {spelled(space, recognise)}"
     )
 
 
