@@ -27,7 +27,7 @@ from ..hypotheses import (
     strongest,
     tidy,
 )
-from ..language import in_own_symbols
+from ..language import in_own_symbols, size_text
 from .request import NotNestedError, Request
 from .symbolic.rewriting import plain
 from .symbolic.symbols import h
@@ -56,6 +56,7 @@ class Problem:
         one_size = equal_sizes or samples == 1 or not is_number(samples)
         self.sampling = Sampling.in_symbols(samples, one_size, rank, modified)
         self._require_sense()
+        self._require_possible_sizes()
         if any(leg.nesting.verdict is Verdict.UNDECIDED for leg in self.legs):
             self._try_to_refute()
         self._require_terms()
@@ -88,6 +89,17 @@ class Problem:
             raise HypalgebraError(
                 "a hypothesis on the means cannot be combined with adjusting for other effects"
             )
+
+    def _require_possible_sizes(self) -> None:
+        """What the caller's symbols assume, such as being odd, may rule out every size."""
+        if not self.request.own_symbols:
+            return
+        for condition in self.size_conditions:
+            if self.published(condition.relation) is sympy.false:
+                raise HypalgebraError(
+                    f"the formulas need {size_text(condition.relation)}, so that {condition.reason}; "
+                    "the assumptions of the symbols rule that out"
+                )
 
     def _require_terms(self) -> None:
         """A constant mean may have no closed form, or one that no rule finds."""
@@ -149,7 +161,8 @@ class Problem:
                 each += [relation.xreplace({SAMPLE_SIZE: size}) for size in sizes]
             else:
                 each.append(relation)
-        return tuple(self.published(relation) for relation in each if relation is not sympy.true)
+        published = [self.published(relation) for relation in each]
+        return tuple(relation for relation in published if relation is not sympy.true)
 
     def design(self, sizes: SampleSizes, ranks: Sequence[int] = (), names: Sequence[str] = ()) -> Design:
         """The user's sample sizes, if the test exists at them. `names` are those of the samples."""

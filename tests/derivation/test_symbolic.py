@@ -61,6 +61,9 @@ def test_a_symbols_own_assumptions_are_kept_to():
     even = sympy.Symbol("p", even=True)
     assert ha.derive(ha.circular(even)).df.subs(even, 6) == 21 - 4
     assert ha.verify(ha.circular(even), replications=500, seed=1).passed
+    assert ha.derive(ha.constant_mean(ha.spherical(even), blocks=2)).conditions == (sympy.Gt(ha.N, even),)
+    with pytest.raises(ha.HypalgebraError, match=r"p mod 2 = 0.*rule that out"):
+        ha.derive(ha.constant_mean(ha.spherical(sympy.Symbol("p", odd=True)), blocks=2))
     for assumption in ("negative", "irrational"):
         with pytest.raises(ha.HypalgebraError, match="assumptions of the symbol p rule out"):
             ha.compound(sympy.Symbol("p", **{assumption: True}))
