@@ -74,6 +74,12 @@ def test_a_report_draws_the_lattice_where_it_fits_a_page():
     assert "circular(4)" not in str(ha.derive("compound(4)"))
 
 
+def test_a_gig_part_that_depends_on_the_sizes_is_not_called_empty():
+    general = ha.derive("spherical(p)", field="complex")
+    assert general.subs(p=4).near_exact(10).gig_shapes
+    assert "GIG part is empty" not in " ".join(str(general).split())
+
+
 def test_users_text_stays_text():
     page, markdown, latex, text = (written("data", kind) for kind in ("html", "md", "tex", "txt"))
     assert html.escape(HOSTILE[0]) in page and "<script>" not in page

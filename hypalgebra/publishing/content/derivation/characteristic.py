@@ -69,11 +69,19 @@ def characteristic_section(derivation: Derivation, shorthand: Shorthand) -> Iter
 
 def _gig_part(gig: sympy.Expr, path: Path, shorthand: Shorthand) -> Iterator[Node]:
     """As a table where the rates can be listed, and else as a formula."""
+    problem = path.problem
+    if gig == 1 and (problem.is_symbolic or not problem.sampling.is_balanced):
+        yield say(
+            "These formulas take no GIG part out, so ",
+            Math(_PHI_1),
+            " = 1 in them. With numbers for all the sizes, a near-exact law may find one.",
+        )
+        return
     if gig == 1:
         yield say("The GIG part is empty here, so ", Math(_PHI_1), " = 1.")
         return
     yield say("The GIG part belongs to a sum of independent Gamma variables with whole shapes:")
-    summands = _listed_summands(gig, path.problem)
+    summands = _listed_summands(gig, problem)
     if summands is None:
         yield from shorthand.equation(_PHI_1, gig, in_t=True)
         return
