@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 from .. import limits
 from ..display import Printed
 from ..distributions import Box, Law, NearExact, chi_square, exact_law
-from ..errors import HypalgebraError, choice, excerpt, flag, how_to_fill_in
+from ..errors import HypalgebraError, choice, excerpt, flag
 from ..hypotheses import Size, SizeValues, is_number
 from ..language import (
     FIELDS,
@@ -32,7 +32,7 @@ from .characteristic import CharacteristicFunction
 from .graph import names, views
 from .graph.lattice import Lattice, Node
 from .path import Path
-from .problem import Problem, SampleSizes
+from .problem import Problem, SampleSizes, unmet
 from .request import Request
 from .step import Step
 
@@ -191,10 +191,7 @@ class Derivation(Printed):
         for condition in self._path.conditions:
             if not condition.of_formulas_only and condition.fails_at(values):
                 given = ", ".join(f"{name} = {size_text(value)}" for name, value in values.items())
-                raise HypalgebraError(
-                    f"the formulas need {size_text(condition.relation)}, so that {condition.reason}; "
-                    f"that fails at {given}"
-                )
+                raise unmet(condition, f"that fails at {given}")
 
     def exact(self, sizes: SampleSizes, *, digits: int | None = None) -> Law:
         """The exact law of W, by inversion of its characteristic function.
@@ -319,8 +316,7 @@ class Derivation(Printed):
         1.0
         """
         if not is_number(self.df):
-            symbols = self._path.problem.request.symbols
-            raise HypalgebraError(f"a law needs the sizes as numbers; {how_to_fill_in(symbols)}")
+            raise self._path.problem.needs_numbers()
         return chi_square(self.df, digits)
 
 

@@ -44,6 +44,13 @@ class FewestRows(NamedTuple):
     in_all: int
 
 
+def unmet(condition: Condition, how: str) -> HypalgebraError:
+    """The error for a condition that does not hold. `how` says where, or why not."""
+    return HypalgebraError(
+        f"the formulas need {size_text(condition.relation)}, so that {condition.reason}; {how}"
+    )
+
+
 class Problem:
     """`rank` is that of the design in each sample, and None where it differs between samples."""
 
@@ -79,6 +86,9 @@ class Problem:
             f"there is nothing to test: the hypotheses {null!r} and {alternative!r} coincide"
         )
 
+    def needs_numbers(self) -> HypalgebraError:
+        return HypalgebraError(f"a law needs the sizes as numbers; {how_to_fill_in(self.request.symbols)}")
+
     def _require_sense(self) -> None:
         if self.sampling.modified and self.alternative.means != self.null.means:
             raise HypalgebraError(
@@ -96,10 +106,7 @@ class Problem:
             return
         for condition in self.size_conditions:
             if self.published(condition.relation) is sympy.false:
-                raise HypalgebraError(
-                    f"the formulas need {size_text(condition.relation)}, so that {condition.reason}; "
-                    "the assumptions of the symbols rule that out"
-                )
+                raise unmet(condition, "the assumptions of the symbols rule that out")
 
     def _require_terms(self) -> None:
         """A constant mean may have no closed form, or one that no rule finds."""
@@ -167,7 +174,7 @@ class Problem:
     def design(self, sizes: SampleSizes, ranks: Sequence[int] = (), names: Sequence[str] = ()) -> Design:
         """The user's sample sizes, if the test exists at them. `names` are those of the samples."""
         if self.is_symbolic:
-            raise HypalgebraError(f"a law needs the sizes as numbers; {how_to_fill_in(self.request.symbols)}")
+            raise self.needs_numbers()
         samples = self.request.samples
         given = sizes.tolist() if hasattr(sizes, "tolist") else sizes
         entries = list(given) if isinstance(given, list | tuple | range) else [given]

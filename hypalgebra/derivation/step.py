@@ -22,9 +22,9 @@ from ..hypotheses import (
     lost_parameters,
     same,
 )
-from ..language import FIELDS, EdgeEntry, Reference, size_text
+from ..language import FIELDS, EdgeEntry, Reference
 from .applications import Application
-from .problem import Problem, SampleSizes
+from .problem import Problem, SampleSizes, unmet
 from .symbolic.identities import agreeing
 from .symbolic.lowering import Lowering
 from .symbolic.notation import Notation
@@ -233,10 +233,7 @@ class Step:
         for condition in self.validity(self.problem.sampling_at(design)):
             for size, rank in design.kinds:
                 if condition.relation.xreplace(design.symbols(size, rank)) is not sympy.true:
-                    raise HypalgebraError(
-                        f"the formulas need {size_text(condition.relation)}, so that {condition.reason}; "
-                        f"that fails with a sample of {size}"
-                    )
+                    raise unmet(condition, f"that fails with a sample of {size}")
 
     # The same in numbers.
 

@@ -38,8 +38,6 @@ def tidy(size: Size) -> Size:
         return size
     if size.is_Integer:
         return int(size)
-    if size.is_Symbol:
-        return size
     return _shortest_form(size)
 
 

@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from ..data import Samples, triangle
+from ..derivation import Step
 from ..hypotheses import Hypothesis, Sampling, Term, assembled, coordinates, estimates, stacked, unit_member
 from .singularity import OnSingular, check_rank
 
@@ -74,6 +75,13 @@ class Fit:
 def statistic(wide: Fit, narrow: Fit) -> np.ndarray:
     """W, for each item of the stack. Rounding must not take it below 0."""
     return np.maximum(narrow.log_determinant() - wide.log_determinant(), 0)
+
+
+def step_statistic(step: Step, samples: Samples, modified: bool, quick: bool = False) -> np.ndarray:
+    """The W of one step, from the terms that it changes."""
+    wide = Fit(step.wide, samples, modified, step.wide_terms, quick)
+    narrow = Fit(step.narrow, samples, modified, step.narrow_terms, quick)
+    return statistic(wide, narrow)
 
 
 class TermFit:

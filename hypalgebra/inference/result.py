@@ -14,7 +14,7 @@ from ..distributions import Box, Factors, Law, exact_law, possible_sf
 from ..errors import HypalgebraError
 from ..hypotheses import Design
 from ..language import FIELDS
-from .fit import Fit, statistic
+from .fit import Fit, step_statistic
 from .sphericity import greenhouse_geisser, huynh_feldt, is_mauchlys_test
 from .tiny_probabilities import probability_text
 
@@ -248,9 +248,7 @@ class Result(Printed):
             w = self.w
             log_pvalue = self._log_pvalue
         else:
-            wide = Fit(step.wide, self._samples, self._design.modified, step.wide_terms)
-            narrow = Fit(step.narrow, self._samples, self._design.modified, step.narrow_terms)
-            w = float(statistic(wide, narrow))
+            w = float(step_statistic(step, self._samples, self._design.modified))
             log_pvalue = float(_law_of_moment(step.factors(self._design)).logsf(w))
         return StepResult(
             name=name,

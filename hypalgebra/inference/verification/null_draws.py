@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import limits
-from ...data import Samples
-from ...derivation import Path, Step
+from ...derivation import Path
 from ...display import progress_bar
 from ...hypotheses import Design, Hypothesis, generic_member
-from ..fit import Fit, statistic
+from ..fit import step_statistic
 from ..simulation import Population, batch_sizes, draw_rows, draw_wishart, wishart_entries
 
 _MOST_ROW_ENTRIES = 20_000  # A larger data set is drawn without its rows, to save time.
@@ -49,16 +48,10 @@ def draw_under_null(
                 samples = draw_rows(population, design, size, random, elliptical)
             else:
                 samples = draw_wishart(population, design, size, random)
-            batches.append([_statistic_of(test, samples, design.modified) for test in tests])
+            batches.append([step_statistic(test, samples, design.modified, quick=True) for test in tests])
             advance(size)
     w = np.hstack(batches)
     return Draws(whole=w[0], steps=w[1:])
-
-
-def _statistic_of(step: Step, samples: Samples, modified: bool) -> np.ndarray:
-    wide = Fit(step.wide, samples, modified, step.wide_terms, quick=True)
-    narrow = Fit(step.narrow, samples, modified, step.narrow_terms, quick=True)
-    return statistic(wide, narrow)
 
 
 def _random_population(null: Hypothesis, samples: int, random: np.random.Generator) -> Population:
