@@ -9,7 +9,19 @@ from functools import partial as _partial
 
 from . import display as _display
 from .data import Covariance, DataFile
-from .derivation import CharacteristicFunction, Derivation, Step, derive, h, lattice, load_catalog, t
+from .derivation import (
+    CharacteristicFunction,
+    Criterion,
+    Derivation,
+    Step,
+    derive,
+    from_moment,
+    h,
+    lattice,
+    load_catalog,
+    t,
+    w,
+)
 from .distributions import GIG, GNIG, BetaProduct, Law, NearExact, distance
 from .errors import ApproximationWarning, HypalgebraError, NoExactTestError, PrecisionError
 from .hypotheses import N
@@ -73,6 +85,7 @@ __all__ = [
     "Catalog",
     "CharacteristicFunction",
     "Covariance",
+    "Criterion",
     "DataFile",
     "Derivation",
     "HypalgebraError",
@@ -107,6 +120,7 @@ __all__ = [
     "doubly_exchangeable",
     "equal_means",
     "export",
+    "from_moment",
     "graphical",
     "h",
     "hermitian",
@@ -132,5 +146,6 @@ __all__ = [
     "t",
     "unstructured",
     "verify",
+    "w",
     "zero_mean",
 ]

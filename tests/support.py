@@ -61,6 +61,22 @@ def value(formula, **numbers):
     return formula.subs(values).doit().evalf(30)
 
 
+def with_lists(formula, lists, **numbers):
+    """The same for a formula in lists of length m. Each `doit` brings out further entries of them."""
+    numbers["m"] = len(next(iter(lists.values())))
+    formula = formula.subs(
+        {s: numbers[s.name] for s in formula.free_symbols if s.is_Symbol and s.name in numbers}
+    )
+    entries = {
+        entry.base[place]: size
+        for entry in formula.atoms(sympy.Indexed)
+        for place, size in enumerate(lists[str(entry.base)], 1)
+    }
+    while formula.has(sympy.Indexed):
+        formula = formula.doit().subs(entries)
+    return formula.doit().evalf(30)
+
+
 def projected(matrices, covariance):
     """The least-squares projection on a span."""
     basis = np.array([np.ravel(matrix) for matrix in matrices], float).T

@@ -23,6 +23,16 @@ Field = Annotated[str, typer.Option(metavar="NAME", help="real, complex or quate
 Rank = Annotated[
     int, typer.Option(metavar="Q", help="The rank of the design fitted in each sample; 1 is a mean.")
 ]
+RankOrSymbol = Annotated[
+    object,
+    typer.Option(
+        parser=str, metavar="Q", help="The rank of the design in each sample, or a symbol; 1 is a mean."
+    ),
+]
+FromMoment = Annotated[
+    bool,
+    typer.Option("--from-moment", help="NULL is not a hypothesis, but E[Λ^h] as a formula in h and N."),
+]
 Catalogs = Annotated[
     list[Path] | None,
     typer.Option("--catalog", metavar="DIR", help="A folder of your own structures and edges."),
@@ -50,7 +60,9 @@ SizeGrid = Annotated[
 
 LawName = Annotated[str, typer.Option("--law", metavar="NAME", help="exact, near-exact, box or asymptotic.")]
 Moments = Annotated[int, typer.Option(metavar="M", help="How many moments a near-exact law matches.")]
-Split = Annotated[str, typer.Option(metavar="NAME", help="Of a near-exact law: auto, path or largest.")]
+Split = Annotated[
+    str, typer.Option(metavar="NAME", help="Of a near-exact law: auto, path, largest or symbolic.")
+]
 Shapes = Annotated[
     str, typer.Option(metavar="NAME", help="Of a near-exact law: consecutive, free or fitted.")
 ]

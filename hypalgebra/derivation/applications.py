@@ -28,6 +28,7 @@ from ..hypotheses import (
     tidy,
 )
 from ..language import BRIDGE, EdgeEntry, fill, size_text
+from .notation.columns import in_words, when_present
 from .symbolic import formulas
 from .symbolic.formulas import Item, Items, Record, Value
 from .symbolic.symbols import COMPONENT, h, index, product_over, sum_over
@@ -140,8 +141,11 @@ class Application:
         if self.anchor is None:
             return sentence
         family = self.anchor.family
-        if family.count != 1:
-            sentence += f", in each of {size_text(family.count)} components"
+        count, condition = when_present(family.count)
+        if count != 1:
+            sentence += f", in each of {size_text(count)} components"
+        if condition:
+            sentence += f", {in_words(condition)}"
         if family.length is not None:
             sentence += f", for ℓ = 1, …, {family.length}"
         if self.anchor.rows.separate:
@@ -241,7 +245,11 @@ def _orders(blocks: Item) -> str:
     _, _, count = blocks.ranges[-1]
     if is_number(count) and count <= 3:
         return ", ".join([order] * count)
-    return f"{order} ({size_text(count)} times)"
+    count, condition = when_present(count)
+    remarks = [f"{size_text(count)} times"] if count != 1 else []
+    if condition:
+        remarks.append(in_words(condition))
+    return f"{order} ({', '.join(remarks)})"
 
 
 def _kind(term: Term) -> str:

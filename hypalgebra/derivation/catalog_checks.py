@@ -158,7 +158,7 @@ def try_edge(entry: EdgeEntry, catalog: Catalog) -> None:
     is_used = False
     for request in _tests_of(entry, catalog):
         try:
-            lattice = Lattice(Problem(request, modified=False, equal_sizes=False, rank=1))
+            lattice = Lattice(Problem(request, modified=False, equal_sizes=False))
         except NothingToTestError:
             continue
         design = lattice.problem.ample_design()

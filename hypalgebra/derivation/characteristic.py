@@ -9,14 +9,12 @@ import mpmath
 import sympy
 
 from .. import limits
-from ..distributions import deliver, read_number
+from ..distributions import NearExact, deliver, parts_of, read_number
 from ..errors import HypalgebraError, choice
 from ..hypotheses import TOTAL_SIZE, Design, N, Size, size_of, tidy
-from .path import Path
-from .problem import SampleSizes
-from .splitting import Split, first_shape, split_of
-from .symbolic.rewriting import factors_of, in_gammas, runs_over_samples, written_out
-from .symbolic.symbols import Gig, h, t
+from .source import SampleSizes, Source
+from .symbolic.rewriting import factors_of, in_gammas, written_out
+from .symbolic.symbols import Gig, Logbeta, h, t
 
 _LARGEST_T = 1e15
 _GUARD_DIGITS = 30
@@ -25,8 +23,9 @@ _GUARD_DIGITS = 30
 class CharacteristicFunction:
     """Φ(t) = E[Λ^(−it)] = `gig` × `logbeta`, in sympy.
 
-    A step with no known Logbeta part stays whole in `logbeta` while its sizes are symbols. With
-    numbers for them it gives up its largest GIG part.
+    While an order is a symbol, each step is split by rule; `near_exact(split="symbolic")` has that
+    split. With numbers for the orders it is the split of the default near-exact law. For samples of
+    unequal sizes it is the part that holds at all sizes, and a law may take more.
 
     Attributes
     ----------
@@ -45,47 +44,51 @@ class CharacteristicFunction:
     ({1 - 3/N: 1, 1 - 2/N: 1}, 1/2)
     """
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, source: Source) -> None:
+        self._source = source
 
     def __repr__(self) -> str:
         return "<characteristic function: see .gig, .logbeta, .shapes, .r and .lambdify>"
 
     @cached_property
-    def _split(self) -> Split:
-        return split_of(self._path)
-
-    @cached_property
     def gig(self) -> sympy.Expr:
         """The c.f. of a sum of independent Gamma variables with whole shapes."""
-        return self._path.problem.published(self._split.gig, -sympy.I * t)
+        return self._source.published(self._source.split.gig, -sympy.I * t)
 
     @cached_property
     def logbeta(self) -> sympy.Expr:
         """The rest, which a near-exact law replaces by a mixture of Gammas."""
-        return self._path.problem.published(self._split.logbeta, -sympy.I * t)
+        return self._source.published(self._source.split.logbeta, -sympy.I * t)
 
     @cached_property
     def shapes(self) -> dict[sympy.Expr, Size]:
         """The shape at each rate of the GIG part. Where sizes are symbols, read them from `gig`."""
-        problem = self._path.problem
+        published = self._source.published
+        forms: dict[sympy.Expr, sympy.Expr] = {}  # Two runs may write one rate in two ways.
         shapes: dict[sympy.Expr, Size] = Counter()
-        for ranges, factor, power in factors_of(written_out(self._split.gig, runs_over_samples)):
+        for ranges, factor, power in factors_of(written_out(self._source.split.gig, lambda _: True)):
             if ranges:
-                # Each formula for a shape holds over its own range, so they cannot be added.
                 raise HypalgebraError("a list of shapes needs the sizes as numbers; use subs, or see cf.gig")
             if isinstance(factor, Gig):
                 shape, rate = factor.args
-                shapes[problem.published(rate)] += shape * power
-        return {rate: problem.published(tidy(shape)) for rate, shape in shapes.items()}
+                shapes[forms.setdefault(sympy.expand(rate), rate)] += shape * power
+        return {published(rate): published(tidy(shape)) for rate, shape in shapes.items()}
 
     @cached_property
     def r(self) -> sympy.Expr:
         """f/2 less the GIG shapes: the first shape of the mixture in a near-exact law."""
-        return self._path.problem.published(first_shape(self._path, self._split))
+        return self._source.published(self._source.split.r)
 
     def lambdify(
-        self, sizes: SampleSizes, *, digits: int = 15, part: str = "whole"
+        self,
+        sizes: SampleSizes,
+        *,
+        digits: int = 15,
+        part: str = "whole",
+        law: str = "exact",
+        moments: int = 4,
+        split: str = "auto",
+        shapes: str = "consecutive",
     ) -> Callable[[float | Fraction | str], mpmath.mpc]:
         """Φ at these sample sizes, as an mpmath function of t.
 
@@ -96,6 +99,10 @@ class CharacteristicFunction:
         digits : int
             Significant digits of the values. mpmath's global precision is neither read nor changed.
         part : {"whole", "gig", "logbeta"}
+        law : {"exact", "near-exact"}
+            Whose c.f. it is. In a near-exact law a mixture of Gammas stands for the Logbeta part.
+        moments, split, shapes
+            Those of the near-exact law, as for `Derivation.near_exact`.
 
         Returns
         -------
@@ -113,19 +120,33 @@ class CharacteristicFunction:
         >>> phi = ha.derive("spherical(2)").cf.lambdify(3, digits=20)  # W is exponential with rate 1/3
         >>> complex(phi("1/3"))
         (0.5+0.5j)
+        >>> d = ha.derive("spherical(4)")
+        >>> near = d.cf.lambdify(9, law="near-exact", moments=2)
+        >>> f"{float(abs(near(1) - d.cf.lambdify(9)(1))):.0e}"
+        '3e-07'
         """
         digits = limits.whole("digits", digits, 1, limits.DIGITS)
-        gig, logbeta = self._split
-        parts = {"whole": gig * logbeta, "gig": gig, "logbeta": logbeta}
-        design = self._path.design(sizes)
-        if self._path.problem.sampling.is_balanced and len(design.kinds) > 1:
+        design = self._source.design(sizes)
+        if choice("law", law, ("exact", "near-exact")) == "near-exact":
+            gig, logbeta = _of_near_exact(self._source.near_exact(design, moments, split, shapes), digits)
+        elif self._source.sampling.is_balanced and len(design.kinds) > 1:
             raise HypalgebraError("this derivation is for samples of one size")
+        else:
+            gig, logbeta, _ = self._source.split
+        parts = {"whole": gig * logbeta, "gig": gig, "logbeta": logbeta}
         return _in_mpmath(parts[choice("part", part, parts)], design, digits)
 
 
-def split_in(cf: CharacteristicFunction) -> Split:
-    """Its two parts in h, in the inert functions that reports and exports read."""
-    return cf._split
+def _of_near_exact(law: NearExact, digits: int) -> tuple[sympy.Expr, sympy.Expr]:
+    """Its GIG part, and its mixture Σ π·(θ/(θ + h))^shape."""
+    gig, mixture = parts_of(law, digits + _GUARD_DIGITS)
+    product = sympy.Mul(*(Gig(sympy.Rational(shape), sympy.Rational(rate)) for rate, shape in gig.summands))
+    if mixture is None:
+        return product, sympy.S.One
+    gammas = [Gig(sympy.Rational(shape), sympy.Rational(mixture.rate)) for shape in mixture.shapes]
+    return product, sympy.Add(
+        *(sympy.Rational(weight) * gamma for weight, gamma in zip(mixture.weights, gammas, strict=True))
+    )
 
 
 def _in_mpmath(
@@ -133,18 +154,26 @@ def _in_mpmath(
 ) -> Callable[[float | Fraction | str], mpmath.mpc]:
     sizes = {N: design.sizes[0], TOTAL_SIZE: design.total_size}
     sizes |= {size_of(sample): size for sample, size in enumerate(design.sizes, 1)}
-    formula = in_gammas(written_out(formula, lambda _: True))
+    formula = written_out(formula, lambda _: True).replace(Logbeta, lambda *given: in_gammas(Logbeta(*given)))
     formula = formula.xreplace({symbol: sympy.Integer(size) for symbol, size in sizes.items()})
 
     # The logarithms that cancel grow with the sample size, and so do the digits that they cost.
+    # A mixture's weights may cancel too.
+    largest = max((abs(number) for number in formula.atoms(sympy.Rational)), default=1)
     context = mpmath.mp.clone()
-    context.dps = digits + _GUARD_DIGITS + 2 * len(str(design.total_size))
+    context.dps = digits + _GUARD_DIGITS + 2 * len(str(design.total_size)) + len(str(int(largest)))
 
     def gamma_p(order: int, kind: int, argument: mpmath.mpc) -> mpmath.mpc:
         logs = (context.loggamma(argument - context.mpf(kind * j) / 2) for j in range(order))
         return context.exp(context.fsum(logs))
 
-    namespace = {"mpf": context.mpf, "sqrt": context.sqrt, "GammaP": gamma_p}
+    namespace = {
+        "mpf": context.mpf,
+        "sqrt": context.sqrt,
+        "GammaP": gamma_p,
+        "Gig": lambda shape, rate, at: context.power(rate / (rate + at), shape),
+    }
+    formula = formula.replace(Gig, lambda shape, rate: sympy.Function("Gig")(shape, rate, h))
     # As a list, since Python cannot compile one product of thousands of factors.
     factors = sympy.lambdify(
         [h], list(sympy.Mul.make_args(formula)), [namespace, "mpmath"], docstring_limit=0

@@ -9,10 +9,8 @@ import sympy
 from sympy.core.relational import Relational
 
 from .. import limits
-from ..display import Printed
-from ..distributions import Box, Law, NearExact, chi_square, exact_law
 from ..errors import HypalgebraError, choice, excerpt, flag
-from ..hypotheses import Size, SizeValues, is_number
+from ..hypotheses import SizeValues
 from ..language import (
     FIELDS,
     Call,
@@ -28,20 +26,24 @@ from ..language import (
     spelling_of,
 )
 from .catalog_checks import CatalogLike, as_catalog
-from .characteristic import CharacteristicFunction
+from .composition import joined
+from .criterion import Criterion
 from .graph import names, views
 from .graph.lattice import Lattice, Node
-from .path import Path
-from .problem import Problem, SampleSizes, unmet
-from .request import Request
+from .path import Origin, Path
+from .problem import Problem, unmet
+from .request import Request, checked_rank
 from .step import Step
 
 # A picture of more hypotheses than this cannot be read.
 _MOST_DRAWN = 16
 
 
-class Derivation(Printed):
+class Derivation(Criterion):
     """A likelihood ratio test: its path, its formulas and the laws of W = −log Λ. `print` lays it out.
+
+    It has all that a `Criterion` has. `d1 * d2` is one test after the other, with the steps of both:
+    the null of either must be the alternative of the other.
 
     Attributes
     ----------
@@ -64,39 +66,48 @@ class Derivation(Printed):
     (['independence', 'equality', 'equality'], 118)
     >>> round(d.exact(29).isf(0.05), 6)
     99.53629
+    >>> derive("compound(4)") * derive("spherical(4)", against="compound(4)")
+    <derivation of spherical(4) against unstructured(4), f = 9>
     """
 
-    def __init__(self, lattice: Lattice, nodes: Sequence[Node]) -> None:
+    def __init__(self, lattice: Lattice, nodes: Sequence[Node], origin: Origin | None = None) -> None:
         problem = lattice.problem
         self._lattice, self._nodes = lattice, nodes
-        self._path = Path(problem, lattice.steps(nodes))
+        self._path = Path(problem, lattice.steps(nodes), origin)
+        super().__init__(self._path)
         own_symbols = problem.request.own_symbols
         self.alternative = Structure(problem.legs[0].wide.spelling.with_own_symbols(own_symbols))
         self.null = Structure(problem.legs[-1].narrow.spelling.with_own_symbols(own_symbols))
         self.modified: bool = problem.sampling.modified
         self.field: str = problem.request.field
-        self.samples: Size = problem.published(problem.request.samples)
-        self.df: Size = problem.published(problem.df)
         self.steps: tuple[Step, ...] = self._path.steps
-        self.cf = CharacteristicFunction(self._path)
 
     def __repr__(self) -> str:
         return f"<derivation of {self.null!r} against {self.alternative!r}, f = {self.df}>"
+
+    def __mul__(self, other: "Derivation") -> "Derivation":
+        if not isinstance(other, Derivation):
+            return NotImplemented
+        lattice = joined((self._path, self._request()), (other._path, other._request()))
+        return Derivation(lattice, lattice.cheapest)
+
+    def _request(self) -> Request:
+        """What was asked for. A path other than the default adds the named hypotheses that it passes."""
+        request = self._path.problem.request
+        if self._nodes == self._lattice.cheapest:
+            return request
+        stops = [request.null.with_call(node.spellings[0]) for node in self._nodes[1:-1] if node.spellings]
+        return replace(request, via=tuple(stops))
 
     @property
     def statistic(self) -> sympy.Expr:
         """Λ, in blocks of the sample covariance matrix. `legend` says what they are."""
         return self._path.whole.statistic
 
-    @property
-    def legend(self) -> dict[sympy.Expr, str]:
-        """The meaning of each matrix in the statistics."""
-        return self._path.legend
-
     @cached_property
-    def moment(self) -> sympy.Expr:
-        """E[Λ^h]: the product of the steps' moments, in h and N, or N_1, N_2, … for several samples."""
-        return self._path.problem.published(self._path.moment)
+    def legend(self) -> dict[sympy.Expr, str]:
+        """The meaning of each matrix in the statistics. They can be computed from data with this alone."""
+        return self._path.problem.published_legend(self._path.legend(self.steps))
 
     @cached_property
     def conditions(self) -> tuple[Relational, ...]:
@@ -174,150 +185,19 @@ class Derivation(Printed):
             raise HypalgebraError(
                 "the sample size goes to a law, as in exact(29), or into a formula's own subs"
             )
-        problem = self._path.problem
-        request = problem.request
+        request = self._request()
         values = checked_values(sizes, request.symbols)
         self._require_conditions(values)
-        if self._nodes != self._lattice.cheapest:
-            stops = [
-                request.null.with_call(node.spellings[0]) for node in self._nodes[1:-1] if node.spellings
-            ]
-            request = replace(request, via=tuple(stops))
         own_symbols = own_symbols_in(list(sizes.values()))
         request = request.subs(values).changed(lambda spelling: spelling.with_own_symbols(own_symbols))
-        return derived(request, self.modified, problem.equal_sizes, problem.rank)
+        origin = None if request.symbols else self._path.as_origin(values)
+        return derived(request, self.modified, self._path.problem.equal_sizes, origin)
 
     def _require_conditions(self, values: SizeValues) -> None:
         for condition in self._path.conditions:
             if not condition.of_formulas_only and condition.fails_at(values):
                 given = ", ".join(f"{name} = {size_text(value)}" for name, value in values.items())
                 raise unmet(condition, f"that fails at {given}")
-
-    def exact(self, sizes: SampleSizes, *, digits: int | None = None) -> Law:
-        """The exact law of W, by inversion of its characteristic function.
-
-        Parameters
-        ----------
-        sizes : int or list of int
-            The sample size, or one for each sample.
-        digits : int, optional
-            Significant digits, in place of double precision.
-
-        Returns
-        -------
-        Law
-
-        Raises
-        ------
-        HypalgebraError
-            If a size is still a symbol, or the sample sizes break one of the `conditions`.
-
-        Examples
-        --------
-        >>> round(derive("spherical(2)").exact(3).sf(3), 12)  # 1/e
-        0.367879441171
-        """
-        return exact_law(self._path.factors(self._path.design(sizes)), digits)
-
-    def near_exact(
-        self,
-        sizes: SampleSizes,
-        moments: int = 4,
-        split: str = "auto",
-        shapes: str = "consecutive",
-        *,
-        digits: int | None = None,
-    ) -> NearExact:
-        """Keep the GIG part, and replace the rest by a mixture of Gammas that matches its first moments.
-
-        Parameters
-        ----------
-        sizes : int or list of int
-            The sample size, or one for each sample.
-        moments : int
-            How many moments are matched, from 0 to 60.
-        split : {"auto", "path", "largest"}
-            The GIG part: that of each step's known split, or the largest that leaves a distribution.
-            "auto" is "path" where every step has a known split at these sizes.
-        shapes : {"consecutive", "free", "fitted"}
-            Those of the mixture: r, r + 1, …; free ones, for an even number of moments up to 12; or
-            consecutive ones from a fitted r.
-        digits : int, optional
-            Significant digits, in place of double precision.
-
-        Returns
-        -------
-        NearExact
-
-        Raises
-        ------
-        HypalgebraError
-            As `exact` does, and if no mixture of that kind has those moments.
-
-        References
-        ----------
-        Coelho and Marques, "The multi-sample block-scalar sphericity test".
-
-        Examples
-        --------
-        >>> law = derive("hyper_block([5, 2], [2, 3])").near_exact(29)
-        >>> int(law.r), round(law.theta, 12)
-        (3, 0.912201343965)
-        """
-        return self._path.near_exact(self._path.design(sizes), moments, split, shapes, digits)
-
-    def box(self, sizes: SampleSizes, *, digits: int | None = None) -> Box:
-        """Box's expansion: (1 − ω)·Gamma(f/2, ρ) + ω·Gamma(f/2 + 2, ρ).
-
-        Parameters
-        ----------
-        sizes : int or list of int
-            The sample size, or one for each sample.
-        digits : int, optional
-            Significant digits, in place of double precision.
-
-        Returns
-        -------
-        Law
-            With the attributes `rho` and `omega`.
-
-        Raises
-        ------
-        HypalgebraError
-            As `exact` does, and if ρ is not positive.
-
-        Examples
-        --------
-        >>> derive("spherical(2)").box(3).rho
-        Fraction(1, 3)
-        """
-        return Box(self._path.factors(self._path.design(sizes)), digits)
-
-    def asymptotic(self, *, digits: int | None = None) -> Law:
-        """The law of W if 2W were chi-square with `df` degrees of freedom.
-
-        Parameters
-        ----------
-        digits : int, optional
-            Significant digits, in place of double precision.
-
-        Returns
-        -------
-        Law
-
-        Raises
-        ------
-        HypalgebraError
-            If `df` is a formula.
-
-        Examples
-        --------
-        >>> derive("spherical(2)").asymptotic().mean()
-        1.0
-        """
-        if not is_number(self.df):
-            raise self._path.problem.needs_numbers()
-        return chi_square(self.df, digits)
 
 
 def derive(
@@ -328,7 +208,7 @@ def derive(
     field: str = "real",
     *,
     equal_sizes: bool = False,
-    rank: int = 1,
+    rank: SizeLike = 1,
     catalog: CatalogLike = None,
 ) -> Derivation:
     """Derive the likelihood ratio test of one hypothesis against a wider one.
@@ -350,8 +230,8 @@ def derive(
         That of the data.
     equal_sizes : bool
         Write the formulas for samples of one size N, and not in N_1, N_2, …
-    rank : int
-        That of the design which is fitted in each sample: 1 for a mean.
+    rank : int, str or sympy expression
+        That of the design which is fitted in each sample: 1 for a mean. It may be a symbol.
     catalog : Catalog, path or list of paths, optional
         Folders of further entries, or what `load_catalog` returned.
 
@@ -381,8 +261,9 @@ def derive(
     (p >= 3, p >= r + 1, r <= 2, N > 3)
     """
     request = make_request(null, against, via, field, catalog)
-    rank = limits.whole("rank", rank, 1, limits.SAMPLE_SIZE)
-    return derived(request, flag("modified", modified), flag("equal_sizes", equal_sizes), rank)
+    own_symbols = own_symbols_in(rank)
+    request = replace(request, null=request.null.with_own_symbols(own_symbols), rank=checked_rank(rank))
+    return derived(request, flag("modified", modified), flag("equal_sizes", equal_sizes))
 
 
 def make_request(
@@ -406,10 +287,10 @@ def make_request(
     )
 
 
-def derived(request: Request, modified: bool, equal_sizes: bool, rank: int | None) -> Derivation:
-    """Along the cheapest path. A rank of None differs from sample to sample."""
-    lattice = Lattice(Problem(request, modified, equal_sizes, rank))
-    return Derivation(lattice, lattice.cheapest)
+def derived(request: Request, modified: bool, equal_sizes: bool, origin: Origin | None = None) -> Derivation:
+    """Along the cheapest path."""
+    lattice = Lattice(Problem(request, modified, equal_sizes))
+    return Derivation(lattice, lattice.cheapest, origin)
 
 
 # For the other packages, so that the public class need not show the engine.

@@ -1,36 +1,91 @@
 """A path of steps, composed: the product of their moments, in symbols and in numbers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import sympy
 from sympy.core.relational import Relational
 
-from ..distributions import Factors, NearExact, largest_gig
-from ..errors import HypalgebraError, choice
-from ..hypotheses import Condition, Design, Family, filled, general_moment, lost_parameters, strongest
+from ..distributions import Factors
+from ..errors import HypalgebraError
+from ..hypotheses import (
+    Condition,
+    Design,
+    Family,
+    Sampling,
+    Size,
+    SizeValues,
+    filled,
+    general_moment,
+    lost_parameters,
+    strongest,
+)
 from ..language import FIELDS, edges_for
 from .applications import applied
-from .problem import Problem, SampleSizes
+from .notation.blocks import Notation
+from .notation.legend import Entry, legend_of
+from .problem import Problem
+from .source import FewestRows, SampleSizes, Source
+from .splitting.by_rule import betas_of, split_by_rule
+from .splitting.counted import counted_gig, counted_split, default_split, signed_ladders
+from .splitting.one_product import one_product
+from .splitting.split import Split, product_of, shortest_r
 from .step import Step
+from .symbolic.facts import Facts
 from .symbolic.identities import agreeing
-from .symbolic.notation import Notation
-from .symbolic.rewriting import collected
+from .symbolic.ladders import Ladder, merged
+from .symbolic.lowering import Lowering
+from .symbolic.rewriting import collected, factors_of, without_trivial_betas
+from .symbolic.symbols import h
 from .trials import Trial, small_trials
 
+_MOST_STEPS_IN_CLOSED_FORM = 2
 
-class Path:
+
+class Origin(NamedTuple):
+    """The path in symbols that another came from, and the values that its symbols were given."""
+
+    path: "Path"
+    values: SizeValues
+
+
+class Path(Source):
     """The `steps` from the alternative to the null, and the `whole` test as one step by the general edge."""
 
-    def __init__(self, problem: Problem, steps: Iterable[Step]) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, steps: Iterable[Step], origin: Origin | None = None) -> None:
+        self.problem, self._origin = problem, origin
         # Along a path a block keeps its number, so all steps share one notation.
         self.steps = tuple(replace(step, notation_of_path=self.notation) for step in steps)
         general = edges_for(problem.request.catalog, "any")[0]
         use = applied(general, problem.alternative.terms, problem.null.terms)
         self.whole = Step(problem, problem.alternative, problem.null, [use], notation_of_path=self.notation)
         self._last_factors: tuple[Design, Factors] | None = None
+
+    @property
+    def sampling(self) -> Sampling:
+        return self.problem.sampling
+
+    @property
+    def symbols(self) -> Mapping[str, str]:
+        return self.problem.request.symbols
+
+    @property
+    def df(self) -> Size:
+        return self.problem.df
+
+    @property
+    def fewest_rows(self) -> FewestRows:
+        return self.problem.fewest_rows
+
+    def published(self, formula: Size, variable: sympy.Expr = h) -> Size:
+        return self.problem.published(formula, variable)
+
+    def ample_design(self) -> Design:
+        return self.problem.ample_design()
+
+    # The statistic.
 
     def notation(self) -> Notation:
         return self._notation
@@ -43,13 +98,17 @@ class Path:
             terms += step.wide_terms + step.narrow_terms
         for of_route in {id(step.aliases): step.aliases for step in self.steps}.values():
             aliases |= of_route
-        return Notation(terms, aliases, self.problem.null.space, FIELDS[self.problem.request.field])
+        hypotheses = [(self.problem.null, "the null"), (self.problem.alternative, "the alternative")]
+        for number, step in enumerate(self.steps, 1):
+            hypotheses += [
+                (step.narrow, f"the null of step {number}"),
+                (step.wide, f"the alternative of step {number}"),
+            ]
+        return Notation(terms, aliases, hypotheses, FIELDS[self.problem.request.field])
 
-    @cached_property
-    def legend(self) -> dict[sympy.Expr, str]:
-        """The meaning of each matrix in the statistics of the test and of its steps."""
-        ratios = [step.ratio for step in (self.whole, *self.steps)]
-        return self.problem.published_legend(self._notation.legend(ratios, self.problem.sampling))
+    def legend(self, steps: Sequence[Step]) -> list[Entry]:
+        """The meaning of each matrix in the statistics of the test and of these steps."""
+        return legend_of(self._notation, [step.ratio for step in (self.whole, *steps)], self.sampling)
 
     @cached_property
     def combined(self) -> Step | None:
@@ -77,8 +136,19 @@ class Path:
     def relations(self) -> list[Relational]:
         """Those conditions and the existence of the test, without the ones that say nothing new."""
         relations = [condition.relation for condition in self.conditions]
-        relations += self.problem.existence(self.problem.alternative.terms)
+        on_rows = self.problem.existence(self.problem.alternative.terms)
+        for bound in list(on_rows):
+            others = [other for other in on_rows if other is not bound and other.lhs == bound.lhs]
+            if self.problem.is_symbolic and any(
+                self.facts.at_least(other.rhs, bound.rhs) for other in others
+            ):
+                on_rows.remove(bound)
+        relations += on_rows
         return strongest(relation for relation in relations if relation is not sympy.true)
+
+    @cached_property
+    def facts(self) -> Facts:
+        return Facts.of(condition.relation for condition in self.conditions)
 
     def design(self, sizes: SampleSizes, ranks: Sequence[int] = (), names: Sequence[str] = ()) -> Design:
         """The user's sample sizes, if they meet all conditions."""
@@ -99,6 +169,46 @@ class Path:
         moment = self.product("moment")
         self.require_general(moment)
         return moment
+
+    @cached_property
+    def ladders(self) -> list[Ladder]:
+        return merged(signed_ladders(self.whole))
+
+    @cached_property
+    def betas(self) -> sympy.Expr | None:
+        """The moment as that of a product of independent Beta variables, if each step has one."""
+        of_steps = [betas_of(step, self.sampling, self.facts) for step in self.steps]
+        if None in of_steps:
+            return None
+        betas = without_trivial_betas(sympy.Mul(*of_steps), self.facts)
+        if any(
+            power.could_extract_minus_sign()
+            for _, _, power in factors_of(betas)
+            if power.is_Mul or power.is_number
+        ):
+            return None
+        self.require_general(betas)
+        return betas
+
+    @cached_property
+    def split(self) -> Split:
+        """By rule while an order is a symbol, and else that of the default law. Either is checked."""
+        if self.problem.has_numeric_orders and self.problem.rank is not None:
+            gig, logbeta, r = counted_split(self.steps, self.whole)
+        else:
+            gig, logbeta, r = product_of(
+                split_by_rule(step, self.sampling, self.facts) for step in self.steps
+            )
+            gig = one_product(gig, self.facts)
+        logbeta = without_trivial_betas(logbeta, self.facts)
+        self.require_general(gig * logbeta)
+        return Split(gig, logbeta, shortest_r(r))
+
+    def gig_in_closed_form(self) -> sympy.Expr | None:
+        are_known = all(step.offers("gig") and step.offers("logbeta") for step in self.steps)
+        if len(self.steps) > _MOST_STEPS_IN_CLOSED_FORM or not are_known:
+            return None
+        return one_product(sympy.Mul(*(step.formula("gig") for step in self.steps)), self.facts)
 
     @cached_property
     def trials(self) -> list[Trial]:
@@ -142,26 +252,31 @@ class Path:
             self._last_factors = last
         return last[1]
 
-    def near_exact(
-        self,
-        design: Design,
-        moments: int = 4,
-        split: str = "auto",
-        shapes: str = "consecutive",
-        digits: int | None = None,
-    ) -> NearExact:
-        """The arguments are those of `Derivation.near_exact`."""
-        moment = self.factors(design)
+    def default_split(self, design: Design) -> str:
+        return default_split(self.steps, self.problem.sampling_at(design))
+
+    def gig(self, design: Design, split: str) -> Factors:
+        if split == "symbolic":
+            return self._gig_in_symbols(design)
+        return counted_gig(self.steps, self.factors(design), design, split)
+
+    def as_origin(self, values: SizeValues) -> Origin | None:
+        """With a number for each symbol. None if these formulas do not hold there, or have no symbols."""
+        if not self.problem.is_symbolic or any(condition.fails_at(values) for condition in self.conditions):
+            return None
+        lists = [each for each in values.values() if isinstance(each, tuple)]
+        if lists:
+            values = {**values, self.problem.request.length.name: len(lists[0])}
+        return Origin(self, values)
+
+    def _gig_in_symbols(self, design: Design) -> Factors:
+        """That of the formulas in which these sizes were symbols, or else what the rules give each step."""
         sampling = self.problem.sampling_at(design)
-        if choice("split", split, ("auto", "path", "largest")) == "auto":
-            all_known = all(step.offers("logbeta", sampling) for step in self.steps)
-            split = "path" if all_known else "largest"
-        if split == "largest":
-            return NearExact(moment, largest_gig(moment), split, moments, shapes, digits)
-        parts = []
-        for step in self.steps:
-            if step.offers("logbeta", sampling) or step.offers("gig", sampling, at_mean_size=True):
-                parts.append(step.known_gig(design, sampling))
-            else:
-                parts.append(largest_gig(step.factors(design)))
-        return NearExact(moment, Factors.product(parts), split, moments, shapes, digits)
+        origin = self._origin
+        if origin is not None and (sampling.is_balanced or not origin.path.sampling.is_balanced):
+            lowering = Lowering(design, origin.values).take(origin.path.split.gig)
+        else:
+            lowering = Lowering(design)
+            for step in self.steps:
+                lowering.take(split_by_rule(step, sampling, self.facts).gig)
+        return lowering.factors()

@@ -3,9 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
 
-import numpy as np
 import sympy
 from sympy.core.relational import Relational
 
@@ -28,20 +26,13 @@ from ..hypotheses import (
     tidy,
 )
 from ..language import in_own_symbols, size_text
+from .notation.columns import in_words
+from .notation.legend import Entry
 from .request import NotNestedError, Request
+from .source import FewestRows, SampleSizes
 from .symbolic.rewriting import plain
 from .symbolic.symbols import h
 from .trials import Trial, small_trials
-
-# One size for all samples, or one for each.
-SampleSizes: TypeAlias = int | Sequence[int] | np.ndarray
-
-
-class FewestRows(NamedTuple):
-    """What a test needs. A bound that does not apply is 0."""
-
-    in_each_sample: int
-    in_all: int
 
 
 def unmet(condition: Condition, how: str) -> HypalgebraError:
@@ -51,17 +42,21 @@ def unmet(condition: Condition, how: str) -> HypalgebraError:
     )
 
 
-class Problem:
-    """`rank` is that of the design in each sample, and None where it differs between samples."""
+def needs_numbers(symbols: Iterable[str]) -> HypalgebraError:
+    return HypalgebraError(f"a law needs the sizes as numbers; {how_to_fill_in(symbols)}")
 
-    def __init__(self, request: Request, modified: bool, equal_sizes: bool, rank: int | None) -> None:
-        self.request, self.equal_sizes, self.rank = request, equal_sizes, rank
+
+class Problem:
+    """With `equal_sizes`, the formulas are for samples of one size N."""
+
+    def __init__(self, request: Request, modified: bool, equal_sizes: bool) -> None:
+        self.request, self.equal_sizes, self.rank = request, equal_sizes, request.rank
         self.legs = request.legs
         self.alternative = self.legs[0].wide.hypothesis
         self.null = self.legs[-1].narrow.hypothesis
         samples = request.samples
         one_size = equal_sizes or samples == 1 or not is_number(samples)
-        self.sampling = Sampling.in_symbols(samples, one_size, rank, modified)
+        self.sampling = Sampling.in_symbols(samples, one_size, self.rank, modified)
         self._require_sense()
         self._require_possible_sizes()
         if any(leg.nesting.verdict is Verdict.UNDECIDED for leg in self.legs):
@@ -74,6 +69,11 @@ class Problem:
     def is_symbolic(self) -> bool:
         return bool(self.request.symbols)
 
+    @property
+    def has_numeric_orders(self) -> bool:
+        """Whether no size is a symbol, unless it is the rank of the design."""
+        return set(self.request.symbols.values()) <= {"rank"}
+
     @cached_property
     def df(self) -> Size:
         """f, the number of parameters that the null hypothesis removes."""
@@ -85,9 +85,6 @@ class Problem:
         return NothingToTestError(
             f"there is nothing to test: the hypotheses {null!r} and {alternative!r} coincide"
         )
-
-    def needs_numbers(self) -> HypalgebraError:
-        return HypalgebraError(f"a law needs the sizes as numbers; {how_to_fill_in(self.request.symbols)}")
 
     def _require_sense(self) -> None:
         if self.sampling.modified and self.alternative.means != self.null.means:
@@ -153,11 +150,10 @@ class Problem:
             return formula
         return in_own_symbols(plain(formula, self.sampling.samples, variable), self.request.own_symbols)
 
-    def published_legend(self, legend: dict[sympy.Expr, str]) -> dict[sympy.Expr, str]:
+    def published_legend(self, legend: Iterable[Entry]) -> dict[sympy.Expr, str]:
         """A matrix that gives way to one of the user's symbols does so in the legend too."""
-        return {
-            in_own_symbols(symbol, self.request.own_symbols): meaning for symbol, meaning in legend.items()
-        }
+        own_symbols = self.request.own_symbols
+        return {in_own_symbols(entry.symbol, own_symbols): in_words(entry.meaning) for entry in legend}
 
     def published_relations(self, relations: Iterable[Relational]) -> tuple[Relational, ...]:
         """Without those that say nothing new. One in the size of sample g becomes one for each sample."""
@@ -174,7 +170,7 @@ class Problem:
     def design(self, sizes: SampleSizes, ranks: Sequence[int] = (), names: Sequence[str] = ()) -> Design:
         """The user's sample sizes, if the test exists at them. `names` are those of the samples."""
         if self.is_symbolic:
-            raise self.needs_numbers()
+            raise needs_numbers(self.request.symbols)
         samples = self.request.samples
         given = sizes.tolist() if hasattr(sizes, "tolist") else sizes
         entries = list(given) if isinstance(given, list | tuple | range) else [given]
@@ -219,14 +215,17 @@ class Problem:
         return FewestRows(self._fewest_rows(sampling, True), self._fewest_rows(sampling, False))
 
     def ample_design(self, request: Request | None = None) -> Design:
-        """Sample sizes at which the test exists, and which differ if the formulas let them."""
+        """Sample sizes at which the test exists, and which differ if the formulas let them.
+
+        The request is this problem's own, or that with numbers for its symbols.
+        """
         request = request or self.request
-        size = request.waypoints[0].hypothesis.space.dimension + (self.rank or 3) + 7
+        size = request.waypoints[0].hypothesis.space.dimension + (request.rank or 3) + 7
         offsets = [sample % 3 for sample in range(request.samples)]
         if self.sampling.is_balanced:
             offsets = [0] * request.samples
         sizes = tuple(size + 2 * offset for offset in offsets)
-        ranks = tuple(self.rank or 1 + offset for offset in offsets)
+        ranks = tuple(request.rank or 1 + offset for offset in offsets)
         return Design(sizes, ranks, self.sampling.modified)
 
     def sampling_at(self, design: Design) -> Sampling:

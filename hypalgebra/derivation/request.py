@@ -8,20 +8,23 @@ from typing import NamedTuple
 
 import sympy
 
-from ..errors import HypalgebraError, NoExactTestError, argument, listing
+from .. import limits
+from ..errors import HypalgebraError, NoExactTestError, argument, excerpt, listing
 from ..hypotheses import (
     Hypothesis,
     Nesting,
     Size,
     SizeValues,
     Verdict,
+    filled,
     is_number,
+    never_negative,
     normalised,
     quotient,
     same,
     unit_member,
 )
-from ..language import FIELDS, Call, Catalog, Spelling, grammar_of, length_symbol, size_text
+from ..language import FIELDS, Call, Catalog, Spelling, grammar_of, length_symbol, size_symbol, size_text
 
 
 class NotNestedError(HypalgebraError):
@@ -45,12 +48,16 @@ class Leg(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """The arguments of `derive` that say which hypotheses are meant."""
+    """The arguments of `derive` that say which hypotheses are meant, and which design.
+
+    `rank` is that of the design in each sample, and None where it differs between samples.
+    """
 
     null: Spelling
     against: Spelling | None
     via: tuple[Spelling, ...]
     field: str
+    rank: Size | None = 1
 
     @property
     def catalog(self) -> Catalog:
@@ -65,7 +72,13 @@ class Request:
     @cached_property
     def symbols(self) -> dict[str, str]:
         """Each symbolic size that stays open, with the kind of parameter that it fills."""
-        return {name: kind for spelling in self._completed.given for name, kind in spelling.symbols.items()}
+        symbols = {
+            name: kind for spelling in self._completed.given for name, kind in spelling.symbols.items()
+        }
+        for name in sorted(map(str, getattr(self.rank, "free_symbols", ()))):
+            if symbols.setdefault(name, "rank") == "sizes":
+                raise HypalgebraError(f"{name} stands both for the rank and for a list of sizes")
+        return symbols
 
     @cached_property
     def own_symbols(self) -> dict[str, sympy.Symbol]:
@@ -80,10 +93,13 @@ class Request:
     def changed(self, change: Callable[[Spelling], Spelling]) -> "Request":
         """With each of the given structures changed."""
         against = None if self.against is None else change(self.against)
-        return Request(change(self.null), against, tuple(map(change, self.via)), self.field)
+        return replace(self, null=change(self.null), against=against, via=tuple(map(change, self.via)))
 
     def subs(self, values: SizeValues) -> "Request":
-        return self._completed.changed(lambda spelling: spelling.subs(values))
+        request = self._completed.changed(lambda spelling: spelling.subs(values))
+        if not isinstance(self.rank, sympy.Expr):
+            return request
+        return replace(request, rank=checked_rank(filled(self.rank, values)))
 
     def fitted_to(self, variables: int, samples: int, columns: Sequence[str] = ()) -> "Request":
         """With what is left open taken from data. A null for one sample becomes common to all."""
@@ -176,6 +192,20 @@ class Request:
             return []
         stops = [stop.subs(entry.values(call)) for stop in entry.path]
         return [self.null.with_call(grammar_of(self.catalog).checked(stop)) for stop in stops]
+
+
+def checked_rank(rank: object) -> Size:
+    """The rank of a design: a whole number, the name of a symbol, or a formula in symbols."""
+    if isinstance(rank, str):
+        return size_symbol(rank)
+    if not isinstance(rank, sympy.Expr) or not rank.free_symbols:
+        return limits.whole("rank", rank, 1, limits.SAMPLE_SIZE)
+    formula = rank.xreplace({symbol: size_symbol(str(symbol)) for symbol in rank.free_symbols})
+    if not (formula.is_integer and never_negative(formula - 1)):
+        raise HypalgebraError(
+            f"rank must be a positive whole number at all sizes, which {excerpt(rank)} is not"
+        )
+    return formula
 
 
 def _has_numeric_order(spelling: Spelling) -> bool:

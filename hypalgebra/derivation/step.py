@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import sympy
@@ -24,10 +24,12 @@ from ..hypotheses import (
 )
 from ..language import FIELDS, EdgeEntry, Reference
 from .applications import Application
-from .problem import Problem, SampleSizes, unmet
+from .notation.blocks import Notation
+from .notation.legend import legend_of
+from .problem import Problem, unmet
+from .source import SampleSizes
 from .symbolic.identities import agreeing
 from .symbolic.lowering import Lowering
-from .symbolic.notation import Notation
 from .symbolic.rewriting import collected
 
 
@@ -120,7 +122,7 @@ class Step:
     @cached_property
     def legend(self) -> dict[sympy.Expr, str]:
         """The meaning of each matrix in the statistic."""
-        return self.problem.published_legend(self._notation.legend([self.ratio], self.problem.sampling))
+        return self.problem.published_legend(legend_of(self._notation, [self.ratio], self.problem.sampling))
 
     @cached_property
     def moment(self) -> sympy.Expr:
@@ -165,6 +167,10 @@ class Step:
 
     # What the engine reads. Its formulas are in inert functions and in the engine's own symbols.
 
+    def in_problem(self, problem: Problem) -> "Step":
+        """The same step, as part of another test on the same data."""
+        return replace(self, problem=problem, notation_of_path=None)
+
     @property
     def entry(self) -> EdgeEntry:
         return self.applications[0].entry
@@ -189,7 +195,8 @@ class Step:
         if self.notation_of_path is not None:
             return self.notation_of_path()
         terms = self.narrow_terms + self.wide_terms
-        return Notation(terms, self.aliases, self.narrow.space, FIELDS[self.problem.request.field])
+        ends = [(self.narrow, "the null"), (self.wide, "the alternative")]
+        return Notation(terms, self.aliases, ends, FIELDS[self.problem.request.field])
 
     @cached_property
     def ratio(self) -> sympy.Expr:

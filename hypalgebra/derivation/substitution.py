@@ -70,7 +70,7 @@ def _compare(general: Derivation, trial: Trial) -> None:
     problem = path_of(general).problem
     design = problem.ample_design(trial.request)
     try:
-        concrete = derived(trial.request, general.modified, problem.equal_sizes, problem.rank)
+        concrete = derived(trial.request, general.modified, problem.equal_sizes)
     except NothingToTestError:
         expected_df, expected_moment = 0, sympy.S.One
     else:

@@ -5,8 +5,9 @@ into tails, densities and quantiles, and `law` offers those under the names of `
 `splitting` takes out its GIG part, and `approximations` replaces what is left by something simpler.
 """
 
-from .approximations import Box, NearExact, chi_square, distance
+from .approximations import Box, NearExact, chi_square, distance, parts_of
 from .arguments import UserArray, UserNumber, read_number
+from .closed_form import partial_fractions
 from .distribution import Distribution
 from .factors import BallFactors, Factors
 from .from_parameters import GIG, GNIG, BetaProduct
@@ -34,6 +35,8 @@ __all__ = [
     "distance",
     "exact_law",
     "largest_gig",
+    "partial_fractions",
+    "parts_of",
     "possible_sf",
     "read_number",
     "same_function",

@@ -193,12 +193,28 @@ class ClosedForm:
         return term.coefficient * w**term.n * (-ball(term.rate) * w).exp() * kummer
 
 
+def partial_fractions(poles: Sequence[tuple[Fraction, int]]) -> list[list[Fraction]]:
+    """c_jk with ∏ (λ_j + h)^(−r_j) = Σ c_jk·(k − 1)!/(λ_j + h)^k, for distinct pairs (λ_j, r_j)."""
+    gig = [Summand(*pole) for pole in poles]
+    if sum(summand.shape for summand in gig) > _LARGEST_SHAPE_SUM:
+        raise HypalgebraError(
+            f"a finite sum may have at most {_LARGEST_SHAPE_SUM:,} terms; use the exact law"
+        )
+    return _rows(gig, Fraction(1), Fraction)
+
+
 def _partial_fractions(gig: Sequence[Summand], number: Callable[[Exact], _Number]) -> list[list[_Number]]:
     """K·c_jk, from the Taylor series of the other factors around each pole.
 
     `number` chooses the arithmetic: exact fractions, or balls.
     """
     constant = math.prod((number(rate) ** int(shape) for rate, shape in gig), start=number(1))
+    return _rows(gig, constant, number)
+
+
+def _rows(
+    gig: Sequence[Summand], constant: _Number, number: Callable[[Exact], _Number]
+) -> list[list[_Number]]:
     rows = []
     for summand in gig:
         series = _taylor_of_others(gig, summand, constant, number)

@@ -1,6 +1,6 @@
 """What a hypothesis is: components, bases, terms and nesting. Nothing here reads or writes text."""
 
-from .bases import helmert
+from .bases import hartley, helmert, units
 from .conditions import Condition, at_least, divides, strongest
 from .hypothesis import Hypothesis
 from .means import Mean, Means, NeedsNumbersError
@@ -18,6 +18,7 @@ from .sizes import (
     quotient,
     same,
     summed,
+    switched,
     tidy,
     whole_quotient,
 )
@@ -27,6 +28,7 @@ from .spaces.decomposition import closure
 from .spaces.eigenblocks import Eigenblocks, block_order, eigenblocks, outer_space
 from .spaces.entries import matrix_of_symbols, recognised_number
 from .spaces.graphical import antedependent_space, chordless_cycle, graphical_space, perfect_sequence
+from .spaces.intersection import common_inverses, inverted, links_of
 from .spaces.jordan import NotClosedError, components, constrained_combinations
 from .spaces.projection import (
     assembled,
@@ -39,7 +41,10 @@ from .spaces.projection import (
 )
 from .spaces.space import EMPTY, Family, Named, Space, families_of
 from .spaces.spans import Entry, Span, span_of
-from .term import Range, Term, general_moment, lost_parameters, signed
+from .subspaces import labels
+from .subspaces.slicing import factored
+from .subspaces.vectors import vectors_of
+from .term import Range, Regressors, Term, general_moment, lost_parameters, signed
 
 __all__ = [
     "ELL",
@@ -65,6 +70,7 @@ __all__ = [
     "Nesting",
     "NotClosedError",
     "Range",
+    "Regressors",
     "Sampling",
     "Size",
     "SizeValues",
@@ -80,6 +86,7 @@ __all__ = [
     "chordless_cycle",
     "closure",
     "combinators",
+    "common_inverses",
     "components",
     "constrained_combinations",
     "coordinates",
@@ -87,14 +94,19 @@ __all__ = [
     "eigenblocks",
     "entry_of",
     "estimates",
+    "factored",
     "families_of",
     "filled",
     "find_links",
     "general_moment",
     "generic_member",
     "graphical_space",
+    "hartley",
     "helmert",
+    "inverted",
     "is_number",
+    "labels",
+    "links_of",
     "lost_parameters",
     "matrix_of_symbols",
     "nesting_of",
@@ -114,7 +126,10 @@ __all__ = [
     "stacked",
     "strongest",
     "summed",
+    "switched",
     "tidy",
     "unit_member",
+    "units",
+    "vectors_of",
     "whole_quotient",
 ]

@@ -110,7 +110,9 @@ class _Reach(NamedTuple):
 
 def _meanless_part(reach: _Reach) -> Family:
     rank = reach.family.rank - reach.rank
-    part = replace(reach.family, rank=rank, vectors=reach.other_vectors, label=None, is_meanless_part=True)
+    part = replace(
+        reach.family, rank=rank, vectors=reach.other_vectors, label=None, meanless_part_of=reach.family
+    )
     if rank == 1:
         return replace(part, kind=1, units=None)
     return part

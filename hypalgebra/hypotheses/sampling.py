@@ -41,7 +41,7 @@ class Sampling(NamedTuple):
     later: tuple["Sampling", ...] = ()
 
     @staticmethod
-    def in_symbols(samples: Size, equal_sizes: bool, rank: int | None, modified: bool) -> "Sampling":
+    def in_symbols(samples: Size, equal_sizes: bool, rank: Size | None, modified: bool) -> "Sampling":
         """A rank of None differs from sample to sample."""
         sampling = Sampling(samples, SAMPLE_SIZE, SAMPLE_RANK, TOTAL_SIZE, TOTAL_RANK, modified)
         if equal_sizes:

@@ -80,6 +80,22 @@ def _rounded_symbols(size: sympy.Expr) -> list[sympy.Symbol]:
     return sorted(symbols, key=str)
 
 
+def switched(count: Size) -> tuple[Size, sympy.Expr]:
+    """A count as two factors: what it is when it is not 0, and the remainders mod 2 that may make it 0.
+
+    >>> k, v = sympy.symbols("k v", integer=True, positive=True)
+    >>> switched(v * ((k + 1) % 2))
+    (v, Mod(k + 1, 2))
+    """
+    if is_number(count):
+        return count, sympy.S.One
+    factors = sympy.Mul.make_args(count)
+    switch = sympy.Mul(
+        *(factor for factor in factors if isinstance(factor, sympy.Mod) and factor.args[1] == 2)
+    )
+    return (count if switch == 1 else tidy(count / switch)), switch
+
+
 def same(first: Size, second: Size) -> bool:
     """Whether two sizes are proved equal, whatever their symbols stand for."""
     if first == second:
@@ -132,12 +148,16 @@ def never_negative(size: Size) -> bool:
         for unknown in unknowns
         if _is_counting_number(unknown)
     }
+    for total in expanded.atoms(sympy.Sum) - from_zero.keys():
+        from_zero[total] = sympy.Dummy(nonnegative=never_negative(total.function) or None)
     return bool(sympy.expand(expanded.xreplace(from_zero)).is_nonnegative)
 
 
 def _is_counting_number(size: sympy.Expr) -> bool:
     """Whether it is 1, 2, 3, … A sum over a list is, if its terms are, since no list is empty."""
     if isinstance(size, sympy.Sum):
+        if size.variables != [ELL]:
+            return False
         size = size.function
     return bool(size.is_integer and size.is_positive)
 

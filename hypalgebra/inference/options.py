@@ -5,7 +5,7 @@ from typing import TypedDict
 
 from ..derivation import CatalogLike
 from ..errors import argument
-from ..language import StructureLike
+from ..language import SizeLike, StructureLike
 
 
 class DeriveOptions(TypedDict, total=False):
@@ -16,7 +16,7 @@ class DeriveOptions(TypedDict, total=False):
     modified: bool
     field: str
     equal_sizes: bool
-    rank: int
+    rank: SizeLike
     catalog: CatalogLike
 
 

@@ -1,13 +1,14 @@
 """The forms of the structure language, and a call of one: the tree that a spelling is read into."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias, cast
 
 import sympy
 
-from ..errors import HypalgebraError, excerpt
-from ..hypotheses import Size, SizeValues, filled
+from ..errors import HypalgebraError, excerpt, listing
+from ..hypotheses import Size, SizeValues, filled, is_number
 from .text.matrices import Matrix
 
 # The kind of each parameter: "structure", "size", "sizes" (a list), "count" (which may be 0),
@@ -17,7 +18,11 @@ Signature: TypeAlias = Mapping[str, str]
 
 Argument: TypeAlias = "Call | Size | tuple[Size, ...] | str | Matrix"
 
+# S & T. No structure of a catalog can have this name.
+BOTH = "&"
+
 FORMS: dict[str, Signature] = {
+    BOTH: {"first": "structure", "second": "structure"},
     "bdiag": {"*structures": "structure"},
     "kron": {"*structures": "structure"},
     "common": {"structure": "structure", "m": "samples"},
@@ -89,6 +94,8 @@ class Call:
 
     def __str__(self) -> str:
         words = list(map(_spelled, self.arguments))
+        if self.name == BOTH:
+            return " & ".join(words)
         if self.name == "constant_mean" and len(words) == 2:
             words[1] = f"blocks={words[1]}"
         return f"{self.name}({', '.join(words)})"
@@ -149,6 +156,47 @@ class Call:
     def subs(self, values: SizeValues) -> "Call":
         """With values for its symbols, by name. The result is not checked again."""
         return Call(self.name, tuple(_filled(argument, values) for argument in self.arguments))
+
+
+def both(first: Call, second: Call) -> Call:
+    """S & T, with what the two say of the samples and the means around it, as that must be."""
+    wrappers = [part for call in (first, second) for part in _wrappers(call)]
+    names = {wrapper.name for wrapper in wrappers}
+    call = Call(BOTH, (first.core, second.core))
+
+    samples = {wrapper.sizes[0] for wrapper in wrappers if wrapper.name in ("common", "separate")}
+    if len(samples) > 1:
+        raise HypalgebraError(
+            f"the two hypotheses differ in their numbers of samples: {listing(sorted(map(str, samples)))}"
+        )
+    if samples:
+        call = Call("common" if "common" in names else "separate", (call, *samples))
+    if "zero_mean" in names:
+        return Call("zero_mean", (call,))
+    if "constant_mean" in names:
+        blocks = [wrapper.sizes for wrapper in wrappers if wrapper.name == "constant_mean"]
+        call = Call("constant_mean", (call, *_finest_blocks(blocks)))
+    if "equal_means" in names:
+        call = Call("equal_means", (call,))
+    return call
+
+
+def _wrappers(call: Call) -> list[Call]:
+    if call.name not in WRAPPERS:
+        return []
+    return [call, *_wrappers(call.structures[0])]
+
+
+def _finest_blocks(given: list[list[Size]]) -> list[Size]:
+    """A mean with a equal blocks, and with b, has lcm(a, b). With no number each variable is a block."""
+    if [] in given:
+        return []
+    counts = {sizes[0] for sizes in given}
+    if len(counts) == 1:
+        return list(counts)
+    if not is_number(*counts):
+        raise HypalgebraError("two constant means with different numbers of blocks need those as numbers")
+    return [math.lcm(*counts)]
 
 
 def _filled(argument: Argument, values: SizeValues) -> Argument:

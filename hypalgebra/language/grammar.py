@@ -9,7 +9,7 @@ import sympy
 from .. import limits
 from ..errors import HypalgebraError, LocatedError, excerpt, suggestion
 from ..hypotheses import Size
-from .calls import FORMS, PRIMITIVES, REFUSED, Argument, Call, Signature, size_symbol
+from .calls import BOTH, FORMS, PRIMITIVES, REFUSED, Argument, Call, Signature, both, size_symbol
 from .text.matrices import read_matrix
 from .text.patterns import pattern_text
 from .text.syntax import Source
@@ -59,6 +59,8 @@ class Grammar:
                     source.fail(node.func, self._unknown(name))
                 keywords = {str(keyword.arg): self._read(source, keyword.value) for keyword in node.keywords}
                 return self.call(name, [self._read(source, argument) for argument in node.args], keywords)
+            case ast.BinOp(left=left, op=ast.BitAnd(), right=right):
+                return both(*(self.structure(self._read(source, side)) for side in (left, right)))
             case ast.Name(id=name):
                 return size_symbol(name)
             case ast.List(elts=entries) | ast.Tuple(elts=entries):
@@ -97,7 +99,7 @@ class Grammar:
         return self.call(call.name, arguments)
 
     def _unknown(self, name: str) -> str:
-        offered = [known for known in self.signatures if known not in REFUSED]
+        offered = [known for known in self.signatures if known not in (*REFUSED, BOTH)]
         return f"there is no structure called {excerpt(name)}. {suggestion(name, offered)}"
 
     def _argument(self, what: str, kind: str, value: object) -> Argument:

@@ -13,7 +13,7 @@ from ..hypotheses import Hypothesis, Size, SizeValues, Space, filled, is_number
 from . import words
 from .building.builder import Builder
 from .building.naming import recognise
-from .calls import Call, length_symbol, listed_symbol, size_symbol
+from .calls import BOTH, Call, length_symbol, listed_symbol, size_symbol
 from .catalog import Catalog, grammar_of
 from .text import graphs
 
@@ -114,7 +114,7 @@ class Spelling:
             )
         (name,) = open_sizes
         try:
-            order = spelling.dimension
+            order = spelling._side_with(name).dimension
         except HypalgebraError:  # Some forms cannot have a symbolic size.
             return spelling.subs({name: variables})
         fitting = [size for size in range(1, variables + 1) if filled(order, {name: size}) == variables]
@@ -123,6 +123,13 @@ class Spelling:
         if len(fitting) > 1:
             raise HypalgebraError(f"{variables} variables do not settle {name} in {spelling!r}")
         return spelling.subs({name: fitting[0]})
+
+    def _side_with(self, name: str) -> "Spelling":
+        """Of S & T, a side that has this symbol: its order is known while the intersection is not."""
+        if self.call.core.name != BOTH:
+            return self
+        sides = map(self.with_call, self.call.core.structures)
+        return next((side._side_with(name) for side in sides if name in side.symbols), self)
 
     def for_samples(self, samples: Size, common: bool) -> "Spelling":
         """With `common` or `separate` put in, under any hypothesis on the means."""

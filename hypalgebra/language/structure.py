@@ -9,8 +9,15 @@ import sympy
 from .. import limits
 from ..display import Displayed
 from ..errors import HypalgebraError, listing
-from ..hypotheses import Eigenblocks, Size, Space, block_order, eigenblocks, matrix_of_symbols
-from .calls import Call, size_symbol
+from ..hypotheses import (
+    Eigenblocks,
+    Size,
+    Space,
+    block_order,
+    eigenblocks,
+    matrix_of_symbols,
+)
+from .calls import Call, both, size_symbol
 from .catalog import Catalog, grammar_of
 from .catalog_files import built_in
 from .spelling import Spelling, checked_values, in_own_symbols, own_symbols_in
@@ -41,7 +48,7 @@ class Structure(Displayed):
     """A hypothesis on the covariance matrix, and perhaps on the means, in the structure language.
 
     With numbers for the sizes, two spellings of one hypothesis are equal, and `a <= b` says whether
-    a is nested in b.
+    a is nested in b. `a & b` is both hypotheses at once, under the catalog's name if it has one.
 
     Parameters
     ----------
@@ -64,6 +71,8 @@ class Structure(Displayed):
     [b, b, a]])
     >>> Structure("compound(3)") == Structure("circular(3)")
     True
+    >>> Structure("circular(4)") & Structure("block_independent([2, 2])")
+    spherical(4)
     """
 
     def __init__(self, expression: "str | Structure | Spelling", catalog: Catalog | None = None) -> None:
@@ -91,6 +100,25 @@ class Structure(Displayed):
         _require_numbers(self._spelling, "nesting")
         _require_numbers(other._spelling, "nesting")
         return self._spelling.hypothesis().nesting_in(other._spelling.hypothesis()).is_certain
+
+    def __and__(self, other: "Structure | str") -> "Structure":
+        if not isinstance(other, Structure | str):
+            return NotImplemented
+        catalog = richest_catalog([self, other])
+        first, second = spelling_of(self, catalog), spelling_of(other, catalog)
+        call = grammar_of(catalog).structure(both(first.call, second.call))
+        spelling = Spelling(call, catalog, first.own_symbols | second.own_symbols)
+        try:
+            return Structure(spelling.with_call(call.with_core(spelling.named_core)))
+        except HypalgebraError:
+            if not spelling.open_sizes:
+                raise
+            return Structure(spelling)  # Data, or `subs`, may still settle the sizes.
+
+    def __rand__(self, other: str) -> "Structure":
+        if not isinstance(other, str):
+            return NotImplemented
+        return Structure(other, self._spelling.catalog) & self
 
     @property
     def _space(self) -> Space:

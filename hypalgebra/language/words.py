@@ -10,7 +10,7 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from ..errors import listing
-from .calls import WRAPPERS, Call
+from .calls import BOTH, WRAPPERS, Call
 from .catalog import Catalog, StructureEntry
 
 _FORMS = {
@@ -20,6 +20,7 @@ _FORMS = {
     "invariant": "Σ is unchanged by the given permutations of the variables",
     "graphical": "variables with no edge between them are independent given all the others",
 }
+_GREEK = {"alpha": "α", "kappa": "κ", "ell": "ℓ", "beta": "β", "mu": "μ", "nu": "ν"}
 _RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 
 
@@ -56,16 +57,23 @@ class _SizePrinter(StrPrinter):
     printmethod = "_no_own_method"  # An Indexed would print itself otherwise.
 
     def _print_Indexed(self, size: sympy.Indexed) -> str:
-        return f"{size.base}ₗ"
+        return f"{size.base}{'ᵢ' if str(size.indices[0]) == 'i' else 'ₗ'}"
+
+    def _print_Symbol(self, size: sympy.Symbol) -> str:
+        # Only a user's size is known to be positive, and it keeps its spelling.
+        return size.name if size.is_positive and size.name != "ell" else _GREEK.get(size.name, size.name)
 
     def _print_floor(self, size: sympy.floor) -> str:
         return f"⌊{self._print(sympy.factor(size.args[0]))}⌋"
 
     def _print_Mod(self, size: sympy.Mod) -> str:
-        return f"({self.parenthesize(size.args[0], PRECEDENCE['Mul'])} mod {size.args[1]})"
+        dividend, modulus = (self.parenthesize(part, PRECEDENCE["Mul"]) for part in size.args)
+        return f"({dividend} mod {modulus})"
 
     def _print_Sum(self, size: sympy.Sum) -> str:
-        return f"Σₗ {self.parenthesize(size.function, PRECEDENCE['Add'])}"
+        is_of_earlier_entries = str(size.variables[0]) == "i"
+        sign = "Σ_{i<ℓ}" if is_of_earlier_entries else "Σₗ"
+        return f"{sign} {self.parenthesize(size.function, PRECEDENCE['Add'])}"
 
 
 def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
@@ -81,6 +89,8 @@ def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> s
     parts = listing((shortened(str(recognised.get(part, part)), 60) for part in call.structures), 6)
     if call.name == "bdiag":
         return f"Σ is block-diagonal, with independent blocks that are in turn: {parts}"
+    if call.name == BOTH:
+        return f"Σ has both of these structures: {parts}"
     if call.name == "kron":
         products = "the Kronecker products (a sum of such products, not a single one)"
         return f"Σ is in the span of {products} of: {parts}"
@@ -117,7 +127,7 @@ def shortened(text: str, most: int = 100) -> str:
     return f"{text[: most - 12]} … {text[-9:]}"
 
 
-def runs(numbers: Sequence[int]) -> str:
+def runs(numbers: Sequence[int], most: int = 6) -> str:
     """Rising numbers, with runs written as 1–5."""
     written = []
     # Within a run, a number and its place in the list rise together.
@@ -127,4 +137,4 @@ def runs(numbers: Sequence[int]) -> str:
             written.append(str(run[0]))
         else:
             written.append(f"{run[0]}–{run[-1]}")
-    return listing(written, 6)
+    return listing(written, most)

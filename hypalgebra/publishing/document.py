@@ -7,6 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+import sympy
+from sympy.logic.boolalg import Boolean
+
 from .math.dialects import TEXT, Dialect
 from .math.typesetting import Formula, Typesetter
 
@@ -42,6 +45,9 @@ class Math:
 
 Inline = str | Math
 
+# That of a table: one part, or several with nothing between them.
+Cell = Inline | Sequence[Inline]
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -66,6 +72,7 @@ class Equation:
     right: Formula | Spelled
     in_t: bool = False  # −it stands for h
     in_law: bool = False  # the sides have one distribution, and ~ stands for =
+    condition: Boolean = sympy.true  # under which it holds, such as that k is odd
 
     def lines(self, dialect: Dialect, room: float) -> tuple[str, list[str]]:
         """The left side with its sign, and the right side in lines that fit beside it in `room` letters."""
@@ -75,7 +82,7 @@ class Equation:
         if isinstance(self.right, Spelled):
             return lead, Math(self.right).spelled(dialect).split("\n")
         room_beside = room - len(left.spelled(TEXT))
-        return lead, Typesetter(dialect, self.in_t).lines(self.right, room_beside)
+        return lead, Typesetter(dialect, self.in_t).lines(self.right, room_beside, self.condition)
 
 
 @dataclass(frozen=True)
@@ -86,11 +93,11 @@ class Table:
     """
 
     header: Sequence[Inline] | None
-    rows: Sequence[Sequence[Inline]]
+    rows: Sequence[Sequence[Cell]]
     align: str
 
     @property
-    def header_and_rows(self) -> list[Sequence[Inline]]:
+    def header_and_rows(self) -> list[Sequence[Cell]]:
         if self.header:
             return [self.header, *self.rows]
         return list(self.rows)
@@ -142,6 +149,10 @@ class Listing:
 
 Drawing = Chain | Graph | Curves | Picture
 Node = Heading | Paragraph | Equation | Table | Listing | Drawing
+
+
+def parts_of(cell: Cell) -> Sequence[Inline]:
+    return [cell] if isinstance(cell, str | Math) else cell
 
 
 def say(*parts: Inline) -> Paragraph:

@@ -67,16 +67,17 @@ def report(
     r"""Write up a derivation or a result as HTML, LaTeX, Markdown, PDF or plain text.
 
     The report of a derivation has the hypothesis, the path, Λ, its moment, the characteristic function,
-    the near-exact law and the sources. That of a single result ends with the report of its derivation.
+    the near-exact and exact laws, the cumulants, Box's expansion and the sources. That of a single result
+    ends with the report of its derivation.
     Plain text has only what `print` shows.
 
     Parameters
     ----------
-    subject : Derivation, Structure, Law, Result, list of Result, PowerTable or Verification
+    subject : Derivation, Criterion, Structure, Law, Result, list of Result, PowerTable or Verification
     path : str or path, optional
         The file to write.
     sizes : int or list of int, optional
-        For a derivation: the sample size, or one for each sample. It adds the parameters of the
+        For a test: the sample size, or one for each sample. It adds the parameters of the
         near-exact law, Δ, critical values and a plot.
     to : {"html", "tex", "md", "pdf", "txt"}, optional
         The format. By default it is the end of `path`, or Markdown if there is no path.

@@ -163,6 +163,13 @@ def test_users_text_stays_a_comment(language, tmp_path):
     assert evaluated(language, tmp_path, [("p_value", 3, [3])]) == close([np.exp(-1)])
 
 
+@pytest.mark.parametrize("language", FILES)
+def test_code_for_a_given_moment(language, tmp_path):
+    # −log Λ is N/3 times an exponential variable of rate N/3 − 1/2.
+    ha.export(ha.from_moment("(N/3 - 1/2) / (N/3 - 1/2 + N*h/3)"), language, tmp_path / FILES[language])
+    assert evaluated(language, tmp_path, [("p_value", 4, [6])]) == close([np.exp(-3)], rel=1e-8)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("null", "sizes", "size", "arguments"),
@@ -170,6 +177,7 @@ def test_users_text_stays_a_comment(language, tmp_path):
         ("block_circular(k, p)", {"k": 4, "p": 3}, 15, "15, 4, 3"),
         ("hyper_block(p, k)", {"p": [3, 2], "k": [2, 3]}, 15, "15, {3, 2}, {2, 3}"),
         ("common(spherical(2), 2)", {}, [4, 7], "{4, 7}"),
+        ("kron(spherical(k), antedependent(p, 1))", {"k": 2, "p": 4}, 15, "15, 2, 4"),
     ],
 )
 def test_wolfram_formulas_in_mathics(null, sizes, size, arguments, tmp_path):

@@ -3,6 +3,7 @@ import json
 import os
 import re
 import subprocess
+from itertools import product
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -14,6 +15,9 @@ from scipy.special import digamma
 from support import EXAMPLES, LARGE, program
 
 import hypalgebra as ha
+from hypalgebra.derivation import Prod, factors_of, path_of
+from hypalgebra.publishing import nodes_of
+from hypalgebra.publishing.document import Equation
 
 HOSTILE = ["<script>alert(1)</script>", r"\input{x} $a_b$ & 50%", '#panic("x") *b* [l](u)', "高さ\x1b[31m é"]
 SUBJECTS = {
@@ -24,6 +28,8 @@ SUBJECTS = {
     "bridging": lambda: (ha.derive("block_compound(k, p)", "block_circular(k, p)"), None),
     "complex": lambda: (ha.derive("invariant(8, '(1 3 5 7)(2 4 6 8)')"), 10),
     "renamed": lambda: (ha.derive("hyper_block(r, s)"), None),
+    "cases": lambda: (ha.derive("equal_means(common(circular(p), m))"), None),
+    "moment": lambda: (ha.from_moment(ha.derive("hermitian(2)").moment), 9),
     "graph": lambda: (ha.derive("antedependent(6, 1)"), 9),
     "data": lambda: (hostile_result(), None),
 }
@@ -43,13 +49,13 @@ def written(name, kind):
 def test_html_is_self_contained_and_typeset(name):
     page = written(name, "html")
     formulas = re.findall(r"<math.*?</math>", page, re.DOTALL)
-    assert len(formulas) > 20 and "<svg" in page and "@misc{" in page
+    assert len(formulas) > 20 and "<svg" in page and ("@misc{" in page or name == "moment")
     assert not re.search(r"https?://|<script|<link", page)
     for formula in formulas:
         assert "\\" not in "".join(ElementTree.fromstring(formula).itertext())
 
 
-@pytest.mark.parametrize("name", ["small", "renamed", "complex", "data"])
+@pytest.mark.parametrize("name", ["small", "renamed", "complex", "cases", "data"])
 def test_pdf_needs_no_tex(name):
     pdf = written(name, "pdf")
     assert pdf.startswith(b"%PDF")
@@ -78,6 +84,68 @@ def test_a_gig_part_that_depends_on_the_sizes_is_not_called_empty():
     general = ha.derive("spherical(p)", field="complex")
     assert general.subs(p=4).near_exact(10).gig_shapes
     assert "GIG part is empty" not in " ".join(str(general).split())
+
+
+RESIDUE = [
+    r"= 1, …, \(?\(\w+ \+ 1\) mod 2",  # a range that is empty or has one member
+    r"\.\.\(\(\w+ \+ 1\) mod 2",
+    r"Beta\([^=\n]*, 0\)",
+    r"GIG part is empty",
+    r"·1/",  # a fraction that has come apart
+]
+
+
+@pytest.mark.parametrize(
+    ("null", "options"),
+    [
+        ("block_circular(k, p)", {}),
+        ("circular(p)", {"field": "complex"}),
+        ("hyper_block(p, k)", {}),
+        ("antedependent(p, r)", {}),
+        ("equal_means(common(unstructured(p), m))", {}),
+    ],
+)
+def test_a_report_has_no_residue_of_the_machinery(null, options):
+    derivation = ha.derive(null, **options)
+    page = str(derivation)
+    assert [pattern for pattern in RESIDUE if re.search(pattern, page)] == []
+    assert all(part in page for part in ("κ_1 =", "ρ =", "ω =", "Meijer G"))
+    for node in nodes_of(derivation):
+        if isinstance(node, Equation) and isinstance(node.right, sympy.Expr):
+            for term, index, *_ in (each.args for each in node.right.atoms(Prod)):
+                assert index.name in re.findall("[a-z]+", str(term)) or str(index) == "g"
+
+
+def test_no_beta_variable_is_the_constant_one():
+    for null, sizes in [
+        ("block_spherical(k, p)", {"k": 3, "p": 4}),
+        ("compound(p)", {"p": 7}),
+        ("spherical(p)", {"p": 6}),
+    ]:
+        path = path_of(ha.derive(null))
+        for formula in (path.betas, path.split.logbeta):
+            numbers = {symbol: sizes[symbol.name] for symbol in formula.free_symbols if symbol.name in sizes}
+            for ranges, beta, _ in factors_of(
+                formula.xreplace({s: sympy.Integer(n) for s, n in numbers.items()})
+            ):
+                for places in product(*(range(low, high + 1) for _, low, high in ranges)):
+                    at = {index: place for (index, *_), place in zip(ranges, places, strict=True)}
+                    assert beta == 1 or beta.args[1].subs(at) > 0
+
+
+def test_odd_and_even_sizes_are_cases():
+    page = " ".join(str(ha.derive("circular(p)")).split())
+    assert "r = 0 if p is odd r = 1/2 if p is even" in page
+    assert "If p is odd, then r = 0 and W has a GIG law" in page
+    assert "A_3 VᵀAV, where V is column p of F_p, if p is even" in page
+
+
+def test_a_report_states_the_alternatives_basis():
+    page = " ".join(str(ha.derive("spherical(4)", "compound(4)")).split())
+    assert (
+        "R is built from the Helmert basis" in page and "A_2 VᵀAV, where V is columns 2 to 4 of H_4" in page
+    )
+    assert "(256/27)^(N·h/2)" in page
 
 
 def test_users_text_stays_text():

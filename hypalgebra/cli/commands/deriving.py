@@ -6,11 +6,12 @@ from typing import Annotated
 import typer
 
 from ... import files, limits
-from ...derivation import Derivation, derive, stop_label
+from ...derivation import Derivation, stop_label
 from ...errors import HypalgebraError
 from ...language import size_text
 from ...publishing import as_text, export, nodes_of, printable, report
 from .. import options
+from ..choosing import chosen_test, rank_in
 from ..number_lists import sample_sizes
 from ..output import put
 
@@ -30,11 +31,12 @@ def run_derive(
     ] = None,
     modified: options.Modified = False,
     field: options.Field = "real",
-    rank: options.Rank = 1,
+    rank: options.RankOrSymbol = 1,
     equal_sizes: Annotated[
         bool, typer.Option("--equal-sizes", help="Write the formulas for samples of one size N.")
     ] = False,
     catalog: options.Catalogs = None,
+    from_moment: options.FromMoment = False,
     paths: Annotated[
         bool, typer.Option("--paths", help="List the paths to the null hypothesis, in place of the report.")
     ] = False,
@@ -47,15 +49,25 @@ def run_derive(
     if paths:
         _require_no_report(output, sizes)
     path_limit = _path_limit(paths, most_paths)
-    derivation = derive(
-        null, against, via or (), modified, field, equal_sizes=equal_sizes, rank=rank, catalog=catalog
+    test = chosen_test(
+        null,
+        from_moment,
+        against=against,
+        via=via or (),
+        modified=modified,
+        field=field,
+        equal_sizes=equal_sizes,
+        rank=rank_in(rank),
+        catalog=catalog,
     )
     if paths:
-        _print_paths(derivation, path_limit)
+        if not isinstance(test, Derivation):
+            raise HypalgebraError("a moment has no hypotheses, so --paths has nothing to list")
+        _print_paths(test, path_limit)
     elif output:
-        report(derivation, output, sizes=sample_sizes(sizes))
+        report(test, output, sizes=sample_sizes(sizes))
     else:
-        print(as_text(nodes_of(derivation, sample_sizes(sizes))))
+        print(as_text(nodes_of(test, sample_sizes(sizes))))
 
 
 def _require_no_report(output: Path | None, sizes: str | None) -> None:
@@ -110,11 +122,21 @@ def run_export(
     via: options.Via = None,
     modified: options.Modified = False,
     field: options.Field = "real",
-    rank: options.Rank = 1,
+    rank: options.RankOrSymbol = 1,
     catalog: options.Catalogs = None,
+    from_moment: options.FromMoment = False,
 ) -> None:
     """Write a test as one file of code that needs no hypalgebra."""
     if output:
         files.writable(output)
-    derivation = derive(null, against, via or (), modified, field, rank=rank, catalog=catalog)
-    put(export(derivation, to), output)
+    test = chosen_test(
+        null,
+        from_moment,
+        against=against,
+        via=via or (),
+        modified=modified,
+        field=field,
+        rank=rank_in(rank),
+        catalog=catalog,
+    )
+    put(export(test, to), output)

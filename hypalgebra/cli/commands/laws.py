@@ -9,11 +9,12 @@ from typing import Annotated, cast
 import mpmath
 import typer
 
-from ...derivation import Derivation, derive
+from ...derivation import Criterion
 from ...distributions import Distribution, Law, read_number
 from ...errors import ApproximationWarning, HypalgebraError, excerpt
 from ...publishing import LawChoice
 from .. import options
+from ..choosing import chosen_test
 from ..number_lists import checked_probability, sample_sizes
 from ..output import print_json
 
@@ -41,21 +42,29 @@ def run_pvalue(
     field: options.Field = "real",
     rank: options.Rank = 1,
     catalog: options.Catalogs = None,
+    from_moment: options.FromMoment = False,
     as_json: options.Json = False,
 ) -> None:
     """The p-value of an observed statistic."""
     _require_statistic(value, of_lambda)
-    derivation = derive(null, against, via or (), modified, field, rank=rank, catalog=catalog)
-    law_of_w = _precise_law(derivation, LawChoice(law, moments, split, shapes), sizes, digits)
+    test = chosen_test(
+        null,
+        from_moment,
+        against=against,
+        via=via or (),
+        modified=modified,
+        field=field,
+        rank=rank,
+        catalog=catalog,
+    )
+    law_of_w = _precise_law(test, LawChoice(law, moments, split, shapes), sizes, digits)
     with _refusing_impossible_tails():
         # The test rejects for a large W, which is a small Λ.
         pvalue = law_of_w.of_lambda.cdf(value) if of_lambda else law_of_w.sf(value)
     if as_json:
         mantissa, binary_exponent = cast(mpmath.mpf, pvalue).man_exp
         log10 = math.log10(mantissa) + binary_exponent * math.log10(2)
-        print_json(
-            {"df": derivation.df, "pvalue": float(pvalue), "log10_pvalue": log10, "digits": str(pvalue)}
-        )
+        print_json({"df": test.df, "pvalue": float(pvalue), "log10_pvalue": log10, "digits": str(pvalue)})
     else:
         print(pvalue)
 
@@ -81,17 +90,27 @@ def run_quantile(
     field: options.Field = "real",
     rank: options.Rank = 1,
     catalog: options.Catalogs = None,
+    from_moment: options.FromMoment = False,
     as_json: options.Json = False,
 ) -> None:
     """A quantile of W, or of Λ."""
     checked_probability(probability)
-    derivation = derive(null, against, via or (), modified, field, rank=rank, catalog=catalog)
-    law_of_w = _precise_law(derivation, LawChoice(law, moments, split, shapes), sizes, digits)
+    test = chosen_test(
+        null,
+        from_moment,
+        against=against,
+        via=via or (),
+        modified=modified,
+        field=field,
+        rank=rank,
+        catalog=catalog,
+    )
+    law_of_w = _precise_law(test, LawChoice(law, moments, split, shapes), sizes, digits)
     distribution: Distribution = law_of_w.of_lambda if of_lambda else law_of_w
     quantile = distribution.isf(probability) if upper else distribution.ppf(probability)
     if as_json:
         as_double = float(quantile) or None  # No quantile is 0, so that would be an underflow.
-        print_json({"df": derivation.df, "quantile": as_double, "digits": str(quantile)})
+        print_json({"df": test.df, "quantile": as_double, "digits": str(quantile)})
     else:
         print(quantile)
 
@@ -106,10 +125,10 @@ def _require_statistic(text: str, of_lambda: bool) -> None:
         raise HypalgebraError(f"w must be 0 or more, not {excerpt(text)}")
 
 
-def _precise_law(derivation: Derivation, choice: LawChoice, sizes: str | None, digits: int | None) -> Law:
+def _precise_law(test: Criterion, choice: LawChoice, sizes: str | None, digits: int | None) -> Law:
     if digits is None:
         digits = _DIGITS_BY_DEFAULT
-    return choice.of(derivation, sample_sizes(sizes), digits)
+    return choice.of(test, sample_sizes(sizes), digits)
 
 
 @contextmanager

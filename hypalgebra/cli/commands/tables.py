@@ -9,11 +9,12 @@ from typing import Annotated
 import typer
 
 from ... import limits
-from ...derivation import Derivation, as_catalog, derive, path_of
+from ...derivation import Criterion, Derivation, as_catalog, source_of
 from ...errors import HypalgebraError, NothingToTestError
 from ...hypotheses import is_number
 from ...publishing import Cell, LawChoice, case_table, critical_values, distances
 from .. import options
+from ..choosing import chosen_test, rank_in
 from ..number_lists import checked_probability, integers, size_grid, words
 from ..output import put_table, require_apart, table_format
 
@@ -52,8 +53,9 @@ def run_table(
     via: options.Via = None,
     modified: options.Modified = False,
     field: options.Field = "real",
-    rank: options.Rank = 1,
+    rank: options.RankOrSymbol = 1,
     catalog: options.Catalogs = None,
+    from_moment: options.FromMoment = False,
 ) -> None:
     """Critical values, or the distance Δ, over a grid of sizes."""
     require_apart([cases], [output])
@@ -64,7 +66,16 @@ def run_table(
     if cases is not None or null is None:
         raise HypalgebraError("give either a null hypothesis or --cases")
 
-    general = derive(null, against, via or (), modified, field, rank=rank, catalog=catalog)
+    general = chosen_test(
+        null,
+        from_moment,
+        against=against,
+        via=via or (),
+        modified=modified,
+        field=field,
+        rank=rank_in(rank),
+        catalog=catalog,
+    )
     values = _values_of_symbols(settings or ())
     cells = _cells(general, values, sizes)
     moment_counts = integers(moments, "--moments")
@@ -88,30 +99,34 @@ def _values_of_symbols(settings: Sequence[str]) -> dict[str, list[int]]:
     return values
 
 
-def _cells(general: Derivation, values: Mapping[str, list[int]], sizes: Sequence[str] | None) -> list[Cell]:
+def _cells(general: Criterion, values: Mapping[str, list[int]], sizes: Sequence[str] | None) -> list[Cell]:
     """A row for each combination of the symbols' values and each case of -N, if it has something to test."""
     # Where the number of samples is a symbol, each size in -N is a case with samples of that one size.
     samples = general.samples if is_number(general.samples) else 1
     cells = []
     for combination in product(*values.values()):
         try:
-            derivation = _in_numbers(general, dict(zip(values, combination, strict=True)))
+            test = _in_numbers(general, dict(zip(values, combination, strict=True)))
         except NothingToTestError:
             continue
         labels = [str(value) for value in combination]
-        cells += [Cell(labels, derivation, case) for case in size_grid(sizes, samples)]
+        cells += [Cell(labels, test, case) for case in size_grid(sizes, samples)]
     if not cells:
         raise HypalgebraError("there is nothing to test: the hypotheses coincide at all these sizes")
     return cells
 
 
-def _in_numbers(general: Derivation, values: Mapping[str, int]) -> Derivation:
+def _in_numbers(general: Criterion, values: Mapping[str, int]) -> Criterion:
     """The test at these values of its symbols. None may be left without one."""
-    derivation = general.subs(**values) if values else general
-    left_open = list(path_of(derivation).problem.request.symbols)
+    test = general
+    if values and not isinstance(general, Derivation):
+        raise HypalgebraError("a moment has no symbolic sizes, so --set has nothing to set")
+    if values and isinstance(general, Derivation):
+        test = general.subs(**values)
+    left_open = list(source_of(test).symbols)
     if left_open:
         raise HypalgebraError(f"give {left_open[0]} its values, as in --set {left_open[0]}=2,3,4")
-    return derivation
+    return test
 
 
 def _approximations(law: str, moment_counts: Sequence[int], split: str, shapes: str) -> list[LawChoice]:

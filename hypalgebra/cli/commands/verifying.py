@@ -8,6 +8,7 @@ from ...derivation import derive
 from ...inference import Verification, verify
 from ...publishing import LawChoice
 from .. import options
+from ..choosing import rank_in
 from ..number_lists import sample_sizes
 from ..output import print_json
 
@@ -25,12 +26,12 @@ def run_verify(
     via: options.Via = None,
     modified: options.Modified = False,
     field: options.Field = "real",
-    rank: options.Rank = 1,
+    rank: options.RankOrSymbol = 1,
     catalog: options.Catalogs = None,
     as_json: options.Json = False,
 ) -> None:
     """Check a derivation's identities, and its law against simulated data. The verdict is printed."""
-    derivation = derive(null, against, via or (), modified, field, rank=rank, catalog=catalog)
+    derivation = derive(null, against, via or (), modified, field, rank=rank_in(rank), catalog=catalog)
     given_sizes = sample_sizes(sizes)
     # `verify` makes the exact law itself, so that one needs no -N.
     approximation = None if law == "exact" else LawChoice(law).of(derivation, given_sizes)

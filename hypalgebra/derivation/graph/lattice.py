@@ -94,14 +94,19 @@ class HypothesisGraph:
 
 
 class Lattice(HypothesisGraph):
-    """All hypotheses between the two of a problem that have a name, or that steps between those reach."""
+    """All hypotheses between the two of a problem that have a name, or that steps between those reach.
 
-    def __init__(self, problem: Problem) -> None:
+    `given` steps are the default path, whatever other edges cost.
+    """
+
+    def __init__(self, problem: Problem, given: Sequence[Step] = ()) -> None:
         super().__init__(problem)
-        self._own_route = route(problem, problem.legs)
+        self._own_route = list(given) or route(problem, problem.legs)
         if not self._own_route:
             raise problem.nothing_to_test()
         self.bottom = self.add(self._own_route, is_own=True)[-1]
+        if given:
+            nx.set_edge_attributes(self.graph, 0, "cost")
         for leg in self._stretches():
             for step in bridges(problem, leg):
                 self.add([step], self.node(step.wide))

@@ -71,12 +71,21 @@ class Lowering:
             return entries[int(self.number(formula.indices[0])) - 1]
         if isinstance(formula, sympy.Sum):
             return self._sum(formula)
+        if isinstance(formula, sympy.Piecewise):
+            return next(self.number(value) for value, condition in formula.args if self._holds(condition))
         if type(formula) not in _OPERATIONS:
             raise HypalgebraError(f"{formula} does not stand for a rational number here")
         try:
             return _OPERATIONS[type(formula)]([self.number(argument) for argument in formula.args])
         except ZeroDivisionError:
             raise HypalgebraError(f"{formula} divides by zero at these sizes") from None
+
+    def _holds(self, condition: sympy.Basic) -> bool:
+        if isinstance(condition, sympy.And):
+            return all(map(self._holds, condition.args))
+        if isinstance(condition, sympy.Rel):
+            return bool(condition.func(sympy.Rational(self.number(condition.lhs - condition.rhs)), 0))
+        return bool(condition)
 
     def _sum(self, formula: sympy.Sum) -> Exact:
         *inner, outer = formula.limits
@@ -100,8 +109,9 @@ class Lowering:
         elif isinstance(formula, Logbeta):
             self._take_logbeta(formula, power)
         elif isinstance(formula, Gig):
-            shape, rate = map(self.number, formula.args)
-            self._summands.append((Fraction(rate), shape * power))
+            shape = self.number(formula.args[0])
+            if shape:
+                self._summands.append((Fraction(self.number(formula.args[1])), shape * power))
         elif formula.has(h):
             # a + b·h is Γ(a + 1 + b·h)/Γ(a + b·h).
             offset, slope = self._linear(formula)
@@ -218,5 +228,6 @@ _OPERATIONS: dict[type, Callable[[Sequence[Exact]], Exact]] = {
     sympy.Min: min,
     sympy.Max: max,
     sympy.floor: lambda arguments: math.floor(arguments[0]),
+    sympy.frac: lambda arguments: arguments[0] % 1,
     sympy.Mod: lambda arguments: arguments[0] % arguments[1],
 }

@@ -3,11 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import sympy
 
 from ...hypotheses import SAMPLE, SAMPLE_SIZE, TOTAL_SIZE, Range, Size, is_number, size_of, tidy
+from .big_operators import Product, Sum
+from .facts import Facts
 from .symbols import GammaP, Gig, Logbeta, Prod, h, index, product_over, varies
 
 _LONGEST_WRITTEN_OUT = 10
@@ -68,22 +71,27 @@ def _without_idle_ranges(factor: Factor) -> Factor:
 
 
 def _with_primes_joined(factors: list[Factor]) -> Iterator[Factor]:
-    """2^(2x)·3^x is written 12^x again, unless that base would be long."""
+    """2^(2x)·3^x is written 12^x again, and 2^(2x)/3^x is (4/3)^x, unless that base would be long."""
     multiples: dict[tuple[tuple[Range, ...], sympy.Expr], dict[sympy.Expr, sympy.Expr]] = defaultdict(dict)
     powers = {}
     for factor in factors:
         if factor.base.is_Integer:
             multiple, unit = sympy.sympify(factor.power).as_content_primitive()
+            if unit.could_extract_minus_sign():
+                multiple, unit = -multiple, -unit
             multiples[factor.ranges, unit][factor.base] = multiple
             powers[factor.ranges, factor.base] = factor.power
         else:
             yield factor
     for (ranges, unit), of_primes in multiples.items():
-        common = sympy.gcd_list(list(of_primes.values()))
+        common = abs(sympy.gcd_list(list(of_primes.values())))
         exponents = {prime: multiple / common for prime, multiple in of_primes.items()}
-        digits = sum(exponent * math.log10(prime) for prime, exponent in exponents.items())
-        if digits < _MOST_DIGITS_IN_BASE:
+        digits = [exponent * math.log10(prime) for prime, exponent in exponents.items()]
+        above, below = sum(each for each in digits if each > 0), -sum(each for each in digits if each < 0)
+        if max(above, below) < _MOST_DIGITS_IN_BASE:
             base = sympy.Mul(*(prime**exponent for prime, exponent in exponents.items()))
+            if base.p == 1:
+                base, common = 1 / base, -common
             yield Factor(ranges, base, tidy(common * unit))
         else:
             yield from (Factor(ranges, prime, powers[ranges, prime]) for prime in of_primes)
@@ -99,6 +107,62 @@ def _nested(factors: list[Factor]) -> sympy.Expr:
         else:
             outside.append(base**power)
     return sympy.Mul(*outside, *(Prod(_nested(group), *span) for span, group in inside.items()))
+
+
+def without_trivial_betas(formula: sympy.Expr, facts: Facts) -> sympy.Expr:
+    """The same product, collected, whose ranges do not begin with a Beta(a, 0), which is the constant 1."""
+    factors = []
+    for factor in factors_of(formula):
+        for ranges, base, power in _trimmed(factor, facts):
+            factors.append(product_over(base**power, ranges))
+    return collected(sympy.Mul(*factors))
+
+
+def _trimmed(factor: Factor, facts: Facts) -> list[Factor]:
+    ranges, base, power = factor
+    if not isinstance(base, Logbeta):
+        return [factor]
+    base = Logbeta(*map(facts.within(*ranges).simplified, base.args))
+    if base == 1:
+        return []
+    factor, b = Factor(ranges, base, power), base.args[1]
+    firsts = {variable: sympy.sympify(low) for variable, low, _ in ranges if variable != SAMPLE}
+    moving = [place for place, span in enumerate(ranges) if span[0] in firsts and varies(b, span[0])]
+
+    def from_second(place: int) -> tuple[Range, ...]:
+        variable, low, high = ranges[place]
+        return (*ranges[:place], (variable, low + 1, high), *ranges[place + 1 :])
+
+    for place in moving:
+        variable = ranges[place][0]
+        if _vanishes(b.xreplace({variable: firsts[variable]})):
+            return [Factor(from_second(place), base, power)]
+    for corner in combinations(moving, 2):
+        if _vanishes(b.xreplace({ranges[place][0]: firsts[ranges[place][0]] for place in corner})):
+            break
+    else:
+        return [factor]
+
+    # Only the corner is trivial, so the first row is a product of its own.
+    outer, inner = corner
+    variable, low, high = ranges[outer]
+    if not facts.at_least(high, low):
+        return [factor]
+    at_first = {variable: firsts[variable]}
+    row = tuple(
+        tuple(sympy.Tuple(*span).xreplace(at_first)) for span in from_second(inner) if span[0] != variable
+    )
+    first_row = Factor(row, _without_empty_sums(base.xreplace(at_first)), power.xreplace(at_first))
+    return [*_trimmed(first_row, facts), Factor(from_second(outer), base, power)]
+
+
+def _vanishes(size: sympy.Expr) -> bool:
+    return bool(sympy.cancel(_without_empty_sums(size)) == 0)
+
+
+def _without_empty_sums(formula: sympy.Expr) -> sympy.Expr:
+    empty = [total for total in formula.atoms(sympy.Sum) if total.has_empty_sequence]
+    return formula.xreplace(dict.fromkeys(empty, sympy.S.Zero))
 
 
 def written_out(formula: sympy.Expr, is_chosen: Callable[[Prod], bool]) -> sympy.Expr:
@@ -126,6 +190,34 @@ def _is_worth_writing_out(product: Prod) -> bool:
     return runs_over_samples(product) or bool(high - low < _LONGEST_WRITTEN_OUT)
 
 
+def _without_cases(total: sympy.Sum) -> sympy.Expr:
+    """sympy's simplifications would draw a case out of the sum, index and all. A factor of 0 or 1 is safe."""
+
+    def switched(case: tuple[sympy.Expr, sympy.Basic], _: object) -> sympy.Expr:
+        value, condition = case
+        margins = [limit.gts - limit.lts for limit in sympy.And.make_args(condition)]
+        return value * sympy.Mul(*(sympy.Min(1, sympy.Max(0, margin + 1)) for margin in margins))
+
+    return total.replace(sympy.Piecewise, switched)
+
+
+def _is_sum_of_numbers(formula: sympy.Basic) -> bool:
+    """One over an index of the formulas. A sum over a list or over copies stays sympy's own."""
+    return isinstance(formula, sympy.Sum) and any(
+        variable.name in ("i", "j") for variable in formula.variables
+    )
+
+
+def _is_sum_over_samples(formula: sympy.Basic) -> bool:
+    return isinstance(formula, sympy.Sum) and formula.limits[-1][0] == SAMPLE
+
+
+def _added_up(total: sympy.Sum) -> sympy.Expr:
+    *inner, (_, first, last) = total.limits
+    term = sympy.Sum(total.function, *inner) if inner else total.function
+    return sympy.Add(*(term.xreplace({SAMPLE_SIZE: size_of(sample)}) for sample in range(first, last + 1)))
+
+
 def in_gammas(formula: sympy.Expr) -> sympy.Expr:
     """With the Logbeta and GIG factors spelled out."""
 
@@ -134,7 +226,8 @@ def in_gammas(formula: sympy.Expr) -> sympy.Expr:
         return above / (GammaP(1, 1, a + b + c * h) * GammaP(1, 1, a))
 
     def gig(shape: sympy.Expr, rate: sympy.Expr) -> sympy.Expr:
-        return (rate / (rate + h)) ** shape
+        above, below = sympy.fraction(sympy.together(rate))
+        return (above / (above + below * h)) ** shape
 
     return formula.replace(Logbeta, logbeta).replace(Gig, gig)
 
@@ -147,7 +240,12 @@ def plain(formula: sympy.Expr, samples: Size, variable: sympy.Expr = h) -> sympy
         return product_over(sympy.gamma(argument - kind * step / 2), [(step, 0, order - 1)])
 
     formula = written_out(in_gammas(formula).replace(GammaP, gamma_p), _is_worth_writing_out)
+    formula = formula.xreplace(
+        {total: _without_cases(total) for total in formula.atoms(sympy.Sum) if total.has(sympy.Piecewise)}
+    )
+    formula = formula.replace(_is_sum_over_samples, _added_up)
     values = {h: variable}
     if formula.has(TOTAL_SIZE):
         values[TOTAL_SIZE] = sympy.Add(*map(size_of, range(1, samples + 1)))
-    return formula.xreplace(values).replace(Prod, lambda term, *span: sympy.Product(term, span))
+    formula = formula.xreplace(values).replace(_is_sum_of_numbers, lambda total: Sum(*total.args))
+    return formula.replace(Prod, lambda term, *span: Product(term, span))

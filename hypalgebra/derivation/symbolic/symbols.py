@@ -5,10 +5,11 @@ from collections.abc import Iterable
 import sympy
 from sympy.printing.latex import LatexPrinter
 
-from ...hypotheses import SAMPLE, SAMPLE_RANK, SAMPLE_SIZE, Range, Size, is_number, tidy
+from ...hypotheses import SAMPLE, SAMPLE_RANK, SAMPLE_SIZE, Range, Size, is_number, switched, tidy
 
 h = sympy.Symbol("h")
 t = sympy.Symbol("t", real=True)
+w = sympy.Symbol("w", positive=True)
 
 
 def index(name: str) -> sympy.Symbol:
@@ -62,7 +63,11 @@ class Prod(sympy.Function):
 
 
 class det(sympy.Function):
-    """The determinant of a block of the sample covariance matrix."""
+    """The determinant of a block of the sample covariance matrix. `subs` may put in a matrix."""
+
+    @classmethod
+    def eval(cls, matrix: sympy.Basic) -> sympy.Expr | None:
+        return matrix.det() if isinstance(matrix, sympy.MatrixBase) else None
 
     def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         bars = rf"\left|{printer._print(self.args[0])}\right|"
@@ -72,7 +77,11 @@ class det(sympy.Function):
 
 
 class tr(sympy.Function):
-    """The trace of a block of the sample covariance matrix."""
+    """The trace of a block of the sample covariance matrix. `subs` may put in a matrix."""
+
+    @classmethod
+    def eval(cls, matrix: sympy.Basic) -> sympy.Expr | None:
+        return matrix.trace() if isinstance(matrix, sympy.MatrixBase) else None
 
 
 def _bound_by(variable: sympy.Symbol) -> set[sympy.Symbol]:
@@ -91,8 +100,10 @@ def product_over(term: Size, ranges: Iterable[Range]) -> sympy.Expr:
     """The ranges come outermost first. What does not vary becomes a power."""
     product = sympy.sympify(term)
     for variable, low, high in reversed(list(ranges)):
-        count = tidy(high - low + 1)
-        if is_number(count) and count < 1:
+        count, switch = switched(tidy(high - low + 1))
+        if switch != 1:  # The product is there for some parities only.
+            product = product_over(product, [(variable, low, tidy(low + count - 1))]) ** switch
+        elif is_number(count) and count < 1:
             product = sympy.S.One
         elif count == 1:
             product = product.xreplace({variable: sympy.sympify(low)})
@@ -105,6 +116,18 @@ def product_over(term: Size, ranges: Iterable[Range]) -> sympy.Expr:
     return product
 
 
+def sum_of_polynomial(polynomial: sympy.Expr, span: Range) -> sympy.Expr:
+    """By Faulhaber's formula: the sum of j^n is a difference of B_{n+1}/(n + 1), a Bernoulli polynomial."""
+    variable, low, high = span
+    total = sympy.S.Zero
+    for addend in sympy.Add.make_args(sympy.expand(polynomial)):
+        coefficient, power = addend.as_coeff_exponent(variable)
+        primitive = sympy.bernoulli(power + 1, variable) / (power + 1)
+        ends = [primitive.xreplace({variable: sympy.sympify(end)}) for end in (low, high + 1)]
+        total += coefficient * (ends[1] - ends[0])
+    return total
+
+
 def sum_over(term: Size, ranges: Iterable[Range]) -> sympy.Expr:
     """The ranges come outermost first. What does not vary becomes a multiple."""
     total = sympy.sympify(term)
@@ -112,7 +135,9 @@ def sum_over(term: Size, ranges: Iterable[Range]) -> sympy.Expr:
         count = high - low + 1
         if is_number(count) and count < 1:
             return sympy.S.Zero
-        if varies(total, variable):
+        if count == 1 and variable != SAMPLE:
+            total = total.xreplace({variable: sympy.sympify(low)})
+        elif varies(total, variable):
             total = sympy.Sum(total, (variable, low, high))
         else:
             total *= count

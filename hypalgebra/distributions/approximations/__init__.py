@@ -2,6 +2,6 @@
 
 from .asymptotic import Box, chi_square
 from .distance import distance
-from .near_exact import NearExact
+from .near_exact import NearExact, parts_of
 
-__all__ = ["Box", "NearExact", "chi_square", "distance"]
+__all__ = ["Box", "NearExact", "chi_square", "distance", "parts_of"]

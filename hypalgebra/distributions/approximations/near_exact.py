@@ -28,7 +28,7 @@ class NearExact(Law):
     Attributes
     ----------
     split : str
-        How the GIG part was chosen: "path" as in the papers, or "largest".
+        How the GIG part was chosen: "path" as in the papers, "largest", or "symbolic".
     moments : int
         The number of moments that are matched.
     gig_shapes : tuple of int
@@ -138,12 +138,17 @@ class NearExact(Law):
         return consecutive_mixture(self._rest, rate, shape, self.moments, bits)
 
     def _consecutive_rate(self, bits: int) -> Fraction:
-        """For the path split the papers take the rate of two Gammas, if two fit. Else it is that of one."""
-        if self.split == "path":
+        """Along a path the papers take the rate of two Gammas, if two fit. Else it is that of one."""
+        if self.split != "largest":
             two_gammas = free_mixture(self._rest, 2, bits)
             if two_gammas is not None:
                 return two_gammas.rate
         return mean_over_variance(self._rest, bits)
+
+
+def parts_of(law: NearExact, digits: int) -> tuple[Factors, Mixture | None]:
+    """Its GIG part and its mixture, in fractions that make the law right to so many digits."""
+    return law._gig, law._mixture(bits_for(digits))
 
 
 def _number_of_moments(moments: int, rule: str) -> int:

@@ -155,6 +155,6 @@ def _label_of_copies(meeting: _Meeting, copy: Family) -> Label:
 
 def _piece_label(meeting: _Meeting, piece: Family) -> Label:
     wide, narrow, _ = meeting
-    assert narrow.label is not None
+    assert wide.label is not None and narrow.label is not None
     roles = {Role.COMPONENTS: piece.count, Role.RANK: piece.rank, Role.COPIES: piece.multiplicity}
     return labels.Piece(narrow.label.order, (wide.label, narrow.label, piece.rank, piece.kind), roles)

@@ -36,7 +36,11 @@ class Family:
     vectors: np.ndarray | None = None  # variables × count × rank × multiplicity
     units: np.ndarray | None = None  # kind × multiplicity × multiplicity; None for real components
     copies_of: "Family | None" = None  # the family whose μ copies these components are
-    is_meanless_part: bool = False  # the part of a component that a constant mean does not reach
+    meanless_part_of: "Family | None" = None  # the family of which a constant mean does not reach this part
+
+    @property
+    def is_meanless_part(self) -> bool:
+        return self.meanless_part_of is not None
 
     @property
     def size(self) -> Size:

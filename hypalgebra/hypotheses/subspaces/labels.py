@@ -10,7 +10,7 @@ The `order` of a label is that of the whole space around it. Make labels with th
 foot of this file, which write each in its simplest form.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import TypeAlias
@@ -124,10 +124,13 @@ class Explicit:
 
 @dataclass(frozen=True)
 class Piece:
-    """A subspace that a step has cut out. It is known only by how it came about."""
+    """A subspace that a step has cut out. It is known only by its `origin`.
+
+    That is the labels of the wide and the narrow family, and its own rank and kind.
+    """
 
     order: Size
-    origin: Hashable
+    origin: tuple["Label", "Label", Size, int]
     roles: Roles = field(compare=False)
 
 

@@ -30,10 +30,10 @@ _LARGEST_ORDER = 400
 _PLACES = {Role.COMPONENTS: 1, Role.RANK: 2, Role.COPIES: 3}
 
 
-def vectors_of(label: Label) -> np.ndarray | None:
+def vectors_of(label: Label, largest: int = _LARGEST_ORDER) -> np.ndarray | None:
     """The basis as variables × components × rank × copies, if the family is real and small enough."""
     for part in parts_of(label):
-        if isinstance(part, Graph | Piece) or not is_number(part.order) or part.order > _LARGEST_ORDER:
+        if isinstance(part, Graph | Piece) or not is_number(part.order) or part.order > largest:
             return None
     if not roles_of(label).keys() <= _PLACES.keys():
         return None

@@ -1,6 +1,7 @@
 """`lr_test`: read the data, derive the test for their shape, fit both hypotheses and take the difference."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple, overload
 
@@ -238,7 +239,7 @@ def _shape_of(data: Data, variables: int, columns: Sequence[str]) -> _Shape:
 def _derivation(question: _Question, shape: _Shape) -> Derivation:
     request = make_request(question.null, question.against, question.via, question.field, question.catalog)
     request = request.fitted_to(shape.variables, shape.samples, shape.columns)
-    return derived(request, question.modified, equal_sizes=False, rank=shape.rank)
+    return derived(replace(request, rank=shape.rank), question.modified, equal_sizes=False)
 
 
 # The tests.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ...derivation import Derivation, compare_at_random_sizes, path_of, split_in
+from ...derivation import Derivation, compare_at_random_sizes, path_of
 from ...errors import HypalgebraError
 from .check import Check
 
@@ -21,7 +21,7 @@ def check_identities(derivation: Derivation, seed: int) -> list[Check]:
         ),
         _attempted(
             "factorisation",
-            lambda: split_in(derivation.cf),
+            lambda: path.split,
             f"GIG part × Logbeta part is the c.f.{where}",
         ),
     ]

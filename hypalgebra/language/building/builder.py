@@ -26,11 +26,13 @@ from ...hypotheses import (
     entry_of,
     filled,
     is_number,
+    nesting_of,
     same,
 )
-from ..calls import PRIMITIVES, WRAPPERS, Argument, Call, listed_symbol, size_symbol
+from ..calls import BOTH, PRIMITIVES, WRAPPERS, Argument, Call, listed_symbol, size_symbol
 from ..catalog import Catalog, edge_to, grammar_of
-from . import refusals, written
+from ..words import shortened, size_text
+from . import both, refusals, written
 from .refusals import Recogniser
 
 # The number of real parts of a variable.
@@ -79,6 +81,9 @@ class Builder:
         for part in call.walk():
             if part.name == "invariant" and parts > 1:
                 written.require_real_basis(part, self.space(part), field, parts)
+            if part.name == BOTH and parts > 1:
+                first, second = map(self.space, part.structures)
+                both.require_same_over_field(part, first, second, self.space(part), field, parts)
         for condition in self.conditions:
             if condition.relation is sympy.false:
                 raise HypalgebraError(f"{call} fits no sizes: there are none at which {condition.reason}")
@@ -140,6 +145,8 @@ class Builder:
             return self._block_diagonal(call, lists)
         if call.name == "kron":
             return self._kronecker(call, lists)
+        if call.name == BOTH:
+            return self._intersection(call, lists)
         if call.name in PRIMITIVES:
             return self._primitive(call, lists)
         if call.name in WRAPPERS:
@@ -267,6 +274,29 @@ class Builder:
             else:
                 raise refusals.of_kronecker(call, product, factor, self._recognise)
         return product
+
+    def _intersection(self, call: Call, lists: Lists) -> Space:
+        """The narrower of the two if they are nested, and else what they share, by its name if it has one."""
+        exact, self._exact = self._exact, False
+        first, second = (self.space(structure, lists) for structure in call.structures)
+        self._exact = exact
+        if not same(first.dimension, second.dimension):
+            raise HypalgebraError(
+                f"the two sides of {shortened(str(call))} have {size_text(first.dimension)} and "
+                f"{size_text(second.dimension)} variables"
+            )
+        known: Call | None
+        if nesting_of(second, first).is_certain:
+            known = call.structures[0]
+        elif nesting_of(first, second).is_certain:
+            known = call.structures[1]
+        else:
+            space, as_graph = both.common_space(call, first, second)
+            known = self._recognise(space) or as_graph
+            if known is None:
+                return space
+        self.recognised[call] = self.recognised.get(known, known)
+        return self.space(known, lists)
 
     def _written(self, call: Call) -> Space:
         """A structure given by its entries, its matrices, its symmetries or its graph."""

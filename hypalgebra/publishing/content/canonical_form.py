@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy
 
+from ...derivation import when_present
 from ...hypotheses import ELL, Family, Size, Space
 from ...language import size_text
 from ..document import Equation, Inline, Math, Node, Spelled, say
@@ -38,7 +39,7 @@ def canonical_form(space: Space, left: sympy.Expr | Spelled) -> Iterator[Node]:
 
     yield Equation(left, _block_diagonal(diagonal))
     if all(family.rank == 1 and family.count == 1 for family in space.families):
-        yield say("Each λ is an unknown variance.")
+        yield say("Each λ is an unknown variance." if len(diagonal) > 1 else "Its λ is an unknown variance.")
         return
     if len(meanings) > _MOST_MEANINGS:
         meanings = [*meanings[:_FIRST_MEANINGS], ["…"], meanings[-1]]
@@ -51,7 +52,7 @@ def _blocks(family: Family, subscripts: list[str]) -> list[sympy.Expr]:
         first = _block(family, [*subscripts, "1"], place=1)
         last = _block(family, [*subscripts, str(family.length)], place=family.length)
         return [first, DIAGONAL_DOTS, last]
-    if family.count != 1:
+    if when_present(family.count)[0] != 1:
         return [_block(family, [*subscripts, "1"]), DIAGONAL_DOTS]
     return [_block(family, subscripts)]
 
@@ -100,7 +101,10 @@ def _meaning(family: Family, subscripts: list[str]) -> list[Inline]:
     indices = []
     if family.length is not None:
         indices.append("ell")
-    if family.count != 1:
+    count, condition = when_present(family.count)
+    if count != 1:
         indices.append("kappa")
-        words += f", for κ = 1, …, {size_text(family.count)}"
+        words += f", for κ = 1, …, {size_text(count)}"
+    if condition:
+        words += f", which is there {''.join(map(size_text, condition))}"
     return [Math(_unknown(family, subscripts + indices)), words]

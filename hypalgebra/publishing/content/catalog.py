@@ -14,6 +14,7 @@ from .wording import BLOCK_NOTATION
 _FORMS = (
     ("bdiag(S, …)", "independent blocks, each with its own structure"),
     ("kron(S, …)", "the span of the Kronecker products, not a single product"),
+    ("S & T", "both hypotheses at once"),
     ("common(S, m)", "m samples with one matrix"),
     ("separate(S, m)", "m samples, each with its own matrix"),
     ("pattern('a b; b a')", "your own pattern, or the path of a file with one"),

@@ -8,7 +8,15 @@ import numpy as np
 import sympy
 
 from ...errors import HypalgebraError, listing
-from ...hypotheses import SizeValues, Space, block_order, matrix_of_symbols, outer_space, recognised_number
+from ...hypotheses import (
+    SizeValues,
+    Space,
+    block_order,
+    labels,
+    matrix_of_symbols,
+    outer_space,
+    recognised_number,
+)
 from ...language import Structure, spelling_of
 from ..document import Equation, Math, Node, Spelled, say
 from ..math.dialects import TEXT
@@ -29,17 +37,19 @@ _COLUMN_GAP = 2
 
 _ROUNDING_NOISE = 1e-12  # The columns of a basis have lengths near 1, so a smaller entry is a 0.
 
-_SIGMA, _Q, _U = sympy.symbols("Sigma Q U")
+_SIGMA, _U = sympy.symbols("Sigma U")
 _ROW_DOTS, _COLUMN_DOTS = sympy.symbols("cdots vdots")
-_IN_NEW_BASIS = Spelled(text="QᵀΣQ", latex=r"Q^{\top} \Sigma Q", typst="Q^top Σ Q")
 _INVERSE = Spelled(text="Σ⁻¹", latex=r"\Sigma^{-1}", typst="Σ^(-1)")
 
 # By the name that an entry of the catalog gives its basis.
 _BASES = {
-    "Helmert": "its first column is constant, and column j contrasts entry j with those before it",
+    "Helmert": (
+        "the Helmert matrix H has a constant first column, "
+        "and its column j contrasts entry j with those before it"
+    ),
     "Hartley": (
-        "for order k, its columns are (cos + sin)(2πij/k) over the root of k, "
-        "for i = 0, …, k − 1 and the frequencies j = 0, 1, −1, 2, −2, …"
+        "the Hartley matrix F of order ν has the columns (cos + sin)(2πij/ν)/√ν, "
+        "down i = 0, …, ν − 1, for the frequencies j = 0, 1, −1, 2, −2 and so on"
     ),
     "two-level Helmert": (
         "its columns are the mean, the contrasts between groups, and the contrasts within each group"
@@ -69,15 +79,32 @@ def structure_nodes(structure: Structure, space: Space, example: Instance | None
     if space.signed or _is_one_block(space):
         return
     if needs_no_basis:
-        yield say("The variables need no change of basis:")
+        yield say("It is block-diagonal as it stands:")
         yield from canonical_form(space, _SIGMA)
         return
+    yield from _change_of_basis(structure, space, "Q")
+
+
+def alternative_basis(structure: Structure, space: Space) -> Iterator[Node]:
+    """That of an alternative, which is called R, if it needs one."""
+    if space.signed or _is_one_block(space):
+        return
+    if all(family.label is not None and labels.in_own_basis(family.label) for family in space.families):
+        return
+    yield from _change_of_basis(structure, space, "R")
+
+
+def _change_of_basis(structure: Structure, space: Space, letter: str) -> Iterator[Node]:
+    basis = sympy.Symbol(letter)
     article = "An orthogonal" if space.orthogonal else "A"
-    yield say(f"{article} matrix ", Math(_Q), ", free of the unknown parameters, makes it block-diagonal:")
-    yield from canonical_form(space, _IN_NEW_BASIS)
-    yield from _named_bases(structure)
+    yield say(f"{article} matrix ", Math(basis), ", free of the unknown parameters, makes it block-diagonal:")
+    in_new_basis = Spelled(
+        f"{letter}ᵀΣ{letter}", rf"{letter}^{{\top}} \Sigma {letter}", f"{letter}^top Σ {letter}"
+    )
+    yield from canonical_form(space, in_new_basis)
+    yield from _named_bases(structure, basis)
     if space.concrete:
-        yield from _basis_in_numbers(space)
+        yield from _basis_in_numbers(space, basis)
 
 
 def _is_identity(basis: np.ndarray) -> bool:
@@ -147,7 +174,7 @@ def _introduction(sizes: SizeValues, order_of_blocks: int) -> str:
 # The basis.
 
 
-def _named_bases(structure: Structure) -> Iterator[Node]:
+def _named_bases(structure: Structure, basis: sympy.Symbol) -> Iterator[Node]:
     """Those that the catalog gives for the named structures in it, whether written or recognised."""
     spelling = spelling_of(structure)
     names = []
@@ -157,11 +184,11 @@ def _named_bases(structure: Structure) -> Iterator[Node]:
             names.append(entry.basis)
     for name in dict.fromkeys(names):
         ending = f": {_BASES[name]}." if name in _BASES else "."
-        yield say(Math(_Q), f" is built from the {name} basis{ending}")
+        yield say(Math(basis), f" is built from the {name} basis{ending}")
 
 
-def _basis_in_numbers(space: Space) -> Iterator[Node]:
-    """Q if it is small, or U in Q = U ⊗ I if the structure is a pattern of blocks."""
+def _basis_in_numbers(space: Space, name: sympy.Symbol) -> Iterator[Node]:
+    """The basis if it is small, or U in U ⊗ I if the structure is a pattern of blocks."""
     order = block_order(space)
     outer = outer_space(space, order)
     if outer.dimension > _LARGEST_BASIS:
@@ -171,7 +198,7 @@ def _basis_in_numbers(space: Space) -> Iterator[Node]:
         yield say("It is ", Math(Kron(_U, sympy.IndexedBase("I")[order])), ", with")
         yield Equation(_U, basis)
     else:
-        yield Equation(_Q, basis)
+        yield Equation(name, basis)
 
 
 def _exact_entry(entry: float) -> sympy.Expr:

@@ -3,27 +3,29 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from ...derivation import Derivation, SampleSizes
+from ...derivation import Criterion, Derivation, SampleSizes
 from ...distributions import Distribution
 from ...errors import HypalgebraError, excerpt
 from ...inference import PowerTable, Result, Verification
 from ...language import Structure, spelling_of
 from ..document import Heading, Node
-from .derivation import derivation_nodes
+from .derivation import criterion_nodes, derivation_nodes
 from .law import law_nodes
 from .results import power_nodes, result_illustrations, result_nodes, verification_nodes
 from .structure import structure_nodes
 
-Subject: TypeAlias = Derivation | Structure | Distribution | Result | list[Result] | PowerTable | Verification
+Subject: TypeAlias = Criterion | Structure | Distribution | Result | list[Result] | PowerTable | Verification
 
 
 def nodes_of(subject: object, sizes: SampleSizes | None = None, brief: bool = True) -> list[Node]:
-    """The report of a `Subject`. `sizes` matter only to a derivation.
+    """The report of a `Subject`. `sizes` matter only to a test.
 
     `brief` leaves out what does not suit a terminal or a notebook: plots, closed forms and BibTeX.
     """
     if isinstance(subject, Derivation):
         return derivation_nodes(subject, sizes, brief)
+    if isinstance(subject, Criterion):
+        return criterion_nodes(subject, sizes, brief)
     if isinstance(subject, Structure):
         space = spelling_of(subject).hypothesis().space
         return [Heading(repr(subject), 3), *structure_nodes(subject, space)]

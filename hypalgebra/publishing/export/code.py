@@ -3,8 +3,9 @@
 from typing import Unpack, overload
 
 from ... import files
-from ...derivation import Derivation, derive, path_of
+from ...derivation import Criterion, derive, source_of
 from ...errors import HypalgebraError, choice, listing
+from ...hypotheses import SAMPLE_RANK
 from ...inference import DeriveOptions
 from ...language import StructureLike
 from ..templating import filled
@@ -25,14 +26,14 @@ _LANGUAGES = (*_TEMPLATES, "json")
 
 @overload
 def export(
-    null: Derivation | StructureLike, to: str, path: None = None, **options: Unpack[DeriveOptions]
+    null: Criterion | StructureLike, to: str, path: None = None, **options: Unpack[DeriveOptions]
 ) -> str: ...
 @overload
 def export(
-    null: Derivation | StructureLike, to: str, path: files.PathLike, **options: Unpack[DeriveOptions]
+    null: Criterion | StructureLike, to: str, path: files.PathLike, **options: Unpack[DeriveOptions]
 ) -> None: ...
 def export(
-    null: Derivation | StructureLike,
+    null: Criterion | StructureLike,
     to: str,
     path: files.PathLike | None = None,
     **options: Unpack[DeriveOptions],
@@ -40,12 +41,13 @@ def export(
     """Write a test as one commented file that needs no hypalgebra. The sample size stays an argument.
 
     The code has `log_moment(h, N)`, `cf(t, N)`, `p_value(w, N)` and `log_p_value(w, N)`. In Python, R and
-    Octave it also has `statistic(x)`, which gives w from data. The Wolfram Language gets the formulas
-    in symbols and `pValue`, and JSON the exact gamma factors of E[Λ^h].
+    Octave it also has `statistic(x)`, which gives w from data, unless only the moment is known. The
+    Wolfram Language gets the formulas in symbols and `pValue`, and JSON the exact gamma
+    factors of E[Λ^h].
 
     Parameters
     ----------
-    null : Derivation, Structure or str
+    null : Derivation, Criterion, Structure or str
         The test, or its null hypothesis. Only "wolfram" and "json" take sizes that are symbols.
     to : {"python", "r", "c", "octave", "wolfram", "json"}
         In capitals or not. "matlab" is the same as "octave".
@@ -74,9 +76,9 @@ def export(
     1
     """
     language = _language_named(to)
-    derivation = null if isinstance(null, Derivation) else derive(null, **options)
-    _require_exportable(derivation, language)
-    content = _written(derivation, language)
+    test = null if isinstance(null, Criterion) else derive(null, **options)
+    _require_exportable(test, language)
+    content = _written(test, language)
     if path is None:
         return content
     files.write(path, content)
@@ -90,23 +92,23 @@ def _language_named(name: object) -> str:
     return choice("to", lowered, _LANGUAGES)
 
 
-def _require_exportable(derivation: Derivation, language: str) -> None:
-    path = path_of(derivation)
-    symbols = path.problem.request.symbols
+def _require_exportable(test: Criterion, language: str) -> None:
+    source = source_of(test)
+    symbols = source.symbols
     if symbols and language not in ("wolfram", "json"):
         raise HypalgebraError(
             f"{language} code needs numbers for {listing(symbols)}; wolfram and json take symbols"
         )
-    if path.problem.rank is None:
+    if source.sampling.rank == SAMPLE_RANK:
         raise HypalgebraError("a test whose design differs in rank between the groups cannot be exported")
-    _ = path.moment  # To compose it is to check the path against the terms that the code will hold.
+    _ = source.moment  # To compose it is to check the path against the terms that the code will hold.
 
 
-def _written(derivation: Derivation, language: str) -> str:
+def _written(test: Criterion, language: str) -> str:
     if language == "json":
-        return as_json(derivation)
+        return as_json(test)
     if language == "wolfram":
-        values = wolfram_values(derivation)
+        values = wolfram_values(source_of(test))
     else:
-        values = numerical_values(derivation, with_statistic=language != "c")
-    return filled(_TEMPLATES[language], about=comment_lines(derivation), **values)
+        values = numerical_values(test, with_statistic=language != "c")
+    return filled(_TEMPLATES[language], about=comment_lines(test), **values)

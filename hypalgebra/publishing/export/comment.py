@@ -8,7 +8,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator
 
-from ...derivation import Derivation, path_of
+from ...derivation import Criterion, Derivation, path_of
 from ...language import shortened
 from ..content.derivation import alternative_text
 
@@ -17,6 +17,8 @@ _LINE_WIDTH = 92
 _LONGEST_NAME = 200
 _LONGEST_DESCRIPTION = 400
 _LONGEST_SOURCE = 300
+
+_OF_A_MOMENT = "The test is given by the moments of its statistic Lambda. Large W = -log Lambda rejects."
 
 _IN_ASCII = str.maketrans(
     {"Σ": "Sigma", "Λ": "Lambda", "⊗": "(x)", "…": "...", "−": "-", "–": "-", "·": "*", "“": '"', "”": '"'}
@@ -36,10 +38,11 @@ _PART_OF_A_MARK = re.compile(
 )
 
 
-def comment_lines(derivation: Derivation) -> list[str]:
+def comment_lines(test: Criterion) -> list[str]:
     """In printable ASCII, and without the language's own mark for a comment."""
     lines = []
-    for paragraph in _paragraphs(derivation):
+    paragraphs = _paragraphs(test) if isinstance(test, Derivation) else [_OF_A_MOMENT]
+    for paragraph in paragraphs:
         lines += textwrap.wrap(_harmless(paragraph), _LINE_WIDTH, subsequent_indent="  ")
     return lines
 

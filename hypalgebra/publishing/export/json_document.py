@@ -9,44 +9,61 @@ from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...derivation import Derivation, Path, Step, path_of
+from ...derivation import Criterion, Derivation, Source, Step, source_of
 from ...hypotheses import Size, is_number
-from .terms import distinct_terms, sampling_with
+from .terms import distinct_rows
 
 EXPORT_FORMAT = 1
+
+# The format needs these keys, of which a test from a moment knows nothing.
+_UNKNOWN_HYPOTHESES: dict[str, object] = {
+    "null": "",
+    "alternative": "",
+    "hypothesis": "only the moment is given",
+    "field": "real",
+    "modified": False,
+}
 
 
 class _Gamma(NamedTuple):
     """A factor by twice its a and twice its b, which are `offset` + copies·n and `slope` + copies·n."""
 
-    offset: int
-    slope: int
-    copies: int
+    offset: int | Fraction
+    slope: int | Fraction
+    copies: int | Fraction
     in_each_sample: bool
 
 
-def as_json(derivation: Derivation) -> str:
-    path = path_of(derivation)
+def as_json(test: Criterion) -> str:
+    source = source_of(test)
+    formulas = {"moment": test.moment, "gig": test.cf.gig, "logbeta": test.cf.logbeta}
+    hypotheses = _UNKNOWN_HYPOTHESES
+    steps = []
+    if isinstance(test, Derivation):
+        formulas = {"statistic": test.statistic, **formulas}
+        hypotheses = _hypotheses(test)
+        steps = [_step(step) for step in test.steps]
     document = {
         "format": EXPORT_FORMAT,
+        **hypotheses,
+        "samples": _number_or_text(test.samples),
+        "df": _number_or_text(test.df),
+        "symbols": list(source.symbols),
+        "factors": _factors(source),
+        "steps": steps,
+        "formulas": {name: str(formula) for name, formula in formulas.items()},
+    }
+    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+
+
+def _hypotheses(derivation: Derivation) -> dict[str, object]:
+    return {
         "null": str(derivation.null),
         "alternative": str(derivation.alternative),
         "hypothesis": derivation.null.description,
         "field": derivation.field,
         "modified": derivation.modified,
-        "samples": _number_or_text(derivation.samples),
-        "df": _number_or_text(derivation.df),
-        "symbols": list(path.problem.request.symbols),
-        "factors": _factors(path),
-        "steps": [_step(step) for step in derivation.steps],
-        "formulas": {
-            "statistic": str(derivation.statistic),
-            "moment": str(derivation.moment),
-            "gig": str(derivation.cf.gig),
-            "logbeta": str(derivation.cf.logbeta),
-        },
     }
-    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
 
 def _number_or_text(size: Size) -> int | str:
@@ -65,15 +82,16 @@ def _step(step: Step) -> dict[str, object]:
     }
 
 
-def _factors(path: Path) -> list[dict[str, object]] | None:
+def _factors(source: Source) -> list[dict[str, object]] | None:
     """Each gamma function once, unless it cancels. While sizes are symbols they cannot be listed."""
-    if path.problem.is_symbolic:
+    if source.symbols:
         return None
-    at_zero = sampling_with(0, path)
     powers: Counter[_Gamma] = Counter()
-    for term, row in distinct_terms(path):
-        for offset, slope in term.gamma_arguments(at_zero):
-            powers[_Gamma(int(offset), int(slope), row.copies, term.rows.separate)] += row.power
+    for row in distinct_rows(source):
+        for j in range(row.rank):
+            powers[_Gamma(-row.removed - row.kind * j, -row.unweighted, row.copies, bool(row.each))] += (
+                row.power
+            )
     return [_factor(gamma, power) for gamma, power in powers.items() if power]
 
 
@@ -86,6 +104,6 @@ def _factor(gamma: _Gamma, power: int) -> dict[str, object]:
     }
 
 
-def _halved(constant: int, per_observation: int) -> dict[str, str]:
+def _halved(constant: int | Fraction, per_observation: int | Fraction) -> dict[str, str]:
     """(constant + per_observation·n)/2, with the fractions as text so that they stay exact."""
     return {"constant": str(Fraction(constant, 2)), "per_observation": str(Fraction(per_observation, 2))}

@@ -4,14 +4,15 @@ The law of W needs only the table of terms. The statistic also needs the basis o
 """
 
 import textwrap
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ...derivation import Derivation, path_of
+from ...derivation import Criterion, Derivation, path_of, source_of
 from ...hypotheses import Term
 from ...language import FIELDS
-from .terms import Row, distinct_terms, tabulated_terms
+from .terms import Row, distinct_rows, tabulated_terms
 
 _LINE_WIDTH = 88
 
@@ -39,24 +40,31 @@ class Component(NamedTuple):
     unfitted: SparseMatrix  # the projector on those copies in which no mean is fitted
 
 
-def numerical_values(derivation: Derivation, with_statistic: bool) -> dict[str, object]:
+def numerical_values(test: Criterion, with_statistic: bool) -> dict[str, object]:
     """By the names that the templates use. The sizes must be numbers."""
-    path = path_of(derivation)
-    problem = path.problem
-    components = []
-    if with_statistic:
-        components = [_component(term, row) for term, row in tabulated_terms(path)]
-    return {
-        "terms": [row for _, row in distinct_terms(path)],
-        "components": components,
-        "df": derivation.df,
-        "samples": derivation.samples,
-        "variables": problem.null.space.dimension,
-        "complex": FIELDS[derivation.field] == FIELDS["complex"],
-        "adjusted": problem.rank != 1,
-        "least_total": max(problem.fewest_rows.in_all, 1),
-        "least_each": max(problem.fewest_rows.in_each_sample, 1),
+    source = source_of(test)
+    values: dict[str, object] = {
+        "terms": [list(map(_plain_number, row)) for row in distinct_rows(source)],
+        "components": [],
+        "df": test.df,
+        "samples": test.samples,
+        "least_total": max(source.fewest_rows.in_all, 1),
+        "least_each": max(source.fewest_rows.in_each_sample, 1),
     }
+    if with_statistic and isinstance(test, Derivation):
+        path = path_of(test)
+        values |= {
+            "components": [_component(term, row) for term, row in tabulated_terms(path)],
+            "variables": path.problem.null.space.dimension,
+            "complex": FIELDS[test.field] == FIELDS["complex"],
+            "adjusted": path.problem.rank != 1,
+        }
+    return values
+
+
+def _plain_number(number: int | Fraction) -> int | float:
+    """In C, 1/3 would be 0."""
+    return int(number) if number.denominator == 1 else float(number)
 
 
 def _component(term: Term, row: Row) -> Component:

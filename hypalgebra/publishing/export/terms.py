@@ -1,14 +1,15 @@
-"""The terms of E[Λ^h] as rows of whole numbers, for a file in which the sample size is still open.
+"""The terms of E[Λ^h] as rows of numbers, for a file in which the sample size is still open.
 
 The ν and the w of a `Term` are linear in its number n of observations, with one slope. So their
 values at n = 0 and n = 1 give all their coefficients.
 """
 
 from collections import Counter
+from fractions import Fraction
 from typing import NamedTuple
 
-from ...derivation import Path
-from ...hypotheses import Sampling, Term, signed
+from ...derivation import Path, Source
+from ...hypotheses import N, Sampling, Term, signed
 
 
 class Row(NamedTuple):
@@ -20,9 +21,9 @@ class Row(NamedTuple):
     power: int
     rank: int
     kind: int
-    copies: int
-    removed: int
-    unweighted: int
+    copies: int | Fraction  # These three are fractions only in a moment that is given.
+    removed: int | Fraction
+    unweighted: int | Fraction
     each: int  # 1: once for each sample, with its size for n; 0: once, with the total size
 
 
@@ -54,12 +55,21 @@ def tabulated_terms(path: Path) -> list[TabulatedTerm]:
     return tabulated
 
 
-def distinct_terms(path: Path) -> list[TabulatedTerm]:
-    """One term for each M(h), with the sum of its powers. Those that cancel are left out."""
+def distinct_rows(source: Source) -> list[Row]:
+    """One for each M(h), with the sum of its powers. Those that cancel are left out."""
+    rows = (
+        [row for _, row in tabulated_terms(source)] if isinstance(source, Path) else _rows_of_ladders(source)
+    )
     powers: Counter[Row] = Counter()
-    terms: dict[Row, Term] = {}
-    for term, row in tabulated_terms(path):
-        base = row._replace(power=1)
-        powers[base] += row.power
-        terms[base] = term
-    return [TabulatedTerm(terms[base], base._replace(power=power)) for base, power in powers.items() if power]
+    for row in rows:
+        powers[row._replace(power=1)] += row.power
+    return [base._replace(power=power) for base, power in powers.items() if power]
+
+
+def _rows_of_ladders(source: Source) -> list[Row]:
+    rows = []
+    for ladder in source.ladders:
+        coefficients = ladder.slope.diff(N), -ladder.offset.subs(N, 0), -ladder.slope.subs(N, 0)
+        copies, removed, unweighted = (Fraction(2 * each.p, each.q) for each in coefficients)
+        rows.append(Row(ladder.power, ladder.order, ladder.kind, copies, removed, unweighted, each=0))
+    return rows

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 
 import sympy
 
-from ...derivation import Derivation, GammaP, Gig, Logbeta, Path, Prod, factors_of, h, path_of, split_in
+from ...derivation import GammaP, Gig, Logbeta, Prod, Source, factors_of, h
 from ...hypotheses import SAMPLE_SIZE, TOTAL_SIZE, N, Range, Size
 from ...language import length_symbol
 
@@ -18,6 +18,10 @@ _FUNCTIONS = {
     sympy.Mod: "Mod",
     sympy.Max: "Max",
     sympy.Min: "Min",
+    sympy.frac: "FractionalPart",
+    sympy.And: "And",
+    sympy.LessThan: "LessEqual",
+    sympy.GreaterThan: "GreaterEqual",
 }
 
 # In sympy these leave h unsaid. In the file it is their last argument.
@@ -30,35 +34,29 @@ _FREE_LETTER = re.compile("[a-fk-mo-rsuvx-z]")
 _ATOM = re.compile(r"[\w$]+(\[+\w+\]+)?")
 
 
-def wolfram_values(derivation: Derivation) -> dict[str, object]:
+def wolfram_values(source: Source) -> dict[str, object]:
     """By the names that the template uses. Each symbolic size is a further argument of its functions."""
-    path = path_of(derivation)
-    problem = path.problem
-    split = split_in(derivation.cf)
-    writer = _Writer(problem.request.symbols)
-    sizes = [_name_of_size(size) for size in problem.request.symbols]
+    writer = _Writer(source.symbols)
+    sizes = [_name_of_size(size) for size in source.symbols]
     return {
         "patterns": "".join(f", {size}_" for size in sizes),
         "arguments": "".join(f", {size}" for size in sizes),
-        "several": problem.sampling.size == SAMPLE_SIZE,
-        "samples": problem.sampling.samples,
-        "df": writer.code(problem.df),
+        "several": source.sampling.size == SAMPLE_SIZE,
+        "samples": source.sampling.samples,
+        "df": writer.code(source.df),
         "df_patterns": ", ".join(f"{size}_" for size in sizes),
-        "moment": writer.factors(path.moment),
-        "log_moment": writer.logarithms(path.moment),
-        "gig": writer.factors(split.gig),
-        "logbeta": writer.factors(split.logbeta),
-        "poles": ", ".join(_first_poles(path, writer)),
+        "moment": writer.factors(source.moment),
+        "log_moment": writer.logarithms(source.moment),
+        "gig": writer.factors(source.split.gig),
+        "logbeta": writer.factors(source.split.logbeta),
+        "poles": ", ".join(_first_poles(source, writer)),
     }
 
 
-def _first_poles(path: Path, writer: "_Writer") -> list[str]:
-    """For each term of the alternative, how far to the left of h = 0 its M(h) has the first pole."""
-    sampling = path.problem.sampling
-    poles = []
-    for term in path.whole.wide_terms:
-        pole = sympy.sympify(term.spare_freedom(sampling)) / term.weight(sampling)
-        poles.append(writer.over("Table", writer.code(pole), term.ranges(sampling.samples)))
+def _first_poles(source: Source, writer: "_Writer") -> list[str]:
+    """For each ladder above the line, how far to the left of h = 0 it has its first pole."""
+    above = [ladder for ladder in source.ladders if ladder.sign > 0]
+    poles = [writer.over("Table", writer.code(sympy.factor(each.first_pole)), each.ranges) for each in above]
     return list(dict.fromkeys(poles))
 
 
@@ -150,6 +148,9 @@ class _Writer:
             return self.over("productOver", self.code(factor), [(variable, first, last)])
         if isinstance(call, sympy.Sum):
             return self.over("sumOver", self.code(call.function), reversed(call.limits))
+        if isinstance(call, sympy.Piecewise):
+            (value, condition), (otherwise, _) = call.args
+            return f"If[{self._listed([condition, value, otherwise])}]"
         if call.func in _FUNCTIONS_OF_H:
             return f"{_FUNCTIONS_OF_H[call.func]}[{self._listed(call.args)}, h]"
         return f"{_FUNCTIONS[call.func]}[{self._listed(call.args)}]"

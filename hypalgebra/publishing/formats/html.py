@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from ..document import (
     PAGE_ROOM,
+    Cell,
     Drawing,
     Equation,
     Heading,
@@ -14,6 +15,7 @@ from ..document import (
     Node,
     Paragraph,
     Table,
+    parts_of,
     printable,
 )
 from ..math.dialects import LATEX
@@ -84,11 +86,12 @@ def _table(table: Table) -> str:
     return f'<table class="{kind}">' + "\n".join(rows) + "</table>"
 
 
-def _row(tag: str, row: Sequence[Inline], aligns: str) -> str:
+def _row(tag: str, row: Sequence[Cell], aligns: str) -> str:
     cells = []
     for cell, align in zip(row, aligns, strict=True):
         side = "right" if align == "r" else "left"
-        cells.append(f'<{tag} style="text-align:{side}">{_prose(cell)}</{tag}>')
+        content = "".join(map(_prose, parts_of(cell)))
+        cells.append(f'<{tag} style="text-align:{side}">{content}</{tag}>')
     return f"<tr>{''.join(cells)}</tr>"
 
 

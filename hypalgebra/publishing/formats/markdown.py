@@ -9,6 +9,7 @@ import networkx as nx
 
 from ..document import (
     PAGE_ROOM,
+    Cell,
     Chain,
     Curves,
     Equation,
@@ -20,6 +21,7 @@ from ..document import (
     Paragraph,
     Picture,
     Table,
+    parts_of,
     printable,
 )
 from ..math.dialects import LATEX
@@ -76,8 +78,12 @@ def _table(table: Table) -> str:
     """Markdown has no table without a header, so a list of facts gets an empty one."""
     header = table.header or [""] * len(table.align)
     rule = ["--:" if align == "r" else "---" for align in table.align]
-    rows = [map(_escaped, header), rule, *(map(_escaped, row) for row in table.rows)]
+    rows = [map(_escaped, header), rule, *(map(_cell, row) for row in table.rows)]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _cell(cell: Cell) -> str:
+    return "".join(map(_escaped, parts_of(cell)))
 
 
 def _image(drawing: Curves | Picture) -> str:

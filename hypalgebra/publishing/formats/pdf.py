@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from ...errors import HypalgebraError
 from ..document import (
     PAGE_ROOM,
+    Cell,
     Drawing,
     Equation,
     Heading,
@@ -13,6 +14,7 @@ from ..document import (
     Node,
     Paragraph,
     Table,
+    parts_of,
     printable,
 )
 from ..math.dialects import TYPST
@@ -75,8 +77,9 @@ def _table(table: Table) -> str:
     return f"#block(width: 100%, breakable: {breakable}, align(center, {call}))"
 
 
-def _row(cells: Sequence[Inline]) -> str:
-    return ", ".join(f"[{_inline(cell)}]" for cell in cells)
+def _row(cells: Sequence[Cell]) -> str:
+    contents = ("".join(map(_inline, parts_of(cell))) for cell in cells)
+    return ", ".join(f"[{content}]" for content in contents)
 
 
 def _image(drawing: Drawing) -> str:

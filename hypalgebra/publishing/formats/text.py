@@ -6,7 +6,19 @@ from itertools import zip_longest
 
 import networkx as nx
 
-from ..document import Chain, Equation, Graph, Heading, Inline, Listing, Node, Paragraph, Table, printable
+from ..document import (
+    Cell,
+    Chain,
+    Equation,
+    Graph,
+    Heading,
+    Listing,
+    Node,
+    Paragraph,
+    Table,
+    parts_of,
+    printable,
+)
 from ..math.dialects import TEXT
 from ..plots.labels import parameters_text
 
@@ -39,11 +51,11 @@ def _runs_on(previous: Node, node: Node) -> bool:
     return isinstance(node, Equation) and isinstance(previous, Paragraph | Equation)
 
 
-def plain(part: Inline) -> str:
-    """Text or a formula, on one line."""
-    if isinstance(part, str):
-        return printable(part)
-    return part.spelled(TEXT)
+def plain(cell: Cell) -> str:
+    """Text and formulas, on one line."""
+    return "".join(
+        printable(part) if isinstance(part, str) else part.spelled(TEXT) for part in parts_of(cell)
+    )
 
 
 def _lines(node: Node) -> list[str]:

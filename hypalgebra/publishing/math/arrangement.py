@@ -4,16 +4,17 @@ sympy keeps a product as a flat list of powers. The papers write (|A|/|B|)^(N/2)
 and put each Γ(x + h) over its Γ(x). Nothing here depends on the dialect.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import sympy
 
-from .vocabulary import IT, Beta, GammaP, Gig, Logbeta, Prod, det, h, tr
+from .vocabulary import IT, Beta, GammaP, Gig, Logbeta, Polygamma, Prod, det, h, tr
 
 # Each of these is about as wide as a fraction should be, so it gets one of its own.
 _WIDE_FUNCTIONS = (GammaP, Logbeta, Gig, Beta)
-# With more factors than this, other than whole numbers and letters, a fraction may not fit in a line.
+# With more matrices than this a fraction may not fit in a line. A mean of several counts twice.
 _MOST_IN_A_FRACTION = 4
 
 
@@ -30,23 +31,59 @@ class Ratio(NamedTuple):
 
 
 def ordered_terms(total: sympy.Expr) -> list[sympy.Expr]:
-    """Terms in h come last and constants next to last, but a sum does not start with a minus sign."""
+    """Constants come after letters, then a ∑, and last terms in h. A sum does not start with a minus sign."""
+
+    def is_late(term: sympy.Expr) -> tuple[bool, bool]:
+        return term.has(h, IT), any(isinstance(factor, sympy.Sum) for factor in sympy.Mul.make_args(term))
+
     terms = sorted(
         total.as_ordered_terms(),
-        key=lambda term: (term.has(h, IT), term.is_number, term.could_extract_minus_sign()),
+        key=lambda term: (*is_late(term), term.is_number, term.could_extract_minus_sign()),
     )
     if terms[0].could_extract_minus_sign():
         terms.sort(key=lambda term: (term.has(h, IT), term.could_extract_minus_sign()))
     return terms
 
 
+def plain_fractions(total: sympy.Expr) -> sympy.Expr:
+    """The terms such as N/2 − j/2 − 1/2, which go over one denominator while the others stand apart.
+
+    It is 0 if there are fewer than two, or if they begin with a minus sign.
+    """
+    terms = [
+        term
+        for term in total.args
+        if term.as_coeff_Mul()[0].as_numer_denom()[1] != 1
+        and term.is_polynomial()
+        and not term.has(h, IT, sympy.Function, sympy.Sum)
+    ]
+    if (
+        len(terms) < 2
+        or len(terms) == len(total.args)
+        or all(term.could_extract_minus_sign() for term in terms)
+    ):
+        return sympy.S.Zero
+    return sympy.Add(*terms)
+
+
 def ordered_factors(factors: Iterable[sympy.Expr]) -> list[sympy.Expr]:
-    """Numbers, letters, brackets, then h; and last a ∑, which reaches to the end."""
+    """Numbers, letters, brackets, h, and functions such as log; and last a ∑, which reaches to the end."""
 
     def place(factor: sympy.Expr) -> tuple[bool, ...]:
-        return not factor.is_number, isinstance(factor, sympy.Sum), factor in (h, IT), not factor.is_Atom
+        is_sum, is_function = (
+            isinstance(factor, sympy.Sum),
+            isinstance(factor, sympy.log | sympy.exp | Polygamma),
+        )
+        return is_sum, is_function, not factor.is_number, factor in (h, IT), not factor.is_Atom
 
     return sorted(factors, key=place)
+
+
+def numbered_names(formula: sympy.Expr) -> list[str]:
+    """Its names such as Y_2. Products that stand side by side come in their order."""
+    return sorted(
+        symbol.name for symbol in formula.atoms(sympy.Symbol) if re.fullmatch(r"\w+_\d+(,.*)?", symbol.name)
+    )
 
 
 def over_one_denominator(total: sympy.Expr) -> tuple[sympy.Expr, int]:
@@ -62,14 +99,29 @@ def over_one_denominator(total: sympy.Expr) -> tuple[sympy.Expr, int]:
     return _shortest(rest * content.p), content.q
 
 
+def as_one_fraction(formula: sympy.Expr) -> sympy.Expr:
+    """(p − j)/2 for −(j − p)/2, and j·(k − 1)/(2·k) for j/2 − j/(2·k)."""
+    numerator, denominator = sympy.together(formula).as_numer_denom()
+    if denominator == 1 or formula.has(sympy.Sum):
+        return formula
+    above = sympy.Mul.make_args(_shortest(sympy.expand(numerator, deep=False)))
+    below = sympy.Mul.make_args(1 / sympy.factor(denominator))
+    return sympy.Mul(*(factor for factor in (*above, *below) if factor != 1), evaluate=False)
+
+
 def _shortest(formula: sympy.Expr) -> sympy.Expr:
-    """A sum in factors, unless that is longer or brings out a minus sign."""
+    """A sum in factors, unless that is longer. A minus sign stays inside one of them."""
     if not formula.is_Add or formula.has(sympy.Sum):
         return formula
-    factored = sympy.factor(formula)
-    starts_with_minus = factored.is_Mul and factored.as_coeff_Mul()[0] < 0
-    if starts_with_minus and not formula.could_extract_minus_sign():
-        return formula
+    coefficient, rest = sympy.factor(formula, deep=False).as_coeff_Mul()
+    factors = list(sympy.Mul.make_args(rest))
+    mixed = [
+        each for each in factors if each.is_Add and any(term.could_extract_minus_sign() for term in each.args)
+    ]
+    if coefficient < 0 and mixed:
+        longest = max(mixed, key=sympy.count_ops)
+        coefficient, factors[factors.index(longest)] = -coefficient, -longest
+    factored = sympy.Mul(*(each for each in (coefficient, *factors) if each != 1), evaluate=False)
     return min(factored, formula, key=sympy.count_ops)
 
 
@@ -81,6 +133,10 @@ def ratios_by_exponent(product: sympy.Expr) -> list[Ratio]:
             continue
         base, exponent = _base_and_exponent(factor, is_alone=not product.is_Mul)
         above, below = _numerator_and_denominator(base)
+        if base.is_Rational and above and below and exponent != 1:  # A constant such as (4/3)^x stays whole.
+            if exponent.could_extract_minus_sign():
+                base, exponent = 1 / base, -exponent
+            above, below = [base], []
         if exponent.could_extract_minus_sign():
             above, below = below, above
             exponent = -exponent
@@ -94,6 +150,8 @@ def ratios_by_exponent(product: sympy.Expr) -> list[Ratio]:
 def _base_and_exponent(factor: sympy.Expr, is_alone: bool) -> tuple[sympy.Expr, sympy.Expr]:
     """The exponent is the one that the factor may share with others."""
     if factor.is_Rational:
+        return factor, sympy.S.One
+    if isinstance(factor, sympy.exp):
         return factor, sympy.S.One
     base, exponent = factor.as_base_exp()
     if isinstance(base, Gig):
@@ -138,7 +196,8 @@ def _plain_ratios(ratio: Ratio) -> Iterator[Ratio]:
     bases = ratio.bases
     if not bases:
         return
-    if len(bases) <= _MOST_IN_A_FRACTION or all(base.is_integer or base.is_Symbol for base in bases):
+    matrices = [base for base in bases if base.has(det, tr) or (base.is_Indexed and not base.is_integer)]
+    if len(matrices) + sum(base.has(sympy.Sum) for base in matrices) <= _MOST_IN_A_FRACTION:
         yield ratio
         return
     for base in ratio.above:

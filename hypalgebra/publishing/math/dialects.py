@@ -7,6 +7,7 @@ from typing import ClassVar
 
 _GREEK = {
     "alpha": "α", "kappa": "κ", "ell": "ℓ", "lambda": "λ", "theta": "θ", "pi": "π", "rho": "ρ", "omega": "ω",
+    "beta": "β", "mu": "μ", "nu": "ν", "chi": "χ", "psi": "ψ",
     "Gamma": "Γ", "Lambda": "Λ", "Sigma": "Σ", "Delta": "Δ", "Phi": "Φ",
 }  # fmt: skip
 _PRIME = "′"
@@ -28,6 +29,7 @@ class Dialect(ABC):
     minus: str
     it: str  # the product of the imaginary unit and t
     similar: str  # "is distributed as"
+    gap: str  # between a formula and its condition
     slash = "/"
     comma = ", "
     kronecker = " ⊗ "
@@ -75,6 +77,14 @@ class Dialect(ABC):
     @abstractmethod
     def matrix(self, rows: Sequence[Sequence[str]]) -> str: ...
 
+    @abstractmethod
+    def words(self, text: str) -> str:
+        """Words of the report's own within a formula, with the spaces around them."""
+
+    @abstractmethod
+    def cases(self, rows: Sequence[tuple[str, str]]) -> str:
+        """Values and their conditions, behind one brace. A value that goes on in the next row has none."""
+
     def before_factor(self, product: str, factor: str, width: float) -> str:
         """What stands between a product so far and its next factor, which is `width` letters wide."""
         first_letter = factor.lstrip().removeprefix("attach(")[:1]  # Typst starts a power with "attach("
@@ -95,6 +105,7 @@ class Text(Dialect):
     minus = "−"
     it = "it"
     similar = "~"
+    gap = "   "
     sum_sign = "Σ"
     dots: ClassVar = {"cdots": "…", "vdots": "⋮", "ddots": "⋱"}
 
@@ -137,6 +148,18 @@ class Text(Dialect):
         lines = ["  ".join(map(str.center, row, widths)) for row in rows]
         return "\n".join(f"[ {line} ]" for line in lines)
 
+    def words(self, text: str) -> str:
+        return text
+
+    def cases(self, rows: Sequence[tuple[str, str]]) -> str:
+        width = max(len(value) for value, _ in rows)
+        braces = ["⎧", *["⎪"] * (len(rows) - 2), "⎩"]
+        lines = (
+            f"{brace} {value.ljust(width)}   {condition}"
+            for brace, (value, condition) in zip(braces, rows, strict=True)
+        )
+        return "\n".join(line.rstrip() for line in lines)
+
     def before_factor(self, product: str, factor: str, width: float) -> str:
         """A dot is easily missed between gamma functions, Beta variables, determinants and products."""
         is_wide = factor.startswith(("Γ", "(Γ", "L", "B", "|", "∏")) or product.endswith("}")
@@ -165,6 +188,7 @@ class Latex(Dialect):
     minus = "-"
     it = r"\mathrm{i} t"
     similar = r"\sim"
+    gap = r" \qquad "
     kronecker = r" \otimes "
     modulo = r" \;\mathrm{mod}\; "
     sum_sign = r"\sum"
@@ -218,6 +242,13 @@ class Latex(Dialect):
         body = r" \\ ".join(" & ".join(row) for row in rows)
         return rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"
 
+    def words(self, text: str) -> str:
+        return rf"\text{{{text}}}"
+
+    def cases(self, rows: Sequence[tuple[str, str]]) -> str:
+        body = r" \\ ".join(rf"\displaystyle {value} & {condition}" for value, condition in rows)
+        return rf"\begin{{cases}} {body} \end{{cases}}"
+
 
 class Typst(Dialect):
     """Typst's mathematics, for PDF. Spaces surround its functions, since adjacent letters make one name."""
@@ -229,6 +260,7 @@ class Typst(Dialect):
     minus = "-"
     it = "upright(i) t"
     similar = "tilde.op"
+    gap = " wide "
     slash = " slash "
     comma = r" \, "  # a bare comma would end the argument of a function such as frac
     dots: ClassVar = {"cdots": "dots.c", "vdots": "dots.v", "ddots": "dots.down"}
@@ -272,6 +304,13 @@ class Typst(Dialect):
     def matrix(self, rows: Sequence[Sequence[str]]) -> str:
         body = "; ".join(", ".join(map(_never_empty, row)) for row in rows)
         return f'mat(delim: "[", {body})'
+
+    def words(self, text: str) -> str:
+        return f' "{text.strip()}" '
+
+    def cases(self, rows: Sequence[tuple[str, str]]) -> str:
+        body = ", ".join(f"display({value}) & quad {_never_empty(condition)}" for value, condition in rows)
+        return f"cases(gap: #0.5em, {body})"
 
 
 def _is_letter_or_number(name: str) -> bool:

@@ -8,8 +8,8 @@ import sympy
 
 from . import arrangement
 from .arrangement import Ratio
-from .pieces import CAPITAL_LETTER, ONE, Piece, Style, in_a_row, shrunk, total_width
-from .vocabulary import IT, GammaP, Gig, Kron, Logbeta, Prod, det, h, tr
+from .pieces import CAPITAL_LETTER, Piece, Style, in_a_row, shrunk, total_width
+from .vocabulary import IT, GammaP, Gig, Kron, Logbeta, Polygamma, Prod, Whole, det, h, tr
 
 # Widths in letters. That of a sign takes in the spaces around it.
 _SIGN = 2.4
@@ -99,8 +99,10 @@ def _sum(total: sympy.Add, style: Style) -> Piece:
 
 def terms_of(total: sympy.Add, style: Style) -> list[Piece]:
     """Each term with the sign before it. A line can break between them."""
-    pieces: list[Piece] = []
-    for term in arrangement.ordered_terms(total):
+    fractions = arrangement.plain_fractions(total)
+    pieces = [] if fractions == 0 else [typeset(fractions, style)]
+    others = total - fractions if pieces else total
+    for term in arrangement.ordered_terms(others):
         is_negative = term.could_extract_minus_sign()
         if is_negative:
             sign = style.dialect.minus
@@ -146,6 +148,7 @@ def factors_of(product: sympy.Expr, style: Style) -> list[Piece]:
     """The fractions of a product, and then each ∏ in it. A line can break between them."""
     pieces = _fractions(arrangement.ratios_by_exponent(product), style)
     indexed_products = [factor for factor in product.as_ordered_factors() if isinstance(factor, Prod)]
+    indexed_products.sort(key=arrangement.numbered_names)
     for indexed in indexed_products:
         term, *limits = indexed.args
         sign = _big_sign(style.dialect.product_sign, limits, style)
@@ -170,7 +173,10 @@ def _single_fraction(ratios: Sequence[Ratio], style: Style) -> Piece | None:
     below = [_ratio(Ratio(ratio.below, [], ratio.exponent), style) for ratio in ratios if ratio.below]
     if not above or not below or max(total_width(above), total_width(below)) >= _WIDEST_FRACTION:
         return None
-    return style.fraction(style.product(above), style.product(below))
+    whole = style.fraction(style.product(above), style.product(below))
+    if not style.dialect.is_typeset and len(whole.text) > 2 * _WIDEST_FRACTION:
+        return None
+    return whole
 
 
 def _ratio(ratio: Ratio, style: Style) -> Piece:
@@ -183,7 +189,7 @@ def _ratio(ratio: Ratio, style: Style) -> Piece:
         return style.root(base)
     # An exponent after one of these would seem to belong to its last part.
     is_open_ended = isinstance(ratio.above[0], sympy.Sum | Prod | Gig | tr)
-    if len(ratio.bases) > 1 or is_open_ended:
+    if len(ratio.bases) > 1 or is_open_ended or (ratio.above[0].is_Rational and ratio.above[0].q > 1):
         base = style.fenced(base)
     return style.power(base, _script(_in_variable(ratio.exponent, style), style))
 
@@ -195,9 +201,10 @@ def _quotient(ratio: Ratio, style: Style) -> Piece:
     above = _side_of_fraction(ratio.above, style)
     below = _side_of_fraction(ratio.below, style)
     only_factor = ratio.above[0] if len(ratio.above) == 1 else None
-    if isinstance(only_factor, sympy.Sum) and not style.in_script:
+    sums, others = sympy.sift(ratio.above, lambda factor: isinstance(factor, sympy.Sum), binary=True)
+    if len(sums) == 1 and not style.in_script:
         # A mean is written (1/k)·∑, which keeps the tall sign out of the fraction.
-        return style.product([style.fraction(ONE, below), above])
+        return style.product([_quotient(ratio._replace(above=others), style), typeset(sums[0], style)])
     return style.fraction(above, below, isinstance(only_factor, sympy.Add))
 
 
@@ -251,6 +258,26 @@ def _multivariate_gamma(gamma: GammaP, style: Style) -> Piece:
     return _call(Piece(name, CAPITAL_LETTER + subscript.width), [_in_variable(argument, style)], style)
 
 
+@typeset.register(Polygamma)
+def _polygamma(function: Polygamma, style: Style) -> Piece:
+    order, argument = function.args
+    name = _function_letter("psi", style)
+    if order != 0:
+        name = style.power(name, shrunk(style.fenced(typeset(order, replace(style, in_script=True)))))
+    return _call(name, [argument], style)
+
+
+@typeset.register(sympy.exp)
+def _exponential(exponential: sympy.exp, style: Style) -> Piece:
+    return style.power(style.name("e"), _script(exponential.args[0], style))
+
+
+@typeset.register(Whole)
+def _whole(whole: Whole, style: Style) -> Piece:
+    (value,) = whole.args
+    return typeset(value, style) if value.is_Atom else style.fenced(typeset(value, style))
+
+
 @typeset.register(Gig)
 def _gig_factor(factor: Gig, style: Style) -> Piece:
     """(λ/(λ − it))^s, the characteristic function of a Gamma variable with shape s and rate λ."""
@@ -279,19 +306,19 @@ def _determinant(determinant: det, style: Style) -> Piece:
 
 @typeset.register(sympy.floor)
 def _whole_part(floor: sympy.floor, style: Style) -> Piece:
-    return style.fenced(typeset(floor.args[0], style), "⌊⌋")
+    return style.fenced(typeset(arrangement.as_one_fraction(floor.args[0]), style), "⌊⌋")
 
 
 @typeset.register(sympy.frac)
 def _fractional_part(part: sympy.frac, style: Style) -> Piece:
-    return style.fenced(typeset(part.args[0], style), "{}")
+    return style.fenced(typeset(arrangement.as_one_fraction(part.args[0]), style), "{}")
 
 
 @typeset.register(sympy.Mod)
 def _remainder(remainder: sympy.Mod, style: Style) -> Piece:
     """(p mod 4), always in brackets, since readers differ on how tightly "mod" binds."""
     dividend = _operand(remainder.args[0], style)
-    modulus = typeset(remainder.args[1], style)
+    modulus = _operand(remainder.args[1], style)
     text = dividend.text + style.dialect.modulo + modulus.text
     return style.fenced(Piece(text, dividend.width + _MOD_AND_MODULUS))
 
@@ -302,5 +329,35 @@ def _remainder(remainder: sympy.Mod, style: Style) -> Piece:
 @typeset.register(sympy.Rel)
 def _relation(relation: sympy.Rel, style: Style) -> Piece:
     """=, ≠, <, ≤, > or ≥, with each side where the relation has it."""
+    if isinstance(relation, sympy.Eq) and isinstance(relation.lhs, sympy.Mod) and relation.lhs.args[1] == 2:
+        constant, size = relation.lhs.args[0].as_coeff_Add()
+        return in_a_row(
+            [typeset(size, style), _words(" is odd" if (relation.rhs - constant) % 2 else " is even", style)]
+        )
     sign = Piece(f" {style.dialect.relations[relation.rel_op]} ", _SIGN)
     return _infix(typeset(relation.lhs, style), sign, typeset(relation.rhs, style))
+
+
+@typeset.register(sympy.And)
+@typeset.register(sympy.Or)
+def _connected(condition: sympy.And | sympy.Or, style: Style) -> Piece:
+    """Lower bounds come first. Where both words occur, "and" binds more tightly."""
+    word = " and " if isinstance(condition, sympy.And) else " or "
+    first, *others = sorted(
+        condition.args, key=lambda each: (not isinstance(each, sympy.GreaterThan), str(each))
+    )
+    pieces = [typeset(first, style)]
+    for other in others:
+        pieces += [_words(word, style), typeset(other, style)]
+    return in_a_row(pieces)
+
+
+def condition_of(condition: sympy.Basic, style: Style) -> Piece:
+    """That of one of several cases: "if j ≥ 3 and j ≤ p", or "otherwise"."""
+    if condition is sympy.true:
+        return _words("otherwise", style)
+    return in_a_row([_words("if ", style), typeset(condition, style)])
+
+
+def _words(text: str, style: Style) -> Piece:
+    return Piece(style.dialect.words(text), len(text))

@@ -4,17 +4,20 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 import sympy
+from sympy.logic.boolalg import Boolean
 
 from .dialects import Dialect
-from .handlers import factors_of, terms_of, typeset
+from .handlers import condition_of, factors_of, terms_of, typeset
 from .pieces import Piece, Style
+from .vocabulary import Prod
 
 # An expression, a relation between two, a matrix of them, or a plain number.
-Formula: TypeAlias = sympy.Expr | sympy.Rel | sympy.MatrixBase | int
+Formula: TypeAlias = sympy.Expr | Boolean | sympy.MatrixBase | int
 
 # Widths in letters: of the space between typeset pieces, and of the × that opens a further line.
 _TYPESET_JOINT = 0.5
 _CARRIED_SIGN = 2
+_BRACE_AND_GAP = 6
 
 
 class Typesetter:
@@ -40,32 +43,57 @@ class Typesetter:
         """About how many letters wide the formula is when typeset, with its fractions stacked."""
         return typeset(sympy.sympify(formula), self._style).width
 
-    def lines(self, formula: Formula, room: float) -> list[str]:
-        """Lines of about `room` letters, broken before a term of a sum or a factor of a product."""
+    def lines(self, formula: Formula, room: float, condition: Boolean = sympy.true) -> list[str]:
+        """Lines of about `room` letters, broken before a term of a sum or a factor of a product.
+
+        A condition stands at the end of the last, or under it if that is full.
+        """
         if isinstance(formula, sympy.MatrixBase):
             rows = [[self.inline(entry) for entry in row] for row in formula.tolist()]
             return self._dialect.matrix(rows).split("\n")
-        expression = sympy.sympify(formula)
-        whole = typeset(expression, self._style)
-        if self._room_for(whole) <= room or expression.is_Relational:
-            return [whole.text]
-        if expression.is_Add:
-            return self._filled(terms_of(expression, self._style), room, joint="", carried="")
-        joint = self._dialect.joint if self._dialect.is_typeset else self._dialect.times
-        return self._filled(factors_of(expression, self._style), room, joint, self._dialect.times.lstrip())
+        if isinstance(formula, sympy.Piecewise):
+            return self._cases(formula, room)
+        *first_lines, last = self._broken(sympy.sympify(formula), room)
+        lines = [line.text for line in first_lines]
+        if condition is sympy.true:
+            return [*lines, last.text]
+        clause = condition_of(condition, self._style)
+        if self._room_for(last) + _BRACE_AND_GAP + self._room_for(clause) <= room:
+            return [*lines, last.text + self._dialect.gap + clause.text]
+        return [*lines, last.text, self._dialect.gap + clause.text]
 
-    def _filled(self, pieces: Sequence[Piece], room: float, joint: str, carried: str) -> list[str]:
+    def _cases(self, formula: sympy.Piecewise, room: float) -> list[str]:
+        """A long value takes several rows, and its condition stands in the last."""
+        conditions = [condition_of(condition, self._style) for _, condition in formula.args]
+        room -= max(map(self._room_for, conditions)) + _BRACE_AND_GAP
+        rows = []
+        for (value, _), condition in zip(formula.args, conditions, strict=True):
+            *first_lines, last = self._broken(value, room)
+            rows += [*((line.text, "") for line in first_lines), (last.text, condition.text)]
+        return self._dialect.cases(rows).split("\n")
+
+    def _broken(self, formula: sympy.Expr, room: float) -> list[Piece]:
+        whole = typeset(formula, self._style)
+        if self._room_for(whole) <= room or not (
+            formula.is_Add or formula.is_Mul or formula.is_Pow or isinstance(formula, Prod)
+        ):
+            return [whole]
+        if formula.is_Add:
+            return self._filled(terms_of(formula, self._style), room, joint="", carried="")
+        joint = self._dialect.joint if self._dialect.is_typeset else self._dialect.times
+        return self._filled(factors_of(formula, self._style), room, joint, self._dialect.times.lstrip())
+
+    def _filled(self, pieces: Sequence[Piece], room: float, joint: str, carried: str) -> list[Piece]:
         """`joint` stands between the pieces of a line, and `carried` opens each line after the first."""
-        joint_width = _TYPESET_JOINT if self._dialect.is_typeset else len(joint)
-        lines = [pieces[0].text]
-        used = self._room_for(pieces[0])
+        lines = [pieces[0]]
         for piece in pieces[1:]:
-            used += self._room_for(piece) + joint_width
-            if used <= room:
-                lines[-1] += joint + piece.text
+            longer = Piece(
+                lines[-1].text + joint + piece.text, lines[-1].width + _TYPESET_JOINT + piece.width
+            )
+            if self._room_for(longer) <= room:
+                lines[-1] = longer
             else:
-                lines.append(carried + piece.text.lstrip())
-                used = self._room_for(piece) + _CARRIED_SIGN
+                lines.append(Piece(carried + piece.text.lstrip(), piece.width + _CARRIED_SIGN))
         return lines
 
     def _room_for(self, piece: Piece) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from ....derivation import Derivation, SampleSizes, path_of
+from ....derivation import Criterion, SampleSizes, source_of
 from ....distributions import Law, NearExact, distance
 from ....errors import HypalgebraError, listing
 from ...document import Heading, Node, Table, elided, say
@@ -14,15 +14,15 @@ _MOST_SIZES_IN_HEADING = 8
 _DASH = "–"
 
 
-def laws_at_sizes(derivation: Derivation, sizes: SampleSizes, with_plot: bool) -> Iterator[Node]:
-    exact = derivation.exact(sizes)
-    design = path_of(derivation).design(sizes)
+def laws_at_sizes(criterion: Criterion, sizes: SampleSizes, with_plot: bool) -> Iterator[Node]:
+    exact = criterion.exact(sizes)
+    design = source_of(criterion).design(sizes)
     yield Heading(f"At N = {listing(design.sizes, _MOST_SIZES_IN_HEADING)}")
 
     approximations: dict[str, Callable[[], Law]] = {
-        "near-exact": lambda: derivation.near_exact(sizes),
-        "Box": lambda: derivation.box(sizes),
-        "chi-square": derivation.asymptotic,
+        "near-exact": lambda: criterion.near_exact(sizes),
+        "Box": lambda: criterion.box(sizes),
+        "chi-square": criterion.asymptotic,
     }
     laws = {"exact": exact}
     for name, build in approximations.items():
@@ -34,13 +34,13 @@ def laws_at_sizes(derivation: Derivation, sizes: SampleSizes, with_plot: bool) -
     near_exact = laws.get("near-exact")
     if isinstance(near_exact, NearExact):
         yield from mixture_nodes(near_exact)
-        if near_exact.r != derivation.cf.r:
-            yield say("That split differs from the one in the formulas above. Its GIG part is:")
+        if near_exact.r != criterion.cf.r:
+            yield say("At these sizes the law takes more into its GIG part than the formulas above do:")
             yield _gig_table(near_exact)
     yield from _comparison(exact, laws)
     if with_plot:
         critical = float(exact.isf(_USUAL_LEVEL))
-        yield density_curves(exact, derivation.asymptotic(), f"{_USUAL_LEVEL:.0%} point", critical)
+        yield density_curves(exact, criterion.asymptotic(), f"{_USUAL_LEVEL:.0%} point", critical)
 
 
 def _gig_table(law: NearExact) -> Table:

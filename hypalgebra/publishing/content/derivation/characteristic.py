@@ -6,25 +6,21 @@ from typing import NamedTuple
 import sympy
 
 from ....derivation import (
-    Derivation,
     GammaP,
     Gig,
     Logbeta,
-    Path,
-    Problem,
     Prod,
+    Source,
     factors_of,
-    first_shape,
+    has_one_weight,
     index,
-    path_of,
-    split_in,
 )
-from ....hypotheses import TOTAL_SIZE, N
+from ....hypotheses import SAMPLE_RANK, SAMPLE_SIZE, TOTAL_SIZE, N
 from ...document import Equation, Heading, Inline, Math, Node, Spelled, Table, elided, say
 from .shorthand import Shorthand
 
 MOST_RATES = 16  # in a table; the middle of a longer one is left out
-_MOST_STEPS_IN_CLOSED_FORM = 2
+_LARGE_SIZE = 10**6
 
 _T = sympy.Symbol("t")
 _PHI = sympy.Function("Phi")(_T)
@@ -52,64 +48,72 @@ class _Summand(NamedTuple):
     in_each_sample: bool
 
 
-def characteristic_section(derivation: Derivation, shorthand: Shorthand) -> Iterator[Node]:
-    path = path_of(derivation)
-    split = split_in(derivation.cf)
+def characteristic_section(source: Source, shorthand: Shorthand) -> Iterator[Node]:
+    split = source.split
     yield Heading("Characteristic function")
     yield say("The characteristic function of W splits into a GIG part and a Logbeta part,")
     yield Equation(_PHI, _FACTORISATION)
-    yield from _gig_part(split.gig, path, shorthand)
-    if split.logbeta == 1 or derivation.cf.r == 0:
-        yield say("The Logbeta part is empty, so the exact law of W is a GIG law.")
+    yield from _gig_part(source, shorthand)
+    if not has_one_weight(source.ladders) and split.logbeta.has(GammaP):
+        yield say(
+            "These formulas keep the GIG part that holds at all sample sizes. The rest of the split depends "
+            "on them, and at given sizes a near-exact law takes more."
+        )
+    if split.r == 0:
+        yield say("The Logbeta part is empty, so ", Math(_PHI_2), " = 1 and r = 0.")
         return
     yield from _logbeta_part(split.logbeta, shorthand)
     yield say("Its total shape, f/2 less the GIG shapes, is")
-    yield Equation(sympy.Symbol("r"), shorthand.short(first_shape(path, split)))
+    yield from shorthand.size(sympy.Symbol("r"), split.r)
 
 
-def _gig_part(gig: sympy.Expr, path: Path, shorthand: Shorthand) -> Iterator[Node]:
+def _gig_part(source: Source, shorthand: Shorthand) -> Iterator[Node]:
     """As a table where the rates can be listed, and else as a formula."""
-    problem = path.problem
-    if gig == 1 and (problem.is_symbolic or not problem.sampling.is_balanced):
+    gig = source.split.gig
+    if gig == 1 and (source.symbols or not has_one_weight(source.ladders)):
         yield say(
-            "These formulas take no GIG part out, so ",
-            Math(_PHI_1),
-            " = 1 in them. With numbers for all the sizes, a near-exact law may find one.",
+            "No GIG factor is found that is there at all sizes, so ", Math(_PHI_1), " = 1 in these formulas."
         )
         return
     if gig == 1:
         yield say("The GIG part is empty here, so ", Math(_PHI_1), " = 1.")
         return
     yield say("The GIG part belongs to a sum of independent Gamma variables with whole shapes:")
-    summands = _listed_summands(gig, problem)
+    summands = _listed_summands(source)
     if summands is None:
-        yield from shorthand.equation(_PHI_1, gig, in_t=True)
+        yield from shorthand.gig_part(_PHI_1, gig)
         return
     yield from _table_of_rates(summands)
     if len(summands) <= MOST_RATES:
         return
-    if len(path.steps) <= _MOST_STEPS_IN_CLOSED_FORM and all(step.offers("gig") for step in path.steps):
-        yield say("In closed form, step by step,")
-        yield from shorthand.equation(_PHI_1, path.product("gig"), in_t=True)
-    else:
+    closed_form = source.gig_in_closed_form()
+    if closed_form is None:
         yield say(f"In Python, cf.shapes lists all {len(summands)} rates.")
+    else:
+        yield say("In closed form, with the rates numbered anew,")
+        yield from shorthand.gig_part(_PHI_1, closed_form)
 
 
-def _listed_summands(gig: sympy.Expr, problem: Problem) -> list[_Summand] | None:
+def _listed_summands(source: Source) -> list[_Summand] | None:
     """By falling rate. None if their number or their shapes depend on a symbol."""
-    if problem.is_symbolic or problem.rank is None:
+    if set(source.symbols.values()) - {"rank"} or source.sampling.rank == SAMPLE_RANK:
         return None
     summands = []
-    for ranges, factor, power in factors_of(gig):
+    for ranges, factor, power in factors_of(source.split.gig):
         shape, rate = factor.args
         summands.append(_Summand(shape * power, rate, in_each_sample=bool(ranges)))
-    if not all(summand.shape.is_Integer for summand in summands):
-        return None
 
-    # The rates are formulas in the sample sizes, so they are compared at sizes where the test exists.
-    design = problem.ample_design()
-    sizes = {N: design.sizes[0], problem.sampling.size: design.sizes[0], TOTAL_SIZE: design.total_size}
-    return sorted(summands, key=lambda summand: float(summand.rate.xreplace(sizes)), reverse=True)
+    def far_out(summand: _Summand) -> float:
+        """The rates are formulas, so they are compared where the samples are large and of one size."""
+        values = dict.fromkeys(summand.rate.free_symbols, 1)
+        values |= {
+            N: _LARGE_SIZE,
+            SAMPLE_SIZE: _LARGE_SIZE,
+            TOTAL_SIZE: _LARGE_SIZE * source.sampling.samples,
+        }
+        return float(1 - summand.rate.subs(values))
+
+    return sorted(summands, key=far_out)
 
 
 def _table_of_rates(summands: list[_Summand]) -> Iterator[Node]:
@@ -130,12 +134,7 @@ def _logbeta_part(logbeta: sympy.Expr, shorthand: Shorthand) -> Iterator[Node]:
     if logbeta.has(Gig):  # It is a moment divided by its GIG part, and both are shown already.
         yield Equation(_PHI_2, _QUOTIENT)
         return
-    yield from shorthand.equation(_PHI_2, logbeta, in_t=True)
+    yield from shorthand.product(_PHI_2, logbeta, in_t=True)
     if logbeta.has(Logbeta):
         yield say("L is the characteristic function of −c·log Y, for a Beta(a, b) variable Y:")
         yield Equation(sympy.Function("L")(*sympy.symbols("a b c")), _LOGBETA_FACTOR)
-    if logbeta.has(GammaP):
-        yield say(
-            "A step with no known Logbeta part stays whole here. With numbers for the sizes, "
-            "a near-exact law takes the largest GIG part out of it."
-        )

@@ -1,4 +1,4 @@
-"""The section that states the density f and the distribution function F of W. It is the same for all tests.
+"""The density f and the distribution function F of GIG and near-exact laws. They are the same for all tests.
 
 The GIG part has the rates λ_j, with the shapes s_j. On its own it has
 
@@ -13,9 +13,9 @@ from ...document import Equation, Heading, Math, Node, Spelled, say
 from ...math.dialects import TYPST
 
 
-def _typeset(latex: str, typst: str) -> Spelled:
-    """A formula with no plain text, since a report in plain text leaves this section out."""
-    return Spelled("", latex, typst)
+def _typeset(latex: str, typst: str, text: str = "") -> Spelled:
+    """Some have no plain text, since a report in plain text leaves the near-exact law out."""
+    return Spelled(text, latex, typst)
 
 
 # The pieces that the formulas share.
@@ -37,19 +37,30 @@ _KUMMER_AT_RATE_0 = _typeset(
 
 # The formulas. A newline breaks one over two lines.
 
-_DENSITY = Spelled("f(w)", "f(w)", "f(w)")
-_DISTRIBUTION = Spelled("F(w)", "F(w)", "F(w)")
+DENSITY = Spelled("f(w)", "f(w)", "f(w)")
+DISTRIBUTION = Spelled("F(w)", "F(w)", "F(w)")
 _GIG_DENSITY = _typeset(
     latex=rf"{_OVER_GIG.latex} c_{{j\alpha}}\, {_KERNEL.latex}",
     typst=f"{_OVER_GIG.typst} c_(j α) thin {_KERNEL.typst}",
+    text="Σ_j Σ[α=0..s_j − 1] c_jα·w^α·e^(−λ_j·w)",
 )
 _GIG_DISTRIBUTION = _typeset(
     latex=rf"1 - {_OVER_GIG.latex} \frac{{C_{{j\alpha}}}}{{\alpha!}}\, {_KERNEL.latex}",
     typst=f"1 - {_OVER_GIG.typst} frac(C_(j α), α!) {_KERNEL.typst}",
+    text="1 − Σ_j Σ[α=0..s_j − 1] C_jα/α!·w^α·e^(−λ_j·w)",
 )
 _TAIL_COEFFICIENTS = _typeset(
     latex=r"C_{j\alpha} = \sum_{i \ge \alpha} c_{ji}\, i!\, \lambda_j^{\alpha-i-1}",
     typst="C_(j α) = ∑_(i >= α) c_(j i) thin i! thin λ_j^(α-i-1)",
+    text="C_jα = Σ[i ≥ α] c_ji·i!·λ_j^(α − i − 1)",
+)
+_PARTIAL_FRACTIONS = _typeset(
+    latex=(
+        rf"\Phi_1(t) = {_OVER_GIG.latex} c_{{j\alpha}}\, \alpha!\, "
+        r"(\lambda_j - \mathrm{i}t)^{-\alpha-1}"
+    ),
+    typst=f"Φ_1 (t) = {_OVER_GIG.typst} c_(j α) thin α! thin (λ_j - upright(i) t)^(-α-1)",
+    text="Φ_1(t) = Σ_j Σ_α c_jα·α!·(λ_j − it)^(−α − 1)",
 )
 _MIXTURE_DENSITY = _typeset(
     latex=(
@@ -73,21 +84,20 @@ _MIXTURE_DISTRIBUTION = _typeset(
     ),
 )
 
-# The section, without and with a Logbeta part.
+# Without and with a Logbeta part.
 
 _COEFFICIENTS = say(
-    "Here j runs over the distinct GIG rates λ, with shapes s. The GIG density is ",
-    Math(_GIG_DENSITY),
-    ", with coefficients from the partial fractions of the GIG part, and ",
+    "Here j runs over the distinct GIG rates λ, with shapes s. "
+    "The coefficients are those of the partial fractions ",
+    Math(_PARTIAL_FRACTIONS),
+    ", and ",
     Math(_TAIL_COEFFICIENTS),
     ".",
 )
 
 GIG_FORMS: tuple[Node, ...] = (
-    Heading("Exact distribution"),
-    say("Nothing is left to approximate. The density and the distribution function of W are"),
-    Equation(_DENSITY, _GIG_DENSITY),
-    Equation(_DISTRIBUTION, _GIG_DISTRIBUTION),
+    Equation(DENSITY, _GIG_DENSITY),
+    Equation(DISTRIBUTION, _GIG_DISTRIBUTION),
     _COEFFICIENTS,
 )
 
@@ -98,7 +108,7 @@ NEAR_EXACT_FORMS: tuple[Node, ...] = (
         "for κ = 0, …, M, whose weights π match its first M moments. With an empty GIG part that is the law. "
         "Otherwise W is a mixture of GNIG distributions, with density and distribution function"
     ),
-    Equation(_DENSITY, _MIXTURE_DENSITY),
-    Equation(_DISTRIBUTION, _MIXTURE_DISTRIBUTION),
+    Equation(DENSITY, _MIXTURE_DENSITY),
+    Equation(DISTRIBUTION, _MIXTURE_DISTRIBUTION),
     _COEFFICIENTS,
 )

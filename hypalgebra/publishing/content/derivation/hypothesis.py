@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import sympy
 
 from ....derivation import Derivation, Path, path_of
-from ....hypotheses import TOTAL_SIZE, N, Sampling, Size, is_number
+from ....hypotheses import TOTAL_SIZE, N, Sampling, Size, is_number, same_space
 from ....language import shortened, size_symbol, size_text
 from ...document import Equation, Heading, Inline, Math, Node, say
-from ..structure import Instance, structure_nodes
+from ..structure import Instance, alternative_basis, structure_nodes
 from ..wording import joined
 from .shorthand import Shorthand
 
@@ -19,10 +19,12 @@ def hypothesis_section(derivation: Derivation, shorthand: Shorthand) -> Iterator
     yield Heading("Hypothesis")
     yield from structure_nodes(derivation.null, problem.null.space, _small_example(path))
     yield from _notation(problem.null.space.dimension, shorthand)
-    data = _data(problem.sampling, derivation.field)
-    yield say(f"The alternative is {alternative_text(derivation)}. ", *data)
-    yield say("The number of degrees of freedom is")
-    yield Equation(sympy.Symbol("f"), shorthand.short(problem.df))
+    data = _data(problem.sampling, derivation.field, shorthand)
+    yield say(f"The alternative is {alternative_text(derivation)}.")
+    if problem.request.against is not None and not same_space(problem.alternative.space, problem.null.space):
+        yield from alternative_basis(derivation.alternative, problem.alternative.space)
+    yield say(*data, " The number of degrees of freedom is")
+    yield from shorthand.size(sympy.Symbol("f"), _degrees_of_freedom(path))
     yield from _conditions(path, shorthand)
 
 
@@ -34,6 +36,15 @@ def alternative_text(derivation: Derivation) -> str:
     if derivation.samples == 1:
         return "unstructured"
     return "unstructured, and separate in each sample"
+
+
+def _degrees_of_freedom(path: Path) -> Size:
+    """Where it has roundings it reads best as it came about: one number of parameters less another."""
+    problem = path.problem
+    wide, narrow = problem.alternative, problem.null
+    if not sympy.sympify(problem.df).has(sympy.floor) or wide.means != narrow.means:
+        return problem.df
+    return sympy.factor(wide.covariance_parameters) - sympy.factor(narrow.covariance_parameters)
 
 
 def _small_example(path: Path) -> Instance | None:
@@ -58,20 +69,21 @@ def _notation(dimension: Size, shorthand: Shorthand) -> Iterator[Node]:
         yield Equation(symbol, shorthand.primed(total))
 
 
-def _data(sampling: Sampling, field: str) -> list[Inline]:
+def _data(sampling: Sampling, field: str, shorthand: Shorthand) -> list[Inline]:
     """The sentences on the samples, on their design and on the weights."""
     normal = "normal" if field == "real" else f"{field} normal"
+    samples = size_text(shorthand.short(sampling.samples))
     parts: list[Inline]
     if sampling.samples == 1:
         parts = ["The data are ", Math(N), f" independent {normal} observations."]
     else:
-        parts = [f"The data are {size_text(sampling.samples)} independent {normal} samples of size "]
+        parts = [f"The data are {samples} independent {normal} samples of size "]
         parts.append(Math(sampling.size))
         if sampling.size != N:
             parts += [", with ", Math(TOTAL_SIZE), " observations in all"]
         parts.append(".")
     if sampling.rank != 1:
-        parts += [" A design of rank ", Math(sampling.rank), " is fitted in each sample."]
+        parts += [" A design of rank ", Math(shorthand.short(sampling.rank)), " is fitted in each sample."]
     if sampling.modified:
         parts.append(" The statistic is the modified one, with degrees of freedom for weights.")
     return parts

@@ -1,18 +1,17 @@
-"""The section "Statistic and moment": Λ, E[Λ^h] and where that holds, and Λ as a product of Betas."""
+"""The section "Statistic and moment": Λ, E[Λ^h] and where that holds, and Λ in Beta variables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import sympy
 
-from ....derivation import COMPONENT, GammaP, Logbeta, Path, Problem, Prod, h
-from ....hypotheses import Sampling, Term, tidy
-from ...document import Heading, Inline, Math, Node, Spelled, Table, elided, say
-from ...math.vocabulary import Beta
+from ....derivation import GammaP, Path, Phrase, Source, Step, h
+from ....hypotheses import N, Sampling, Term, tidy
+from ...document import Equation, Heading, Inline, Math, Node, Spelled, Table, say
 from ..wording import joined
 from .shorthand import Shorthand, expectation
 
-_MOST_MATRICES = 12
+_LONGEST_MEANING = 4_000  # in characters; only a matrix in numbers comes near it
 
 _LAMBDA = sympy.Symbol("Lambda")
 _REAL_GAMMA = Spelled(
@@ -31,41 +30,57 @@ class _Domain(NamedTuple):
     first_pole: sympy.Expr
 
 
-def statistic_section(path: Path, shorthand: Shorthand) -> Iterator[Node]:
+def statistic_section(path: Path, printed_steps: Sequence[Step], shorthand: Shorthand) -> Iterator[Node]:
+    """The legend covers the statistics of the printed steps too."""
     yield Heading("Statistic and moment")
-    yield from shorthand.equation(_LAMBDA, path.whole.ratio)
+    yield from shorthand.product(_LAMBDA, path.whole.ratio)
     yield say("Small values of Λ, that is large values of W = −log Λ, reject. The matrices are:")
-    legend: list[list[Inline]] = [[Math(matrix), meaning] for matrix, meaning in path.legend.items()]
-    yield Table(None, elided(legend, _MOST_MATRICES), "lw")
+    legend = [entry for entry in path.legend(printed_steps) if entry.is_needed]
+    yield Table(None, [[Math(entry.symbol), _meaning(entry.meaning, shorthand)] for entry in legend], "lw")
 
     yield say("Under the null hypothesis")
-    yield from shorthand.equation(expectation(), path.moment)
-    domains = [_inequalities(domain, shorthand) for domain in _domains(path.problem)]
+    yield from shorthand.product(expectation(), path.moment)
+    domains = [_inequalities(domain, shorthand) for domain in _domains(path)]
     yield say("This holds for ", *joined(domains), ".", *_gamma_notation(path.moment))
 
-    if all(step.offers("betas") for step in path.steps):
-        yield say(
-            "So Λ is distributed as a product of independent Beta variables, with Beta(a, 0) standing for 1:"
-        )
-        yield from shorthand.equation(_LAMBDA, _as_variables(path.product("betas")), in_law=True)
+    if path.betas is not None:
+        yield say("So Λ is distributed as a product of powers of independent Beta variables:")
+        yield from shorthand.product(_LAMBDA, path.betas, in_law=True)
 
 
-def _domains(problem: Problem) -> list[_Domain]:
-    """Those of the alternative's terms: one for each bound on the rows, and of numbers only the largest."""
-    by_bound = {}
-    for term in problem.alternative.terms:
-        domain = _domain(term, problem.sampling)
-        by_bound[domain.too_few_rows] = domain
-    largest_number = max((bound for bound in by_bound if bound.is_number), default=None)
-    return [domain for bound, domain in by_bound.items() if not bound.is_number or bound == largest_number]
+def given_moment_section(source: Source, shorthand: Shorthand) -> Iterator[Node]:
+    """In its place, for a test of which only the moment is known."""
+    yield Heading("Moment")
+    yield say("Small values of Λ, that is large values of W = −log Λ, reject. Under the null hypothesis")
+    yield from shorthand.product(expectation(), source.moment)
+    yield say("This holds for ", Math(source.fewest_rows.in_all <= N), ".", *_gamma_notation(source.moment))
+    yield say("The number of degrees of freedom is")
+    yield Equation(sympy.Symbol("f"), source.df)
+
+
+def _meaning(phrase: Phrase, shorthand: Shorthand) -> list[Inline]:
+    if sum(len(part) for part in phrase if isinstance(part, str)) > _LONGEST_MEANING:
+        return ["too long to print here; in Python, legend has it"]
+    return shorthand.inline(phrase)
+
+
+def _domains(path: Path) -> list[_Domain]:
+    """Those of the alternative's terms, without any that is proved to follow from another."""
+    domains = list(dict.fromkeys(_domain(term, path.sampling) for term in path.problem.alternative.terms))
+    kept: list[_Domain] = []
+    for domain in domains:
+        if not any(path.facts.at_least(other.too_few_rows, domain.too_few_rows) for other in kept):
+            kept = [
+                other for other in kept if not path.facts.at_least(domain.too_few_rows, other.too_few_rows)
+            ]
+            kept.append(domain)
+    return kept
 
 
 def _domain(term: Term, sampling: Sampling) -> _Domain:
     too_few_rows = sympy.sympify(tidy(sympy.cancel(term.too_few_rows(sampling))))
     first_pole = -sympy.sympify(term.spare_freedom(sampling)) / term.weight(sampling)
-    # Over N it reads best as −1 + p/N, and over N − 1 as one fraction.
-    arranged = sympy.factor if sampling.modified else sympy.expand
-    return _Domain(term.observations(sampling), too_few_rows, arranged(first_pole))
+    return _Domain(term.observations(sampling), too_few_rows, sympy.factor(first_pole + 1) - 1)
 
 
 def _inequalities(domain: _Domain, shorthand: Shorthand) -> list[Inline]:
@@ -84,18 +99,3 @@ def _gamma_notation(moment: sympy.Expr) -> list[Inline]:
     if kinds == {1}:
         return [" Here ", Math(_REAL_GAMMA), "."]
     return [" Here ", Math(_REAL_GAMMA), ", and ", Math(_GAMMA_OF_KIND_D), " takes steps of d/2."]
-
-
-def _as_variables(moment: sympy.Expr) -> sympy.Expr:
-    """The product of Beta variables that has this moment: Logbeta(a, b, c) becomes Beta(a, b)^c."""
-    if moment.is_Pow:  # A power of a moment counts independent copies.
-        return Prod(_as_variables(moment.base), COMPONENT, 1, moment.exp)
-    if isinstance(moment, Logbeta):
-        a, b, c = moment.args
-        return sympy.Pow(Beta(a, b), c)
-    if isinstance(moment, Prod):
-        factor, *index_range = moment.args
-        return Prod(_as_variables(factor), *index_range)
-    if moment.is_Mul:
-        return sympy.Mul(*map(_as_variables, moment.args))
-    return moment

@@ -7,7 +7,7 @@ import sympy
 from ....derivation import Derivation, Step, collected, drawn_lattice, stop_label
 from ....hypotheses import is_number
 from ....language import size_text
-from ...document import Chain, Equation, Graph, Heading, Node, Table, elided, say
+from ...document import Chain, Graph, Heading, Node, Table, elided, say
 from ..wording import BLOCK_NOTATION, sentence
 from .shorthand import Shorthand, expectation
 
@@ -26,7 +26,7 @@ def steps_section(derivation: Derivation, shorthand: Shorthand, with_lattice: bo
             "Under the null hypothesis the statistics of the steps are independent, and Λ is their product."
         )
 
-    written_out = len(steps) if len(steps) <= _MOST_WRITTEN_OUT else _FIRST_WRITTEN_OUT
+    written_out = len(printed_steps(steps))
     for number, step in enumerate(steps[:written_out], 1):
         yield Heading(f"Step {number}: {step.name}", 3)
         yield say(_assumption(step))
@@ -35,6 +35,11 @@ def steps_section(derivation: Derivation, shorthand: Shorthand, with_lattice: bo
     if written_out < len(steps):
         yield Heading("Further steps", 3)
         yield _table(steps[written_out:], first_number=written_out + 1)
+
+
+def printed_steps(steps: Sequence[Step]) -> Sequence[Step]:
+    """Those whose formulas are written out."""
+    return steps if len(steps) <= _MOST_WRITTEN_OUT else steps[:_FIRST_WRITTEN_OUT]
 
 
 def _picture(derivation: Derivation, with_lattice: bool) -> Iterator[Node]:
@@ -86,9 +91,9 @@ def _assumption(step: Step) -> str:
 
 
 def _formulas(number: int, step: Step, shorthand: Shorthand) -> Iterator[Node]:
-    yield from shorthand.equation(sympy.Symbol(f"Lambda_{number}"), step.ratio)
-    yield from shorthand.equation(expectation(number), collected(step.formula("moment")))
-    yield Equation(sympy.Symbol(f"f_{number}"), shorthand.short(step.lost_parameters))
+    yield from shorthand.product(sympy.Symbol(f"Lambda_{number}"), step.ratio)
+    yield from shorthand.product(expectation(number), collected(step.formula("moment")))
+    yield from shorthand.size(sympy.Symbol(f"f_{number}"), step.lost_parameters)
 
 
 def _table(steps: Sequence[Step], first_number: int) -> Table:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ....derivation import Derivation, path_of
+from ....derivation import Criterion, source_of
 from ....display import progress_bar
 from ....distributions import distance
 from ...document import Table
@@ -14,7 +14,7 @@ class Cell(NamedTuple):
     """A point of the grid, and so a row of the table."""
 
     labels: Sequence[str]  # the values of the symbols
-    derivation: Derivation  # the test at those values
+    test: Criterion  # at those values
     sizes: Sequence[int]  # one for all samples, or one for each
 
 
@@ -27,7 +27,7 @@ def critical_values(
     """
 
     def entries(cell: Cell) -> list[str]:
-        critical = law.of(cell.derivation, cell.sizes, digits).isf(list(levels))
+        critical = law.of(cell.test, cell.sizes, digits).isf(list(levels))
         if digits:
             return [str(w) for w in critical]
         return [f"{w:.10g}" for w in critical]
@@ -39,8 +39,8 @@ def distances(names: Sequence[str], cells: Sequence[Cell], laws: Sequence[LawCho
     """Δ between the exact law and each of these. `names` are those of the symbols."""
 
     def entries(cell: Cell) -> list[str]:
-        exact = cell.derivation.exact(cell.sizes)
-        return [f"{distance(exact, law.of(cell.derivation, cell.sizes)):.2e}" for law in laws]
+        exact = cell.test.exact(cell.sizes)
+        return [f"{distance(exact, law.of(cell.test, cell.sizes)):.2e}" for law in laws]
 
     return _tabulated(names, cells, [str(law) for law in laws], entries)
 
@@ -52,7 +52,7 @@ def _tabulated(
     rows = []
     with progress_bar("tabulating", len(cells), shown=True) as advance:
         for cell in cells:
-            row = [*cell.labels, " ".join(map(str, cell.sizes)), str(cell.derivation.df)]
+            row = [*cell.labels, " ".join(map(str, cell.sizes)), str(cell.test.df)]
             if len(cells) == 1 or _has_enough_observations(cell):
                 row += entries(cell)
             else:
@@ -64,8 +64,8 @@ def _tabulated(
 
 
 def _has_enough_observations(cell: Cell) -> bool:
-    fewest = path_of(cell.derivation).problem.fewest_rows
+    fewest = source_of(cell.test).fewest_rows
     total = sum(cell.sizes)
     if len(cell.sizes) == 1:
-        total *= cell.derivation.samples
+        total *= cell.test.samples
     return min(cell.sizes) >= fewest.in_each_sample and total >= fewest.in_all

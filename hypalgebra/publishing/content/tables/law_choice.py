@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ....derivation import Derivation, SampleSizes
+from ....derivation import Criterion, SampleSizes
 from ....distributions import Law
 from ....errors import HypalgebraError, argument, choice
 
@@ -10,26 +10,26 @@ _LAWS = ("exact", "near-exact", "box", "asymptotic")
 
 
 class LawChoice(NamedTuple):
-    """The name of a law. The other fields are the options of `Derivation.near_exact`."""
+    """The name of a law. The other fields are the options of `Criterion.near_exact`."""
 
     name: str = "exact"  # near_exact and chi-square are understood too
     moments: int = 4
     split: str = "auto"
     shapes: str = "consecutive"
 
-    def of(self, derivation: Derivation, sizes: SampleSizes | None, digits: int | None = None) -> Law:
+    def of(self, test: Criterion, sizes: SampleSizes | None, digits: int | None = None) -> Law:
         """That law for this test. Only the asymptotic one can do without sample sizes."""
         usual_spelling = self.name.replace("_", "-").replace("chi-square", "asymptotic")
         name = choice("the law", usual_spelling, _LAWS)
         if name == "asymptotic":
-            return derivation.asymptotic(digits=digits)
+            return test.asymptotic(digits=digits)
         if sizes is None:
             raise HypalgebraError(f"give the sample size with {argument('sizes')}")
         if name == "near-exact":
-            return derivation.near_exact(sizes, self.moments, self.split, self.shapes, digits=digits)
+            return test.near_exact(sizes, self.moments, self.split, self.shapes, digits=digits)
         if name == "box":
-            return derivation.box(sizes, digits=digits)
-        return derivation.exact(sizes, digits=digits)
+            return test.box(sizes, digits=digits)
+        return test.exact(sizes, digits=digits)
 
     def __str__(self) -> str:
         """The head of its column. Near-exact laws stand side by side, so their moments tell them apart."""

@@ -4,18 +4,21 @@ from collections.abc import Iterable
 
 from ...document import (
     PAGE_ROOM,
+    Cell,
     Chain,
     Curves,
     Equation,
     Graph,
     Heading,
+    Inline,
     Listing,
     Node,
     Paragraph,
     Picture,
     Table,
+    parts_of,
 )
-from ...math.dialects import LATEX
+from ...math.dialects import LATEX, TEXT
 from ...templating import filled
 from .densities import curves_picture
 from .escaping import escaped
@@ -29,7 +32,7 @@ _COLUMN_GAP = 0.03
 _LETTER = 0.0115
 _NARROWEST_WRAPPED = 0.25
 
-_LETTERS_IN_A_FORMULA = 6  # a guess: a cell holds little more than a symbol
+_LETTERS_IN_A_FORMULA = 6  # at the least
 
 
 def as_latex(nodes: Iterable[Node]) -> str:
@@ -75,11 +78,15 @@ def tabular(table: Table, environment: str = "tabular") -> str:
     """The table alone, with rules if it has a header."""
     wrapped_column = rf">{{\raggedright\arraybackslash}}p{{{_wrapped_width(table):.2f}\linewidth}}"
     columns = table.align.replace("w", wrapped_column)
-    lines = [" & ".join(map(escaped, row)) + r" \\" for row in table.header_and_rows]
+    lines = [" & ".join(map(_cell, row)) + r" \\" for row in table.header_and_rows]
     if table.header:
         header, *rows = lines
         lines = [r"\hline", header, r"\hline", *rows, r"\hline"]
     return "\n".join([rf"\begin{{{environment}}}{{{columns}}}", *lines, rf"\end{{{environment}}}"])
+
+
+def _cell(cell: Cell) -> str:
+    return "".join(map(escaped, parts_of(cell)))
 
 
 def _wrapped_width(table: Table) -> float:
@@ -88,9 +95,13 @@ def _wrapped_width(table: Table) -> float:
     widths = []
     for align, column in zip(table.align, columns, strict=True):
         if align != "w":
-            letters = max(len(cell) if isinstance(cell, str) else _LETTERS_IN_A_FORMULA for cell in column)
+            letters = max(sum(map(_letters, parts_of(cell))) for cell in column)
             widths.append(_COLUMN_GAP + _LETTER * letters)
     return max(_WHOLE_TABLE - sum(widths), _NARROWEST_WRAPPED)
+
+
+def _letters(part: Inline) -> float:
+    return len(part) if isinstance(part, str) else max(_LETTERS_IN_A_FORMULA, len(part.spelled(TEXT)))
 
 
 def _listing(listing: Listing) -> str:

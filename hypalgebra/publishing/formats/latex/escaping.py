@@ -17,7 +17,7 @@ _SPECIAL = {
 _SIGNS = {
     "⊗": r"\otimes", "×": r"\times", "−": "-", "·": r"\cdot", "ℓ": r"\ell", "⌊": r"\lfloor", "⌋": r"\rfloor",
     "≤": r"\le", "≥": r"\ge", "±": r"\pm", "′": "'", "²": "^2", "†": r"\dagger", "ᵀ": r"^\top",
-    "∞": r"\infty", "ₗ": r"_\ell", "₁": "_1", "₂": "_2",
+    "∞": r"\infty", "ₗ": r"_\ell", "₁": "_1", "₂": "_2", "ᵢ": "_i", "√": r"\surd",
 }  # fmt: skip
 _GREEK = set("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ")  # those that LaTeX has a command for
 

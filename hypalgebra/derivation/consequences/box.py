@@ -1,0 +1,66 @@
+"""The ρ and ω of Box's expansion, W ≈ (1 − ω)·Gamma(f/2, ρ) + ω·Gamma(f/2 + 2, ρ).
+
+With the Bernoulli polynomials B_m, and a sum over all gamma functions Γ(a + b·h)^e of E[Λ^h], let
+
+    S_m = Σ e·B_m(a − b)/b^(m−1).
+
+Then ρ = 1 − S_2/f. Box's ω = −Σ e·B_3(a − ρ·b)/(6·ρ²·b²) is expanded about a − b, which gives
+
+    ω = −(2·S_3 + 3·S_2²/f)/(12·ρ²).
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy
+
+from ...hypotheses import Range, Size, tidy
+from ..symbolic.ladders import Ladder
+from ..symbolic.symbols import sum_of_polynomial, sum_over
+
+# Beyond this many different slopes, one denominator for all would be longer than the sum.
+_MOST_SLOPES = 4
+
+_X = sympy.Dummy()
+
+
+class BoxExpansion(NamedTuple):
+    """`second` and `third` are S_2 and S_3, and `scaled_omega` is ρ²·ω."""
+
+    rho: sympy.Expr
+    scaled_omega: sympy.Expr
+    second: sympy.Expr
+    third: sympy.Expr
+
+    @property
+    def omega(self) -> sympy.Expr:
+        return self.scaled_omega / self.rho**2
+
+
+def box_expansion(ladders: Sequence[Ladder], df: Size) -> BoxExpansion:
+    second, third = _bernoulli_sum(ladders, 2), _bernoulli_sum(ladders, 3)
+    shortfall, scaled_omega = second / df, -third / 6 - second**2 / df / 4
+    if _is_one_fraction(ladders):
+        shortfall, scaled_omega = sympy.factor(shortfall), sympy.factor(scaled_omega)
+    return BoxExpansion(1 - shortfall, scaled_omega, second, third)
+
+
+def _is_one_fraction(ladders: Sequence[Ladder]) -> bool:
+    has_sums = any(ladder.ranges or sympy.sympify(ladder.order).has(sympy.Sum) for ladder in ladders)
+    slopes = {ladder.slope.as_content_primitive()[1] for ladder in ladders}
+    return not has_sums and len(slopes) <= _MOST_SLOPES
+
+
+def _bernoulli_sum(ladders: Sequence[Ladder], degree: int) -> sympy.Expr:
+    """S_degree, with one addend for each slope."""
+    addends: dict[tuple[sympy.Expr, tuple[Range, ...]], sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
+    for ladder in ladders:
+        content, weight = ladder.slope.as_content_primitive()
+        polynomial = sympy.bernoulli(degree, _X).xreplace({_X: sympy.expand(ladder.rung - ladder.slope)})
+        over_rungs = sum_of_polynomial(polynomial, ladder.rungs)
+        addends[weight, ladder.ranges] += ladder.power * over_rungs / content ** (degree - 1)
+    total = sympy.S.Zero
+    for (weight, ranges), addend in addends.items():
+        total += sum_over(sympy.factor(tidy(addend)) / weight ** (degree - 1), ranges)
+    return total

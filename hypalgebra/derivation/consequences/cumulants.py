@@ -1,0 +1,43 @@
+"""The cumulants of W = −log Λ: the derivatives of log E[Λ^h] at h = 0, with alternating signs.
+
+    κ_m = (−1)^m · Σ power·slope^m · Σ_j ψ^(m−1)(offset − kind·j/2)
+
+over the ladders, where ψ is the digamma function. The mean has the constants' share too.
+"""
+
+from collections.abc import Sequence
+
+import sympy
+
+from ...hypotheses import Size, tidy
+from ..symbolic.ladders import Ladder, common_slope
+from ..symbolic.symbols import sum_over
+
+
+class Polygamma(sympy.Function):
+    """Polygamma(m, x) = ψ^(m)(x). It is inert, so that sympy does not expand it at numbers."""
+
+
+def mean(ladders: Sequence[Ladder]) -> sympy.Expr:
+    """κ_1."""
+    # The slopes add up to 0, so any factor that they share may be left out of their logarithms.
+    unit = common_slope(ladders)
+    total = -polygammas(ladders, 1)
+    for ladder in ladders:
+        weight = tidy(ladder.count * ladder.order * ladder.slope)
+        total += ladder.sign * sum_over(weight * sympy.log(sympy.factor(ladder.slope / unit)), ladder.ranges)
+    return total
+
+
+def higher_cumulant(ladders: Sequence[Ladder], order: Size) -> sympy.Expr:
+    """κ_order, for an order of 2 or more."""
+    return sympy.Integer(-1) ** order * polygammas(ladders, order)
+
+
+def polygammas(ladders: Sequence[Ladder], order: Size) -> sympy.Expr:
+    """The sum over the ladders, without the sign (−1)^order."""
+    total = sympy.S.Zero
+    for ladder in ladders:
+        of_rungs = sum_over(Polygamma(order - 1, sympy.expand(ladder.rung)), [ladder.rungs])
+        total += ladder.sign * sum_over(ladder.count * ladder.slope**order * of_rungs, ladder.ranges)
+    return total

@@ -1,0 +1,10 @@
+"""Λ in blocks of the sample covariance matrix, and a legend from which it can be computed.
+
+blocks         the name of each block, and Λ in those names
+centring       which covariance matrix a term uses
+columns        the columns V that make a block VᵀAV, in terms of a few standard matrices
+from_labels    those columns for symbolic sizes
+from_vectors   and for any basis in numbers
+sources        which of the two a block takes
+legend         all of it in words
+"""

@@ -1,0 +1,117 @@
+"""What the formulas and the laws of a test are computed from: a path of steps, or a moment that is given."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import sympy
+
+from ..distributions import Factors, NearExact, largest_gig
+from ..errors import choice
+from ..hypotheses import Design, Sampling, Size
+from .splitting.split import Split
+from .symbolic.facts import Facts
+from .symbolic.ladders import Ladder
+from .symbolic.symbols import h
+
+# One size for all samples, or one for each.
+SampleSizes: TypeAlias = int | Sequence[int] | np.ndarray
+
+SPLITS = ("auto", "path", "largest", "symbolic")
+
+
+class FewestRows(NamedTuple):
+    """What a test needs. A bound that does not apply is 0."""
+
+    in_each_sample: int
+    in_all: int
+
+
+class Source(ABC):
+    """Its formulas are in inert functions and in the engine's own symbols, until they are `published`."""
+
+    # In symbols.
+
+    @property
+    @abstractmethod
+    def sampling(self) -> Sampling:
+        """The symbols for the samples."""
+
+    @property
+    @abstractmethod
+    def symbols(self) -> Mapping[str, str]:
+        """The name of each size that is still a symbol, with its kind."""
+
+    @property
+    @abstractmethod
+    def facts(self) -> Facts:
+        """What is known of those sizes."""
+
+    @property
+    @abstractmethod
+    def df(self) -> Size:
+        """f."""
+
+    @property
+    @abstractmethod
+    def moment(self) -> sympy.Expr:
+        """E[Λ^h]."""
+
+    @property
+    @abstractmethod
+    def ladders(self) -> list[Ladder]:
+        """The gamma functions of that moment. Those below the line have negative powers."""
+
+    @property
+    @abstractmethod
+    def split(self) -> Split:
+        """The two parts of that moment."""
+
+    def gig_in_closed_form(self) -> sympy.Expr | None:
+        """With numbers for the orders: the GIG part as a short product over its rates, if one is known."""
+        return None
+
+    @abstractmethod
+    def published(self, formula: Size, variable: sympy.Expr = h) -> Size:
+        """A formula as users get it, with this variable for h."""
+
+    # In numbers.
+
+    @property
+    @abstractmethod
+    def fewest_rows(self) -> FewestRows:
+        """The sizes must be numbers."""
+
+    @abstractmethod
+    def design(self, sizes: SampleSizes) -> Design:
+        """The user's sample sizes, if the test exists at them."""
+
+    @abstractmethod
+    def ample_design(self) -> Design:
+        """Some sample sizes at which it does."""
+
+    @abstractmethod
+    def factors(self, design: Design) -> Factors:
+        """E[Λ^h] as the laws read it."""
+
+    def default_split(self, design: Design) -> str:
+        """What "auto" stands for at these sizes."""
+        return "largest"
+
+    def gig(self, design: Design, split: str) -> Factors:
+        """The GIG part of any split but "auto"."""
+        return largest_gig(self.factors(design))
+
+    def near_exact(
+        self,
+        design: Design,
+        moments: int = 4,
+        split: str = "auto",
+        shapes: str = "consecutive",
+        digits: int | None = None,
+    ) -> NearExact:
+        """The arguments are those of `Criterion.near_exact`."""
+        if choice("split", split, SPLITS) == "auto":
+            split = self.default_split(design)
+        return NearExact(self.factors(design), self.gig(design, split), split, moments, shapes, digits)

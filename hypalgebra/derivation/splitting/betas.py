@@ -1,0 +1,117 @@
+"""Pooling and restriction as products of independent Beta variables.
+
+Both follow from Gauss's formula, by which Γ(m·z) is a constant times ∏_{v<m} Γ(z + v/m).
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy
+
+from ...hypotheses import Size, is_number, same, tidy
+from ..symbolic.facts import Facts
+from ..symbolic.ladders import RUNG, Ladder, common_slope
+from ..symbolic.symbols import COPY, Logbeta, product_over, sum_over
+
+
+class Betas(NamedTuple):
+    """Two products of Logbeta factors. The second parameters of `small` are below 1, and add up to `r`."""
+
+    others: sympy.Expr
+    small: sympy.Expr = sympy.S.One
+    r: sympy.Expr = sympy.S.Zero
+
+    def for_each_of(self, ladder: Ladder) -> "Betas":
+        """From those of one component to those of all that the ladder stands for."""
+        others, small = (
+            product_over(part**ladder.power, ladder.ranges) for part in (self.others, self.small)
+        )
+        return Betas(others, small, sum_over(self.r * ladder.power, ladder.ranges))
+
+
+def pooling(groups: Sequence[Ladder], pooled: Ladder, facts: Facts) -> Betas | None:
+    """For one pooled component. Each ladder of `groups` stands for K = `count` like matrices.
+
+    With y = d·j/2, a matrix with the share π of the pooled weight gives
+
+        Beta(offset − y, (1 − π)·y + α/K)^slope,    α = 0, …, K − 1.
+
+    If there are several ladders, a Dirichlet variable is left. It is None unless all offsets are in the
+    proportion of their slopes, which samples of unequal sizes are not.
+    """
+    for group in groups:
+        is_in_proportion = same(group.offset * pooled.slope, pooled.offset * group.slope)
+        if group.ranges or group.sign < 0 or not is_in_proportion or not same(group.order, pooled.order):
+            return None
+    y = pooled.kind * RUNG / 2
+    betas = []
+    for group in groups:
+        beyond_share = sympy.factor(1 - group.slope / pooled.slope)
+        if facts.at_least(1, group.count):
+            betas.append(Logbeta(group.offset - y, beyond_share * y, group.slope) ** group.count)
+        else:
+            beta = Logbeta(group.offset - y, beyond_share * y + COPY / group.count, group.slope)
+            betas.append(product_over(beta, [(COPY, 0, group.count - 1)]))
+    of_groups = product_over(sympy.Mul(*betas), [pooled.rungs])
+    if len(groups) == 1:
+        return Betas(of_groups)
+    parts = sum(group.count if facts.at_least(1, group.count) else sympy.S.One for group in groups)
+    dirichlet = product_over(_dirichlet(groups, pooled, facts), [pooled.rungs])
+    return Betas(of_groups, dirichlet, pooled.order * (parts - 1) * sympy.S.Half)
+
+
+def _dirichlet(groups: Sequence[Ladder], pooled: Ladder, facts: Facts) -> sympy.Expr:
+    """∏ Γ(M_g·z) / Γ(M·z), with M = Σ M_g, at one rung.
+
+    The fractions v/M_g of all the groups are put in order. The one in place u is at most u/M, so
+    its gamma function and that of u/M make a Beta variable.
+    """
+    unit = common_slope([*groups, pooled])
+    total = sympy.cancel(pooled.slope / unit)
+    multiples = [sympy.sympify(tidy(group.count * sympy.cancel(group.slope / unit))) for group in groups]
+    multiples.sort(key=lambda multiple: not facts.at_least(1, multiple))
+    z = sympy.cancel(pooled.offset / total) + (pooled.rung - pooled.offset) / total
+
+    betas = []
+    for number, multiple in enumerate(multiples):
+        if facts.at_least(1, multiple):  # Its only fraction is 0, and those before it are like it.
+            betas.append(Logbeta(z, sum(multiples[:number]) / total, unit) ** multiple)
+            continue
+        span = (COPY, 0, multiple - 1)
+        inside = facts.within(span)
+        # Of equal fractions, that of the earlier group comes first.
+        place = COPY + sum(_count_up_to(COPY / multiple, other, inside) for other in multiples[:number])
+        place += sum(inside.ceiling(COPY * other / multiple) for other in multiples[number + 1 :])
+        gap = place / total - COPY / multiple
+        gap = min(gap, sympy.factor(gap), key=sympy.count_ops)
+        betas.append(product_over(Logbeta(z + COPY / multiple, gap, unit), [span]))
+    return sympy.Mul(*betas)
+
+
+def _count_up_to(fraction: sympy.Expr, multiple: Size, facts: Facts) -> sympy.Expr:
+    """How many of the v/multiple, for 0 ≤ v < multiple, are at most this fraction, which is below 1."""
+    if facts.at_least(1, multiple):
+        return sympy.sympify(multiple)
+    count = facts.floor(fraction * multiple) + 1
+    if facts.at_least(multiple, 1):
+        return count
+    return sympy.Min(multiple, count, evaluate=False)
+
+
+def restriction(wide: Ladder, narrow: Ladder) -> Betas | None:
+    """For one component, whose order falls by a factor k as its slope rises by it.
+
+    Real gamma functions are first joined in pairs, by the duplication formula, which makes the
+    second parameters larger and so moves more into the GIG part.
+    """
+    k = tidy(sympy.cancel(narrow.slope / wide.slope))
+    if not is_number(k) or not same(wide.order, k * narrow.order) or not same(k * wide.offset, narrow.offset):
+        return None
+    first, gap, slope = wide.offset, sympy.Rational(wide.kind, 2), wide.slope
+    if wide.kind == 1 and k % 2 == 0:
+        first, gap, slope, k = 2 * first - 1, sympy.Integer(2), 2 * slope, k // 2
+    betas = []
+    for v in range(k):
+        a = first - gap * (k * RUNG + v)
+        betas.append(Logbeta(a, sympy.expand((narrow.rung + v) / k - a), slope))
+    return Betas(product_over(sympy.Mul(*betas), [narrow.rungs]))

@@ -1,0 +1,136 @@
+"""The GIG part where the orders are numbers. A law and the printed formulas both take it from here."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+import sympy
+
+from ...distributions import Factors, largest_gig
+from ...hypotheses import SAMPLE, SAMPLE_SIZE, Design, Range, Sampling, Size, SizeValues
+from ..step import Step
+from ..symbolic.ladders import Ladder, ladders_of
+from ..symbolic.lowering import Lowering
+from ..symbolic.rewriting import collected, factors_of
+from ..symbolic.symbols import Gig, product_over
+from .split import Split, product_of
+
+_ANY_RANK = 3  # of the design at which the poles are counted, where the rank is a symbol
+
+
+def default_split(steps: Sequence[Step], sampling: Sampling) -> str:
+    """What "auto" stands for."""
+    if all(step.offers("logbeta", sampling) for step in steps):
+        return "path"
+    return "largest"
+
+
+def counted_gig(steps: Sequence[Step], moment: Factors, design: Design, split: str) -> Factors:
+    """The GIG part of the steps' joint moment: the "largest", or else that along the "path".
+
+    Along the path, a step gives that of its known split, at the mean size if need be, or else its largest.
+    """
+    if split == "largest":
+        return largest_gig(moment)
+    sampling = steps[0].problem.sampling_at(design)
+    parts = []
+    for step in steps:
+        if step.offers("logbeta", sampling) or step.offers("gig", sampling, at_mean_size=True):
+            parts.append(step.known_gig(design, sampling))
+        else:
+            parts.append(largest_gig(step.factors(design)))
+    return Factors.product(parts)
+
+
+def counted_split(steps: Sequence[Step], whole: Step) -> Split:
+    """The default law's split, as formulas in the sample size. `whole` is the steps as one.
+
+    With samples of unequal sizes it is the part that holds at all of them: the splits of those steps
+    that have one weight.
+    """
+    if has_one_weight([ladder for step in steps for ladder in signed_ladders(step)]):
+        return _split_together(steps, whole.lost_parameters)
+    split = product_of(_split_together([step], step.lost_parameters) for step in steps)
+    return split._replace(gig=_with_each_rate_once(split.gig))
+
+
+def _split_together(steps: Sequence[Step], df: Size) -> Split:
+    problem = steps[0].problem
+    ladders = [ladder for step in steps for ladder in signed_ladders(step)]
+    half_df = sympy.Rational(df, 2)
+
+    def product(name: str) -> sympy.Expr:
+        return sympy.Mul(*(step.formula(name) for step in steps))
+
+    if not has_one_weight(ladders):
+        return Split(sympy.S.One, product("moment"), half_df)
+    split = default_split(steps, problem.sampling)
+
+    def gig_at(design: Design) -> Factors:
+        return counted_gig(steps, Factors.product(step.factors(design) for step in steps), design, split)
+
+    values = dict.fromkeys(problem.request.symbols, _ANY_RANK)
+    design = problem.ample_design(problem.request.subs(values))
+    gig, total_shape = at_every_size(gig_at, ladders[0], design, values)
+    if split == "path":
+        return Split(gig, product("logbeta"), half_df - total_shape)
+    return rest_of(product("moment"), gig, half_df - total_shape)
+
+
+def rest_of(moment: sympy.Expr, gig: sympy.Expr, r: sympy.Expr) -> Split:
+    """The split with this largest GIG part. What that leaves is a distribution, and so is 1 if r is 0."""
+    if r == 0:
+        return Split(gig, sympy.S.One, r)
+    return Split(gig, moment / gig, r)
+
+
+def _with_each_rate_once(gig: sympy.Expr) -> sympy.Expr:
+    shapes: dict[tuple[tuple[Range, ...], sympy.Expr], Size] = Counter()
+    for ranges, factor, power in factors_of(gig):
+        if isinstance(factor, Gig):
+            shape, rate = factor.args
+            shapes[ranges, rate] += shape * power
+    factors = [product_over(Gig(shape, rate), ranges) for (ranges, rate), shape in shapes.items()]
+    return collected(sympy.Mul(*factors))
+
+
+def signed_ladders(step: Step) -> list[Ladder]:
+    """Those of the terms that it takes away, and the inverses of those that it puts in their place."""
+    sampling = step.problem.sampling
+    below = [ladder.inverse() for ladder in ladders_of(step.narrow_terms, sampling)]
+    return ladders_of(step.wide_terms, sampling) + below
+
+
+def has_one_weight(ladders: Sequence[Ladder]) -> bool:
+    """Whether all slopes are multiples of one, so that the poles keep their order at every sample size."""
+    slopes = {ladder.slope for ladder in ladders}
+    return all(sympy.cancel(slope / ladders[0].slope).is_number for slope in slopes)
+
+
+def at_every_size(
+    gig_at: Callable[[Design], Factors], ladder: Ladder, design: Design, values: SizeValues
+) -> tuple[sympy.Expr, sympy.Rational]:
+    """A GIG part as a formula in the sample size, and the sum of its shapes.
+
+    All ladders must have the weight w of this one, up to a multiple. Each pole is then at 1 − x/w,
+    whatever the sample size is. So the poles are counted at one design, and each x is read off.
+    `values` has the number that the design gives to a symbolic rank.
+    """
+    samples = 1
+    ranges: list[Range] = []
+    if ladder.slope.has(SAMPLE_SIZE):
+        # Each sample has the same poles in its own N_g. With one size for all, they fall together.
+        samples = len(design.sizes)
+        ranges = [(SAMPLE, 1, samples)]
+        design = Design(design.sizes[:1] * samples, design.ranks, design.modified)
+    gig = gig_at(design)
+
+    at_design = design.symbols(design.sizes[0], design.ranks[0])
+    number = Lowering(design, values).number
+    offset, slope = (number(part.xreplace(at_design)) for part in (ladder.offset, ladder.slope))
+    multiple, weight = ladder.slope.as_content_primitive()
+    shortfall = sympy.expand(ladder.slope - ladder.offset)
+    summands = [
+        Gig(shape // samples, 1 - (shortfall + sympy.Rational(offset - rate * slope)) / multiple / weight)
+        for rate, shape in gig.summands
+    ]
+    return product_over(sympy.Mul(*summands), ranges), sympy.Rational(gig.decay)

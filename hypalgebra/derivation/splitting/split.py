@@ -1,0 +1,34 @@
+"""The two parts of a moment."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import sympy
+
+from ...hypotheses import Size, tidy
+from ..symbolic.parity import shortest_by_parity
+
+
+class Split(NamedTuple):
+    """E[Λ^h] = gig × logbeta. `r` is f/2 less the GIG shapes."""
+
+    gig: sympy.Expr
+    logbeta: sympy.Expr
+    r: sympy.Expr
+
+
+def product_of(splits: Iterable[Split]) -> Split:
+    """That of a product of independent statistics."""
+    gigs, logbetas, shapes = zip(*splits, strict=True)
+    return Split(sympy.Mul(*gigs), sympy.Mul(*logbetas), sympy.Add(*shapes))
+
+
+def shortest_r(r: sympy.Expr) -> sympy.Expr:
+    """With each sum once, and the shortest form of what is no sum."""
+    multiples: dict[sympy.Expr, Size] = Counter()
+    for addend in sympy.Add.make_args(sympy.expand_mul(r, deep=False)):
+        multiple, total = addend.as_independent(sympy.Sum, as_Add=False)
+        multiples[total] += multiple
+    plain = shortest_by_parity(sympy.sympify(tidy(multiples.pop(sympy.S.One, 0))))
+    return plain + sympy.Add(*(tidy(multiple) * total for total, multiple in multiples.items()))

@@ -1,0 +1,263 @@
+"""Read a user's formula for E[Λ^h] into ladders, or say why it is not the moment of a likelihood ratio."""
+
+from typing import NamedTuple
+
+import sympy
+
+from ...errors import HypalgebraError, excerpt, listing
+from ...hypotheses import N, is_number
+from ...language import Source
+from . import formulas
+from .ladders import Ladder, merged
+from .rewriting import factors_of, in_gammas
+from .symbols import GammaP, Prod, h
+
+_MOST_GAMMAS = 5_000
+_LARGEST_NUMBER = 10**6  # above or below the line of a coefficient
+_DIGITS = 40
+_TOLERANCE = 1e-11  # in a logarithm; it lets through constants that were given as doubles
+_TRIAL_SIZES = (1, 6, 101)  # beyond the fewest observations
+
+
+class _Parts(NamedTuple):
+    """The formula is ∏ gammas × e^(constant + drift·h), with nothing divided out of the gamma functions."""
+
+    gammas: list[Ladder]
+    constant: list[sympy.Expr]
+    drift: list[sympy.Expr]
+
+
+class _LogGamma(sympy.Function):
+    """log Γ(x), which is evaluated only in floating point."""
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr:
+        return sympy.loggamma(self.args[0].evalf(2 * _DIGITS))
+
+
+def ladders_in(given: sympy.Expr | str) -> list[Ladder]:
+    """The gamma functions of the moment. Its constants follow from those, and are checked."""
+    parts = _Parts([], [], [])
+    _take(in_gammas(_inert(given)), sympy.S.One, parts)
+    ladders = merged(parts.gammas)
+    if not ladders:
+        raise HypalgebraError("the moment has no gamma function of h, and no factor that is linear in h")
+    _require_one_at_zero(parts, ladders)
+    _require_growth(parts, ladders)
+    return ladders
+
+
+def _inert(given: sympy.Expr | str) -> sympy.Expr:
+    """In the engine's own functions and symbols, and with fractions for decimals."""
+    if isinstance(given, str):
+        return formulas.evaluate(Source(given), {"h": h, "N": N})
+    unknown = sorted({str(symbol) for symbol in given.free_symbols} - {"h", "N"})
+    if unknown:
+        raise HypalgebraError(
+            f"the moment must be in h and N alone, but it has {listing(unknown)} too; give numbers with subs"
+        )
+    own = {symbol: {"h": h, "N": N}[str(symbol)] for symbol in given.free_symbols}
+    fractions = {
+        number: sympy.Rational(number).limit_denominator(_LARGEST_NUMBER)
+        for number in given.atoms(sympy.Float)
+    }
+    own |= {
+        number: value for number, value in fractions.items() if abs(number - value) <= 4e-16 * abs(number)
+    }
+    return _in_inert_functions(given.xreplace(own))
+
+
+def _in_inert_functions(formula: sympy.Expr) -> sympy.Expr:
+    if isinstance(formula, sympy.Product):
+        product = _in_inert_functions(formula.function)
+        for limits in formula.limits:
+            product = Prod(product, *limits)
+        return product
+    if formula.is_Mul:
+        return sympy.Mul(*map(_in_inert_functions, formula.args))
+    if formula.is_Pow:
+        return _in_inert_functions(formula.base) ** formula.exp
+    if isinstance(formula, sympy.gamma):
+        return GammaP(1, 1, formula.args[0])
+    if isinstance(formula, sympy.factorial):
+        return GammaP(1, 1, formula.args[0] + 1)
+    if isinstance(formula, sympy.RisingFactorial):
+        return GammaP(1, 1, sum(formula.args)) / GammaP(1, 1, formula.args[0])
+    if isinstance(formula, sympy.beta):
+        first, second = formula.args
+        return GammaP(1, 1, first) * GammaP(1, 1, second) / GammaP(1, 1, first + second)
+    return formula
+
+
+def _take(formula: sympy.Expr, outer_power: sympy.Expr, parts: _Parts) -> None:
+    """Add formula^outer_power to the parts."""
+    for ranges, base, power in factors_of(formula, (), outer_power):
+        if len(parts.gammas) + len(parts.constant) > 4 * _MOST_GAMMAS:
+            raise _too_long()
+        if not ranges:
+            _take_factor(base, power, parts)
+            continue
+        (variable, low, high), *inner = ranges
+        if not is_number(low, high):
+            raise HypalgebraError(
+                f"a product in the moment must run between numbers, not from {low} to {high}"
+            )
+        if high - low > _MOST_GAMMAS:
+            raise _too_long()
+        term = base**power
+        for span in reversed(inner):
+            term = Prod(term, *span)
+        for place in range(low, high + 1):
+            _take(term.xreplace({variable: sympy.Integer(place)}), sympy.S.One, parts)
+
+
+def _too_long() -> HypalgebraError:
+    return HypalgebraError(f"a moment may have at most {_MOST_GAMMAS:,} gamma functions")
+
+
+def _take_factor(base: sympy.Expr, power: sympy.Expr, parts: _Parts) -> None:
+    if isinstance(base, sympy.exp):
+        base, power = sympy.E, power * base.args[0]
+    if not base.has(h):
+        constant, slope = _linear_in_h(power, f"the exponent {_shown(power)}")
+        parts.constant.append(constant * _logarithm(base))
+        parts.drift.append(slope * _logarithm(base))
+        return
+    if not power.is_Integer or abs(power) > _MOST_GAMMAS:
+        raise HypalgebraError(
+            f"the factor {_shown(base)} has the power {_shown(power)}, but a factor in h needs a whole one, "
+            f"of at most {_MOST_GAMMAS:,}"
+        )
+    if isinstance(base, GammaP):
+        order, kind, argument = base.args
+        _take_gamma(order, kind, argument, int(power), parts)
+        return
+    # a + b·h is Γ(a + 1 + b·h)/Γ(a + b·h).
+    above, below = sympy.fraction(sympy.together(base))
+    if below.has(h) or not above.is_polynomial(h) or above.has(GammaP):
+        raise HypalgebraError(
+            f"the factor {_shown(base)} is no gamma function, no power of a constant, and not linear in h"
+        )
+    _take(below, -power, parts)
+    _take_gamma(1, 1, above + 1, int(power), parts)
+    _take_gamma(1, 1, above, -int(power), parts)
+
+
+def _take_gamma(order: int, kind: int, argument: sympy.Expr, power: int, parts: _Parts) -> None:
+    order, kind = _order_and_kind(order, kind)
+    if order + sum(ladder.order for ladder in parts.gammas[-_MOST_GAMMAS:] if order > 1) > _MOST_GAMMAS:
+        raise _too_long()
+    offset, slope = _linear_in_h(argument, f"the argument {_shown(argument)}")
+    for part in (offset, slope):
+        constant, per_observation = part.subs(N, 0), sympy.expand(part.diff(N))
+        numbers = (constant, per_observation)
+        if not all(each.is_Rational and max(abs(each.p), each.q) <= _LARGEST_NUMBER for each in numbers):
+            raise HypalgebraError(
+                f"in the argument {_shown(argument)}, {_shown(part)} must be linear in N, with fractions of "
+                f"numbers up to {_LARGEST_NUMBER:,} for coefficients"
+            )
+    if slope.could_extract_minus_sign() and not slope.diff(N).is_positive:
+        raise HypalgebraError(
+            f"the argument {_shown(argument)} falls as h rises; for E[Λ^h] with Λ ≤ 1, put −h for h"
+        )
+    parts.gammas.append(Ladder(order, kind, offset, slope, abs(power), 1 if power > 0 else -1))
+
+
+def _order_and_kind(order: int, kind: int) -> tuple[int, int]:
+    if not is_number(order, kind) or not (1 <= order <= _MOST_GAMMAS and 1 <= kind <= _MOST_GAMMAS):
+        raise HypalgebraError(
+            f"gamma_p needs whole numbers from 1 to {_MOST_GAMMAS:,}, not {order} and {kind}"
+        )
+    return int(order), int(kind)
+
+
+def _linear_in_h(formula: sympy.Expr, what: str) -> tuple[sympy.Expr, sympy.Expr]:
+    """(a, b) for a + b·h."""
+    slope = sympy.expand(formula.diff(h))
+    if slope.has(h):
+        raise HypalgebraError(f"{what} is not linear in h")
+    return sympy.expand(formula.subs(h, 0)), slope
+
+
+def _logarithm(base: sympy.Expr) -> sympy.Expr:
+    if not isinstance(base, GammaP):
+        return sympy.log(base, evaluate=False)
+    order, kind = _order_and_kind(*base.args[:2])
+    return sympy.Add(*(_LogGamma(base.args[2] - sympy.Rational(kind * j, 2)) for j in range(order)))
+
+
+def _shown(formula: sympy.Expr) -> str:
+    return excerpt(formula.replace(GammaP, lambda *arguments: sympy.gamma(arguments[-1], evaluate=False)))
+
+
+def fewest_observations(ladders: list[Ladder]) -> int:
+    """The least N from which on every slope, and every gamma function's argument at h = 0, is positive."""
+    fewest = 1
+    for ladder in ladders:
+        for part in (ladder.slope, sympy.expand(ladder.first_pole * ladder.slope).cancel()):
+            constant, per_observation = part.subs(N, 0), part.diff(N)
+            if per_observation > 0:
+                fewest = max(fewest, int(sympy.floor(-constant / per_observation)) + 1)
+            elif per_observation < 0 or constant <= 0:
+                raise HypalgebraError(
+                    f"a gamma function of h has {_shown(part)} in it, which is not positive at large N"
+                )
+    return fewest
+
+
+def degrees_of_freedom(ladders: list[Ladder]) -> sympy.Expr:
+    """By Stirling's formula the moment falls as h^(−f/2), with f = Σ e·(1 − 2a) over the Γ(a + b·h)^e."""
+    total = sympy.S.Zero
+    for ladder in ladders:
+        mean_offset = ladder.offset - sympy.Rational(ladder.kind * (ladder.order - 1), 4)
+        total += ladder.power * ladder.order * (1 - 2 * mean_offset)
+    return sympy.expand(total)
+
+
+def _first_miss(logarithms: list[sympy.Expr], ladders: list[Ladder]) -> tuple[int, sympy.Expr] | None:
+    """A sample size at which the logarithms do not add up to 0, and the exponential of their sum there."""
+    for size in (fewest_observations(ladders) + spare for spare in _TRIAL_SIZES):
+        values = [each.xreplace({N: sympy.Integer(size)}).evalf(_DIGITS) for each in logarithms]
+        total = sympy.Add(*values)
+        if not total.is_number or not total.is_finite:
+            return size, sympy.nan
+        value = sympy.exp(total).evalf(_DIGITS, chop=True)
+        if abs(value - 1) > _TOLERANCE * size:
+            return size, value.evalf(6)
+    return None
+
+
+def _require_one_at_zero(parts: _Parts, ladders: list[Ladder]) -> None:
+    at_zero = [each.power * _logarithm(GammaP(each.order, each.kind, each.offset)) for each in ladders]
+    miss = _first_miss(parts.constant + at_zero, ladders)
+    if miss is not None:
+        raise HypalgebraError(f"a moment is 1 at h = 0, but at N = {miss[0]} this one is {miss[1]} there")
+
+
+def _require_growth(parts: _Parts, ladders: list[Ladder]) -> None:
+    opening = "this does not have the growth of a likelihood ratio"
+    surplus = sympy.expand(sum(ladder.power * ladder.order * ladder.slope for ladder in ladders))
+    if surplus != 0:
+        raise HypalgebraError(
+            f"{opening}: the coefficients of h in the gamma functions must add up to the same above and "
+            f"below the line, but they differ by {_shown(surplus)}"
+        )
+    of_gammas = [each.power * each.order * each.slope * _logarithm(each.slope) for each in ladders]
+    miss = _first_miss(parts.drift + of_gammas, ladders)
+    if miss is not None:
+        raise HypalgebraError(
+            f"{opening}: the largest value of Λ is 1, but at N = {miss[0]} this moment makes it {miss[1]}; "
+            "a factor of the form constant^h is missing or wrong"
+        )
+    for ladder in ladders:
+        if not ladder.slope.has(N) or sympy.expand(ladder.offset - ladder.slope).has(N):
+            raise HypalgebraError(
+                f"{opening}: in each Γ(a + b·h), a and b must grow alike with N, but one has "
+                f"a = {_shown(ladder.offset)} and b = {_shown(ladder.slope)}. If this is the moment of "
+                "Λ^(2/N), put N·h/2 for h"
+            )
+    df = degrees_of_freedom(ladders)
+    if not (df.is_Integer and df > 0):
+        raise HypalgebraError(
+            f"{opening}: it falls as h^(−f/2) with f = {_shown(df)}, but degrees of freedom are a positive "
+            "whole number"
+        )
