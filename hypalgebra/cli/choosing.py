@@ -1,12 +1,10 @@
 """The test that a command's arguments stand for."""
 
-from typing import Unpack
+from collections.abc import Sequence
+from pathlib import Path
 
 from ..derivation import Criterion, derive, from_moment
 from ..errors import HypalgebraError, excerpt
-from ..inference import DeriveOptions
-
-_DEFAULTS = {"field": "real", "rank": 1}
 
 
 def rank_in(given: object) -> int | str:
@@ -17,18 +15,37 @@ def rank_in(given: object) -> int | str:
     try:
         return int(text)
     except ValueError:
-        raise HypalgebraError(
-            f"--rank must be a whole number or a name such as q, not {excerpt(text)}"
-        ) from None
+        raise HypalgebraError(f"--rank must be a whole number or a name, not {excerpt(text)}") from None
 
 
-def chosen_test(null: str, is_moment: bool, **options: Unpack[DeriveOptions]) -> Criterion:
-    """With --from-moment, the text is E[Λ^h], and no option that describes a hypothesis has a use."""
+def chosen_test(
+    null: str,
+    against: str | None,
+    via: Sequence[str] | None,
+    modified: bool,
+    field: str,
+    rank: object,
+    catalog: Sequence[Path] | None,
+    is_moment: bool,
+    equal_sizes: bool = False,
+) -> Criterion:
+    """With --from-moment the first argument is E[Λ^h], and the options for hypotheses have no use."""
+    size = rank_in(rank)
     if not is_moment:
-        return derive(null, **options)
-    for name, value in options.items():
-        if value and value != _DEFAULTS.get(name):
-            raise HypalgebraError(
-                f"--from-moment takes the test as it is, so it has no use for --{name.replace('_', '-')}"
-            )
+        stops = via or ()
+        return derive(
+            null, against, stops, modified, field, equal_sizes=equal_sizes, rank=size, catalog=catalog
+        )
+    is_given = {
+        "--against": against,
+        "--via": via,
+        "--modified": modified,
+        "--field": field != "real",
+        "--rank": size != 1,
+        "--catalog": catalog,
+        "--equal-sizes": equal_sizes,
+    }
+    idle = [flag for flag, value in is_given.items() if value]
+    if idle:
+        raise HypalgebraError(f"--from-moment takes the test as it is, so it has no use for {idle[0]}")
     return from_moment(null)

@@ -1,26 +1,33 @@
 """From two hypotheses to a test: the graph between them, the search for a path, and its composition."""
 
-from .catalog_checks import CatalogLike, as_catalog, load_catalog
-from .characteristic import CharacteristicFunction
-from .consequences.box import box_expansion
+from .checks.catalog import CatalogLike, as_catalog, load_catalog
+from .checks.substitution import compare_at_random_sizes
+from .consequences.box import bernoulli_sum, box_expansion
 from .consequences.cumulants import Polygamma, mean, polygammas
-from .consequences.finite_sums import gig_condition, parities_with_no_rest
+from .consequences.finite_sums import gig_condition, parities_with_no_rest, small_sizes_with_no_rest
 from .consequences.meijer import Parameters, meijer_form
-from .criterion import Criterion, source_of
+from .criteria.characteristic import CharacteristicFunction
+from .criteria.criterion import Criterion, source_of
+from .criteria.given_moment import from_moment
+from .criteria.source import SampleSizes, Source
 from .derivation import Derivation, derive, derived, drawn_lattice, make_request, path_of, stop_label
-from .given_moment import from_moment
 from .graph.views import lattice
-from .notation.columns import Name, Phrase, when_present
+from .notation.columns import Name, Phrase, from_to, when_present
 from .path import Path
 from .problem import Problem
 from .request import Request
-from .source import SampleSizes, Source
 from .splitting.counted import has_one_weight
 from .step import Step
-from .substitution import compare_at_random_sizes
-from .symbolic.facts import Facts
 from .symbolic.ladders import Ladder, ladders_of
-from .symbolic.parity import Parities, at_parities, cases_of, condition_of, shortest, shortest_by_parity
+from .symbolic.proofs.facts import Facts
+from .symbolic.proofs.parity import (
+    Parities,
+    at_parities,
+    cases_of,
+    condition_of,
+    shortest,
+    shortest_by_parity,
+)
 from .symbolic.rewriting import collected, factors_of
 from .symbolic.symbols import (
     COMPONENT,
@@ -63,6 +70,7 @@ __all__ = [
     "Step",
     "as_catalog",
     "at_parities",
+    "bernoulli_sum",
     "box_expansion",
     "cases_of",
     "collected",
@@ -74,6 +82,7 @@ __all__ = [
     "drawn_lattice",
     "factors_of",
     "from_moment",
+    "from_to",
     "gig_condition",
     "h",
     "has_one_weight",
@@ -90,6 +99,7 @@ __all__ = [
     "product_over",
     "shortest",
     "shortest_by_parity",
+    "small_sizes_with_no_rest",
     "source_of",
     "stop_label",
     "sum_over",

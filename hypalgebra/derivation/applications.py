@@ -31,6 +31,7 @@ from ..language import BRIDGE, EdgeEntry, fill, size_text
 from .notation.columns import in_words, when_present
 from .symbolic import formulas
 from .symbolic.formulas import Item, Items, Record, Value
+from .symbolic.rewriting import in_gammas
 from .symbolic.symbols import COMPONENT, h, index, product_over, sum_over
 
 _KINDS = {1: "real", 2: "complex", 4: "quaternion"}
@@ -171,7 +172,8 @@ def applied(
 @lru_cache(maxsize=512)
 def _evaluated(entry: EdgeEntry, name: str, values: Record) -> sympy.Expr:
     with entry.blaming(name):
-        return formulas.evaluate(entry.formulas[name], values)
+        formula = formulas.evaluate(entry.formulas[name], values)
+    return in_gammas(formula) if name == "moment" else formula
 
 
 @lru_cache(maxsize=512)

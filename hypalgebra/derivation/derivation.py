@@ -25,9 +25,9 @@ from ..language import (
     size_text,
     spelling_of,
 )
-from .catalog_checks import CatalogLike, as_catalog
+from .checks.catalog import CatalogLike, as_catalog
 from .composition import joined
-from .criterion import Criterion
+from .criteria.criterion import Criterion
 from .graph import names, views
 from .graph.lattice import Lattice, Node
 from .path import Origin, Path

@@ -17,6 +17,7 @@ from ..hypotheses import (
     Sampling,
     Size,
     SizeValues,
+    Term,
     filled,
     general_moment,
     lost_parameters,
@@ -24,22 +25,22 @@ from ..hypotheses import (
 )
 from ..language import FIELDS, edges_for
 from .applications import applied
+from .checks.trials import Trial, small_trials
+from .criteria.source import FewestRows, SampleSizes, Source
 from .notation.blocks import Notation
 from .notation.legend import Entry, legend_of
 from .problem import Problem
-from .source import FewestRows, SampleSizes, Source
 from .splitting.by_rule import betas_of, split_by_rule
 from .splitting.counted import counted_gig, counted_split, default_split, signed_ladders
 from .splitting.one_product import one_product
 from .splitting.split import Split, product_of, shortest_r
 from .step import Step
-from .symbolic.facts import Facts
 from .symbolic.identities import agreeing
 from .symbolic.ladders import Ladder, merged
 from .symbolic.lowering import Lowering
+from .symbolic.proofs.facts import Facts
 from .symbolic.rewriting import collected, factors_of, without_trivial_betas
 from .symbolic.symbols import h
-from .trials import Trial, small_trials
 
 _MOST_STEPS_IN_CLOSED_FORM = 2
 
@@ -136,15 +137,19 @@ class Path(Source):
     def relations(self) -> list[Relational]:
         """Those conditions and the existence of the test, without the ones that say nothing new."""
         relations = [condition.relation for condition in self.conditions]
-        on_rows = self.problem.existence(self.problem.alternative.terms)
-        for bound in list(on_rows):
-            others = [other for other in on_rows if other is not bound and other.lhs == bound.lhs]
-            if self.problem.is_symbolic and any(
-                self.facts.at_least(other.rhs, bound.rhs) for other in others
-            ):
-                on_rows.remove(bound)
-        relations += on_rows
+        relations += self.problem.existence(self.deciding_terms)
         return strongest(relation for relation in relations if relation is not sympy.true)
+
+    @cached_property
+    def deciding_terms(self) -> list[Term]:
+        """Those of the alternative's terms that need most rows. The others exist if these do."""
+        kept: dict[Term, sympy.Expr] = {}
+        for term in self.problem.alternative.terms:
+            needed = sympy.cancel(term.too_few_rows(self.sampling))
+            if not any(self.facts.at_least(other, needed) for other in kept.values()):
+                kept = {other: rows for other, rows in kept.items() if not self.facts.at_least(needed, rows)}
+                kept[term] = needed
+        return list(kept)
 
     @cached_property
     def facts(self) -> Facts:
@@ -181,12 +186,8 @@ class Path(Source):
         if None in of_steps:
             return None
         betas = without_trivial_betas(sympy.Mul(*of_steps), self.facts)
-        if any(
-            power.could_extract_minus_sign()
-            for _, _, power in factors_of(betas)
-            if power.is_Mul or power.is_number
-        ):
-            return None
+        if any(factor.power.as_coeff_Mul()[0] < 0 for factor in factors_of(betas)):
+            return None  # Separators were pooled, and a quotient of moments is no product of variables.
         self.require_general(betas)
         return betas
 

@@ -26,13 +26,13 @@ from ..hypotheses import (
     tidy,
 )
 from ..language import in_own_symbols, size_text
+from .checks.trials import Trial, small_trials
+from .criteria.source import FewestRows, SampleSizes
 from .notation.columns import in_words
 from .notation.legend import Entry
 from .request import NotNestedError, Request
-from .source import FewestRows, SampleSizes
 from .symbolic.rewriting import plain
 from .symbolic.symbols import h
-from .trials import Trial, small_trials
 
 
 def unmet(condition: Condition, how: str) -> HypalgebraError:

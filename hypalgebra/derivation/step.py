@@ -24,10 +24,10 @@ from ..hypotheses import (
 )
 from ..language import FIELDS, EdgeEntry, Reference
 from .applications import Application
+from .criteria.source import SampleSizes
 from .notation.blocks import Notation
 from .notation.legend import legend_of
 from .problem import Problem, unmet
-from .source import SampleSizes
 from .symbolic.identities import agreeing
 from .symbolic.lowering import Lowering
 from .symbolic.rewriting import collected

@@ -42,6 +42,7 @@ from .spaces.projection import (
 from .spaces.space import EMPTY, Family, Named, Space, families_of
 from .spaces.spans import Entry, Span, span_of
 from .subspaces import labels
+from .subspaces.pieces import piece_label
 from .subspaces.slicing import factored
 from .subspaces.vectors import vectors_of
 from .term import Range, Regressors, Term, general_moment, lost_parameters, signed
@@ -115,6 +116,7 @@ __all__ = [
     "outer_space",
     "over_field",
     "perfect_sequence",
+    "piece_label",
     "quotient",
     "recognised_number",
     "same",

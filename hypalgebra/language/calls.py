@@ -162,7 +162,7 @@ def both(first: Call, second: Call) -> Call:
     """S & T, with what the two say of the samples and the means around it, as that must be."""
     wrappers = [part for call in (first, second) for part in _wrappers(call)]
     names = {wrapper.name for wrapper in wrappers}
-    call = Call(BOTH, (first.core, second.core))
+    call = first.core if first.core == second.core else Call(BOTH, (first.core, second.core))
 
     samples = {wrapper.sizes[0] for wrapper in wrappers if wrapper.name in ("common", "separate")}
     if len(samples) > 1:

@@ -38,7 +38,7 @@ _FIELDS: dict[str, dict[str, type]] = {
         "?alternative": str,
         "hypothesis": str,
         "statistic": str,
-        "moment": str,
+        "?moment": str,
         "?betas": str,
         "?logbeta": str,
         "?gig": str,
@@ -199,6 +199,11 @@ def _edge(table: _Table, catalog: Catalog) -> EdgeEntry:
         if formula in table.fields:
             with table.blaming(formula):
                 formulas[formula] = Source(table.text(formula))
+    if "moment" not in formulas:
+        if "betas" not in formulas:
+            with table.blaming("moment"):
+                raise HypalgebraError("it is missing, and so is `betas`, which may stand for it")
+        formulas["moment"] = formulas["betas"]
     source = _reference(table, catalog)
     return EdgeEntry(name, action, null, table.text("hypothesis"), formulas, source, table.file, alternative)
 

@@ -190,6 +190,24 @@ def test_the_public_formulas_are_read_back(null, options):
         assert ha.from_moment(moment).exact(12).sf(9) == close(derived.exact(12).sf(9), rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    "moment",
+    [
+        (3 - N) / (3 - N - N * h) * (N - 2) / (N - 2 + N * h),
+        (N - 3) * (N - 2) / sympy.expand((N - 3 + N * h) * (N - 2 + N * h)),
+        sympy.rf(N - 3, 2) / sympy.rf(N - 3 + N * h, 2),
+        sympy.exp(
+            sum(
+                sign * sympy.loggamma(x)
+                for sign, x in [(1, N - 3 + N * h), (-1, N - 3), (1, N - 1), (-1, N - 1 + N * h)]
+            )
+        ),
+    ],
+)
+def test_one_moment_written_in_several_ways(moment):
+    assert ha.from_moment(moment).exact(10).sf(3) == close(8 * np.exp(-2.1) - 7 * np.exp(-2.4), rel=1e-12)
+
+
 def test_a_moment_with_two_weights_is_split_at_given_sizes():
     moment = ha.derive("common(unstructured(2), 2)").moment
     first, second = sorted(moment.free_symbols - {h}, key=str)
@@ -245,6 +263,7 @@ def beta(a, b, c):
     [
         (2 * mauchly(3), "is 1 at h = 0, but at N = 5 this one is 2.0"),
         (-mauchly(3), "is 1 at h = 0"),
+        (mauchly(3) * (-1) ** (2 * h), "is not positive"),
         (mauchly(3) * N / 5, "is 1 at h = 0"),
         (mauchly(3) / 3 ** (3 * N * h / 2), "largest value of Λ is 1"),
         (gamma(X + N * h / 2) / gamma(X), "add up to the same above and below"),

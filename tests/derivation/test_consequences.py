@@ -1,5 +1,7 @@
 """Cumulants, Box's expansion and densities in symbols, against the laws, which compute them another way."""
 
+from math import factorial, prod
+
 import mpmath
 import pytest
 import sympy
@@ -17,6 +19,7 @@ CASES = [
     ("antedependent(p, r)", {"field": "complex"}, {"p": 4, "r": 1}, [8]),
     ("constant_mean(compound(p))", {}, {"p": 3}, [9]),
     ("compound(p)", {"rank": "q"}, {"p": 3, "q": 4}, [12]),
+    ("spherical(3)", {"rank": "q", "modified": True}, {"q": 2}, [11]),
     ("hermitian(2)", {}, {}, [9]),
 ]
 
@@ -102,10 +105,47 @@ def test_finite_sums_where_r_is_zero(null, options, condition, holding, failing)
     for test in (general, concrete):
         assert relative_error(value(test.pdf, **holding, N=15, w=6), law.pdf(6)) < 1e-22
         assert relative_error(value(test.cdf, **holding, N=15, w=6), law.cdf(6)) < 1e-22
-    assert not concrete.pdf.atoms(sympy.Function) - concrete.pdf.atoms(sympy.exp)
+    assert concrete.pdf.doit().atoms(sympy.Function) == concrete.pdf.doit().atoms(sympy.exp)
     if failing:
         assert value(general.pdf, **failing, N=15, w=6) is sympy.nan
         assert general.subs(**failing).pdf is general.subs(**failing).cdf is None
+
+
+@pytest.mark.parametrize("size", [30, 50, 1000])
+def test_finite_sums_keep_their_digits_at_a_float(size):
+    general = ha.derive("circular(p)")
+    law = general.subs(p=9).exact(size)
+    (p,) = general.df.free_symbols
+    for formula in (general.subs(p=9).cdf, general.cdf.subs(p, 9)):
+        assert float(formula.subs({ha.N: size, ha.w: 24.5})) == close(law.cdf(24.5), rel=1e-11)
+        assert formula.subs({ha.N: size, ha.w: -1}) == 0
+
+
+@pytest.mark.parametrize(
+    ("null", "against"), [("spherical(p)", "diagonal(p)"), ("antedependent(p, r)", None)]
+)
+def test_no_finite_sum_is_offered_where_there_is_nothing_to_test(null, against):
+    derivation = ha.derive(null, against)
+    assert derivation.gig_condition is sympy.false and derivation.pdf is None
+
+
+def test_the_printed_recursion_gives_the_coefficients():
+    law = ha.derive("circular(7)").near_exact(12)
+    rates, shapes = list(map(sympy.Rational, law.gig_rates)), law.gig_shapes
+    assert "c_jα = Σ[β=α + 1..s_j − 1] β!·c_jβ·Σ[i ≠ j] s_i/" in str(ha.derive("circular(p)"))
+    density = 0
+    for rate, shape in zip(rates, shapes, strict=True):
+        others = [(other, s) for other, s in zip(rates, shapes, strict=True) if other != rate]
+        c = {shape - 1: rate**shape / factorial(shape - 1) * prod((x / (x - rate)) ** s for x, s in others)}
+        for a in reversed(range(shape - 1)):
+            terms = (
+                factorial(b) * c[b] * s / (rate - x) ** (b - a)
+                for b in range(a + 1, shape)
+                for x, s in others
+            )
+            c[a] = sum(terms) / ((shape - 1 - a) * factorial(a))
+        density += sum(value * 9**a for a, value in c.items()) * sympy.exp(-9 * rate)
+    assert float(density.evalf(30)) == close(law.pdf(9), rel=1e-11)
 
 
 @pytest.mark.parametrize("sizes", [(6, 6), (6, 9), (4, 8)])
@@ -182,6 +222,7 @@ def test_a_symbolic_rank():
         (lambda: ha.derive("block_scalar(p)", rank="p"), "both for the rank and for a list"),
         (lambda: ha.derive("zero_mean(compound(3))", rank="q"), "cannot be combined"),
         (lambda: ha.derive("compound(3)").cumulant(0), "order of a cumulant"),
+        (lambda: ha.derive("compound(3)").cumulant(sympy.Symbol("j")), "own meaning"),
         (lambda: ha.derive("compound(3)").cf.lambdify(9, law="box"), "near-exact"),
     ],
 )

@@ -45,6 +45,8 @@ FURTHER = [
     ("kron(compound(k), graphical(4, '1-3 3-2 2-4'))", None, "real"),
     ("spherical(p)", "antedependent(p, r)", "real"),
     ("constant_mean(block_spherical(k, p))", None, "real"),
+    ("compound(k*p)", "block_compound(k, p)", "real"),
+    ("spherical(k*p)", "block_circular(k, p)", "real"),
     ("block_compound(k, p)", None, "real"),
     ("compound(p)", None, "real"),
 ]
@@ -142,9 +144,6 @@ alternative = "block_compound(k, p)"
 null = "block_spherical"
 hypothesis = "the mean of the blocks varies as their contrasts do"
 statistic = "(det(A[1]) * det(A[2])**(k - 1) / det(B[1])**k)**(N/2)"
-moment = '''(k**k / (k - 1)**(k - 1))**(p*N*h/2) * gamma_p(p, 1, (n + N*h)/2) / gamma_p(p, 1, n/2)
-* gamma_p(p, 1, (k - 1)*(n + N*h)/2) / gamma_p(p, 1, (k - 1)*n/2)
-* gamma_p(p, 1, k*n/2) / gamma_p(p, 1, k*(n + N*h)/2)'''
 betas = '''prod(logbeta((n - j)/2, j*(k - 1)/(2*k), N/2) for j in upto(0, p - 1))
 * prod(logbeta(n/2 + (2*v - j)/(2*k - 2), (2*k - 2 - 2*v + j)/(2*k*(k - 1)), N/2)
        for j in upto(0, p - 1) for v in upto(0, k - 2))'''
@@ -181,7 +180,14 @@ def test_with_numbers_the_formulas_have_the_default_laws_split(null, options):
         shapes = {rate.subs(ha.N, size): shape for rate, shape in derivation.cf.shapes.items()}
         assert shapes == dict(zip(map(sympy.Rational, law.gig_rates), law.gig_shapes, strict=True))
         assert derivation.cf.r == law.r
+    assert (
+        relative_error(
+            value(derivation.cf.gig * derivation.cf.logbeta, N=19, t=1), derivation.exact(19).cf(1)
+        )
+        < 1e-13
+    )
     if "constant" in null:
+        assert "Φ_2(t) = L(" in str(derivation)
         assert derivation.cf.r == sympy.S.Half
 
 

@@ -137,7 +137,14 @@ def test_odd_and_even_sizes_are_cases():
     page = " ".join(str(ha.derive("circular(p)")).split())
     assert "r = 0 if p is odd r = 1/2 if p is even" in page
     assert "If p is odd, then r = 0 and W has a GIG law" in page
+    assert "If p is even and k = 2, then r = 0" in " ".join(str(ha.derive("block_compound(k, p)")).split())
     assert "A_3 VᵀAV, where V is column p of F_p, if p is even" in page
+
+
+def test_complex_blocks_keep_their_copies():
+    for null, field in (("block_spherical(k, p)", "complex"), ("kron(spherical(k), hermitian(p))", "real")):
+        page = " ".join(str(ha.derive(null, field=field)).split())
+        assert "Σ = I_k ⊗ Δ_1 Here Δ_1 is a complex Hermitian matrix of order p" in page
 
 
 def test_a_report_states_the_alternatives_basis():

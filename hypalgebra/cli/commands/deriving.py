@@ -11,7 +11,7 @@ from ...errors import HypalgebraError
 from ...language import size_text
 from ...publishing import as_text, export, nodes_of, printable, report
 from .. import options
-from ..choosing import chosen_test, rank_in
+from ..choosing import chosen_test
 from ..number_lists import sample_sizes
 from ..output import put
 
@@ -49,17 +49,7 @@ def run_derive(
     if paths:
         _require_no_report(output, sizes)
     path_limit = _path_limit(paths, most_paths)
-    test = chosen_test(
-        null,
-        from_moment,
-        against=against,
-        via=via or (),
-        modified=modified,
-        field=field,
-        equal_sizes=equal_sizes,
-        rank=rank_in(rank),
-        catalog=catalog,
-    )
+    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, equal_sizes)
     if paths:
         if not isinstance(test, Derivation):
             raise HypalgebraError("a moment has no hypotheses, so --paths has nothing to list")
@@ -129,14 +119,5 @@ def run_export(
     """Write a test as one file of code that needs no hypalgebra."""
     if output:
         files.writable(output)
-    test = chosen_test(
-        null,
-        from_moment,
-        against=against,
-        via=via or (),
-        modified=modified,
-        field=field,
-        rank=rank_in(rank),
-        catalog=catalog,
-    )
+    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment)
     put(export(test, to), output)

@@ -47,16 +47,7 @@ def run_pvalue(
 ) -> None:
     """The p-value of an observed statistic."""
     _require_statistic(value, of_lambda)
-    test = chosen_test(
-        null,
-        from_moment,
-        against=against,
-        via=via or (),
-        modified=modified,
-        field=field,
-        rank=rank,
-        catalog=catalog,
-    )
+    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment)
     law_of_w = _precise_law(test, LawChoice(law, moments, split, shapes), sizes, digits)
     with _refusing_impossible_tails():
         # The test rejects for a large W, which is a small Λ.
@@ -95,16 +86,7 @@ def run_quantile(
 ) -> None:
     """A quantile of W, or of Λ."""
     checked_probability(probability)
-    test = chosen_test(
-        null,
-        from_moment,
-        against=against,
-        via=via or (),
-        modified=modified,
-        field=field,
-        rank=rank,
-        catalog=catalog,
-    )
+    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment)
     law_of_w = _precise_law(test, LawChoice(law, moments, split, shapes), sizes, digits)
     distribution: Distribution = law_of_w.of_lambda if of_lambda else law_of_w
     quantile = distribution.isf(probability) if upper else distribution.ppf(probability)

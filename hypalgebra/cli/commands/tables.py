@@ -14,7 +14,7 @@ from ...errors import HypalgebraError, NothingToTestError
 from ...hypotheses import is_number
 from ...publishing import Cell, LawChoice, case_table, critical_values, distances
 from .. import options
-from ..choosing import chosen_test, rank_in
+from ..choosing import chosen_test
 from ..number_lists import checked_probability, integers, size_grid, words
 from ..output import put_table, require_apart, table_format
 
@@ -66,16 +66,7 @@ def run_table(
     if cases is not None or null is None:
         raise HypalgebraError("give either a null hypothesis or --cases")
 
-    general = chosen_test(
-        null,
-        from_moment,
-        against=against,
-        via=via or (),
-        modified=modified,
-        field=field,
-        rank=rank_in(rank),
-        catalog=catalog,
-    )
+    general = chosen_test(null, against, via, modified, field, rank, catalog, from_moment)
     values = _values_of_symbols(settings or ())
     cells = _cells(general, values, sizes)
     moment_counts = integers(moments, "--moments")

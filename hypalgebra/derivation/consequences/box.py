@@ -26,12 +26,10 @@ _X = sympy.Dummy()
 
 
 class BoxExpansion(NamedTuple):
-    """`second` and `third` are S_2 and S_3, and `scaled_omega` is ρ²·ω."""
+    """`scaled_omega` is ρ²·ω."""
 
     rho: sympy.Expr
     scaled_omega: sympy.Expr
-    second: sympy.Expr
-    third: sympy.Expr
 
     @property
     def omega(self) -> sympy.Expr:
@@ -39,11 +37,11 @@ class BoxExpansion(NamedTuple):
 
 
 def box_expansion(ladders: Sequence[Ladder], df: Size) -> BoxExpansion:
-    second, third = _bernoulli_sum(ladders, 2), _bernoulli_sum(ladders, 3)
+    second, third = bernoulli_sum(ladders, 2), bernoulli_sum(ladders, 3)
     shortfall, scaled_omega = second / df, -third / 6 - second**2 / df / 4
     if _is_one_fraction(ladders):
         shortfall, scaled_omega = sympy.factor(shortfall), sympy.factor(scaled_omega)
-    return BoxExpansion(1 - shortfall, scaled_omega, second, third)
+    return BoxExpansion(1 - shortfall, scaled_omega)
 
 
 def _is_one_fraction(ladders: Sequence[Ladder]) -> bool:
@@ -52,7 +50,7 @@ def _is_one_fraction(ladders: Sequence[Ladder]) -> bool:
     return not has_sums and len(slopes) <= _MOST_SLOPES
 
 
-def _bernoulli_sum(ladders: Sequence[Ladder], degree: int) -> sympy.Expr:
+def bernoulli_sum(ladders: Sequence[Ladder], degree: int) -> sympy.Expr:
     """S_degree, with one addend for each slope."""
     addends: dict[tuple[sympy.Expr, tuple[Range, ...]], sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
     for ladder in ladders:
@@ -62,5 +60,7 @@ def _bernoulli_sum(ladders: Sequence[Ladder], degree: int) -> sympy.Expr:
         addends[weight, ladder.ranges] += ladder.power * over_rungs / content ** (degree - 1)
     total = sympy.S.Zero
     for (weight, ranges), addend in addends.items():
-        total += sum_over(sympy.factor(tidy(addend)) / weight ** (degree - 1), ranges)
+        short = min(sympy.factor(addend), sympy.factor(tidy(addend)), key=sympy.count_ops)
+        sign = -1 if short.as_coeff_Mul()[0] < 0 else 1
+        total += sign * sum_over(sign * short / weight ** (degree - 1), ranges)
     return total

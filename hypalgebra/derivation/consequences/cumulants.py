@@ -25,7 +25,7 @@ def mean(ladders: Sequence[Ladder]) -> sympy.Expr:
     total = -polygammas(ladders, 1)
     for ladder in ladders:
         weight = tidy(ladder.count * ladder.order * ladder.slope)
-        total += ladder.sign * sum_over(weight * sympy.log(sympy.factor(ladder.slope / unit)), ladder.ranges)
+        total += ladder.sign * sum_over(weight * sympy.log(sympy.cancel(ladder.slope / unit)), ladder.ranges)
     return total
 
 

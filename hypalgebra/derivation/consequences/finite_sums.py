@@ -10,19 +10,27 @@ and integration by parts gives the distribution function as another.
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 import sympy
+from mpmath.libmp import prec_to_dps
 from sympy.logic.boolalg import Boolean
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.printer import Printer
 
 from ...distributions import partial_fractions
-from ..symbolic.facts import Facts
-from ..symbolic.parity import Parities, at_parities, cases_of, condition_of, rounded_symbols
+from ...errors import HypalgebraError
+from ...hypotheses import Size, same
+from ..splitting.split import Split
+from ..symbolic.proofs.facts import Facts
+from ..symbolic.proofs.parity import Parities, at_parities, cases_of, condition_of, rounded_symbols
 from ..symbolic.symbols import Gig
 from .lists import Member, members
 
 _MOST_SYMBOLS = 3  # whose parities are tried
+_SMALL_SIZES = (1, 2, 3)
+_MOST_WORKING_DIGITS = 20_000
 _A_LITTLE = sympy.Rational(1, 10**6)  # Where it is proved that r is at least this, it is not 0.
 
 
@@ -34,10 +42,25 @@ def parities_with_no_rest(r: sympy.Expr) -> list[Parities]:
     return [case for case in cases_of(symbols) if sympy.expand(at_parities(r, case)) == 0]
 
 
-def gig_condition(r: sympy.Expr, facts: Facts) -> Boolean:
-    """r = 0, as a condition on parities where those are proved to decide it."""
-    if r.is_number:
-        return sympy.Eq(r, 0)
+def small_sizes_with_no_rest(r: sympy.Expr, df: Size, facts: Facts) -> list[Boolean]:
+    """Conditions such as "p is even and k = 2", under each of which there is a test, and r is 0."""
+    if r.has(sympy.Sum):
+        return []
+    found = []
+    for symbol, size in product(sorted(r.free_symbols, key=str), map(sympy.Integer, _SMALL_SIZES)):
+        is_possible = not any(margin.xreplace({symbol: size}).is_negative for margin in facts.margins)
+        if is_possible and not same(sympy.sympify(df).xreplace({symbol: size}), 0):
+            found.append(
+                sympy.Eq(symbol, size) & condition_of(parities_with_no_rest(r.xreplace({symbol: size})))
+            )
+    return [condition for condition in found if condition is not sympy.false]
+
+
+def gig_condition(split: Split, df: Size, facts: Facts) -> Boolean:
+    """r = 0, as a condition on parities where those are proved to decide it. It is false where f is 0 too."""
+    r = split.r
+    if r.is_number or split.gig == 1:
+        return sympy.Eq(r, 0) if r.is_number else sympy.false
     if facts.at_least(r, _A_LITTLE):
         return sympy.false
     with_no_rest = parities_with_no_rest(r)
@@ -45,19 +68,24 @@ def gig_condition(r: sympy.Expr, facts: Facts) -> Boolean:
     for case in others:
         even = Facts.of(sympy.Ge(symbol, 2) for symbol, is_odd in case.items() if not is_odd)
         if not Facts(facts.margins + even.margins).at_least(at_parities(r, case), _A_LITTLE):
-            return _is_zero(r)
+            return _is_zero(r, df, facts)
     return condition_of(with_no_rest)
 
 
-def _is_zero(r: sympy.Expr) -> Boolean:
+def _is_zero(r: sympy.Expr, df: Size, facts: Facts) -> Boolean:
     """r is never negative, so a multiple of ⌊x/n⌋ is 0 where x < n."""
     _, rounded = r.as_coeff_Mul()
-    if isinstance(rounded, sympy.floor):
-        numerator, denominator = sympy.fraction(sympy.together(rounded.args[0]))
-        constant, size = numerator.as_coeff_Add()
-        if denominator.is_Integer:
-            return sympy.Le(size, denominator - 1 - constant, evaluate=False)
-    return sympy.Eq(r, 0, evaluate=False)
+    if not isinstance(rounded, sympy.floor):
+        return sympy.Eq(r, 0, evaluate=False)
+    numerator, denominator = rounded.args[0].as_numer_denom()
+    if not denominator.is_Integer:
+        return sympy.Eq(r, 0, evaluate=False)
+    constant, size = numerator.as_coeff_Add()
+    most = denominator - 1 - constant
+    # Where the size can be no smaller than that, there may be nothing left to test.
+    if facts.at_least(size, most) and sympy.denom(sympy.cancel(df / (size - most))).is_number:
+        return sympy.false
+    return sympy.Le(size, most, evaluate=False)
 
 
 def listed_rates(gig: sympy.Expr) -> sympy.Expr:
@@ -96,48 +124,97 @@ def _expansion(rates: sympy.Expr) -> _Expansion | None:
     )
 
 
-class GigDensity(sympy.Function):
-    """GigDensity(w, rates), for a list of rates. It becomes the finite sum once they can be listed."""
+class _FiniteSum(sympy.Function):
+    """A function of w and a list of rates. Once those can be listed it prints as its sum, which `doit` gives.
+
+    Until then it stays whole, so that `evalf` can add its terms exactly: they cancel heavily, and a float
+    put into them would lose all its digits.
+    """
 
     @classmethod
     def eval(cls, w: sympy.Expr, rates: sympy.Expr) -> sympy.Expr | None:
+        if w.is_negative:
+            return sympy.S.Zero
+        exact = {number: sympy.Rational(number) for number in sympy.Tuple(w, rates).atoms(sympy.Float)}
+        return cls(w.xreplace(exact), rates.xreplace(exact)) if exact else None
+
+    @staticmethod
+    def of(found: _Expansion, x: sympy.Expr) -> sympy.Expr:
+        raise NotImplementedError
+
+    def in_general(self, printer: LatexPrinter) -> str:
+        raise NotImplementedError
+
+    def doit(self, **hints: bool) -> sympy.Expr:
+        w, rates = (argument.doit(**hints) for argument in self.args)
         found = _expansion(rates)
-        if found is None:
+        return self.func(w, rates) if found is None else self.of(found, found.unit * w)
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        if self.free_symbols:
             return None
-        x = found.unit * w
+        return self.doit().evalf(prec_to_dps(prec) + 1, maxn=_MOST_WORKING_DIGITS, strict=True)
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
+        written_out = self.doit()
+        return None if isinstance(written_out, _FiniteSum) else written_out.diff(symbol)
+
+    def _sympystr(self, printer: Printer) -> str:
+        written_out = self.doit()
+        if isinstance(written_out, _FiniteSum):
+            return f"{type(self).__name__}({printer.stringify(self.args, ', ')})"
+        return (
+            f"({printer._print(written_out)})"
+            if printer._print_level > 1
+            else str(printer._print(written_out))
+        )
+
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
+        written_out = self.doit()
+        text = (
+            self.in_general(printer) if isinstance(written_out, _FiniteSum) else printer._print(written_out)
+        )
+        if printer._print_level > 1:
+            text = rf"\left({text}\right)"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+    def _pythoncode(self, printer: Printer) -> str:
+        written_out = self.doit()
+        if isinstance(written_out, _FiniteSum):
+            raise HypalgebraError("lambdify needs numbers for the sizes in a finite sum; use subs")
+        return f"({printer._print(written_out)})"
+
+    _mpmathcode = _numpycode = _pythoncode
+
+
+class GigDensity(_FiniteSum):
+    @staticmethod
+    def of(found: _Expansion, x: sympy.Expr) -> sympy.Expr:
         terms = []
         for rate, row in found.rows.items():
             polynomial = sympy.Add(*(coefficient * x**power for power, coefficient in enumerate(row)))
             terms.append(polynomial * sympy.exp(-rate * x))
         return found.unit * found.constant * sympy.Add(*terms)
 
-    def _latex(self, printer: LatexPrinter) -> str:
-        return " + ".join(_sums_in_latex("c_{j\\alpha}", self, printer))
+    def in_general(self, printer: LatexPrinter) -> str:
+        return " + ".join(_sums_in_latex(r"c_{j\alpha}", self, printer))
 
 
-class GigDistribution(sympy.Function):
-    """GigDistribution(w, rates): the distribution function that belongs to `GigDensity`."""
-
-    @classmethod
-    def eval(cls, w: sympy.Expr, rates: sympy.Expr) -> sympy.Expr | None:
-        found = _expansion(rates)
-        if found is None:
-            return None
-        x = found.unit * w
-        terms = []
+class GigDistribution(_FiniteSum):
+    @staticmethod
+    def of(found: _Expansion, x: sympy.Expr) -> sympy.Expr:
+        """∫ y^α·e^(−rate·y) from x on is e^(−rate·x)·Σ_{i≤α} α!/i!·x^i/rate^(α−i+1)."""
+        tails = []
         for rate, row in found.rows.items():
-            # ∫ y^α·e^(−rate·y) from x on is e^(−rate·x)·Σ_{i≤α} α!/i!·x^i/rate^(α−i+1).
-            polynomial = sympy.Add(
-                *(
-                    coefficient * math.perm(power, power - i) * x**i / rate ** (power - i + 1)
-                    for power, coefficient in enumerate(row)
-                    for i in range(power + 1)
-                )
-            )
-            terms.append(polynomial * sympy.exp(-rate * x))
-        return 1 - found.constant * sympy.Add(*terms)
+            terms = [
+                coefficient * math.perm(power, power - i) * x**i / rate ** (power - i + 1)
+                for power, coefficient in enumerate(row)
+                for i in range(power + 1)
+            ]
+            tails.append(sympy.Add(*terms) * sympy.exp(-rate * x))
+        return 1 - found.constant * sympy.Add(*tails)
 
-    def _latex(self, printer: LatexPrinter) -> str:
+    def in_general(self, printer: LatexPrinter) -> str:
         return " - ".join(["1", *_sums_in_latex(r"\frac{C_{j\alpha}}{\alpha!}", self, printer)])
 
 

@@ -31,8 +31,9 @@ def given_spelling(problem: Problem, hypothesis: Hypothesis) -> Spelling | None:
 def written(call: Call) -> str:
     """In the structure language. That has no sum over a list, so such a size is written as in a sentence."""
     text = str(call)
-    for size in call.core.sizes:
-        if sympy.sympify(size).has(sympy.Sum):
+    entries = [entry for argument in call.core.arguments if isinstance(argument, tuple) for entry in argument]
+    for size in (*call.core.sizes, *entries):
+        if isinstance(size, sympy.Expr) and size.has(sympy.Sum):
             text = text.replace(str(size), size_text(size))
     return text
 
@@ -58,7 +59,7 @@ def label(problem: Problem, hypothesis: Hypothesis) -> str:
         return shortened(written(spelling.call), LONGEST_LABEL)
     call = catalog_call(problem, hypothesis)
     if call is not None and len(str(call)) <= LONGEST_LABEL:
-        return str(call)
+        return written(call)
     return description(problem, hypothesis)
 
 

@@ -44,6 +44,12 @@ def when_present(count: Size) -> tuple[Size, Phrase]:
     return number, condition
 
 
+def from_to(index: sympy.Symbol, first: Size, last: Size) -> Phrase:
+    """Such as "α = 1, …, k", or "α = 1, 2"."""
+    between = ", " if last - first == 1 else ", …, "
+    return index, " = ", sympy.sympify(first), between, sympy.sympify(last)
+
+
 def in_words(phrase: Phrase) -> str:
     return "".join(map(size_text, phrase))
 
@@ -125,20 +131,16 @@ def times(left: Chosen, right: Columns) -> Columns:
     return Times(left, right)
 
 
-def bases_in(columns: Columns) -> Iterator[Basis]:
-    match columns:
-        case Chosen(basis=basis):
-            yield basis
-        case Kron(factors=factors):
-            for factor in factors:
-                yield from bases_in(factor)
-        case Times(left=left, right=right):
-            yield left.basis
-            yield from bases_in(right)
+def parts_in(columns: Columns) -> Iterator[Chosen]:
+    if isinstance(columns, Chosen):
+        yield columns
+        return
+    for factor in columns.factors if isinstance(columns, Kron) else columns:
+        yield from parts_in(factor)
 
 
 def phrase_of(columns: Columns, names: dict[Basis, Name]) -> Phrase:
-    """`names` has those of the bases that are given by their entries."""
+    """`names` has that of each basis in them."""
 
     def operand(part: Columns) -> Phrase:
         if isinstance(part, Chosen) and part.is_all:
@@ -150,7 +152,7 @@ def phrase_of(columns: Columns, names: dict[Basis, Name]) -> Phrase:
     if isinstance(columns, Kron):
         first, *others = map(operand, columns.factors)
         return sum(((" ⊗ ", *other) for other in others), first)
-    name = names.get(columns.basis, Name(columns.basis.letter, columns.basis.subscripts))
+    name = names[columns.basis]
     if columns.is_all:
         return (name,)
     return (*numbered("column", columns), " of ", name)

@@ -21,10 +21,21 @@ from ...hypotheses import (
     units,
 )
 from ...language import runs, size_text
-from ..symbolic.parity import at_parities, cases_of, rounded_symbols
+from ..symbolic.proofs.parity import at_parities, cases_of, rounded_symbols
 from ..symbolic.symbols import COMPONENT, COPY
 from .blocks import Block, Notation
-from .columns import Basis, Chosen, Columns, Name, Phrase, bases_in, numbered, phrase_of, when_present
+from .columns import (
+    Basis,
+    Chosen,
+    Columns,
+    Name,
+    Phrase,
+    from_to,
+    numbered,
+    parts_in,
+    phrase_of,
+    when_present,
+)
 from .from_labels import copies_around_units
 from .sources import Sources
 
@@ -71,15 +82,23 @@ class Entry(NamedTuple):
 
 def legend_of(notation: Notation, statistics: Sequence[sympy.Expr], sampling: Sampling) -> list[Entry]:
     """The covariance matrices, the blocks in these statistics, and the matrices that define the blocks."""
-    return _Legend(notation, sampling).entries(statistics)
+    legend = _Legend(notation, sampling, constant_from="H")
+    entries = legend.entries(statistics)
+    if "F" in legend.letters and not legend.has_contrasts:  # One standard matrix is less to read than two.
+        return _Legend(notation, sampling, constant_from="F").entries(statistics)
+    return entries
 
 
 class _Legend:
-    def __init__(self, notation: Notation, sampling: Sampling) -> None:
+    """Both H and F begin with the constant column. `constant_from` says which is named for it."""
+
+    def __init__(self, notation: Notation, sampling: Sampling, constant_from: str) -> None:
+        self._constant_from = constant_from
+        self.has_contrasts = False
         self._notation, self._sampling = notation, sampling
         self._sources = Sources(notation.parts, notation.whitener, notation.null.orthogonal)
         self._given: dict[Basis, Name] = {}  # the bases that have only their entries
-        self._letters: set[str] = set()
+        self.letters: set[str] = set()
         self._projected: set[int] = set()
 
     def entries(self, statistics: Sequence[sympy.Expr]) -> list[Entry]:
@@ -92,12 +111,12 @@ class _Legend:
         entries += [
             Entry(sympy.Symbol(f"P_{kind}"), _of_projection(kind)) for kind in sorted(self._projected)
         ]
-        if "G" in self._letters:
-            self._letters.add("H")
+        if "G" in self.letters:
+            self.letters.add("H")
         entries += [
             Entry(name.symbol, meaning)
             for letter, (name, meaning) in _STANDARD.items()
-            if letter in self._letters
+            if letter in self.letters
         ]
         return entries + [
             Entry(name.symbol, _of_entries(basis.entries)) for basis, name in self._given.items()
@@ -115,6 +134,12 @@ class _Legend:
             whose = "pooled over the samples"
         centre = centring.words if sampling.rank == 1 else ("of the residuals from the design",)
         divisor = "its degrees of freedom" if sampling.modified else "the number of observations"
+        if whose.startswith("pooled"):
+            centre = tuple(
+                part.replace("the sample mean", "each sample's own mean") if isinstance(part, str) else part
+                for part in centre
+            )
+            divisor = divisor.replace("the number", "the total number")
         meaning: Phrase = (f"the {matrix} {whose}, ", *centre, f", with {divisor} as divisor")
         whitener = self._notation.whitener
         if whitener is not None:
@@ -148,7 +173,7 @@ class _Legend:
             places += (", for ℓ = 1, …, ", family.length)
         count, _ = switched(family.count)
         if count != 1:
-            places += (", for κ = 1, …, ", count)
+            places += (", for ", *from_to(COMPONENT, 1, count))
 
         name = Name(block.matrix.letter, (*block.matrix.subscripts, *block.indices))
         order = sympy.factor(quotient(family.size, self._notation.parts))
@@ -160,7 +185,7 @@ class _Legend:
         if True in forms:
             copy = self._cut_out(block, block.with_copies.rank, self._sources.columns(block, COPY))
             one_copy = name._replace(subscripts=(*name.subscripts, COPY))
-            places += (" and" if places else ", for", " α = 1, …, ", copies)
+            places += (" and" if places else ", for", " ", *from_to(COPY, 1, copies))
             entries.append(Entry(one_copy.symbol, _where((*copy, *places), family)))
         return entries
 
@@ -175,11 +200,18 @@ class _Legend:
         return Name("V"), "ᵀ", block.matrix, Name("V"), ", where ", Name("V"), " is ", *self._phrase(columns)
 
     def _phrase(self, columns: Columns) -> Phrase:
-        bases = list(bases_in(columns))
-        self._letters |= {basis.letter for basis in bases}
-        return phrase_of(
-            columns, {basis: self._name_of(basis) for basis in bases if basis.entries is not None}
-        )
+        names = {}
+        for part in parts_in(columns):
+            basis = part.basis
+            if basis.entries is not None:
+                names[basis] = self._name_of(basis)
+            elif basis.letter == "H" and part.last == 1:
+                names[basis] = Name(self._constant_from, basis.subscripts)
+            else:
+                names[basis] = Name(basis.letter, basis.subscripts)
+                self.has_contrasts |= basis.letter in "HG"
+            self.letters.add(names[basis].letter)
+        return phrase_of(columns, names)
 
     def _of_projected(self, block: Block, order: Size) -> Phrase:
         family = block.family
@@ -198,7 +230,8 @@ class _Legend:
         around: tuple[Size, Size] | None = (1, 1)
         if matrices is None:
             if family.multiplicity != family.kind:
-                around = None if family.label is None else copies_around_units(family.label)
+                label = self._sources.label(family)
+                around = None if label is None else copies_around_units(label)
             matrices = units(family.kind)
         if around is None:
             return None

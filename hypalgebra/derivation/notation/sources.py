@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from ...hypotheses import Family, Size, factored, labels, quotient, same, switched, vectors_of
+from ...hypotheses import Family, Size, factored, labels, piece_label, quotient, same, switched, vectors_of
 from ..symbolic.symbols import COMPONENT
 from .blocks import Block
 from .columns import Columns
@@ -40,21 +40,23 @@ class Sources(NamedTuple):
         return self._by_label(block.family, COMPONENT, copy)
 
     def _by_label(self, family: Family, component: sympy.Symbol, copy: sympy.Symbol | None) -> Columns | None:
-        label = self._label(family)
+        label = self.label(family)
         if label is None:
-            return self._of_piece(family, component, copy)
+            return None
         picks = {_COMPONENTS: (component, switched(family.count)[0])}
         if copy is not None:
             picks[_COPIES] = (copy, quotient(family.multiplicity, self.parts))
         return columns_of(label, family, picks)
 
-    def _label(self, family: Family) -> labels.Label | None:
+    def label(self, family: Family) -> labels.Label | None:
         """In the variables of the data, whose real and imaginary parts are no copies."""
         whole = family.meanless_part_of
-        if whole is None:
-            return self._without_parts(family.label)
-        label = self._without_parts(whole.label)
-        return None if label is None else meanless_label(label, whole.rank - family.rank)
+        if whole is not None:
+            label = self._without_parts(whole.label)
+            return None if label is None else meanless_label(label, whole.rank - family.rank)
+        if isinstance(family.label, labels.Piece):
+            return self._of_piece(family, family.label)
+        return self._without_parts(family.label)
 
     def _without_parts(self, label: labels.Label | None) -> labels.Label | None:
         if label is None or isinstance(label, labels.Piece):
@@ -62,34 +64,20 @@ class Sources(NamedTuple):
         halves = factored(label, self.parts)
         return None if halves is None else halves[1]
 
-    def _of_piece(self, family: Family, component: sympy.Symbol, copy: sympy.Symbol | None) -> Columns | None:
-        """What a step has cut out, where it fills all of the narrow family or all of the wide one."""
-        if not isinstance(family.label, labels.Piece):
-            return None
-        wide, narrow = map(self._without_parts, family.label.origin[:2])
+    def _of_piece(self, family: Family, piece: labels.Piece) -> labels.Label | None:
+        wide, narrow = map(self._without_parts, piece.origin[:2])
         if wide is None or narrow is None:
             return None
-        of_wide, of_narrow = labels.roles_of(wide), labels.roles_of(narrow)
-        dimension = quotient(family.count * family.size, self.parts)
-        copies = quotient(family.multiplicity, self.parts)
-
-        if of_wide.keys() <= {Role.RANK} and same(dimension, sympy.prod(of_narrow.values())):
-            # Any copies will do, and the narrow family's own are taken.
-            picks = {frozenset([Role.COMPONENTS, Role.COPIES]): (component, family.count)}
-            if copy is not None:
-                picks[frozenset([Role.I_PART, Role.J_PART])] = (copy, copies)
-            return columns_of(narrow, family, picks)
-        fills_wide = same(dimension, sympy.prod(of_wide.values()))
-        is_cut = not same(family.count, of_wide.get(Role.COMPONENTS, 1))
-        if not fills_wide or (is_cut and of_narrow.keys() != {Role.COPIES}):
-            return _where_copies_are_split(wide, narrow, family, component, copy)
-        # Under sphericity any cut will do, and the wide family's own directions are taken.
-        picks = {
-            frozenset([Role.COMPONENTS, Role.RANK]) if is_cut else _COMPONENTS: (component, family.count)
-        }
-        if copy is not None:
-            picks[_COPIES] = (copy, copies)
-        return columns_of(wide, family, picks)
+        of_narrow = labels.roles_of(narrow)
+        narrow_kind = self.parts * of_narrow.get(Role.I_PART, 1) * of_narrow.get(Role.J_PART, 1)
+        label = piece_label(wide, narrow, is_restricted=family.rank == 1 or family.kind == narrow_kind)
+        if label is None:
+            return None
+        roles = labels.roles_of(label)
+        has_its_sizes = same(roles.get(Role.COMPONENTS, 1), family.count) and same(
+            roles.get(Role.RANK, 1), family.rank
+        )
+        return label if has_its_sizes else None
 
     def _in_numbers(self, block: Block, copy: sympy.Symbol | None) -> Columns | None:
         family = block.family
@@ -103,7 +91,7 @@ class Sources(NamedTuple):
         if vectors is None:
             return None
 
-        label = self._label(family) if self.is_orthogonal and family.meanless_part_of is None else None
+        label = self.label(family) if self.is_orthogonal and family.meanless_part_of is None else None
         if label is not None and not isinstance(label, labels.Explicit):
             is_band = isinstance(label, labels.Graph) and label.lags is not None
             of_label = None if is_band else vectors_of(label, largest=len(vectors))
@@ -122,31 +110,3 @@ class Sources(NamedTuple):
         if self.whitener is not None:
             vectors = np.linalg.solve(self.whitener, family.columns).reshape(vectors.shape)
         return real_parts(vectors, self.parts)
-
-
-def _where_copies_are_split(
-    wide: labels.Label,
-    narrow: labels.Label,
-    family: Family,
-    component: sympy.Symbol,
-    copy: sympy.Symbol | None,
-) -> Columns | None:
-    """Where the wide matrix mixes the narrow family's copies along a whole axis, that axis is cut."""
-    if not labels.in_own_basis(narrow) or labels.roles_of(narrow).keys() != {Role.COPIES, Role.RANK}:
-        return None
-    rank = labels.roles_of(narrow)[Role.RANK]
-    order = labels.roles_of(wide).get(Role.RANK, 1)
-    head = factored(wide, quotient(wide.order, order))
-    is_last = isinstance(narrow, labels.Tensor) and narrow.factors[-1] == labels.Axis(rank, Role.RANK)
-    if head is None or head[1] != labels.Axis(order, Role.RANK) or not is_last or not same(rank, family.rank):
-        return None
-    label = labels.tensor(
-        head[0], labels.axis(quotient(order, rank), Role.COMPONENTS), labels.axis(rank, Role.RANK)
-    )
-    roles = labels.roles_of(label)
-    if not same(roles.get(Role.COMPONENTS, 1), family.count):
-        return None
-    picks = {_COMPONENTS: (component, family.count)}
-    if copy is not None:
-        picks[_COPIES] = (copy, roles.get(Role.COPIES, 1))
-    return columns_of(label, family, picks)

@@ -1,7 +1,8 @@
 """Split E[Λ^h] into a GIG part and a Logbeta part.
 
 counted       with numbers for the orders: the poles are counted, for a law and for print alike
-by_rule       with symbols: each step is split on its own
+rest          what that leaves, as Beta variables
+    by_rule       with symbols: each step is split on its own
 stages        a step taken apart into those that the next two cover
 telescoping   a step that keeps one weight, as independence and hypotheses on means do
 betas         pooling and restriction as products of Beta variables

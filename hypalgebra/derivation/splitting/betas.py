@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import sympy
 
-from ...hypotheses import Size, is_number, same, tidy
-from ..symbolic.facts import Facts
+from ...hypotheses import Size, is_number, same, switched, tidy
 from ..symbolic.ladders import RUNG, Ladder, common_slope
+from ..symbolic.proofs.facts import Facts
 from ..symbolic.symbols import COPY, Logbeta, product_over, sum_over
 
 
@@ -47,15 +47,13 @@ def pooling(groups: Sequence[Ladder], pooled: Ladder, facts: Facts) -> Betas | N
     betas = []
     for group in groups:
         beyond_share = sympy.factor(1 - group.slope / pooled.slope)
-        if facts.at_least(1, group.count):
-            betas.append(Logbeta(group.offset - y, beyond_share * y, group.slope) ** group.count)
-        else:
-            beta = Logbeta(group.offset - y, beyond_share * y + COPY / group.count, group.slope)
-            betas.append(product_over(beta, [(COPY, 0, group.count - 1)]))
+        count, switch = switched(group.count)
+        beta = Logbeta(group.offset - y, beyond_share * y + COPY / count, group.slope)
+        betas.append(product_over(beta, [(COPY, 0, count - 1)]) ** switch)
     of_groups = product_over(sympy.Mul(*betas), [pooled.rungs])
     if len(groups) == 1:
         return Betas(of_groups)
-    parts = sum(group.count if facts.at_least(1, group.count) else sympy.S.One for group in groups)
+    parts = sum(switched(group.count)[1] for group in groups)
     dirichlet = product_over(_dirichlet(groups, pooled, facts), [pooled.rungs])
     return Betas(of_groups, dirichlet, pooled.order * (parts - 1) * sympy.S.Half)
 
@@ -68,7 +66,7 @@ def _dirichlet(groups: Sequence[Ladder], pooled: Ladder, facts: Facts) -> sympy.
     """
     unit = common_slope([*groups, pooled])
     total = sympy.cancel(pooled.slope / unit)
-    multiples = [sympy.sympify(tidy(group.count * sympy.cancel(group.slope / unit))) for group in groups]
+    multiples = [group.count * sympy.factor(group.slope / unit) for group in groups]
     multiples.sort(key=lambda multiple: not facts.at_least(1, multiple))
     z = sympy.cancel(pooled.offset / total) + (pooled.rung - pooled.offset) / total
 
@@ -77,14 +75,14 @@ def _dirichlet(groups: Sequence[Ladder], pooled: Ladder, facts: Facts) -> sympy.
         if facts.at_least(1, multiple):  # Its only fraction is 0, and those before it are like it.
             betas.append(Logbeta(z, sum(multiples[:number]) / total, unit) ** multiple)
             continue
-        span = (COPY, 0, multiple - 1)
-        inside = facts.within(span)
+        count, switch = switched(multiple)
+        span = (COPY, 0, count - 1)
+        inside, fraction = facts.within(span), COPY / count
         # Of equal fractions, that of the earlier group comes first.
-        place = COPY + sum(_count_up_to(COPY / multiple, other, inside) for other in multiples[:number])
-        place += sum(inside.ceiling(COPY * other / multiple) for other in multiples[number + 1 :])
-        gap = place / total - COPY / multiple
-        gap = min(gap, sympy.factor(gap), key=sympy.count_ops)
-        betas.append(product_over(Logbeta(z + COPY / multiple, gap, unit), [span]))
+        place = COPY + sum(_count_up_to(fraction, other, inside) for other in multiples[:number])
+        place += sum(inside.ceiling(fraction * other) for other in multiples[number + 1 :])
+        gap = min(place / total - fraction, sympy.factor(place / total - fraction), key=sympy.count_ops)
+        betas.append(product_over(Logbeta(z + fraction, gap, unit), [span]) ** switch)
     return sympy.Mul(*betas)
 
 

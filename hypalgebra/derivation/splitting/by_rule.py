@@ -5,14 +5,14 @@ import sympy
 from ...hypotheses import Sampling
 from ..applications import Application
 from ..step import Step
-from ..symbolic.facts import Facts
 from ..symbolic.ladders import ladders_of
+from ..symbolic.proofs.facts import Facts
 from ..symbolic.rewriting import factors_of
 from ..symbolic.symbols import Logbeta
 from .betas import Betas
 from .of_betas import closed_sum, split_of_betas
 from .split import Split, product_of
-from .stages import Stage, stages_between
+from .stages import Stage, Whole, stages_between
 from .telescoping import Telescope, as_betas, split_of_telescope
 
 
@@ -39,6 +39,8 @@ def betas_of(step: Step, sampling: Sampling, facts: Facts) -> sympy.Expr | None:
         if stages is None:
             return None
         for stage in stages:
+            if isinstance(stage, Whole):
+                return None
             factors.append(
                 as_betas(stage, facts) if isinstance(stage, Telescope) else stage.others * stage.small
             )
@@ -58,7 +60,8 @@ def _known_r(step: Step, sampling: Sampling) -> sympy.Expr:
 def _split_of_use(step: Step, use: Application, sampling: Sampling, facts: Facts) -> Split | None:
     """The rules for terms come before the entry's own Betas, since they pair more of them."""
     stages = _stages_of(use, sampling, facts)
-    if stages is None and step.offers("betas", sampling):
+    is_complete = stages is not None and not isinstance(stages[-1], Whole)
+    if not is_complete and step.offers("betas", sampling):
         stages = [Betas(use.formula("betas", sampling))]
     if stages is None:
         return None
@@ -66,6 +69,9 @@ def _split_of_use(step: Step, use: Application, sampling: Sampling, facts: Facts
     for stage in stages:
         if isinstance(stage, Telescope):
             splits.append(split_of_telescope(stage, facts))
+            continue
+        if isinstance(stage, Whole):
+            splits.append(Split(sympy.S.One, *stage))
             continue
         split = split_of_betas(stage.others, facts)
         if split is None:

@@ -8,10 +8,11 @@ import sympy
 from ...distributions import Factors, largest_gig
 from ...hypotheses import SAMPLE, SAMPLE_SIZE, Design, Range, Sampling, Size, SizeValues
 from ..step import Step
-from ..symbolic.ladders import Ladder, ladders_of
+from ..symbolic.ladders import Ladder, ladders_of, merged
 from ..symbolic.lowering import Lowering
 from ..symbolic.rewriting import collected, factors_of
 from ..symbolic.symbols import Gig, product_over
+from .rest import as_betas_of_one_power
 from .split import Split, product_of
 
 _ANY_RANK = 3  # of the design at which the poles are counted, where the rank is a symbol
@@ -73,14 +74,15 @@ def _split_together(steps: Sequence[Step], df: Size) -> Split:
     gig, total_shape = at_every_size(gig_at, ladders[0], design, values)
     if split == "path":
         return Split(gig, product("logbeta"), half_df - total_shape)
-    return rest_of(product("moment"), gig, half_df - total_shape)
+    return rest_of(product("moment"), merged(ladders), gig, half_df - total_shape)
 
 
-def rest_of(moment: sympy.Expr, gig: sympy.Expr, r: sympy.Expr) -> Split:
+def rest_of(moment: sympy.Expr, ladders: Sequence[Ladder], gig: sympy.Expr, r: sympy.Expr) -> Split:
     """The split with this largest GIG part. What that leaves is a distribution, and so is 1 if r is 0."""
     if r == 0:
         return Split(gig, sympy.S.One, r)
-    return Split(gig, moment / gig, r)
+    betas = as_betas_of_one_power(ladders, gig)
+    return Split(gig, moment / gig if betas is None else betas, r)
 
 
 def _with_each_rate_once(gig: sympy.Expr) -> sympy.Expr:

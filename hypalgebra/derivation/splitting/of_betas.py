@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import sympy
 
 from ...hypotheses import ELL, SAMPLE, Range, Size, is_number, same, tidy
-from ..symbolic.facts import Facts
+from ..symbolic.proofs.facts import Facts
 from ..symbolic.rewriting import Factor, factors_of
 from ..symbolic.symbols import Gig, Logbeta, index, product_over, sum_of_polynomial, sum_over, varies
 from .split import Split, product_of

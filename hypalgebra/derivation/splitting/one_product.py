@@ -13,10 +13,10 @@ import sympy
 from sympy.logic.boolalg import Boolean
 
 from ...hypotheses import ELL, SAMPLE, Range, Size, is_number, same, tidy
-from ..symbolic.extremes import as_one_extreme
-from ..symbolic.facts import Facts
 from ..symbolic.ladders import RUNG
-from ..symbolic.parity import shortest_by_parity
+from ..symbolic.proofs.extremes import as_one_extreme
+from ..symbolic.proofs.facts import Facts
+from ..symbolic.proofs.parity import shortest_by_parity
 from ..symbolic.rewriting import Factor, factors_of
 from ..symbolic.symbols import Gig, product_over, sum_over, varies
 
@@ -139,7 +139,7 @@ def _products(grid: _Grid, runs: list[_Run], facts: Facts) -> Iterator[sympy.Exp
     if len(runs) == 1 and _skips_every_other(runs[0]):
         (run,) = runs
         rate = sympy.together(grid.rate.xreplace({RUNG: run.last - 2 * (RUNG - 1)}))
-        span = (RUNG, 1, sympy.floor((run.last - run.first) * sympy.S.Half) + 1)
+        span = (RUNG, 1, sympy.floor(sympy.expand((run.last - run.first + 2) * sympy.S.Half)))
         yield product_over(Gig(run.power, rate), [*grid.ranges, *run.ranges, span])
         return
     fixed = [run for run in runs if not _has_moving_ends(run)]

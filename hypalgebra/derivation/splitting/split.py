@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy
 
 from ...hypotheses import Size, tidy
-from ..symbolic.parity import shortest_by_parity
+from ..symbolic.proofs.parity import shortest_by_parity
 
 
 class Split(NamedTuple):

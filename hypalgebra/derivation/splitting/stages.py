@@ -6,17 +6,25 @@ alternative into copies of the null's blocks, pool the copies, and then remove t
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import sympy
 
 from ...hypotheses import quotient, same, tidy, whole_quotient
-from ..symbolic.facts import Facts
-from ..symbolic.ladders import Ladder
+from ..symbolic.ladders import Ladder, degrees_of_freedom
+from ..symbolic.proofs.facts import Facts
 from .betas import Betas, pooling, restriction
 from .telescoping import Telescope, telescope
 
-Stage: TypeAlias = Betas | Telescope
+
+class Whole(NamedTuple):
+    """What is left of a step, and is not split. `r` is its f/2."""
+
+    moment: sympy.Expr
+    r: sympy.Expr
+
+
+Stage: TypeAlias = Betas | Telescope | Whole
 
 
 def stages_between(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts) -> list[Stage] | None:
@@ -35,7 +43,39 @@ def stages_between(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Fact
     into_one = _into_one(wide, narrow[0], facts) if len(narrow) == 1 else None
     if into_one is not None:
         return [into_one]
+    return _through_copies(wide, narrow, facts) or _only_the_cuts(wide, narrow, facts)
 
+
+def _only_the_cuts(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts) -> list[Stage] | None:
+    """If the null's components have one order, the alternative's are cut into blocks of that order.
+
+    The gamma functions do not say which of those are then pooled, so that stays whole.
+    """
+    order, ladders = narrow[0].order, [*wide, *narrow]
+    is_one_kind = order == 1 or len({ladder.kind for ladder in ladders}) == 1
+    if (
+        not is_one_kind
+        or any(ladder.sign < 0 for ladder in ladders)
+        or any(each.order != order for each in narrow)
+    ):
+        return None
+    stages: list[Stage] = []
+    left = [ladder.inverse() for ladder in narrow]
+    for ladder in wide:
+        blocks = whole_quotient(ladder.order, order)
+        if blocks is None:
+            return None
+        left.append(ladder._replace(order=order, count=ladder.count * blocks))
+        cut = telescope([ladder], left[-1:], facts) if blocks != 1 else None
+        if cut is not None:
+            stages.append(cut)
+    if not stages:
+        return None
+    return [*stages, Whole(sympy.Mul(*(ladder.moment for ladder in left)), degrees_of_freedom(left) / 2)]
+
+
+def _through_copies(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts) -> list[Stage] | None:
+    """Where the alternative has one slope, the null's components are first cut out as copies with it."""
     blocks = list(narrow)
     of_graphs: list[Telescope | None] = []
     if all(ladder.sign > 0 for ladder in wide):
@@ -49,7 +89,7 @@ def stages_between(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Fact
         copies.append(block._replace(offset=offset, slope=wide[0].slope, count=block.count * multiple))
         if multiple != 1:
             of_pooling.append(_into_one(copies[-1:], block, facts))
-    stages = [*_telescoped(wide, copies, facts), *of_pooling, *of_graphs]
+    stages: list[Stage | None] = [*_telescoped(wide, copies, facts), *of_pooling, *of_graphs]
     found = [stage for stage in stages if stage is not None]
     return found if len(found) == len(stages) else None
 

@@ -17,9 +17,9 @@ from typing import NamedTuple
 import sympy
 
 from ...hypotheses import Range, Size, same, tidy
-from ..symbolic.facts import Facts
 from ..symbolic.ladders import RUNG, Ladder
-from ..symbolic.parity import shortest_by_parity
+from ..symbolic.proofs.facts import Facts
+from ..symbolic.proofs.parity import shortest_by_parity
 from ..symbolic.symbols import Gig, Logbeta, product_over, sum_over
 from .split import Split
 

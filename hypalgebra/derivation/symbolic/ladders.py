@@ -11,8 +11,20 @@ from typing import NamedTuple
 
 import sympy
 
-from ...hypotheses import ELL, SAMPLE, Range, Sampling, Size, Term, tidy
-from .symbols import GammaP, h, index, product_over, varies
+from ...hypotheses import (
+    ELL,
+    SAMPLE,
+    SAMPLE_SIZE,
+    TOTAL_SIZE,
+    N,
+    Range,
+    Sampling,
+    Size,
+    Term,
+    never_negative,
+    tidy,
+)
+from .symbols import GammaP, h, index, product_over, sum_over, varies
 
 # The index of the gamma functions of one ladder.
 RUNG = index("j")
@@ -90,16 +102,41 @@ def merged(ladders: Iterable[Ladder]) -> list[Ladder]:
     return [ladder._replace(count=tidy(count)) for ladder, count in counts.items() if count != 0]
 
 
+def degrees_of_freedom(ladders: Iterable[Ladder]) -> sympy.Expr:
+    """By Stirling's formula the moment falls as h^(−f/2), with f = Σ e·(1 − 2a) over the Γ(a + b·h)^e.
+
+    The slopes add up to 0, so a − b may stand for a.
+    """
+    total = sympy.S.Zero
+    for ladder in ladders:
+        mean_offset = (
+            sympy.expand(ladder.offset - ladder.slope) - ladder.kind * (ladder.order - sympy.S.One) / 4
+        )
+        total += sum_over(ladder.power * ladder.order * (1 - 2 * mean_offset), ladder.ranges)
+    return sympy.sympify(tidy(total))
+
+
 def common_slope(ladders: Sequence[Ladder]) -> sympy.Expr:
     """The largest c of which every slope is a whole multiple, at all sizes."""
     contents, factors = [], []
     for ladder in ladders:
         content, rest = sympy.factor(ladder.slope).as_coeff_Mul()
-        contents.append(content)
-        factors.append(set(sympy.Mul.make_args(rest)))
+        contents.append(abs(content))
+        factors.append({_positive(factor) for factor in sympy.Mul.make_args(rest)})
     shared = set.intersection(*factors)
     fixed = [factor for factor in shared if not varies(factor, ELL) and not varies(factor, SAMPLE)]
     content = sympy.Rational(
         math.gcd(*(each.p for each in contents)), math.lcm(*(each.q for each in contents))
     )
     return content * sympy.Mul(*fixed)
+
+
+def _positive(factor: sympy.Expr) -> sympy.Expr:
+    """A factor of a slope, which sympy may give as q − N. It is 1 if its sign is not known."""
+    growth = sum(factor.diff(size) for size in (N, SAMPLE_SIZE, TOTAL_SIZE))
+    telling = factor if growth == 0 else growth
+    if never_negative(telling):
+        return factor
+    if never_negative(-telling):
+        return -factor
+    return sympy.S.One

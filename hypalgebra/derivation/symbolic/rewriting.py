@@ -10,7 +10,7 @@ import sympy
 
 from ...hypotheses import SAMPLE, SAMPLE_SIZE, TOTAL_SIZE, Range, Size, is_number, size_of, tidy
 from .big_operators import Product, Sum
-from .facts import Facts
+from .proofs.facts import Facts
 from .symbols import GammaP, Gig, Logbeta, Prod, h, index, product_over, varies
 
 _LONGEST_WRITTEN_OUT = 10

@@ -22,7 +22,7 @@ from ..document import Equation, Math, Node, Spelled, say
 from ..math.dialects import TEXT
 from ..math.typesetting import Typesetter
 from ..math.vocabulary import Kron
-from .canonical_form import DIAGONAL_DOTS, canonical_form
+from .canonical_form import DIAGONAL_DOTS, Unknowns, canonical_form
 from .wording import sentence
 
 # Orders of matrices. One that is too large to be shown whole is shown by its top left corner.
@@ -64,15 +64,24 @@ class Instance(NamedTuple):
     sizes: SizeValues
 
 
-def structure_nodes(structure: Structure, space: Space, example: Instance | None = None) -> Iterator[Node]:
-    """`space` is that of the structure. Where its sizes are symbols, the `example` supplies a matrix."""
+def structure_nodes(
+    structure: Structure, space: Space, example: Instance | None = None, kind: int = 1
+) -> Iterator[Node]:
+    """`space` is that of the structure. Where its sizes are symbols, the `example` supplies a matrix.
+
+    For complex or quaternion data both are the real structure's, and `kind` is 2 or 4.
+    """
     yield say(sentence(structure.description))
+    if kind > 1:
+        numbers = "complex" if kind == 2 else "quaternions"
+        yield say(f"The variables are {numbers}, so Σ and its unknown blocks are Hermitian.")
+    unknowns = Unknowns(kind=kind)
     instance = Instance(space, {}) if space.concrete else example
     needs_no_basis = instance is not None and _is_identity(instance.space.basis)
 
     # Where no change of basis is needed, the canonical form repeats the matrix, and does so more briefly.
     is_small = space.concrete and space.dimension <= _LARGEST_WHOLE
-    if instance is not None and (is_small or not needs_no_basis):
+    if kind == 1 and instance is not None and (is_small or not needs_no_basis):
         with suppress(HypalgebraError):  # The report can do without the matrix.
             yield from _matrix_of_unknowns(instance)
 
@@ -80,28 +89,28 @@ def structure_nodes(structure: Structure, space: Space, example: Instance | None
         return
     if needs_no_basis:
         yield say("It is block-diagonal as it stands:")
-        yield from canonical_form(space, _SIGMA)
+        yield from canonical_form(space, _SIGMA, unknowns)
         return
-    yield from _change_of_basis(structure, space, "Q")
+    yield from _change_of_basis(structure, space, "Q", unknowns)
 
 
-def alternative_basis(structure: Structure, space: Space) -> Iterator[Node]:
+def alternative_basis(structure: Structure, space: Space, kind: int) -> Iterator[Node]:
     """That of an alternative, which is called R, if it needs one."""
     if space.signed or _is_one_block(space):
         return
     if all(family.label is not None and labels.in_own_basis(family.label) for family in space.families):
         return
-    yield from _change_of_basis(structure, space, "R")
+    yield from _change_of_basis(structure, space, "R", Unknowns("tau", "Psi", kind))
 
 
-def _change_of_basis(structure: Structure, space: Space, letter: str) -> Iterator[Node]:
+def _change_of_basis(structure: Structure, space: Space, letter: str, unknowns: Unknowns) -> Iterator[Node]:
     basis = sympy.Symbol(letter)
     article = "An orthogonal" if space.orthogonal else "A"
     yield say(f"{article} matrix ", Math(basis), ", free of the unknown parameters, makes it block-diagonal:")
     in_new_basis = Spelled(
         f"{letter}ᵀΣ{letter}", rf"{letter}^{{\top}} \Sigma {letter}", f"{letter}^top Σ {letter}"
     )
-    yield from canonical_form(space, in_new_basis)
+    yield from canonical_form(space, in_new_basis, unknowns)
     yield from _named_bases(structure, basis)
     if space.concrete:
         yield from _basis_in_numbers(space, basis)

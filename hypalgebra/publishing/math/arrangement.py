@@ -174,7 +174,9 @@ def _numerator_and_denominator(base: sympy.Expr) -> tuple[list[sympy.Expr], list
 
 def _place_of_ratio(ratio: Ratio) -> tuple[bool, ...]:
     """Constants, then what belongs to the alternative, then what belongs to the null."""
-    is_constant = not any(base.has(GammaP, Logbeta, Gig, det, tr, sympy.Indexed) for base in ratio.bases)
+    is_constant = not any(
+        base.has(GammaP, Logbeta, Gig, Polygamma, det, tr) or _is_matrix(base) for base in ratio.bases
+    )
     is_of_alternative = any(base.has(h, det) for base in ratio.above)
     return not is_constant, not is_of_alternative, not ratio.above
 
@@ -187,6 +189,11 @@ def short_ratios(ratio: Ratio) -> Iterator[Ratio]:
     yield from _paired_ratios(Ratio(wide_above, wide_below, ratio.exponent))
 
 
+def _is_matrix(base: sympy.Expr) -> bool:
+    """A block, and no entry of a list of sizes."""
+    return any(not entry.is_integer for entry in base.atoms(sympy.Indexed))
+
+
 def _is_wide(base: sympy.Expr) -> bool:
     return isinstance(base, _WIDE_FUNCTIONS)
 
@@ -196,7 +203,7 @@ def _plain_ratios(ratio: Ratio) -> Iterator[Ratio]:
     bases = ratio.bases
     if not bases:
         return
-    matrices = [base for base in bases if base.has(det, tr) or (base.is_Indexed and not base.is_integer)]
+    matrices = [base for base in bases if base.has(det, tr) or _is_matrix(base)]
     if len(matrices) + sum(base.has(sympy.Sum) for base in matrices) <= _MOST_IN_A_FRACTION:
         yield ratio
         return

@@ -7,7 +7,8 @@ from typing import ClassVar
 
 _GREEK = {
     "alpha": "α", "kappa": "κ", "ell": "ℓ", "lambda": "λ", "theta": "θ", "pi": "π", "rho": "ρ", "omega": "ω",
-    "beta": "β", "mu": "μ", "nu": "ν", "chi": "χ", "psi": "ψ",
+    "beta": "β", "mu": "μ", "nu": "ν", "chi": "χ", "xi": "ξ", "eta": "η",
+    "tau": "τ", "Psi": "Ψ", "psi": "ψ",
     "Gamma": "Γ", "Lambda": "Λ", "Sigma": "Σ", "Delta": "Δ", "Phi": "Φ",
 }  # fmt: skip
 _PRIME = "′"
@@ -61,7 +62,7 @@ class Dialect(ABC):
 
     @abstractmethod
     def brackets(self, text: str, shape: str = "()") -> str:
-        """Brackets as tall as the text. `shape` is "()", "{}", "||" or "⌊⌋"."""
+        """Brackets as tall as the text. `shape` is "()", "||" or "⌊⌋"."""
 
     @abstractmethod
     def open_brace(self) -> str:
@@ -195,7 +196,7 @@ class Latex(Dialect):
     product_sign = r"\prod"
     dots: ClassVar = {"cdots": r"\cdots", "vdots": r"\vdots", "ddots": r"\ddots"}
     relations: ClassVar = {**Dialect.relations, "!=": r"\neq", "<=": r"\leq", ">=": r"\geq"}
-    _FENCES: ClassVar = {"⌊⌋": (r"\lfloor ", r"\rfloor "), "{}": (r"\{", r"\}")}
+    _FENCES: ClassVar = {"⌊⌋": (r"\lfloor ", r"\rfloor ")}
 
     def word(self, name: str) -> str:
         if name.endswith(_PRIME):

@@ -285,7 +285,7 @@ def _gig_factor(factor: Gig, style: Style) -> Piece:
     above = typeset(rate, style)
     below = Piece(f"{above.text} {style.dialect.minus} {style.dialect.it}", above.width + _MINUS_IT)
     base = style.fenced(style.fraction(above, below, rate.is_Add))
-    return style.power(base, _script(shape, style))
+    return base if shape == 1 else style.power(base, _script(shape, style))
 
 
 @typeset.register(Logbeta)
@@ -311,7 +311,7 @@ def _whole_part(floor: sympy.floor, style: Style) -> Piece:
 
 @typeset.register(sympy.frac)
 def _fractional_part(part: sympy.frac, style: Style) -> Piece:
-    return style.fenced(typeset(arrangement.as_one_fraction(part.args[0]), style), "{}")
+    return _call(_operator("frac", style), [arrangement.as_one_fraction(part.args[0])], style)
 
 
 @typeset.register(sympy.Mod)

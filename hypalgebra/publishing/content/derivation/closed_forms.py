@@ -22,8 +22,8 @@ def _typeset(latex: str, typst: str, text: str = "") -> Spelled:
 
 _OVER_GIG = _typeset(r"\sum_{j} \sum_{\alpha=0}^{s_j-1}", "∑_j ∑_(α=0)^(s_j - 1)")
 _OVER_MIXTURE = _typeset(
-    r"\sum_{\kappa=0}^{M} \pi_\kappa (\theta w)^{r+\kappa}",
-    "∑_(κ=0)^M π_κ (θ w)^(r+κ)",
+    r"\sum_{\kappa=0}^{m^*} \pi_\kappa (\theta w)^{r+\kappa}",
+    "∑_(κ=0)^(m^*) π_κ (θ w)^(r+κ)",
 )
 _KERNEL = _typeset(r"w^\alpha e^{-\lambda_j w}", "w^α e^(-λ_j w)")
 _KUMMER = _typeset(
@@ -54,13 +54,24 @@ _TAIL_COEFFICIENTS = _typeset(
     typst="C_(j α) = ∑_(i >= α) c_(j i) thin i! thin λ_j^(α-i-1)",
     text="C_jα = Σ[i ≥ α] c_ji·i!·λ_j^(α − i − 1)",
 )
-_PARTIAL_FRACTIONS = _typeset(
+_LAST_COEFFICIENT = _typeset(
     latex=(
-        rf"\Phi_1(t) = {_OVER_GIG.latex} c_{{j\alpha}}\, \alpha!\, "
-        r"(\lambda_j - \mathrm{i}t)^{-\alpha-1}"
+        r"\frac{\lambda_j^{s_j}}{(s_j - 1)!} "
+        r"\prod_{i \ne j} \left(\frac{\lambda_i}{\lambda_i - \lambda_j}\right)^{s_i}"
     ),
-    typst=f"Φ_1 (t) = {_OVER_GIG.typst} c_(j α) thin α! thin (λ_j - upright(i) t)^(-α-1)",
-    text="Φ_1(t) = Σ_j Σ_α c_jα·α!·(λ_j − it)^(−α − 1)",
+    typst="frac(λ_j^(s_j), (s_j - 1)!) ∏_(i != j) (frac(λ_i, λ_i - λ_j))^(s_i)",
+    text="λ_j^s_j/(s_j − 1)!·∏[i ≠ j] (λ_i/(λ_i − λ_j))^s_i",
+)
+_EARLIER_COEFFICIENT = _typeset(
+    latex=(
+        r"\frac{1}{(s_j - 1 - \alpha)\, \alpha!} \sum_{\beta=\alpha+1}^{s_j-1} \beta!\, c_{j\beta} "
+        r"\sum_{i \ne j} \frac{s_i}{(\lambda_j - \lambda_i)^{\beta-\alpha}}"
+    ),
+    typst=(
+        "frac(1, (s_j - 1 - α) thin α!) ∑_(β=α+1)^(s_j - 1) β! thin c_(j β) "
+        "∑_(i != j) frac(s_i, (λ_j - λ_i)^(β-α))"
+    ),
+    text="Σ[β=α + 1..s_j − 1] β!·c_jβ·Σ[i ≠ j] s_i/((s_j − 1 − α)·α!·(λ_j − λ_i)^(β − α))",
 )
 _MIXTURE_DENSITY = _typeset(
     latex=(
@@ -86,29 +97,28 @@ _MIXTURE_DISTRIBUTION = _typeset(
 
 # Without and with a Logbeta part.
 
-_COEFFICIENTS = say(
-    "Here j runs over the distinct GIG rates λ, with shapes s. "
-    "The coefficients are those of the partial fractions ",
-    Math(_PARTIAL_FRACTIONS),
-    ", and ",
-    Math(_TAIL_COEFFICIENTS),
-    ".",
+COEFFICIENTS: tuple[Node, ...] = (
+    say(
+        "Here j runs over the distinct GIG rates λ, with shapes s, and ",
+        Math(_TAIL_COEFFICIENTS),
+        ". From the last back,",
+    ),
+    Equation(Spelled("c_{j,s_j − 1}", "c_{j,s_j-1}", r"c_(j\, s_j - 1)"), _LAST_COEFFICIENT),
+    Equation(Spelled("c_jα", r"c_{j\alpha}", "c_(j α)"), _EARLIER_COEFFICIENT),
 )
 
-GIG_FORMS: tuple[Node, ...] = (
-    Equation(DENSITY, _GIG_DENSITY),
-    Equation(DISTRIBUTION, _GIG_DISTRIBUTION),
-    _COEFFICIENTS,
-)
+GIG_FORMS: tuple[Node, ...] = (Equation(DENSITY, _GIG_DENSITY), Equation(DISTRIBUTION, _GIG_DISTRIBUTION))
 
 NEAR_EXACT_FORMS: tuple[Node, ...] = (
     Heading("Near-exact distribution"),
     say(
         "Keep the GIG part, and replace the Logbeta part by a mixture of Gamma(r + κ, θ) distributions, "
-        "for κ = 0, …, M, whose weights π match its first M moments. With an empty GIG part that is the law. "
+        "for κ = 0, …, m*, whose weights π match its first m* moments. The rate θ is that of the mixture "
+        "of two Gammas that matches four moments; for the largest GIG part, or where there is none, "
+        "it is the Logbeta part's mean over its variance. With an empty GIG part that is the law. "
         "Otherwise W is a mixture of GNIG distributions, with density and distribution function"
     ),
     Equation(DENSITY, _MIXTURE_DENSITY),
     Equation(DISTRIBUTION, _MIXTURE_DISTRIBUTION),
-    _COEFFICIENTS,
+    *COEFFICIENTS,
 )

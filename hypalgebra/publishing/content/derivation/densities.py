@@ -3,57 +3,75 @@
 from collections.abc import Iterator, Sequence
 
 import sympy
+from sympy.logic.boolalg import Boolean
 
 from ....derivation import (
     Criterion,
     Parameters,
     Source,
     condition_of,
+    from_to,
     gig_condition,
     meijer_form,
     parities_with_no_rest,
+    small_sizes_with_no_rest,
     source_of,
     when_present,
 )
 from ...document import Cell, Equation, Heading, Inline, Math, Node, Spelled, Table, say
 from ..wording import joined
-from .closed_forms import DENSITY, DISTRIBUTION, GIG_FORMS
+from .closed_forms import COEFFICIENTS, DENSITY, DISTRIBUTION, GIG_FORMS
 from .expansions import MOST_LADDERS
 from .shorthand import Shorthand, fits_a_line
 
 _MEIJER = Spelled(
-    text="(K/c)·G^{ν,0}_{ν,ν}(e^(−w/c) | b_1, …, b_ν; a_1, …, a_ν),  K = ∏ Γ(b_i)/Γ(a_i)",
+    text="(K/c)·G^{ν,0}_{ν,ν}(e^(−w/c) | η_1, …, η_ν; ξ_1, …, ξ_ν),  K = ∏ Γ(η_i)/Γ(ξ_i)",
     latex=(
-        r"\frac{K}{c}\, G^{\nu,0}_{\nu,\nu}\left(e^{-w/c} \;\middle|\; \begin{matrix} b_1, \ldots, b_\nu \\ "
-        r"a_1, \ldots, a_\nu \end{matrix}\right), \quad K = \prod_{i=1}^{\nu} \frac{\Gamma(b_i)}{\Gamma(a_i)}"
+        r"\frac{K}{c}\, G^{\nu,0}_{\nu,\nu}\left(e^{-w/c} \;\middle|\; "
+        r"\begin{matrix} \eta_1, \ldots, \eta_\nu \\ \xi_1, \ldots, \xi_\nu \end{matrix}\right), "
+        r"\quad K = \prod_{i=1}^{\nu} \frac{\Gamma(\eta_i)}{\Gamma(\xi_i)}"
     ),
     typst=(
-        "frac(K, c) G^(ν\\,0)_(ν\\,ν) lr((e^(-w slash c) mid(|) "
-        "mat(delim: #none, b_1\\, ...\\, b_ν; a_1\\, ...\\, a_ν))), "
-        "quad K = ∏_(i=1)^ν frac(Γ(b_i), Γ(a_i))"
+        r"frac(K, c) G^(ν\,0)_(ν\,ν) lr((e^(-w slash c) mid(|) "
+        r"mat(delim: #none, η_1\, ...\, η_ν; ξ_1\, ...\, ξ_ν))), "
+        "quad K = ∏_(i=1)^ν frac(Γ(η_i), Γ(ξ_i))"
     ),
 )
 _MOST_TERMS_WRITTEN_OUT = 4
 
 
-def density_section(criterion: Criterion, shorthand: Shorthand) -> Iterator[Node]:
+def density_section(criterion: Criterion, shorthand: Shorthand, has_coefficients: bool) -> Iterator[Node]:
+    """`has_coefficients` says that the report has given those of the finite sums already."""
     source = source_of(criterion)
     yield Heading("Exact distribution")
     yield from _as_meijer_g(source, shorthand)
-    r = shorthand.short(source.split.r)
-    condition = gig_condition(source.split.r, source.facts)
-    if condition is sympy.false:
+    if criterion.gig_condition is sympy.false:
         return
     opening: list[Inline] = ["Since r = 0,"]
-    if parities_with_no_rest(r) and r != 0:
-        opening = ["If ", Math(condition_of(parities_with_no_rest(r))), ", then r = 0 and"]
-    elif isinstance(condition, sympy.LessThan):
-        opening = ["If ", Math(shorthand.short(condition)), ", then r = 0 and"]
-    elif r != 0:
-        yield say("At any sizes that make r = 0, W has a GIG law, whose density is a finite sum.")
-        return
+    if source.split.r != 0:
+        conditions = _conditions_for_no_rest(source)
+        if not conditions:
+            return
+        opening = ["If "]
+        for number, condition in enumerate(conditions):
+            opening += [", or if " if number else "", Math(shorthand.short(condition))]
+        opening.append(", then r = 0 and")
     yield say(*opening, " W has a GIG law. Its density and distribution function are finite sums:")
-    yield from _written_out(criterion) or GIG_FORMS
+    written_out = _written_out(criterion)
+    yield from written_out or GIG_FORMS
+    if not written_out:
+        yield from [say("with the coefficients of the section before.")] if has_coefficients else COEFFICIENTS
+
+
+def _conditions_for_no_rest(source: Source) -> list[Boolean]:
+    """Each is enough for r = 0: parities, a bound, or else a small value of one size."""
+    parities = parities_with_no_rest(source.split.r)
+    if parities:
+        return [condition_of(parities)]
+    condition = gig_condition(source.split, source.df, source.facts)
+    if isinstance(condition, sympy.LessThan):
+        return [condition]
+    return small_sizes_with_no_rest(source.split.r, source.df, source.facts)
 
 
 def _as_meijer_g(source: Source, shorthand: Shorthand) -> Iterator[Node]:
@@ -64,21 +82,23 @@ def _as_meijer_g(source: Source, shorthand: Shorthand) -> Iterator[Node]:
     slope = Math(sympy.Eq(sympy.Symbol("c"), shorthand.short(form.slope), evaluate=False))
     yield say("The density of W is a Meijer G function. With ", slope, ",")
     yield Equation(DENSITY, _MEIJER)
-    yield say("The two lists have ν members each, which are these:")
-    yield Table(None, [*_rows("a", form.above, shorthand), *_rows("b", form.below, shorthand)], "llw")
+    yield say("Here the two lists, which have one length ν, are made up of")
+    yield Table(None, [*_rows("xi", form.above, shorthand), *_rows("eta", form.below, shorthand)], "lw")
     yield from shorthand.definitions()
 
 
 def _rows(letter: str, runs: Sequence[Parameters], shorthand: Shorthand) -> Iterator[list[Cell]]:
     for value, times, ranges in runs:
-        phrases = [(variable, " = ", low, ", …, ", high) for variable, low, high in ranges]
-        remarks = [shorthand.inline(phrase) for phrase in phrases]
+        remarks = [shorthand.inline(("for ", *from_to(*span))) for span in ranges]
         count, condition = when_present(times)
         if count != 1:
             remarks.append(shorthand.inline((count, " times")))
         if condition:
             remarks.append(shorthand.inline(condition))
-        yield [Math(sympy.Symbol(f"{letter}_i")), Math(shorthand.short(value)), joined(remarks)]
+        yield [
+            Math(sympy.Eq(sympy.Symbol(f"{letter}_i"), shorthand.short(value), evaluate=False)),
+            joined(remarks),
+        ]
 
 
 def _written_out(criterion: Criterion) -> list[Node]:
@@ -86,7 +106,10 @@ def _written_out(criterion: Criterion) -> list[Node]:
     source = source_of(criterion)
     if source.symbols or not source.sampling.is_balanced or criterion.df > 2 * _MOST_TERMS_WRITTEN_OUT:
         return []
-    formulas = {DENSITY: criterion.pdf, DISTRIBUTION: criterion.cdf}
+    formulas = {
+        DENSITY: sympy.sympify(criterion.pdf).doit(),
+        DISTRIBUTION: sympy.sympify(criterion.cdf).doit(),
+    }
     if not all(map(fits_a_line, formulas.values())):
         return []
     return [Equation(left, formula) for left, formula in formulas.items()]

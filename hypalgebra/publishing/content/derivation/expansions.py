@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy
 
-from ....derivation import Ladder, Source, box_expansion, mean, polygammas, sum_over
+from ....derivation import Ladder, Source, bernoulli_sum, box_expansion, mean, polygammas, sum_over
 from ...document import Equation, Heading, Math, Node, Spelled, say
 from ...math.vocabulary import Whole
 from .shorthand import Shorthand, fits_a_line
@@ -46,27 +46,38 @@ def _cumulants(ladders: Sequence[Ladder], shorthand: Shorthand) -> Iterator[Node
 
 
 def _box(source: Source, ladders: Sequence[Ladder], shorthand: Shorthand) -> Iterator[Node]:
-    """Each of ρ and ω in closed form if that fits a line, and else through sums of Bernoulli polynomials."""
+    """Each of ρ and ω as one fraction if that fits a line, and else through the sums β."""
     yield say("Box's expansion takes for W the mixture ", Math(_MIXTURE), ", with")
     expansion = box_expansion(source.ladders, source.df)
     closed = {_RHO: expansion.rho, _OMEGA: expansion.scaled_omega / _RHO**2}
-    needs_sums = False
+    needed: set[sympy.Symbol] = set()
     for symbol, formula in closed.items():
         shown = shorthand.short(formula)
-        if shown.has(sympy.Sum, sympy.Mod) or not fits_a_line(shown):
-            shown, needs_sums = _THROUGH_SUMS[symbol], True
+        if shown.has(sympy.Sum, sympy.Mod, sympy.floor) or not fits_a_line(shown):
+            shown = _THROUGH_SUMS[symbol]
+            needed |= shown.free_symbols
         yield Equation(symbol, shown)
-    if needs_sums:
-        yield say("where, with the Bernoulli polynomials ", Math(sympy.Symbol("B_nu")), ",")
-        yield Equation(sympy.Symbol("beta_nu"), _bernoulli_sum(ladders, shorthand))
+    if needed:
+        yield say("where")
+    for symbol, degree in ((_SECOND, 2), (_THIRD, 3)):
+        if symbol in needed:
+            yield from _sum_of_polynomials(symbol, degree, ladders, shorthand)
 
 
-def _bernoulli_sum(ladders: Sequence[Ladder], shorthand: Shorthand) -> sympy.Expr:
-    polynomial = sympy.Function("B_nu")
+def _sum_of_polynomials(
+    symbol: sympy.Symbol, degree: int, ladders: Sequence[Ladder], shorthand: Shorthand
+) -> Iterator[Node]:
+    """With a closed form for each ladder if all those fit a line, and else in Bernoulli polynomials."""
+    addends = [
+        ladder.sign * shorthand.short(bernoulli_sum([ladder._replace(sign=1)], degree)) for ladder in ladders
+    ]
+    if all(map(fits_a_line, addends)):
+        yield Equation(symbol, sympy.Add(*addends))
+        return
+    polynomial = sympy.Function(f"B_{degree}")
     total = sympy.S.Zero
     for ladder in ladders:
         of_rungs = sum_over(polynomial(sympy.expand(ladder.rung - ladder.slope)), [ladder.rungs])
-        total += ladder.sign * sum_over(
-            ladder.count * Whole(ladder.slope) ** (1 - _ORDER) * of_rungs, ladder.ranges
-        )
-    return shorthand.short(total)
+        total += ladder.sign * sum_over(ladder.count * of_rungs / ladder.slope ** (degree - 1), ladder.ranges)
+    yield Equation(symbol, shorthand.short(total))
+    yield say("for the Bernoulli polynomial ", Math(sympy.Symbol(f"B_{degree}")), ".")

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import sympy
 
-from ....derivation import Derivation, Path, path_of
-from ....hypotheses import TOTAL_SIZE, N, Sampling, Size, is_number, same_space
-from ....language import shortened, size_symbol, size_text
+from ....derivation import Derivation, Path, Request, path_of
+from ....hypotheses import TOTAL_SIZE, N, Sampling, Size, Space, is_number, same_space
+from ....language import FIELDS, shortened, size_symbol, size_text
 from ...document import Equation, Heading, Inline, Math, Node, say
 from ..structure import Instance, alternative_basis, structure_nodes
 from ..wording import joined
@@ -17,12 +17,14 @@ def hypothesis_section(derivation: Derivation, shorthand: Shorthand) -> Iterator
     path = path_of(derivation)
     problem = path.problem
     yield Heading("Hypothesis")
-    yield from structure_nodes(derivation.null, problem.null.space, _small_example(path))
-    yield from _notation(problem.null.space.dimension, shorthand)
+    kind = FIELDS[derivation.field]
+    null, alternative = (_real_space(problem.request, end) for end in (-1, 0))
+    yield from structure_nodes(derivation.null, null, _small_example(path), kind)
+    yield from _notation(null.dimension, shorthand)
     data = _data(problem.sampling, derivation.field, shorthand)
     yield say(f"The alternative is {alternative_text(derivation)}.")
-    if problem.request.against is not None and not same_space(problem.alternative.space, problem.null.space):
-        yield from alternative_basis(derivation.alternative, problem.alternative.space)
+    if problem.request.against is not None and not same_space(alternative, null):
+        yield from alternative_basis(derivation.alternative, alternative, kind)
     yield say(*data, " The number of degrees of freedom is")
     yield from shorthand.size(sympy.Symbol("f"), _degrees_of_freedom(path))
     yield from _conditions(path, shorthand)
@@ -47,12 +49,17 @@ def _degrees_of_freedom(path: Path) -> Size:
     return sympy.factor(wide.covariance_parameters) - sympy.factor(narrow.covariance_parameters)
 
 
+def _real_space(request: Request, end: int) -> Space:
+    """That of the first or the last hypothesis, in the variables of the data and not in their real parts."""
+    return request.waypoints[end].spelling.hypothesis("real", request.length).space
+
+
 def _small_example(path: Path) -> Instance | None:
     """The null hypothesis at small sizes that meet the conditions, if its own sizes are symbols."""
     if not path.trials:
         return None
     trial = path.trials[0]
-    return Instance(trial.request.waypoints[-1].hypothesis.space, trial.values)
+    return Instance(_real_space(trial.request, -1), trial.values)
 
 
 def _notation(dimension: Size, shorthand: Shorthand) -> Iterator[Node]:

@@ -41,9 +41,10 @@ def _what_follows_from_the_moment(
 ) -> list[Node]:
     source = source_of(criterion)
     nodes = list(characteristic_section(source, shorthand))
-    if not brief and source.split.r != 0:
+    with_near_exact = not brief and source.split.r != 0
+    if with_near_exact:
         nodes += NEAR_EXACT_FORMS
-    nodes += density_section(criterion, shorthand)
+    nodes += density_section(criterion, shorthand, has_coefficients=with_near_exact)
     nodes += expansions_section(source, shorthand)
     if sizes is not None:
         nodes += laws_at_sizes(criterion, sizes, with_plot=not brief)

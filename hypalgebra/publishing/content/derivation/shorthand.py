@@ -20,7 +20,7 @@ from ...math.typesetting import Typesetter
 from ...math.vocabulary import Beta
 from .cases import by_cases, switched_terms
 
-_LETTERS_OF_THE_REPORT = frozenset([*"frswAFHKLMPQRSUVY", "nu", "chi"])
+_LETTERS_OF_THE_REPORT = frozenset([*"cfrswAFHKLPQRSUVY", "nu", "chi", "xi", "eta"])
 
 # For each letter, the width in characters above which a part is named. A rate always is.
 _WIDEST_UNNAMED = {"a": 12, "b": 12, "s": 3, "lambda": 0}
@@ -126,7 +126,7 @@ class Shorthand:
                 name, self._with_cases_named(value) if name.name.startswith("s") else value, in_law=in_law
             )
         if formula.has(sympy.frac):
-            yield say("Braces around a formula stand for its fractional part.")
+            yield say("Here frac(x) = x − ⌊x⌋. Where that vanishes, its factor drops out.")
 
     def _with_cases_named(self, shape: sympy.Expr) -> sympy.Expr:
         """Cases stand only at the top of an equation, so those within it get names."""

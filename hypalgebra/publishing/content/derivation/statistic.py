@@ -40,7 +40,7 @@ def statistic_section(path: Path, printed_steps: Sequence[Step], shorthand: Shor
 
     yield say("Under the null hypothesis")
     yield from shorthand.product(expectation(), path.moment)
-    domains = [_inequalities(domain, shorthand) for domain in _domains(path)]
+    domains = [_inequalities(_domain(term, path.sampling), shorthand) for term in path.deciding_terms]
     yield say("This holds for ", *joined(domains), ".", *_gamma_notation(path.moment))
 
     if path.betas is not None:
@@ -62,19 +62,6 @@ def _meaning(phrase: Phrase, shorthand: Shorthand) -> list[Inline]:
     if sum(len(part) for part in phrase if isinstance(part, str)) > _LONGEST_MEANING:
         return ["too long to print here; in Python, legend has it"]
     return shorthand.inline(phrase)
-
-
-def _domains(path: Path) -> list[_Domain]:
-    """Those of the alternative's terms, without any that is proved to follow from another."""
-    domains = list(dict.fromkeys(_domain(term, path.sampling) for term in path.problem.alternative.terms))
-    kept: list[_Domain] = []
-    for domain in domains:
-        if not any(path.facts.at_least(other.too_few_rows, domain.too_few_rows) for other in kept):
-            kept = [
-                other for other in kept if not path.facts.at_least(domain.too_few_rows, other.too_few_rows)
-            ]
-            kept.append(domain)
-    return kept
 
 
 def _domain(term: Term, sampling: Sampling) -> _Domain:

@@ -56,8 +56,12 @@ def _picture(derivation: Derivation, with_lattice: bool) -> Iterator[Node]:
             "These named structures lie between the alternative and the null. "
             "Every way down gives the same Λ, and the steps below follow the one that is marked."
         )
-    if any(map(_is_in_block_notation, labels)):
-        yield say(f"In this picture {BLOCK_NOTATION}.")
+    outlines = list(filter(_is_in_block_notation, labels))
+    if outlines:
+        has_copies = any("⊗" in outline for outline in outlines)
+        yield say(
+            f"In this picture {BLOCK_NOTATION if has_copies else BLOCK_NOTATION.partition(', and')[0]}."
+        )
 
 
 def _chain(derivation: Derivation) -> Chain:

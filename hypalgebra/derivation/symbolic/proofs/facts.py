@@ -10,7 +10,7 @@ from functools import lru_cache
 import sympy
 from sympy.core.relational import Relational
 
-from ...hypotheses import ELL, Range, Size, never_negative
+from ....hypotheses import ELL, Range, Size, never_negative
 
 # A whole number that is above −1 is 0 or more.
 _NEARLY_ONE = sympy.Rational(999, 1000)

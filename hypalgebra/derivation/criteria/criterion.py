@@ -5,18 +5,19 @@ from functools import cached_property
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from .. import limits
-from ..display import Printed
-from ..distributions import Box, Law, NearExact, chi_square, exact_law
-from ..hypotheses import Size, is_number
+from ... import limits
+from ...display import Printed
+from ...distributions import Box, Law, NearExact, chi_square, exact_law
+from ...errors import HypalgebraError
+from ...hypotheses import Size, is_number
+from ..consequences.box import BoxExpansion, box_expansion
+from ..consequences.cumulants import Polygamma, higher_cumulant, mean
+from ..consequences.finite_sums import GigDensity, GigDistribution, gig_condition, listed_rates
+from ..consequences.meijer import meijer_form
+from ..problem import needs_numbers
+from ..symbolic.symbols import w
 from .characteristic import CharacteristicFunction
-from .consequences.box import BoxExpansion, box_expansion
-from .consequences.cumulants import Polygamma, higher_cumulant, mean
-from .consequences.finite_sums import GigDensity, GigDistribution, gig_condition, listed_rates
-from .consequences.meijer import meijer_form
-from .problem import needs_numbers
 from .source import SampleSizes, Source
-from .symbolic.symbols import w
 
 _HIGHEST_CUMULANT = 1_000
 
@@ -96,6 +97,10 @@ class Criterion(Printed):
             return sympy.sympify(self._source.published(formula)).replace(Polygamma, sympy.polygamma)
 
         if isinstance(order, sympy.Symbol):
+            if order.name in {*self._source.symbols, "j", "ell", "N"} or order.name.startswith("N_"):
+                raise HypalgebraError(
+                    f"{order} has its own meaning in the formulas; give the order another name"
+                )
             # The caller's symbol comes in last, so that it is not taken for a size or an index.
             stand_in = sympy.Dummy(integer=True, positive=True)
             higher = published(higher_cumulant(ladders, stand_in)).subs(stand_in, order)
@@ -140,14 +145,14 @@ class Criterion(Printed):
         >>> ha.derive("circular(p)").gig_condition
         Eq(Mod(p, 2), 1)
         """
-        return self._source.published(gig_condition(self._source.split.r, self._source.facts))
+        return self._source.published(gig_condition(self._source.split, self._source.df, self._source.facts))
 
     @cached_property
     def pdf(self) -> sympy.Expr | None:
         """The exact density of W at `hypalgebra.w`, as a finite sum. It is None if r is never 0.
 
-        With symbolic sizes it is written out once they are numbers, and is NaN at those that break
-        `gig_condition`. Its terms cancel heavily: evaluate it with `evalf`, and not in doubles.
+        `doit` writes it out once the sizes are numbers, and it is NaN at those that break `gig_condition`.
+        The terms cancel heavily. `subs` and then `evalf` keeps its digits, and a sum in doubles does not.
         """
         return self._where_gig(GigDensity)
 

@@ -1,4 +1,4 @@
-"""Numbers to try for symbolic sizes. A trial may refute or check a formula, and never supplies one."""
+"""Numbers to try for symbolic sizes."""
 
 import random
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeAlias
 
 from sympy.core.assumptions import check_assumptions
 
-from ..hypotheses import Condition, filled
-from ..language import size_text
-from .request import Request
+from ...hypotheses import Condition, filled
+from ...language import size_text
+from ..request import Request
 
 Numbers: TypeAlias = dict[str, int | tuple[int, ...]]
 

@@ -8,13 +8,13 @@ from functools import cached_property
 import mpmath
 import sympy
 
-from .. import limits
-from ..distributions import NearExact, deliver, parts_of, read_number
-from ..errors import HypalgebraError, choice
-from ..hypotheses import TOTAL_SIZE, Design, N, Size, size_of, tidy
+from ... import limits
+from ...distributions import NearExact, deliver, parts_of, read_number
+from ...errors import HypalgebraError, choice
+from ...hypotheses import TOTAL_SIZE, Design, N, Size, size_of, tidy
+from ..symbolic.rewriting import factors_of, in_gammas, written_out
+from ..symbolic.symbols import Gig, Logbeta, h, t
 from .source import SampleSizes, Source
-from .symbolic.rewriting import factors_of, in_gammas, written_out
-from .symbolic.symbols import Gig, Logbeta, h, t
 
 _LARGEST_T = 1e15
 _GUARD_DIGITS = 30

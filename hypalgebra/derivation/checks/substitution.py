@@ -8,10 +8,10 @@ from itertools import islice
 
 import sympy
 
-from ..errors import HypalgebraError, NothingToTestError
-from ..hypotheses import N, size_of
-from .derivation import Derivation, derived, path_of
-from .symbolic.symbols import h
+from ...errors import HypalgebraError, NothingToTestError
+from ...hypotheses import N, size_of
+from ..derivation import Derivation, derived, path_of
+from ..symbolic.symbols import h
 from .trials import Numbers, Trial, random_trials
 
 LARGEST_SIZE = 60

@@ -7,13 +7,14 @@ import sympy
 from ...errors import HypalgebraError, excerpt, listing
 from ...hypotheses import N, is_number
 from ...language import Source
-from . import formulas
-from .ladders import Ladder, merged
-from .rewriting import factors_of, in_gammas
-from .symbols import GammaP, Prod, h
+from ..symbolic import formulas
+from ..symbolic.ladders import Ladder, degrees_of_freedom, merged
+from ..symbolic.rewriting import factors_of, in_gammas
+from ..symbolic.symbols import GammaP, Prod, h
 
 _MOST_GAMMAS = 5_000
 _LARGEST_NUMBER = 10**6  # above or below the line of a coefficient
+_HIGHEST_DEGREE = 60  # of a product of linear factors that has been multiplied out
 _DIGITS = 40
 _TOLERANCE = 1e-11  # in a logarithm; it lets through constants that were given as doubles
 _TRIAL_SIZES = (1, 6, 101)  # beyond the fewest observations
@@ -74,6 +75,19 @@ def _in_inert_functions(formula: sympy.Expr) -> sympy.Expr:
         return product
     if formula.is_Mul:
         return sympy.Mul(*map(_in_inert_functions, formula.args))
+    if isinstance(formula, sympy.exp) and formula.has(sympy.loggamma):
+        addends = [
+            addend.as_coeff_Mul()
+            for addend in sympy.Add.make_args(sympy.expand_mul(formula.args[0], deep=False))
+        ]
+        return sympy.Mul(
+            *(
+                GammaP(1, 1, rest.args[0]) ** times
+                if isinstance(rest, sympy.loggamma)
+                else sympy.exp(times * rest)
+                for times, rest in addends
+            )
+        )
     if formula.is_Pow:
         return _in_inert_functions(formula.base) ** formula.exp
     if isinstance(formula, sympy.gamma):
@@ -119,6 +133,8 @@ def _take_factor(base: sympy.Expr, power: sympy.Expr, parts: _Parts) -> None:
         base, power = sympy.E, power * base.args[0]
     if not base.has(h):
         constant, slope = _linear_in_h(power, f"the exponent {_shown(power)}")
+        if slope != 0 and base.is_number and not base.is_positive:
+            raise HypalgebraError(f"{_shown(base)} is raised to a power of h, but is not positive")
         parts.constant.append(constant * _logarithm(base))
         parts.drift.append(slope * _logarithm(base))
         return
@@ -133,13 +149,28 @@ def _take_factor(base: sympy.Expr, power: sympy.Expr, parts: _Parts) -> None:
         return
     # a + b·h is Γ(a + 1 + b·h)/Γ(a + b·h).
     above, below = sympy.fraction(sympy.together(base))
-    if below.has(h) or not above.is_polynomial(h) or above.has(GammaP):
+    if (
+        below.has(h)
+        or not above.is_polynomial(h)
+        or above.has(GammaP)
+        or sympy.degree(above, h) > _HIGHEST_DEGREE
+    ):
         raise HypalgebraError(
             f"the factor {_shown(base)} is no gamma function, no power of a constant, and not linear in h"
         )
-    _take(below, -power, parts)
-    _take_gamma(1, 1, above + 1, int(power), parts)
-    _take_gamma(1, 1, above, -int(power), parts)
+    constant, linear_factors = sympy.factor_list(above, h)
+    _take(constant / below, power, parts)
+    for linear, times in linear_factors:
+        if _falls(linear.diff(h)):
+            linear = -linear
+            _take(sympy.S.NegativeOne, power * times, parts)
+        _take_gamma(1, 1, linear + 1, int(power * times), parts)
+        _take_gamma(1, 1, linear, -int(power * times), parts)
+
+
+def _falls(slope: sympy.Expr) -> bool:
+    """Whether it is negative at large N."""
+    return bool((slope.diff(N) if slope.has(N) else slope).is_negative)
 
 
 def _take_gamma(order: int, kind: int, argument: sympy.Expr, power: int, parts: _Parts) -> None:
@@ -155,7 +186,7 @@ def _take_gamma(order: int, kind: int, argument: sympy.Expr, power: int, parts: 
                 f"in the argument {_shown(argument)}, {_shown(part)} must be linear in N, with fractions of "
                 f"numbers up to {_LARGEST_NUMBER:,} for coefficients"
             )
-    if slope.could_extract_minus_sign() and not slope.diff(N).is_positive:
+    if _falls(slope):
         raise HypalgebraError(
             f"the argument {_shown(argument)} falls as h rises; for E[Λ^h] with Λ ≤ 1, put −h for h"
         )
@@ -202,15 +233,6 @@ def fewest_observations(ladders: list[Ladder]) -> int:
                     f"a gamma function of h has {_shown(part)} in it, which is not positive at large N"
                 )
     return fewest
-
-
-def degrees_of_freedom(ladders: list[Ladder]) -> sympy.Expr:
-    """By Stirling's formula the moment falls as h^(−f/2), with f = Σ e·(1 − 2a) over the Γ(a + b·h)^e."""
-    total = sympy.S.Zero
-    for ladder in ladders:
-        mean_offset = ladder.offset - sympy.Rational(ladder.kind * (ladder.order - 1), 4)
-        total += ladder.power * ladder.order * (1 - 2 * mean_offset)
-    return sympy.expand(total)
 
 
 def _first_miss(logarithms: list[sympy.Expr], ladders: list[Ladder]) -> tuple[int, sympy.Expr] | None:

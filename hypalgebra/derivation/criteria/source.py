@@ -7,13 +7,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import sympy
 
-from ..distributions import Factors, NearExact, largest_gig
-from ..errors import choice
-from ..hypotheses import Design, Sampling, Size
-from .splitting.split import Split
-from .symbolic.facts import Facts
-from .symbolic.ladders import Ladder
-from .symbolic.symbols import h
+from ...distributions import Factors, NearExact, largest_gig
+from ...errors import choice
+from ...hypotheses import Design, Sampling, Size
+from ..splitting.split import Split
+from ..symbolic.ladders import Ladder
+from ..symbolic.proofs.facts import Facts
+from ..symbolic.symbols import h
 
 # One size for all samples, or one for each.
 SampleSizes: TypeAlias = int | Sequence[int] | np.ndarray

@@ -90,7 +90,11 @@ def shortest_by_parity(formula: sympy.Expr) -> sympy.Expr:
         # What grows with the sizes reads better with ⌊x/2⌋ than with x mod 2.
         remainders = 0 if all(value.is_number for value in values) else len(form.atoms(sympy.Mod))
         is_all_negative = all(term.could_extract_minus_sign() for term in sympy.Add.make_args(form))
-        return int(sympy.count_ops(form)) + _REMAINDER_LENGTH * (remainders + is_all_negative)
+        mixed = [
+            part for part in form.atoms(sympy.floor) - plain.atoms(sympy.floor) if len(part.free_symbols) > 1
+        ]
+        strange = len(mixed) if len(form.atoms(sympy.floor)) > 1 else 0
+        return int(sympy.count_ops(form)) + _REMAINDER_LENGTH * (remainders + is_all_negative + 4 * strange)
 
     return min(forms, key=length).xreplace({dummy: entry for entry, dummy in entries.items()})
 

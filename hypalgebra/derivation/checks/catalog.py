@@ -9,10 +9,10 @@ from typing import TypeAlias, cast
 import numpy as np
 import sympy
 
-from ..errors import HypalgebraError, NothingToTestError, excerpt
-from ..files import PathLike
-from ..hypotheses import Sampling, Term, coordinates, estimates
-from ..language import (
+from ...errors import HypalgebraError, NothingToTestError, excerpt
+from ...files import PathLike
+from ...hypotheses import Sampling, Term, coordinates, estimates
+from ...language import (
     BRIDGE,
     Call,
     Catalog,
@@ -23,13 +23,13 @@ from ..language import (
     read_folder,
     spelling_of,
 )
-from .applications import Application
-from .graph.bridges import alternative_of
-from .graph.lattice import Lattice
-from .problem import Problem
-from .request import Request
-from .symbolic import formulas
-from .symbolic.formulas import Estimate, Item, Items, Record, Value
+from ..applications import Application
+from ..graph.bridges import alternative_of
+from ..graph.lattice import Lattice
+from ..problem import Problem
+from ..request import Request
+from ..symbolic import formulas
+from ..symbolic.formulas import Estimate, Item, Items, Record, Value
 
 # A loaded catalog, a folder or file, or several. None is the built-in catalog.
 CatalogLike: TypeAlias = Catalog | PathLike | Sequence[PathLike] | None

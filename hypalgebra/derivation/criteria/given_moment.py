@@ -7,19 +7,19 @@ from functools import cached_property
 
 import sympy
 
-from .. import limits
-from ..distributions import Factors, largest_gig
-from ..errors import HypalgebraError, excerpt
-from ..hypotheses import Design, N, Sampling, Size
+from ... import limits
+from ...distributions import Factors, largest_gig
+from ...errors import HypalgebraError, excerpt
+from ...hypotheses import Design, N, Sampling, Size
+from ..splitting.counted import at_every_size, has_one_weight, rest_of
+from ..splitting.split import Split
+from ..symbolic.ladders import Ladder, degrees_of_freedom
+from ..symbolic.proofs.facts import Facts
+from ..symbolic.rewriting import collected, plain
+from ..symbolic.symbols import h
 from .criterion import Criterion
+from .reading import fewest_observations, ladders_in
 from .source import FewestRows, SampleSizes, Source
-from .splitting.counted import at_every_size, has_one_weight, rest_of
-from .splitting.split import Split
-from .symbolic.facts import Facts
-from .symbolic.ladders import Ladder
-from .symbolic.reading import degrees_of_freedom, fewest_observations, ladders_in
-from .symbolic.rewriting import collected, plain
-from .symbolic.symbols import h
 
 _SPARE_OBSERVATIONS = 7
 
@@ -63,7 +63,7 @@ class GivenMoment(Source):
         gig, total_shape = at_every_size(
             lambda design: largest_gig(self.factors(design)), self._ladders[0], self.ample_design(), {}
         )
-        return rest_of(self.moment, gig, half_df - total_shape)
+        return rest_of(self.moment, self._ladders, gig, half_df - total_shape)
 
     def published(self, formula: Size, variable: sympy.Expr = h) -> Size:
         if isinstance(formula, int):
@@ -117,17 +117,15 @@ def _require_distribution(factors: Factors, size: int) -> None:
         )
     from scipy.special import polygamma
 
+    cleared = factors.cleared(first.rate, 1)
     for share in (-0.99, -0.9, -0.5, 0, 1, 10):
         place = share * float(first.rate)
-        # Each addend is nearly slope/(1 + h), and those parts cancel. At a large N little else is left.
+        # The addends of the second derivative nearly cancel, so the test allows for their rounding.
         addends = [
             power * float(slope) ** 2 * polygamma(1, float(offset) + float(slope) * place)
-            for offset, slope, power in factors.cleared(first.rate, 1).gammas
+            for offset, slope, power in cleared.gammas
         ]
-        addends += [
-            float(shape) / (float(rate) + place) ** 2
-            for rate, shape in factors.cleared(first.rate, 1).summands
-        ]
+        addends += [float(shape) / (float(rate) + place) ** 2 for rate, shape in cleared.summands]
         if math.fsum(addends) < -1e-12 * sum(map(abs, addends)):
             raise HypalgebraError(
                 f"this is the moment of no random variable: at N = {size} its logarithm is not convex "

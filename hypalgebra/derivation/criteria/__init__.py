@@ -1,0 +1,1 @@
+"""What every test has, given its moment: formulas and laws. The moment comes from a path, or from a user."""

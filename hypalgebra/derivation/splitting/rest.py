@@ -1,0 +1,52 @@
+"""What a counted GIG part leaves of a moment, as a product of Beta variables.
+
+Gauss's formula gives all gamma functions one slope c. A GIG factor with the rate λ is then
+Γ(cλ + c·h)/Γ(cλ + 1 + c·h), up to a constant. Once those are divided out, the smallest offset above the
+line makes a Beta variable with the smallest below it, the next with the next, and so on.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import product
+
+import sympy
+
+from ..symbolic.ladders import Ladder, common_slope
+from ..symbolic.rewriting import factors_of
+from ..symbolic.symbols import Gig, Logbeta, product_over
+
+_MOST_GAMMAS = 400
+_MOST_BETAS = 8  # More would be no clearer than the quotient of the two parts.
+
+
+def as_betas_of_one_power(ladders: Sequence[Ladder], gig: sympy.Expr) -> sympy.Expr | None:
+    """For ladders of one weight and of numeric orders. None if the Betas are many, or if there are none."""
+    unit = common_slope(ladders)
+    multiples = [sympy.cancel(ladder.slope / unit) for ladder in ladders]
+    if (
+        sum(ladder.order * multiple for ladder, multiple in zip(ladders, multiples, strict=True))
+        > _MOST_GAMMAS
+    ):
+        return None
+
+    base = sympy.cancel(ladders[0].offset / multiples[0])
+    powers: Counter[sympy.Rational] = Counter()  # by the offset, less that base
+    for ladder, multiple in zip(ladders, multiples, strict=True):
+        start = sympy.cancel(ladder.offset / multiple - base)
+        for j, v in product(range(ladder.order), range(multiple)):
+            powers[start + (v - ladder.kind * j * sympy.S.Half) / multiple] += ladder.power
+    for _, factor, power in factors_of(gig):
+        if isinstance(factor, Gig):
+            shape, rate = factor.args
+            offset = sympy.cancel(unit * rate - base)
+            powers[offset] -= int(shape * power)
+            powers[offset + 1] += int(shape * power)
+
+    if not all(offset.is_Rational for offset in powers):
+        return None
+    above, below = sorted(powers.elements()), sorted((-powers).elements())
+    pairs = Counter(zip(above, below, strict=True))
+    if len(pairs) > _MOST_BETAS or any(first > second for first, second in pairs):
+        return None
+    betas = [Logbeta(sympy.expand(base + a), b - a, unit) ** times for (a, b), times in pairs.items()]
+    return product_over(sympy.Mul(*betas), ladders[0].ranges)
