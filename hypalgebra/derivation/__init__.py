@@ -14,12 +14,10 @@ from .derivation import Derivation, derive, derived, drawn_lattice, make_request
 from .graph.views import lattice
 from .notation.columns import Name, Phrase, from_to, when_present
 from .path import Path
-from .problem import Problem
 from .request import Request
 from .splitting.counted import has_one_weight
 from .step import Step
-from .symbolic.ladders import Ladder, ladders_of
-from .symbolic.proofs.facts import Facts
+from .symbolic.ladders import Ladder
 from .symbolic.proofs.parity import (
     Parities,
     at_parities,
@@ -51,7 +49,6 @@ __all__ = [
     "CharacteristicFunction",
     "Criterion",
     "Derivation",
-    "Facts",
     "GammaP",
     "Gig",
     "Ladder",
@@ -62,7 +59,6 @@ __all__ = [
     "Path",
     "Phrase",
     "Polygamma",
-    "Problem",
     "Prod",
     "Request",
     "SampleSizes",
@@ -87,7 +83,6 @@ __all__ = [
     "h",
     "has_one_weight",
     "index",
-    "ladders_of",
     "lattice",
     "load_catalog",
     "make_request",

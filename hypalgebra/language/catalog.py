@@ -78,7 +78,9 @@ class EdgeEntry:
     alternative: Call | None = None
 
     def blaming(self, name: str, where: str = "") -> AbstractContextManager[None]:
-        """Errors within this block are those of the named field."""
+        """Errors within this block are those of the named field, or of the one that stands for it."""
+        if name == "moment" and self.formulas["moment"] is self.formulas.get("betas"):
+            name = "betas"
         return blaming(self.file, f"edge {self.name!r}{where}", name)
 
 

@@ -208,6 +208,15 @@ def test_one_moment_written_in_several_ways(moment):
     assert ha.from_moment(moment).exact(10).sf(3) == close(8 * np.exp(-2.1) - 7 * np.exp(-2.4), rel=1e-12)
 
 
+def test_a_rest_of_total_shape_zero_is_not_dropped():
+    """An exponential with probability 7/9, and else a Gamma of shape 2: the rest has an atom at 0."""
+    moment = (N - 5) ** 2 * (N - 3 + N * h) / ((N - 3) * (N - 5 + N * h) ** 2)
+    test = ha.from_moment(moment)
+    assert test.cf.r == 0 and test.gig_condition is sympy.false and test.cdf is None
+    assert complex(test.cf.lambdify(12)(1)) == close(complex(moment.subs({N: 12, h: -sympy.I})), rel=1e-13)
+    assert "is empty" not in str(test)
+
+
 def test_a_moment_with_two_weights_is_split_at_given_sizes():
     moment = ha.derive("common(unstructured(2), 2)").moment
     first, second = sorted(moment.free_symbols - {h}, key=str)

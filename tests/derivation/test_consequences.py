@@ -119,6 +119,8 @@ def test_finite_sums_keep_their_digits_at_a_float(size):
     for formula in (general.subs(p=9).cdf, general.cdf.subs(p, 9)):
         assert float(formula.subs({ha.N: size, ha.w: 24.5})) == close(law.cdf(24.5), rel=1e-11)
         assert formula.subs({ha.N: size, ha.w: -1}) == 0
+    slope = general.subs(p=9).cdf.diff(ha.w)
+    assert float(slope.subs({ha.N: size, ha.w: 24.5})) == close(law.pdf(24.5), rel=1e-11)
 
 
 @pytest.mark.parametrize(

@@ -162,6 +162,12 @@ def test_an_edge_that_gives_only_betas(by_its_betas, tmp_path, monkeypatch):
     assert value(general.cf.r / general.df, k=6, p=24) < 0.5 / 3
 
 
+def test_wrong_betas_are_blamed_where_they_stand_for_the_moment(tmp_path):
+    (tmp_path / "edge.toml").write_text(BETAS_ONLY.replace("(n - j)/2", "(n - j + 1)/2"))
+    with pytest.raises(ha.HypalgebraError, match="field 'betas'"):
+        ha.load_catalog(tmp_path)
+
+
 @pytest.mark.parametrize(
     ("null", "options"),
     [

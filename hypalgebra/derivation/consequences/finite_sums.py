@@ -57,10 +57,10 @@ def small_sizes_with_no_rest(r: sympy.Expr, df: Size, facts: Facts) -> list[Bool
 
 
 def gig_condition(split: Split, df: Size, facts: Facts) -> Boolean:
-    """r = 0, as a condition on parities where those are proved to decide it. It is false where f is 0 too."""
+    """That there is a test with no Logbeta part: r = 0, or the parities that are proved to decide that."""
     r = split.r
     if r.is_number or split.gig == 1:
-        return sympy.Eq(r, 0) if r.is_number else sympy.false
+        return sympy.true if split.has_no_rest else sympy.false
     if facts.at_least(r, _A_LITTLE):
         return sympy.false
     with_no_rest = parities_with_no_rest(r)
@@ -213,6 +213,12 @@ class GigDistribution(_FiniteSum):
             ]
             tails.append(sympy.Add(*terms) * sympy.exp(-rate * x))
         return 1 - found.constant * sympy.Add(*tails)
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
+        w, rates = self.args
+        if rates.has(symbol):
+            return super()._eval_derivative(symbol)
+        return GigDensity(w, rates) * w.diff(symbol)
 
     def in_general(self, printer: LatexPrinter) -> str:
         return " - ".join(["1", *_sums_in_latex(r"\frac{C_{j\alpha}}{\alpha!}", self, printer)])

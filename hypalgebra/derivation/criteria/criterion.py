@@ -139,7 +139,7 @@ class Criterion(Printed):
 
     @cached_property
     def gig_condition(self) -> Boolean:
-        """The condition on the sizes under which `cf.r` is 0, so that W has a GIG law exactly.
+        """The condition on the sizes under which the Logbeta part is empty, so that W has a GIG law.
 
         >>> import hypalgebra as ha
         >>> ha.derive("circular(p)").gig_condition
@@ -149,7 +149,7 @@ class Criterion(Printed):
 
     @cached_property
     def pdf(self) -> sympy.Expr | None:
-        """The exact density of W at `hypalgebra.w`, as a finite sum. It is None if r is never 0.
+        """The exact density of W at `hypalgebra.w` > 0, as a finite sum. None if W never has a GIG law.
 
         `doit` writes it out once the sizes are numbers, and it is NaN at those that break `gig_condition`.
         The terms cancel heavily. `subs` and then `evalf` keeps its digits, and a sum in doubles does not.
@@ -158,7 +158,7 @@ class Criterion(Printed):
 
     @cached_property
     def cdf(self) -> sympy.Expr | None:
-        """The exact P(W ≤ w), as a finite sum. What is said of `pdf` holds for it too."""
+        """The exact P(W ≤ w) for w > 0, as a finite sum. What is said of `pdf` holds for it too."""
         return self._where_gig(GigDistribution)
 
     def _where_gig(self, function: sympy.FunctionClass) -> sympy.Expr | None:

@@ -8,7 +8,7 @@ from functools import cached_property
 import sympy
 
 from ... import limits
-from ...distributions import Factors, largest_gig
+from ...distributions import Factors, largest_gig, same_function
 from ...errors import HypalgebraError, excerpt
 from ...hypotheses import Design, N, Sampling, Size
 from ..splitting.counted import at_every_size, has_one_weight, rest_of
@@ -63,6 +63,9 @@ class GivenMoment(Source):
         gig, total_shape = at_every_size(
             lambda design: largest_gig(self.factors(design)), self._ladders[0], self.ample_design(), {}
         )
+        factors = self.factors(self.ample_design())
+        if same_function(factors, largest_gig(factors)):
+            return Split(gig, sympy.S.One, sympy.S.Zero)
         return rest_of(self.moment, self._ladders, gig, half_df - total_shape)
 
     def published(self, formula: Size, variable: sympy.Expr = h) -> Size:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import sympy
 
-from ...distributions import Factors, largest_gig
+from ...distributions import Factors, largest_gig, same_function
 from ...hypotheses import SAMPLE, SAMPLE_SIZE, Design, Range, Sampling, Size, SizeValues
 from ..step import Step
 from ..symbolic.ladders import Ladder, ladders_of, merged
@@ -66,21 +66,25 @@ def _split_together(steps: Sequence[Step], df: Size) -> Split:
         return Split(sympy.S.One, product("moment"), half_df)
     split = default_split(steps, problem.sampling)
 
+    def moment_at(design: Design) -> Factors:
+        return Factors.product(step.factors(design) for step in steps)
+
     def gig_at(design: Design) -> Factors:
-        return counted_gig(steps, Factors.product(step.factors(design) for step in steps), design, split)
+        return counted_gig(steps, moment_at(design), design, split)
 
     values = dict.fromkeys(problem.request.symbols, _ANY_RANK)
     design = problem.ample_design(problem.request.subs(values))
     gig, total_shape = at_every_size(gig_at, ladders[0], design, values)
+    r = half_df - total_shape
+    if r == 0 and same_function(moment_at(design), gig_at(design)):
+        return Split(gig, sympy.S.One, r)
     if split == "path":
-        return Split(gig, product("logbeta"), half_df - total_shape)
-    return rest_of(product("moment"), merged(ladders), gig, half_df - total_shape)
+        return Split(gig, product("logbeta"), r)
+    return rest_of(product("moment"), merged(ladders), gig, r)
 
 
 def rest_of(moment: sympy.Expr, ladders: Sequence[Ladder], gig: sympy.Expr, r: sympy.Expr) -> Split:
-    """The split with this largest GIG part. What that leaves is a distribution, and so is 1 if r is 0."""
-    if r == 0:
-        return Split(gig, sympy.S.One, r)
+    """The split with this largest GIG part. What that leaves is a distribution."""
     betas = as_betas_of_one_power(ladders, gig)
     return Split(gig, moment / gig if betas is None else betas, r)
 

@@ -8,6 +8,7 @@ import sympy
 
 from ...hypotheses import Size, tidy
 from ..symbolic.proofs.parity import shortest_by_parity
+from ..symbolic.symbols import GammaP
 
 
 class Split(NamedTuple):
@@ -16,6 +17,11 @@ class Split(NamedTuple):
     gig: sympy.Expr
     logbeta: sympy.Expr
     r: sympy.Expr
+
+    @property
+    def has_no_rest(self) -> bool:
+        """Betas of total shape 0 are 1. A quotient of gamma functions may be a law with an atom at 0."""
+        return self.r == 0 and not self.logbeta.has(GammaP)
 
 
 def product_of(splits: Iterable[Split]) -> Split:

@@ -14,7 +14,7 @@ def mathml(latex: str, display: bool) -> str:
     from latex2mathml.converter import convert
 
     # Browsers ignore the attribute that asks for an upright letter, and \sim would come out as a tilde.
-    latex = re.sub(r"\\mathrm(?=\{\w\})", r"\\text", latex).replace(r"\sim", "∼")
+    latex = re.sub(r"\\mathrm(?=\{\w\})", r"\\text", latex).replace(r"\sim", r"\;∼\;")
     if display:
         return _with_limits_stacked(_mended(convert(rf"\displaystyle {latex}")))
     return _mended(convert(latex))
@@ -33,7 +33,7 @@ def _mended(markup: str) -> str:
 def _with_limits_stacked(markup: str) -> str:
     """The limits of ∑ and ∏ go under and over the sign, and not beside it."""
     markup = re.sub(f"<msubsup>(<mo>(?:{_PRODUCT}|{_SUM})</mo>)", r"<munderover>\1", markup)
-    markup = re.sub(f"<msub>(<mo>{_SUM}</mo>)", r"<munder>\1", markup)
+    markup = re.sub(f"<msub>(<mo>(?:{_PRODUCT}|{_SUM})</mo>)", r"<munder>\1", markup)
     return _with_matching_ends(markup)
 
 

@@ -59,7 +59,7 @@ def characteristic_section(source: Source, shorthand: Shorthand) -> Iterator[Nod
             "These formulas keep the GIG part that holds at all sample sizes. The rest of the split depends "
             "on them, and at given sizes a near-exact law takes more."
         )
-    if split.r == 0:
+    if split.has_no_rest:
         yield say("The Logbeta part is empty, so ", Math(_PHI_2), " = 1 and r = 0.")
         return
     yield from _logbeta_part(split.logbeta, shorthand)
