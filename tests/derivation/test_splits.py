@@ -22,7 +22,7 @@ FAMILIES = [
     *((null, None, "real") for null in (
         "hermitian(p)", "quaternion(p)", "zero_mean(unstructured(p))", "zero_mean(spherical(p))",
         "constant_mean(unstructured(p))", "constant_mean(compound(p))", "antedependent(p, r)",
-        "block_circular(k, p)",
+        "block_circular(k, p)", "zero_mean(antedependent(p, r))",
     )),
     (*WILKS, "real"),
     (*WILKS, "complex"),
@@ -49,6 +49,7 @@ FURTHER = [
     ("spherical(k*p)", "block_circular(k, p)", "real"),
     ("block_compound(k, p)", None, "real"),
     ("compound(p)", None, "real"),
+    ("zero_mean(kron(diagonal(k), graphical(5, '1-2 2-3 1-3 3-4 4-5')))", None, "real"),
 ]
 SMALL = {"p": 5, "q": 3, "k": 4, "m": 3, "r": 1, "s": 3}
 LARGE = {"p": 24, "q": 15, "k": 6, "m": 12, "r": 3, "s": 12}
@@ -94,8 +95,10 @@ def test_each_family_has_a_split_that_holds_most_of_the_shape(null, against, fie
 def test_the_split_holds_at_all_small_sizes_and_leaves_a_distribution(null, against, field):
     general = ha.derive(null, against, field=field)
     path, tried = path_of(general), 0
-    choices = [1, 2, 3] if len(path.symbols) > 2 else [1, 2, 3, 4, 7]
-    for numbers in product(choices, repeat=len(path.symbols)):
+    choices = [[1, 2, 3] if len(path.symbols) > 2 else [1, 2, 3, 4, 7] for _ in path.symbols]
+    if "r" in path.symbols:  # The lags need room.
+        choices[list(path.symbols).index("p")] = [3, 4, 5]
+    for numbers in product(*choices):
         sizes = dict(zip(path.symbols, numbers, strict=True))
         if any(condition.fails_at(sizes) for condition in path.conditions) or sizes.get("m") == 1:
             continue

@@ -3,7 +3,6 @@
 import sympy
 
 from ...hypotheses import Sampling
-from ..applications import Application
 from ..step import Step
 from ..symbolic.ladders import ladders_of
 from ..symbolic.proofs.facts import Facts
@@ -11,6 +10,7 @@ from ..symbolic.rewriting import factors_of
 from ..symbolic.symbols import Logbeta
 from .betas import Betas
 from .of_betas import closed_sum, split_of_betas
+from .separators import stages_of_graph
 from .split import Split, product_of
 from .stages import Stage, Whole, stages_between
 from .telescoping import Telescope, as_betas, split_of_telescope
@@ -22,9 +22,10 @@ def split_by_rule(step: Step, sampling: Sampling, facts: Facts) -> Split:
         return Split(
             step.formula("gig", sampling), step.formula("logbeta", sampling), _known_r(step, sampling)
         )
-    splits = [_split_of_use(step, use, sampling, facts) for use in step.applications]
+    stages = _stages_of(step, sampling, facts)
+    splits = [_split_of_stage(stage, facts) for stage in stages or ()]
     found = [split for split in splits if split is not None]
-    if len(found) < len(splits):
+    if stages is None or len(found) < len(splits):
         return Split(sympy.S.One, step.formula("moment", sampling), sympy.sympify(step.lost_parameters) / 2)
     return product_of(found)
 
@@ -33,17 +34,14 @@ def betas_of(step: Step, sampling: Sampling, facts: Facts) -> sympy.Expr | None:
     """Its moment as that of a product of independent Beta variables, if one is known."""
     if step.offers("betas", sampling):
         return step.formula("betas", sampling)
+    stages = _stages_of(step, sampling, facts)
+    if stages is None:
+        return None
     factors = []
-    for use in step.applications:
-        stages = _stages_of(use, sampling, facts)
-        if stages is None:
+    for stage in stages:
+        if isinstance(stage, Whole):
             return None
-        for stage in stages:
-            if isinstance(stage, Whole):
-                return None
-            factors.append(
-                as_betas(stage, facts) if isinstance(stage, Telescope) else stage.others * stage.small
-            )
+        factors.append(as_betas(stage, facts) if isinstance(stage, Telescope) else stage.others * stage.small)
     return sympy.Mul(*factors)
 
 
@@ -57,28 +55,32 @@ def _known_r(step: Step, sampling: Sampling) -> sympy.Expr:
     return total
 
 
-def _split_of_use(step: Step, use: Application, sampling: Sampling, facts: Facts) -> Split | None:
-    """The rules for terms come before the entry's own Betas, since they pair more of them."""
-    stages = _stages_of(use, sampling, facts)
-    is_complete = stages is not None and not isinstance(stages[-1], Whole)
-    if not is_complete and step.offers("betas", sampling):
-        stages = [Betas(use.formula("betas", sampling))]
-    if stages is None:
+def _split_of_stage(stage: Stage, facts: Facts) -> Split | None:
+    if isinstance(stage, Telescope):
+        return split_of_telescope(stage, facts)
+    if isinstance(stage, Whole):
+        return Split(sympy.S.One, *stage)
+    split = split_of_betas(stage.others, facts)
+    if split is None:
         return None
-    splits = []
-    for stage in stages:
-        if isinstance(stage, Telescope):
-            splits.append(split_of_telescope(stage, facts))
-            continue
-        if isinstance(stage, Whole):
-            splits.append(Split(sympy.S.One, *stage))
-            continue
-        split = split_of_betas(stage.others, facts)
-        if split is None:
+    return product_of([split, Split(sympy.S.One, stage.small, stage.r)])
+
+
+def _stages_of(step: Step, sampling: Sampling, facts: Facts) -> list[Stage] | None:
+    """The rules for terms come before the entry's own Betas, since they pair more of them."""
+    found: list[Stage] = []
+    for use in step.applications:
+        wide = ladders_of(use.wide, sampling)
+        stages = stages_between(wide, ladders_of(use.narrow, sampling), facts)
+        is_complete = stages is not None and not isinstance(stages[-1], Whole)
+        if not is_complete and step.offers("betas", sampling):
+            stages = [Betas(use.formula("betas", sampling))]
+        if stages is None:
             return None
-        splits += [split, Split(sympy.S.One, stage.small, stage.r)]
-    return product_of(splits)
-
-
-def _stages_of(use: Application, sampling: Sampling, facts: Facts) -> list[Stage] | None:
-    return stages_between(ladders_of(use.wide, sampling), ladders_of(use.narrow, sampling), facts)
+        is_of_separators = all(ladder.sign < 0 for ladder in wide)
+        if is_of_separators and any(isinstance(stage, Telescope) for stage in stages):
+            return stages_of_graph(
+                ladders_of(step.wide_terms, sampling), ladders_of(step.narrow_terms, sampling), facts
+            )
+        found += stages
+    return found

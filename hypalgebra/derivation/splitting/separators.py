@@ -1,0 +1,54 @@
+"""The stages of a step on a graph, whose separators divide the moment and so are no statistic alone."""
+
+from collections.abc import Sequence
+
+import sympy
+
+from ...hypotheses import Size, same, tidy
+from ..symbolic.ladders import Ladder
+from ..symbolic.proofs.facts import Facts
+from .stages import Stage, stages_between
+
+
+def stages_of_graph(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts) -> list[Stage] | None:
+    """A test of means is taken clique by clique, each given its separator. Any other is taken at once."""
+    of_wide, of_narrow = _given_separators(wide, facts), _given_separators(narrow, facts)
+    if of_wide is None or of_narrow is None or _outline(of_wide) != _outline(of_narrow):
+        return stages_between(wide, narrow, facts)
+    found: list[Stage] = []
+    for above, below in zip(of_wide, of_narrow, strict=True):
+        stages = stages_between([above], [below], facts)
+        if stages is None:
+            return stages_between(wide, narrow, facts)
+        found += stages
+    return found
+
+
+def _outline(ladders: Sequence[Ladder]) -> list[tuple[Size, Size]]:
+    return [(ladder.order, ladder.count) for ladder in ladders]
+
+
+def _given_separators(ladders: Sequence[Ladder], facts: Facts) -> list[Ladder] | None:
+    """A clique over its separator is its last rungs. None unless each separator finds enough cliques."""
+    cliques = [ladder for ladder in ladders if ladder.sign > 0]
+    quotients = []
+    for separator in (ladder for ladder in ladders if ladder.sign < 0):
+        clique = next((each for each in cliques if _holds(each, separator, facts)), None)
+        if clique is None:
+            return None
+        cliques[cliques.index(clique)] = clique._replace(count=tidy(clique.count - separator.count))
+        offset = clique.offset - clique.kind * separator.order * sympy.S.Half
+        order = tidy(clique.order - separator.order)
+        quotients.append(clique._replace(order=order, offset=offset, count=separator.count))
+    return [ladder for ladder in cliques + quotients if ladder.count != 0]
+
+
+def _holds(clique: Ladder, separator: Ladder, facts: Facts) -> bool:
+    """Whether they are the same gamma functions, and the cliques are longer and no fewer."""
+    return (
+        (clique.kind, clique.ranges) == (separator.kind, separator.ranges)
+        and same(clique.offset, separator.offset)
+        and same(clique.slope, separator.slope)
+        and facts.at_least(clique.order, separator.order + 1)
+        and facts.at_least(clique.count, separator.count)
+    )
