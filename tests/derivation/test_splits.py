@@ -49,6 +49,7 @@ FURTHER = [
     ("spherical(k*p)", "block_circular(k, p)", "real"),
     ("block_compound(k, p)", None, "real"),
     ("compound(p)", None, "real"),
+    ("zero_mean(diagonal(p))", None, "real"),
     ("zero_mean(kron(diagonal(k), graphical(5, '1-2 2-3 1-3 3-4 4-5')))", None, "real"),
 ]
 SMALL = {"p": 5, "q": 3, "k": 4, "m": 3, "r": 1, "s": 3}

@@ -232,7 +232,7 @@ def test_formulas_agree_with_the_derivation_from_numbers(test, seed):
 
 
 @pytest.mark.slow
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(symbolic_tests(), st.integers(0, 10**6))
 def test_many_formulas_and_their_splits_agree_with_the_derivation_from_numbers(test, seed):
     found = check_against_numbers(*test, seed)

@@ -11,6 +11,7 @@ import sympy
 from ...errors import HypalgebraError, NothingToTestError
 from ...hypotheses import N, size_of
 from ..derivation import Derivation, derived, path_of
+from ..symbolic.big_operators import Product, Sum
 from ..symbolic.symbols import h
 from .trials import Numbers, Trial, random_trials
 
@@ -40,8 +41,8 @@ def _written_out(formula: sympy.Expr, lists: dict[str, tuple[int, ...]]) -> symp
     *inner, (variable, low, high) = formula.limits
     term = formula.func(formula.function, *inner) if inner else formula.function
     first, last = (int(_written_out(end, lists)) for end in (low, high))
-    if last < first - 1:
-        # sympy takes such a range backwards, which is not what the formula means.
+    if last < first - 1 and not isinstance(formula, Sum | Product):
+        # sympy's own classes take such a range backwards, which is not what the formula means.
         raise HypalgebraError(f"a range runs from {first} to {last}")
     places = map(sympy.Integer, range(first, last + 1))
     terms = [_written_out(term.xreplace({variable: place}), lists) for place in places]
