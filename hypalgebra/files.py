@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +26,8 @@ _BYTES_FOR_A_GUESS = 1_000_000
 _WORDS_FOR_A_GUESS = 5000
 
 _LAST_ASCII = 127
+_BETWEEN_WORDS = re.compile(rb"[\d\s.,;+-]+")
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 
 
 class Decoded(NamedTuple):
@@ -74,7 +77,9 @@ def _guessed_encoding(sample: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample).best()
+    # Numbers and repeated labels would drown the few words that tell the script.
+    words = dict.fromkeys(_BETWEEN_WORDS.split(sample))
+    best = from_bytes(b" ".join(words)).best()
     if best is None:
         return "latin-1"  # It gives every byte a meaning.
     return best.encoding
@@ -82,7 +87,7 @@ def _guessed_encoding(sample: bytes) -> str:
 
 def _looks_western(sample: bytes) -> bool:
     """Western languages have accented letters among ASCII ones. Other scripts make whole words of theirs."""
-    words = sample.replace(b",", b" ").split()[:_WORDS_FOR_A_GUESS]
+    words = _WORD.findall(sample)[:_WORDS_FOR_A_GUESS]
     if any(len(word) > 2 and min(word) > _LAST_ASCII for word in words):
         return False
     return "\ufffd" not in sample.decode("cp1252", errors="replace")

@@ -16,6 +16,9 @@ Via = Annotated[
     list[str] | None,
     typer.Option(metavar="S", help="A hypothesis that the path must pass; repeat it, widest first."),
 ]
+Contrasts = Annotated[
+    bool, typer.Option("--contrasts", help="Test contrasts of the variables, as Mauchly's test does.")
+]
 Modified = Annotated[
     bool, typer.Option("--modified", help="Weight by degrees of freedom, not by sample sizes.")
 ]

@@ -11,6 +11,7 @@ from .samples import LARGEST_VALUE, Sample
 
 # A matrix that was computed elsewhere, and perhaps saved as text, is trusted to this relative accuracy.
 _ACCURACY = 1e-9
+_SINGLE_ACCURACY = 8 * float(np.finfo(np.float32).eps)
 # Times the order, this bounds the rounding error in an eigenvalue of a correlation matrix.
 _EIGENVALUE_ERROR = 1e-14
 
@@ -74,8 +75,8 @@ def from_covariance(given: Covariance) -> Sample:
 def numbers(values: object, what: str, dimensions: int) -> np.ndarray:
     """A user's vector (1 dimension) or square matrix (2), real or complex. Messages call it `what`."""
     try:
-        array = np.asarray(values)
-        array = array.astype(complex if np.iscomplexobj(array) else float)
+        given = np.asarray(values)
+        array = given.astype(complex if np.iscomplexobj(given) else float)
     except (TypeError, ValueError):
         raise HypalgebraError(f"{what} must be an array of numbers") from None
     if array.ndim != dimensions or len(set(array.shape)) > 1 or not array.size:
@@ -83,7 +84,18 @@ def numbers(values: object, what: str, dimensions: int) -> np.ndarray:
         raise HypalgebraError(f"{what} must be a {expected}, not of shape {array.shape}")
     if not (np.abs(array) < LARGEST_VALUE).all():
         raise HypalgebraError(f"{what} has an entry that is missing or infinite")
+    if dimensions == 2 and given.dtype in (np.float32, np.complex64):
+        return _symmetric_if_nearly(array)
     return array
+
+
+def _symmetric_if_nearly(matrix: np.ndarray) -> np.ndarray:
+    """The two halves of a matrix in single precision may have been rounded apart."""
+    scale = np.sqrt(np.abs(np.diag(matrix)))
+    mirrored = matrix.conj().T
+    if (np.abs(matrix - mirrored) <= _SINGLE_ACCURACY * np.outer(scale, scale)).all():
+        return np.asarray((matrix + mirrored) / 2)
+    return matrix
 
 
 def square_root(matrix: np.ndarray, what: str) -> np.ndarray:

@@ -9,13 +9,14 @@ from .power_study import (
     Power,
     PowerTable,
     Scenario,
+    as_tested,
     power,
     power_derivation,
     power_table,
     read_scenarios,
     sample_size,
 )
-from .result import Result, StepResult, log_mauchly_w, scaled_covariance, scaled_fitted
+from .result import Result, StepResult, log_mauchly_w, log_wilks_lambda, scaled_covariance, scaled_fitted
 from .simulation import checked_seed
 from .testing import lr_test
 from .tiny_probabilities import is_tiny, probability_text
@@ -30,9 +31,11 @@ __all__ = [
     "Scenario",
     "StepResult",
     "Verification",
+    "as_tested",
     "checked_seed",
     "is_tiny",
     "log_mauchly_w",
+    "log_wilks_lambda",
     "lr_test",
     "power",
     "power_derivation",

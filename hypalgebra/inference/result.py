@@ -14,6 +14,7 @@ from ..distributions import Box, Factors, Law, exact_law, possible_sf
 from ..errors import HypalgebraError
 from ..hypotheses import Design
 from ..language import FIELDS
+from .classical_means import is_of_one_vector, is_wilks_test
 from .fit import Fit, step_statistic
 from .sphericity import greenhouse_geisser, huynh_feldt, is_mauchlys_test
 from .tiny_probabilities import probability_text
@@ -41,6 +42,8 @@ _PLAIN_ATTRIBUTES = (
     "mauchly_w",
     "epsilon_greenhouse_geisser",
     "epsilon_huynh_feldt",
+    "wilks_lambda",
+    "hotelling_t2",
 )
 
 
@@ -105,6 +108,8 @@ class Result(Printed):
         The within-subject effect, or "contrasts". It is None if the columns themselves were tested.
     mauchly_w, epsilon_greenhouse_geisser, epsilon_huynh_feldt : float or None
         The usual figures for contrasts of repeated measures.
+    wilks_lambda, hotelling_t2 : float or None
+        The usual statistics of a test of means, where it is one of those.
     columns, groups : list of str
         The names of the variables and of the samples. One sample has no name.
     sizes : list of int
@@ -304,6 +309,26 @@ class Result(Printed):
             return None
         return huynh_feldt(epsilon, self._samples.roots.shape[-1], self._design)
 
+    # Tests of means.
+
+    @property
+    def wilks_lambda(self) -> float | None:
+        """Wilks' Λ = |E|/|E + H|, for real data with one unstructured Σ, unless the test is modified."""
+        problem = self._path.problem
+        if self.derivation.modified or FIELDS[self.derivation.field] > 1:
+            return None
+        if not is_wilks_test(problem.alternative, problem.null, len(self.sizes)):
+            return None
+        return math.exp(log_wilks_lambda(self))
+
+    @property
+    def hotelling_t2(self) -> float | None:
+        """Hotelling's T² = n·(1/Λ − 1), from Wilks' Λ and n residual degrees of freedom."""
+        if self.wilks_lambda is None or not is_of_one_vector(self._path.problem.null, len(self.sizes)):
+            return None
+        freedom = self._design.total_size - self._design.total_rank
+        return freedom * math.expm1(-log_wilks_lambda(self))
+
     def to_dict(self) -> dict[str, object]:
         """The result in plain values, as the command line prints it in JSON.
 
@@ -342,6 +367,11 @@ def log_mauchly_w(result: Result) -> float:
     """The natural logarithm of Mauchly's W: −2w/N, with degrees of freedom for N if the test is modified."""
     unstructured = result._path.problem.alternative.terms[0]
     return float(-2 * result.w / unstructured.weight(result._design.sampling()))
+
+
+def log_wilks_lambda(result: Result) -> float:
+    """The natural logarithm of Wilks' Λ: −2w/N."""
+    return -2 * result.w / result._design.total_size
 
 
 def scaled_covariance(result: Result) -> np.ndarray:

@@ -13,8 +13,12 @@ def is_mauchlys_test(alternative: Hypothesis, null: Hypothesis) -> bool:
     if not alternative.common or alternative.means != null.means or not null.space.orthogonal:
         return False
     order = null.space.dimension
-    is_unstructured = _has_one_family(alternative, rank=order, multiplicity=1)
-    return is_unstructured and _has_one_family(null, rank=1, multiplicity=order)
+    return is_unstructured(alternative) and _has_one_family(null, rank=1, multiplicity=order)
+
+
+def is_unstructured(hypothesis: Hypothesis) -> bool:
+    """Whether it allows every real covariance matrix."""
+    return _has_one_family(hypothesis, rank=hypothesis.space.dimension, multiplicity=1)
 
 
 def _has_one_family(hypothesis: Hypothesis, rank: int, multiplicity: int) -> bool:

@@ -12,6 +12,7 @@ from ...errors import HypalgebraError
 from ...inference import (
     PowerTable,
     Scenario,
+    as_tested,
     checked_seed,
     power_derivation,
     power_table,
@@ -65,6 +66,7 @@ def run_power(
         Path | None, typer.Option("--plot", metavar="FILE", help="Draw the power: .png, .svg or .pdf.")
     ] = None,
     against: options.Against = None,
+    contrasts: options.Contrasts = False,
     modified: options.Modified = False,
     field: options.Field = "real",
     rank: options.Rank = 1,
@@ -78,7 +80,8 @@ def run_power(
         format_of(picture, PICTURE_FORMATS)
     if bool(sizes) == (target is not None):
         raise HypalgebraError("give either sample sizes with -N, or a power to reach with --target")
-    truths = _truths(sigma or (), means or (), scenarios)
+    given = _truths(sigma or (), means or (), scenarios)
+    truths = {name: as_tested(truth, contrasts, name) for name, truth in given.items()}
     levels = real_numbers(alpha)
     seed = checked_seed(seed)  # All rows share it.
     first_name = next(iter(truths))

@@ -17,20 +17,18 @@ from ..output import print_json, require_apart
 # Which data.
 
 _File = Annotated[
-    str, typer.Argument(metavar="FILE", help="Text, xlsx, ods, SPSS or Stata; - is standard input.")
+    str, typer.Argument(metavar="FILE", help="Text, xlsx, ods, npy, SPSS, Stata or SAS; - is standard input.")
 ]
 _Columns = Annotated[str | None, typer.Option(metavar="a,b,…", help="The variables, in this order.")]
 _Group = Annotated[
-    str | None, typer.Option(metavar="COLUMN", help="The column that names each row's sample.")
+    str | None,
+    typer.Option(metavar="a,b,…", help="The column that names each row's sample; several are crossed."),
 ]
 _Adjust = Annotated[
     str | None,
     typer.Option(
         metavar="a,b,…", help="Remove crossed factors and numeric covariates; factor(x) makes x a factor."
     ),
-]
-_Contrasts = Annotated[
-    bool, typer.Option("--contrasts", help="Test contrasts of the columns, as Mauchly's test does.")
 ]
 _Within = Annotated[
     str | None,
@@ -88,7 +86,7 @@ def run_test(
     columns: _Columns = None,
     group: _Group = None,
     adjust: _Adjust = None,
-    contrasts: _Contrasts = False,
+    contrasts: options.Contrasts = False,
     within: _Within = None,
     long: _Long = None,
     covariance: _Covariance = False,

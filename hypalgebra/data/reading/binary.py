@@ -1,25 +1,64 @@
-"""Files that are not text: spreadsheets, and the data sets of SPSS and Stata."""
+"""Files that are not text: spreadsheets, NumPy's arrays, gzip, and the data sets of SPSS, Stata and SAS."""
 
+import gzip
 import io
 import tempfile
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
 from ...errors import HypalgebraError, argument, excerpt, listing, suggestion
-from .objects import column_of
+from .objects import array_table, column_of
 from .table import Column, Row, Table, folded, label_of, table_of_columns
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
 
-def spreadsheet_rows(content: bytes, wanted: str | int | None) -> list[Row]:
+DataSetKind = Literal["SPSS", "Stata", "SAS", "SAS transport"]
+
+_READSTAT_NAMES = {"SPSS": "sav", "Stata": "dta", "SAS": "sas7bdat", "SAS transport": "xport"}
+_MOST_UNPACKED_BYTES = 2**30  # A small file can unpack to fill any memory.
+_UNPACKED_AT_ONCE = 2**24
+
+
+def unpacked(content: bytes) -> bytes:
+    """What a gzip file holds."""
+    whole = io.BytesIO()
+    try:
+        with gzip.open(io.BytesIO(content)) as packed:
+            while whole.tell() <= _MOST_UNPACKED_BYTES and (piece := packed.read(_UNPACKED_AT_ONCE)):
+                whole.write(piece)
+    except (OSError, EOFError, zlib.error) as error:
+        raise HypalgebraError(f"cannot unpack the gzip file: {error}") from None
+    if whole.tell() > _MOST_UNPACKED_BYTES:
+        raise HypalgebraError(f"a gzip file may hold {_MOST_UNPACKED_BYTES:,} bytes; unpack this one first")
+    return whole.getvalue()
+
+
+def npy_table(content: bytes) -> Table:
+    """An array of Python objects is refused, since loading it could run code."""
+    try:
+        array = np.load(io.BytesIO(content), allow_pickle=False)
+    except Exception as error:  # The reader has no one class for a damaged file.
+        raise HypalgebraError(f"cannot read the NumPy file: {error}") from None
+    return array_table(array)
+
+
+def spreadsheet_rows(content: bytes, wanted: str | int | None, notices: list[str]) -> list[Row]:
     """The rows of one sheet as text, numbered as the spreadsheet shows them."""
-    sheets = _sheets(content)
-    if wanted is None:
-        return _rows(_only_filled_sheet(sheets))
-    return _rows(_named_sheet(sheets, wanted))
+    sheets, hidden = _sheets(content)
+    if wanted is not None:
+        return _rows(_named_sheet(sheets, wanted))
+    filled = {name: sheet for name, sheet in sheets.items() if sheet.start is not None}
+    visible = {name: sheet for name, sheet in filled.items() if name not in hidden}
+    if visible and len(visible) < len(filled):
+        passed_over = listing(repr(name) for name in filled if name in hidden)
+        notices.append(f"passed over the hidden sheet(s) {passed_over}; {argument('sheet')} chooses one")
+    return _rows(_only_sheet(visible or filled))
 
 
 def _rows(sheet: "CalamineSheet | None") -> list[Row]:
@@ -30,21 +69,21 @@ def _rows(sheet: "CalamineSheet | None") -> list[Row]:
     return list(enumerate(rows, first_row + 1))
 
 
-def _sheets(content: bytes) -> dict[str, "CalamineSheet"]:
-    from python_calamine import CalamineWorkbook
+def _sheets(content: bytes) -> tuple[dict[str, "CalamineSheet"], set[str]]:
+    """All sheets by name, and the names of the hidden ones."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        return {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+        hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
+        return {name: book.get_sheet_by_name(name) for name in book.sheet_names}, hidden
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # A damaged file can make the reader panic, which is no Exception.
         raise HypalgebraError(f"cannot read the spreadsheet: {error}") from None
 
 
-def _only_filled_sheet(sheets: Mapping[str, "CalamineSheet"]) -> "CalamineSheet | None":
-    """A new workbook often comes with empty sheets, and those leave no doubt."""
-    filled = {name: sheet for name, sheet in sheets.items() if sheet.start is not None}
+def _only_sheet(filled: Mapping[str, "CalamineSheet"]) -> "CalamineSheet | None":
     if len(filled) > 1:
         raise HypalgebraError(
             f"the workbook has the sheets {listing(map(repr, filled))}; choose one with {argument('sheet')}"
@@ -63,15 +102,15 @@ def _named_sheet(sheets: Mapping[str, "CalamineSheet"], wanted: str | int) -> "C
     raise HypalgebraError(f"there is no sheet {excerpt(wanted)}. {suggestion(str(wanted), sheets)}")
 
 
-def data_set_table(content: bytes, program: Literal["SPSS", "Stata"]) -> Table:
+def data_set_table(content: bytes, program: DataSetKind) -> Table:
     """The variables of a data set, with their value labels."""
     try:
         import pyreadstat
     except ImportError:
         raise HypalgebraError(
-            "SPSS and Stata files need an extra: pip install 'hypalgebra[readstat]'"
+            "SPSS, Stata and SAS files need an extra: pip install 'hypalgebra[readstat]'"
         ) from None
-    ending = {"SPSS": "sav", "Stata": "dta"}[program]
+    ending = _READSTAT_NAMES[program]
     read = getattr(pyreadstat, f"read_{ending}")
     # The reader takes a path, and the content may have come from standard input.
     with tempfile.TemporaryDirectory() as folder:

@@ -1,6 +1,7 @@
 """Python objects as tables: data frames, arrays, lists of rows and mappings of columns."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import pairwise
 from numbers import Number
 from typing import TYPE_CHECKING, Protocol, SupportsFloat, TypeGuard, cast
 
@@ -17,12 +18,19 @@ if TYPE_CHECKING:
 
 _NUMERIC_KINDS = ("f", "i", "u", "c")  # NumPy's letters for float, signed, unsigned and complex
 _LARGEST_EXACT_INTEGER = 2**53  # in double precision
+_CATEGORICAL_TYPES = ("category", "Categorical", "Enum", "dictionary")
+_MISSING_DATE = "NaT"
 
 
-class Series(Collection[object], Protocol):
-    """One column of a data frame."""
+class _Index(Protocol):
+    def equals(self, other: object) -> bool: ...
 
-    def to_list(self) -> list[object]: ...
+
+class _Indexed(Protocol):
+    """A frame or series of pandas."""
+
+    @property
+    def index(self) -> _Index: ...
 
 
 class Frame(Protocol):
@@ -34,12 +42,9 @@ class Frame(Protocol):
 
 def is_frame(source: object) -> TypeGuard[Frame]:
     """Told by its `columns`, so that no library of frames has to be imported."""
-    return hasattr(source, "columns") and not isinstance(source, np.ndarray)
-
-
-def is_series(values: object) -> TypeGuard[Series]:
-    """Told by its method `equals`, which lists and arrays lack."""
-    return hasattr(values, "equals")
+    # A lazy frame would work out its columns, and warn of the cost, so its class is asked first.
+    has_columns = hasattr(type(source), "columns") or hasattr(source, "columns")
+    return has_columns and not isinstance(source, np.ndarray)
 
 
 def frame_table(source: Frame) -> Table:
@@ -59,11 +64,13 @@ def _series_column(series: "narwhals.Series[IntoSeries]") -> Column:
     """A column with what its type tells: its precision, whether it is a factor, and its levels' order."""
     import narwhals
 
-    column = column_of(str(series.name), _series_values(series))
+    values = _series_values(series)
+    column = column_of(str(series.name), values)
     if series.dtype == narwhals.Float32:
         column.epsilon = float(np.finfo(np.float32).eps)
     if series.dtype in (narwhals.Categorical, narwhals.Enum):
         column.categorical = True
+        column.labels = _labels(values, are_categories=True)
     if isinstance(series.dtype, narwhals.Enum):
         column.order = list(map(label_of, series.dtype.categories))
     return column
@@ -83,7 +90,24 @@ def _series_values(series: "narwhals.Series[IntoSeries]") -> np.ndarray | list[o
 
 def mapping_table(source: Mapping[object, object]) -> Table:
     """A column for each key."""
+    require_one_index({f"column {str(name)!r}": values for name, values in source.items()})
     return table_of_columns([column_of(str(name), values) for name, values in source.items()])
+
+
+def require_one_index(named: Mapping[str, object]) -> None:
+    """Values are matched by position, where a user of pandas would expect them matched by index."""
+    indexed = [(name, values.index) for name, values in named.items() if _has_index(values)]
+    for (first, first_index), (second, second_index) in pairwise(indexed):
+        if not first_index.equals(second_index):
+            raise HypalgebraError(
+                f"{first} and {second} have different indexes; align them, as pandas.concat(…, axis=1) does, "
+                "or match them by position with to_numpy()"
+            )
+
+
+def _has_index(values: object) -> TypeGuard[_Indexed]:
+    """A list has an `index` too, but that is a method."""
+    return hasattr(getattr(values, "index", None), "equals")
 
 
 def array_table(source: object) -> Table:
@@ -122,11 +146,14 @@ def column_of(name: str, values: object) -> Column:
         return Column(name, np.array(cells, complex))
     reader = ColumnReader(name, ".", stated=False, keep_text=True)
     reader.add([_cell_text(cell) for cell in cells])
-    return reader.column()
+    column = reader.column()
+    if _has_categories(values):
+        column.labels = _labels(cells, are_categories=True)
+    return column
 
 
 def _has_length(values: object) -> TypeGuard[Collection[object]]:
-    return hasattr(values, "__len__")
+    return hasattr(values, "__len__") and getattr(values, "ndim", None) != 0
 
 
 def _is_numeric_vector(values: object) -> TypeGuard[npt.ArrayLike]:
@@ -153,8 +180,18 @@ def _doubles(values: npt.ArrayLike) -> np.ndarray:
     return np.asarray(values, kind)
 
 
+def _plain(cell: object) -> object:
+    """The value in a scalar of Arrow, and None for a masked entry."""
+    if hasattr(cell, "as_py"):
+        return cell.as_py()
+    if cell is np.ma.masked:
+        return None
+    return cell
+
+
 def _cell_text(cell: object) -> str:
     """A value as a file would hold it. A `Fraction` or `Decimal` is written as a float."""
+    cell = _plain(cell)
     if cell is None:
         return ""
     if isinstance(cell, Number) and not isinstance(cell, (int, complex)):
@@ -164,11 +201,28 @@ def _cell_text(cell: object) -> str:
 
 def labels_of(values: object, rows: int) -> Sequence[str | None]:
     """Group labels that are given beside the data, with None where one is missing."""
+    are_categories = _has_categories(values)
     if hasattr(values, "to_list"):
         values = values.to_list()
     if not _has_length(values) or getattr(values, "ndim", 1) != 1 or len(values) != rows:
         raise HypalgebraError(
             f"groups must be the name of a column, or have one label for each of the {rows} rows"
         )
-    missing_date = "NaT"
-    return [None if is_missing(text) or text == missing_date else text for text in map(_cell_text, values)]
+    return _labels(values, are_categories)
+
+
+def _has_categories(values: object) -> bool:
+    """Told by the name of its type in pandas, polars or Arrow."""
+    kind = getattr(values, "dtype", getattr(values, "type", None))
+    return str(kind).startswith(_CATEGORICAL_TYPES)
+
+
+def _labels(cells: Iterable[object], are_categories: bool) -> list[str | None]:
+    """None where a cell is missing. A category never is, even if it is called NA."""
+    labels: list[str | None] = []
+    for cell in map(_plain, cells):
+        text = _cell_text(cell)
+        is_category = are_categories and isinstance(cell, str)
+        is_gap = is_missing(text) or text == _MISSING_DATE
+        labels.append(text if is_category or not is_gap else None)
+    return labels

@@ -11,7 +11,7 @@ import numpy.typing as npt
 
 from ... import files
 from ...errors import HypalgebraError, argument, choice
-from .binary import data_set_table, spreadsheet_rows
+from .binary import DataSetKind, data_set_table, npy_table, spreadsheet_rows, unpacked
 from .grid import table_of
 from .objects import Frame, array_table, frame_table, is_frame, mapping_table
 from .table import Table
@@ -19,17 +19,24 @@ from .text import rows_of
 
 # The first bytes of a file tell its kind more surely than its name, and standard input has no name.
 _SPREADSHEET_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods are zip files; then xls
-_SPSS_STARTS = (b"$FL2", b"$FL3")
-_STATA_START = b"<stata_dta>"  # Older Stata files have no such mark.
+_GZIP_START = b"\x1f\x8b"
+_NPY_START = b"\x93NUMPY"
+_DATA_SET_STARTS: dict[bytes, DataSetKind] = {
+    b"$FL2": "SPSS",
+    b"$FL3": "SPSS",
+    b"<stata_dta>": "Stata",  # Older Stata files have no such mark.
+    bytes(12) + b"\xc2\xea\x81\x60": "SAS",
+    b"HEADER RECORD*******LIB": "SAS transport",
+}
 
 
 @dataclass(frozen=True)
 class DataFile:
     """A data file, with what cannot be told from its content.
 
-    The file may be delimited text, a spreadsheet, or a data set of SPSS or Stata. What is left as None is
-    found from the content. Where a file can be read in two ways, the error names the field that settles it.
-    The file is read when it is tested, and not before.
+    The file may be delimited text, a spreadsheet, a NumPy array, or a data set of SPSS, Stata or SAS, and
+    may be packed by gzip. What is left as None is found from the content. Where a file can be read in two
+    ways, the error names the field that settles it. The file is read when it is tested, and not before.
 
     Attributes
     ----------
@@ -37,7 +44,7 @@ class DataFile:
         The file. "-" is standard input.
     sheet : str or int, optional
         The sheet of a workbook, by its name in any letter case or by its number from 1. It is needed
-        if several sheets are filled.
+        if several visible sheets are filled.
     separator : str, optional
         The one character between cells, or "tab", "space", "comma" or "semicolon". With "space", any run of
         white space is one separator.
@@ -93,13 +100,21 @@ def _file_table(file: DataFile, labels: Collection[str]) -> Table:
     if file.decimal is not None:
         choice("the decimal mark", file.decimal, ".,")
     content = _content(file.path)
+    if content.startswith(_GZIP_START):
+        content = unpacked(content)
     if content.startswith(_SPREADSHEET_STARTS):
-        return table_of(spreadsheet_rows(content, file.sheet), file.header, file.decimal, labels)
+        notices: list[str] = []
+        table = table_of(spreadsheet_rows(content, file.sheet, notices), file.header, file.decimal, labels)
+        table.notices += notices
+        return table
     if file.sheet is not None:
         raise HypalgebraError(f"{file.path} is not a spreadsheet, so it has no sheets")
-    if content.startswith(_SPSS_STARTS):
-        return data_set_table(content, "SPSS")
-    if content.startswith(_STATA_START) or Path(file.path).suffix.lower() == ".dta":
+    if content.startswith(_NPY_START):
+        return npy_table(content)
+    for start, kind in _DATA_SET_STARTS.items():
+        if content.startswith(start):
+            return data_set_table(content, kind)
+    if Path(file.path).name.lower().endswith((".dta", ".dta.gz")):
         return data_set_table(content, "Stata")
     decoded = files.decode(content, file.encoding)
     del content  # A large file is not held twice.

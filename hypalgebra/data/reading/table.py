@@ -42,6 +42,7 @@ class Column:
     unnamed: bool = False  # the header leaves its name blank
     order: Sequence[str] = ()  # of the labels, where the source has one
     epsilon: float = DOUBLE_EPSILON  # the relative rounding error of the type that held the numbers
+    levels: dict[str, str] = field(default_factory=dict)  # its level of each factor, if the data were long
 
     @property
     def is_numeric(self) -> bool:
@@ -67,7 +68,6 @@ class Table:
     lines: np.ndarray | None = None  # where each row is in its file
     notices: list[str] = field(default_factory=list)
     curated: bool = False  # every column is a variable, as in an array
-    factors: dict[str, int] = field(default_factory=dict)  # whose levels the columns are, slowest first
 
     def __len__(self) -> int:
         if not self.columns:

@@ -42,7 +42,7 @@ def rows_of(text: str, separator: str | None, settled: bool) -> SplitText:
     `settled` says that the user has stated the header or a decimal point, so that 1,5 can be two cells.
     """
     if "\0" in text[:_SEARCHED_FOR_NULLS]:
-        raise HypalgebraError("the file is not text, nor a spreadsheet, SPSS or Stata file")
+        raise HypalgebraError("the file is not text, nor a spreadsheet, NumPy, SPSS, Stata or SAS file")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     text = text.removesuffix(_DOS_END_OF_FILE)

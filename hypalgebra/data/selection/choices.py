@@ -10,7 +10,7 @@ from ...errors import HypalgebraError, excerpt
 # Columns by name or by number from 1: a list of them, or one text with commas between them.
 Names: TypeAlias = str | Iterable[str | int]
 
-# The name or number of the column that holds the groups, or a label for each row.
+# The name or number of the column that holds the groups, the names of several, or a label for each row.
 GroupLabels: TypeAlias = str | int | Collection[object]
 
 

@@ -1,50 +1,73 @@
-"""Which sample each row belongs to, by a column of the table or by labels given beside it."""
+"""Which sample each row belongs to, by columns of the table or by labels given beside it."""
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import cast
 
 import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, listing
-from ..reading.objects import Series, is_frame, is_series, labels_of
+from ..reading.objects import labels_of, require_one_index
 from ..reading.table import Column, Table, folded
-from .choices import GroupLabels
+from .choices import GroupLabels, names_in
 
 
-def as_own_column(source: object, groups: GroupLabels | None) -> GroupLabels | None:
-    """The column's name if `groups` is a column of this frame, and else `groups` as it is.
-
-    With groups=frame.species, numeric codes of the species must not be tested as a variable too.
-    """
-    if not is_frame(source) or not is_series(groups):
-        return groups
-    _require_one_index(source, groups)
-    name = getattr(groups, "name", None)
-    if name not in list(source.columns):
-        return groups
-    namesake = cast(Mapping[object, Series], source)[name]
-    if groups.to_list() == namesake.to_list():
-        return str(name)
-    return groups
+def require_aligned(source: object, groups: GroupLabels | None) -> None:
+    """Labels beside the data must have the index of the data, where both have one."""
+    for part in source.values() if isinstance(source, Mapping) else [source]:
+        require_one_index({"the groups": groups, "the data": part})
 
 
-def _require_one_index(frame: object, series: object) -> None:
-    """Labels are matched to rows by position, where a user of pandas would expect them matched by index."""
-    if hasattr(frame, "index") and hasattr(series, "index") and not frame.index.equals(series.index):
-        raise HypalgebraError(
-            "the groups and the data have different indexes; align them, or give groups.to_numpy()"
-        )
+def possible_names(groups: GroupLabels | None) -> list[str]:
+    """The columns that `groups` may name, before the table is known."""
+    if isinstance(groups, str):
+        return [groups, *map(str, names_in(groups, "groups"))]
+    if isinstance(groups, int):
+        return [str(groups)]
+    return _listed_names(groups)
 
 
-def group_column(table: Table, groups: GroupLabels | None) -> Column | None:
-    """The table's column of that name or number, or a new column that holds the labels."""
+def _listed_names(groups: GroupLabels | None) -> list[str]:
+    """A list of different words names columns. As labels they would leave each group a single row."""
+    if not isinstance(groups, list | tuple) or not all(isinstance(entry, str) for entry in groups):
+        return []
+    if len(set(groups)) < len(groups):
+        return []
+    return list(groups)
+
+
+def group_columns(table: Table, groups: GroupLabels | None) -> list[Column]:
+    """The table's columns of those names or that number, or a new column that holds the labels."""
     if groups is None:
-        return None
-    if isinstance(groups, str | int):
-        return table.column(groups)
-    return Column("groups", np.full(len(table), np.nan), labels_of(groups, len(table)))
+        return []
+    if isinstance(groups, int):
+        return [table.column(groups)]
+    if isinstance(groups, str):
+        is_one_name = any(folded(column.name) == folded(groups) for column in table.columns)
+        names = [] if is_one_name else names_in(groups, "groups")
+        return [table.column(name) for name in names or [groups]]
+    listed = _listed_names(groups)
+    if listed and len(listed) <= len(table.columns):
+        return [table.column(name) for name in listed]
+
+    labels = labels_of(groups, len(table))
+    # With groups=frame.species, numeric codes of the species must not be tested as a variable too.
+    for column in table.columns:
+        is_namesake = hasattr(groups, "name") and column.name == str(groups.name)
+        if is_namesake and list(column.texts()) == labels:
+            return [column]
+    return [Column("groups", np.full(len(table), np.nan), labels)]
+
+
+def crossed_labels(columns: Sequence[Column]) -> Sequence[str | None]:
+    """Each row's group: its labels in all these columns, or None if one is missing."""
+    if len(columns) == 1:
+        return columns[0].texts()
+    rows = list(zip(*(column.texts() for column in columns), strict=True))
+    names = {levels: ":".join(levels) for levels in set(rows) if None not in levels}
+    if len(set(names.values())) < len(names):  # The labels have colons of their own.
+        names = {levels: str(levels) for levels in names}
+    return [names.get(levels) for levels in rows]
 
 
 def rows_of_groups(membership: np.ndarray, labels: Sequence[str], notices: list[str]) -> list[np.ndarray]:

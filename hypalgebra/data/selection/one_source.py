@@ -1,7 +1,7 @@
 """The samples in one table or covariance matrix: give each column its role, and drop incomplete rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..reading.table import Column, Table, codes
 from ..samples import Sample, Samples, from_rows
 from .adjustment import Adjustment, Effect, adjustment_for, effect_of
 from .choices import Choices
-from .grouping import as_own_column, group_column, rows_of_groups
+from .grouping import crossed_labels, group_columns, possible_names, require_aligned, rows_of_groups
 from .reshaping import widened
 from .variables import default_variables, named_variables
 
@@ -30,7 +30,7 @@ class Data:
     removed: list[str] = field(default_factory=list)  # the effects, beyond the mean
     dropped: int = 0  # how many rows had a missing value
     notices: list[str] = field(default_factory=list)
-    factors: dict[str, int] = field(default_factory=dict)  # of long data, slowest first
+    levels: dict[str, list[str]] = field(default_factory=dict)  # of each column, by the factors of long data
 
 
 class _Roles(NamedTuple):
@@ -39,14 +39,15 @@ class _Roles(NamedTuple):
     table: Table
     variables: list[Column]
     effects: list[Column]
-    group: Column | None
+    groups: list[Column]  # whose crossed levels are the samples
 
 
 def data_of(source: object, choices: Choices) -> Data:
     """The data in a `Covariance`, or in anything that can be read as a table."""
     if isinstance(source, Covariance):
         return _covariance_data(source, choices)
-    return _table_data(source, replace(choices, groups=as_own_column(source, choices.groups)))
+    require_aligned(source, choices.groups)
+    return _table_data(source, choices)
 
 
 def _table_data(source: object, choices: Choices) -> Data:
@@ -54,7 +55,7 @@ def _table_data(source: object, choices: Choices) -> Data:
     table = as_table(source, _columns_of_labels(choices, effects))
     if not len(table):
         raise HypalgebraError("the data have no rows")
-    table, variables, effect_columns, group = _assign_roles(table, choices, effects)
+    table, variables, effect_columns, groups = _assign_roles(table, choices, effects)
 
     rows = np.array([table.numbers(column) for column in variables]).T
     epsilon = np.array([column.epsilon for column in variables])
@@ -66,8 +67,8 @@ def _table_data(source: object, choices: Choices) -> Data:
 
     complete = ~np.isnan(rows).any(axis=1) & adjustment.known()
     labels: list[str] = []
-    if group is not None:
-        membership, labels = codes(group.texts())
+    if groups:
+        membership, labels = codes(crossed_labels(groups))
         complete &= membership >= 0
     dropped = len(table) - int(complete.sum())
     if dropped:
@@ -76,7 +77,7 @@ def _table_data(source: object, choices: Choices) -> Data:
         table.notices.append(f"dropped {dropped} of {len(table)} {unit}s for missing values{where}")
 
     members: Sequence[np.ndarray | slice]
-    if group is not None:
+    if groups:
         members = rows_of_groups(np.where(complete, membership, -1), labels, table.notices)
     else:
         members = [_complete_rows(complete, table.notices)]
@@ -88,8 +89,7 @@ def _table_data(source: object, choices: Choices) -> Data:
         removed=adjustment.removed,
         dropped=dropped,
         notices=table.notices,
-        # Columns that the user picks need not be all the levels, in their order.
-        factors={} if choices.columns else table.factors,
+        levels={factor: [column.levels[factor] for column in variables] for factor in variables[0].levels},
     )
 
 
@@ -97,27 +97,22 @@ def _columns_of_labels(choices: Choices, effects: Sequence[Effect]) -> list[str]
     """The columns whose text the reader must keep, since they may hold groups, subjects or levels."""
     names = [effect.name for effect in effects]
     names.extend(map(str, choices.long))
-    if isinstance(choices.groups, str | int):
-        names.append(str(choices.groups))
+    names.extend(possible_names(choices.groups))
     return names
 
 
 def _assign_roles(table: Table, choices: Choices, effects: Sequence[Effect]) -> _Roles:
     """Find the group and the effects, make long data wide, and take the variables from what is left."""
-    group = group_column(table, choices.groups)
-    taken = [table.column(effect.name) for effect in effects]
-    if group is not None:
-        taken.append(group)
+    groups = group_columns(table, choices.groups)
+    taken = [table.column(effect.name) for effect in effects] + groups
     if choices.long:
         table, taken = widened(table, choices.long, taken)
-        if group is not None:
-            group = taken[-1]
     variables = named_variables(table, choices.columns) or default_variables(table, taken)
     for column in variables:
         if column in taken:
             raise HypalgebraError(f"column {column.name!r} cannot be both a variable and a group or effect")
     limits.whole("the number of variables", len(variables), 1, limits.VARIABLES)
-    return _Roles(table, variables, taken[: len(effects)], group)
+    return _Roles(table, variables, taken[: len(effects)], taken[len(effects) :])
 
 
 def _where_gaps_are(rows: np.ndarray, variables: Sequence[Column]) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +45,9 @@ def widened(table: Table, names: Sequence[str | int], constants: Sequence[Column
     subjects = _Levels(subject.name, *codes(subject.texts()))
     factors = [_ordered_levels(column, table.notices) for column in factor_columns]
     columns = _wide_columns(table, subjects, _crossed(factors, len(table)), value)
-    counts = {factor.title: len(factor.names) for factor in factors}
-    wide = Table(columns, notices=table.notices, curated=True, factors=counts)
+    for column, levels in zip(columns, product(*(factor.names for factor in factors)), strict=True):
+        column.levels = {factor.title: level for factor, level in zip(factors, levels, strict=True)}
+    wide = Table(columns, notices=table.notices, curated=True)
     return Widened(wide, [_per_subject(table, column, subjects) for column in constants])
 
 

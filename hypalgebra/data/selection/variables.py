@@ -14,6 +14,7 @@ _IDENTIFIER = re.compile(
     r"(index|subject|participant|patient|case|row|rownames|obs|observation|nr|no)([ _.]?(no|nr|number))?\.?"
     r"|(subject|participant|patient|case)id|unnamed: \d+"
 )
+_STORED_INDEX = re.compile(r"__index_level_\d+__")  # what Arrow calls the index of a pandas frame
 _WORD_OF_A_NAME = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")  # PatientID has two
 _SHORTEST_COUNTER = 5  # Fewer measurements may rise in steps of one by chance.
 
@@ -54,6 +55,8 @@ def default_variables(table: Table, taken: Collection[Column], counters: bool = 
 
 
 def _reason_to_leave_out(column: Column, is_first: bool, counters: bool) -> str | None:
+    if _STORED_INDEX.fullmatch(column.name):
+        return "row labels"
     if column.categorical:
         return "not numeric"
     if not column.is_numeric:

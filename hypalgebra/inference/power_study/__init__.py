@@ -4,7 +4,7 @@
 `workers` runs. `tables` turns the counts into powers, and `search` finds the sample size for a power.
 """
 
-from .populations import Scenario, power_derivation
+from .populations import Scenario, as_tested, power_derivation
 from .scenarios import read_scenarios
 from .search import sample_size
 from .tables import Power, PowerTable, power, power_table
@@ -13,6 +13,7 @@ __all__ = [
     "Power",
     "PowerTable",
     "Scenario",
+    "as_tested",
     "power",
     "power_derivation",
     "power_table",

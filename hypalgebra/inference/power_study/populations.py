@@ -8,8 +8,8 @@ import numpy.typing as npt
 
 from ...data import numbers, real_form, square_root
 from ...derivation import Derivation, Request, derive, make_request, path_of
-from ...errors import HypalgebraError
-from ...hypotheses import is_number
+from ...errors import HypalgebraError, flag
+from ...hypotheses import helmert, is_number
 from ...language import FIELDS, Structure, StructureLike
 from ..options import DeriveOptions, argument_name
 from ..simulation import Population
@@ -50,6 +50,29 @@ def as_scenario(sigma: Arrays | Scenario, means: Arrays | None = None) -> Scenar
     if isinstance(sigma, Scenario):
         return sigma
     return Scenario(sigma, means)
+
+
+def as_tested(scenario: Scenario, contrasts: bool, name: Hashable = None) -> Scenario:
+    """With `contrasts`, that of the variables' orthonormal contrasts x·H: HᵀΣH and μ·H. Else as it is."""
+    if not flag("contrasts", contrasts):
+        return scenario
+    label = _label("sigma", name)
+    matrices = _given_arrays(scenario.sigma, label, _MATRIX)
+    order = len(matrices[0])
+    if order < 2:
+        raise HypalgebraError("contrasts need at least two variables")
+    for matrix in matrices:  # Its contrasts would hide some faults of a matrix.
+        square_root(real_form(matrix) if np.iscomplexobj(matrix) else matrix, label)
+    basis = helmert(order)[:, 1:]
+    sigma = [basis.T @ matrix @ basis for matrix in matrices]
+    if scenario.means is None:
+        return Scenario(sigma)
+    means = _given_arrays(scenario.means, _label("means", name), _VECTOR)
+    if len(means[0]) != order:
+        raise HypalgebraError(
+            f"{_label('means', name)} is for {len(means[0])} variables, but {label} for {order}"
+        )
+    return Scenario(sigma, [mean @ basis for mean in means])
 
 
 # The test.

@@ -11,7 +11,7 @@ from ...errors import HypalgebraError
 from ...language import StructureLike
 from ..options import DeriveOptions
 from ..simulation import checked_seed
-from .populations import Arrays, Scenario, as_scenario, power_derivation
+from .populations import Arrays, Scenario, as_scenario, as_tested, power_derivation
 from .tables import Power, checked_probabilities, power
 
 _GROWTH = 4  # of N, from one try to the next, until the power is reached
@@ -27,6 +27,7 @@ def sample_size(
     seed: int | None = None,
     *,
     means: Arrays | None = None,
+    contrasts: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
@@ -48,7 +49,7 @@ def sample_size(
         The level of the test.
     replications : int
         How many data sets are simulated at each N that is tried.
-    seed, means, workers, scheduler, progress, **options
+    seed, means, contrasts, workers, scheduler, progress, **options
         As for `power`.
 
     Returns
@@ -70,7 +71,7 @@ def sample_size(
         raise HypalgebraError("the search for a sample size takes one α and one target")
     [target] = checked_probabilities(target, "the target power")
     seed = checked_seed(seed)  # All tries share it.
-    scenario = as_scenario(sigma, means)
+    scenario = as_tested(as_scenario(sigma, means), contrasts)
     derivation = power_derivation(null, scenario, options)
 
     def power_at(size: int) -> Power[float]:

@@ -16,7 +16,7 @@ from ...hypotheses import Design
 from ...language import StructureLike
 from ..options import DeriveOptions, argument_name
 from ..simulation import checked_seed
-from .populations import Arrays, Scenario, as_scenario, population_of, power_derivation
+from .populations import Arrays, Scenario, as_scenario, as_tested, population_of, power_derivation
 from .rejections import Setting, count_rejections
 from .workers import mapper
 
@@ -95,6 +95,7 @@ def power(
     seed: int | None = None,
     *,
     means: Arrays | None = None,
+    contrasts: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
@@ -112,6 +113,7 @@ def power(
     seed: int | None = None,
     *,
     means: Arrays | None = None,
+    contrasts: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
@@ -128,6 +130,7 @@ def power(
     seed: int | None = None,
     *,
     means: Arrays | None = None,
+    contrasts: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
@@ -153,6 +156,9 @@ def power(
         One seed gives one result, however the work is shared out. By default a fresh one is drawn.
     means : array_like or list of array_like, optional
         The true mean, for all samples or for each; 0 by default. A `Scenario` has its own instead.
+    contrasts : bool
+        The test is on orthonormal contrasts of the variables, as Mauchly's is. `sigma` and `means` are
+        those of the variables, and `null` is about the contrasts, of which there is one fewer.
     workers : int, optional
         How many cores to use; all by default.
     scheduler : str, optional
@@ -186,6 +192,7 @@ def power(
         alpha,
         replications,
         seed,
+        contrasts=contrasts,
         workers=workers,
         scheduler=scheduler,
         progress=progress,
@@ -212,6 +219,7 @@ def power_table(
     replications: int = 100_000,
     seed: int | None = None,
     *,
+    contrasts: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
@@ -232,7 +240,7 @@ def power_table(
         Each entry is a sample size, or a list with one for each sample.
     alpha : float or list of float
         The levels.
-    replications, seed, workers, scheduler, progress, **options
+    replications, seed, contrasts, workers, scheduler, progress, **options
         As for `power`.
 
     Returns
@@ -255,7 +263,9 @@ def power_table(
     replications = limits.whole(argument_name("replications"), replications, 1, limits.REPLICATIONS)
     seed = checked_seed(seed)
     levels = checked_probabilities(alpha, argument_name("alpha"))
-    truths: dict[Hashable, Scenario] = {name: as_scenario(given) for name, given in scenarios.items()}
+    truths: dict[Hashable, Scenario] = {
+        name: as_tested(as_scenario(given), contrasts, name) for name, given in scenarios.items()
+    }
     first_name = next(iter(truths))
     derivation = power_derivation(null, truths[first_name], options, first_name)
     designs = _designs(derivation, sizes)

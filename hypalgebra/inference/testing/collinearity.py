@@ -17,7 +17,7 @@ _SPREAD_PER_NOISE = 1e9
 _LEAST_SPREAD = 1e-150
 
 # A column is constant if its spread is at most so many times its rounding error.
-_NOISE_OF_A_CONSTANT = 64
+NOISE_OF_A_CONSTANT = 64
 
 
 def check_estimates(alternative: Fit, null: Fit, data: Data, contrasts: np.ndarray | None) -> None:
@@ -57,7 +57,7 @@ def _fault(data: Data, sample: int | None, directions: np.ndarray, nearly: bool)
     involved = (parts > least_share * parts.max(axis=0)).any(axis=1)
     names = _quoted_names(data, involved)
 
-    is_constant = spread <= _NOISE_OF_A_CONSTANT * noise
+    is_constant = spread <= NOISE_OF_A_CONSTANT * noise
     if is_constant[involved].all():
         if len(names) == 1:
             return f"column {names[0]} is constant"

@@ -8,9 +8,9 @@ effect are the Kronecker product, over the factors, of
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -42,15 +42,21 @@ def all_contrasts(variables: int) -> Effect:
     return Effect(ALL_CONTRASTS, helmert(variables)[:, 1:])
 
 
-def within_effects(within: Within, variables: int, long_factors: Mapping[str, int]) -> Iterator[Effect]:
+def within_effects(
+    within: Within, variables: int, long_levels: Mapping[str, Sequence[str]]
+) -> Iterator[Effect]:
     """The main effects, then the interactions of two factors, and so on.
 
-    `long_factors` are those by which long data were laid out in columns, slowest first.
+    For data that were long, `long_levels` has each column's level of each factor.
     """
     levels = _checked_levels(within)
-    if len(long_factors) > 1:
-        _require_same_factors(levels, long_factors)
-        levels = dict(long_factors)  # It is their order that the columns follow.
+    cell_of_column = list(range(variables))
+    varying = {name: of_column for name, of_column in long_levels.items() if len(set(of_column)) > 1}
+    if len(varying) > 1:
+        cell_of_column = _cells_of_columns(varying)
+        found = {name: len(set(of_column)) for name, of_column in varying.items()}
+        _require_same_factors(levels, found)
+        levels = found  # It is their order that the cells follow.
     cells = math.prod(levels.values())
     if cells != variables:
         raise HypalgebraError(
@@ -58,7 +64,21 @@ def within_effects(within: Within, variables: int, long_factors: Mapping[str, in
         )
     for order in range(1, len(levels) + 1):
         for factors in combinations(levels, order):
-            yield Effect(":".join(factors), _contrasts_of(factors, levels))
+            yield Effect(":".join(factors), _contrasts_of(factors, levels)[cell_of_column])
+
+
+def _cells_of_columns(long_levels: Mapping[str, Sequence[str]]) -> list[int]:
+    """The place of each column among the crossed levels, which keep the order in which they first come."""
+    columns = list(zip(*long_levels.values(), strict=True))
+    present = set(columns)
+    places: dict[tuple[str, ...], int] = {}
+    for cell in product(*map(dict.fromkeys, long_levels.values())):
+        if cell not in present:
+            raise HypalgebraError(
+                f"within-subject factors must be fully crossed, but the columns lack {':'.join(cell)!r}"
+            )
+        places[cell] = len(places)
+    return [places[cell] for cell in columns]
 
 
 def _contrasts_of(factors: tuple[str, ...], levels: Mapping[str, int]) -> np.ndarray:

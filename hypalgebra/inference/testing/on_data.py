@@ -15,7 +15,8 @@ from ...language import FIELDS, Call, Catalog, StructureLike
 from ..fit import Fit, statistic
 from ..options import argument_name
 from ..result import Result
-from .collinearity import check_estimates
+from ..sphericity import greenhouse_geisser, huynh_feldt
+from .collinearity import NOISE_OF_A_CONSTANT, check_estimates
 from .contrasts import Effect, Within, all_contrasts, within_effects
 
 # How those notices begin which may explain why there are too few rows.
@@ -29,6 +30,7 @@ def lr_test(
     against: StructureLike | None = None,
     groups: GroupLabels | None = None,
     *,
+    group: GroupLabels | None = None,
     columns: Names | None = None,
     adjust: Names | None = None,
     contrasts: bool = False,
@@ -48,6 +50,7 @@ def lr_test(
     against: StructureLike | None = None,
     groups: GroupLabels | None = None,
     *,
+    group: GroupLabels | None = None,
     columns: Names | None = None,
     adjust: Names | None = None,
     contrasts: bool = False,
@@ -67,6 +70,7 @@ def lr_test(
     against: StructureLike | None = None,
     groups: GroupLabels | None = None,
     *,
+    group: GroupLabels | None = None,
     columns: Names | None = None,
     adjust: Names | None = None,
     contrasts: bool = False,
@@ -85,6 +89,7 @@ def lr_test(
     against: StructureLike | None = None,
     groups: GroupLabels | None = None,
     *,
+    group: GroupLabels | None = None,
     columns: Names | None = None,
     adjust: Names | None = None,
     contrasts: bool = False,
@@ -110,8 +115,9 @@ def lr_test(
         sample is common to all.
     against : Structure or str, optional
         The alternative. By default it is unstructured, with free means, and separate in each sample.
-    groups : str, int or array_like, optional
-        The name or number of the column that tells each row's sample, or a label for each row.
+    groups, group : str, int or array_like, optional
+        The name or number of the column that tells each row's sample, or a label for each row. Several
+        names, in a list or with commas between them, are crossed. `group` is another name for `groups`.
     columns : str or list, optional
         The variables, in order, by name or by number from 1. A text has commas between the names.
     adjust : str or list, optional
@@ -138,7 +144,7 @@ def lr_test(
     Returns
     -------
     Result or list of Result
-        With `within`, a list with one for each effect in which there is something to test.
+        With `within`, a list with one for each effect that can be tested. Their notices tell of the others.
 
     Raises
     ------
@@ -161,9 +167,11 @@ def lr_test(
     >>> [(r.effect, r.df) for r in results]
     [('phase', 2), ('hour', 9), ('phase:hour', 35)]
     """
+    if group is not None and groups is not None:
+        raise HypalgebraError("group is another name for groups; give only one of them")
     choices = Choices(
         columns=names_in(columns, "columns"),
-        groups=groups,
+        groups=group if groups is None else groups,
         adjust=names_in(adjust, "adjust"),
         long=names_in(long, "long"),
     )
@@ -175,7 +183,7 @@ def lr_test(
     question = _question_of(make_request(null, against, via, field, catalog), modified)
 
     if within is not None:
-        return _test_each(question, data, within_effects(within, variables, data.factors))
+        return _test_each(question, data, within_effects(within, variables, data.levels))
     if contrasts:
         return _test_effect(question, data, all_contrasts(variables))
     derivation = _derivation(question, _shape_of(data, variables, data.columns))
@@ -246,21 +254,37 @@ def _derivation(question: _Question, shape: _Shape) -> Derivation:
 
 
 def _test_each(question: _Question, data: Data, effects: Iterable[Effect]) -> list[Result]:
-    """An effect with nothing to test, such as sphericity of one contrast, leaves a notice in the others."""
+    """An effect that cannot be tested leaves a notice in the others. If none can, it is an error."""
     results = []
     refusals = []
+    coincidences = []
     notices = []
     for effect in effects:
         try:
             results.append(_test_effect(question, data, effect))
         except NothingToTestError as error:
-            refusals.append(error)
+            coincidences.append(error)
             notices.append(f"for the effect {effect.name} the hypotheses coincide, so it has no test")
+        except HypalgebraError as error:
+            refusals.append(error)
+            epsilons = _epsilons_in_words(data, effect) if question.field == "real" else ""
+            notices.append(f"the effect {effect.name} has no test: {error}{epsilons}")
     if not results:
-        raise refusals[0]
+        raise [*refusals, *coincidences][0]
     for result in results:
         result.notices += notices
     return results
+
+
+def _epsilons_in_words(data: Data, effect: Effect) -> str:
+    """They exist even where the covariance matrix is singular, and an F test still needs them."""
+    samples = data.samples.transformed(effect.contrasts)
+    assert samples.noise is not None, "only simulated samples lack it"
+    if np.linalg.norm(samples.roots) <= NOISE_OF_A_CONSTANT * np.linalg.norm(samples.noise):
+        return ""
+    epsilon = greenhouse_geisser(samples.roots)
+    corrected = huynh_feldt(epsilon, effect.contrasts.shape[1], Design(samples.sizes, samples.ranks))
+    return f". Its Greenhouse–Geisser ε is {epsilon:.6g}, and its Huynh–Feldt ε is {corrected:.6g}"
 
 
 def _test_effect(question: _Question, data: Data, effect: Effect) -> Result:

@@ -6,7 +6,16 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ...errors import listing
-from ...inference import Power, PowerTable, Result, StepResult, Verification, log_mauchly_w, probability_text
+from ...inference import (
+    Power,
+    PowerTable,
+    Result,
+    StepResult,
+    Verification,
+    log_mauchly_w,
+    log_wilks_lambda,
+    probability_text,
+)
 from ...language import shortened
 from ..document import Curves, Node, Picture, Table, say, scenario_text
 from .law import density_curves
@@ -77,6 +86,10 @@ def _figures(result: Result) -> Table:
         ["p-value, Box", _approximation_text(result.pvalue_box)],
         ["p-value, chi-square", probability_text(log_chi_square_tail / math.log(10))],
     ]
+    if result.wilks_lambda is not None:
+        figures.append(["Wilks' Λ", probability_text(log_wilks_lambda(result) / math.log(10), digits=9)])
+    if result.hotelling_t2 is not None:
+        figures.append(["Hotelling's T²", f"{result.hotelling_t2:.9g}"])
     if result.mauchly_w is not None:
         figures.append(["Mauchly's W", probability_text(log_mauchly_w(result) / math.log(10), digits=9)])
     if result.epsilon_greenhouse_geisser is not None:
