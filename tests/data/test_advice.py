@@ -120,3 +120,22 @@ def test_too_many_sizes_for_the_matrices(command, tmp_path):
     file.write_text("a,b\n4,1\n1,2\n")
     refusal = refusal_of_command(command, file, "--covariance -N 20,30")
     assert refusal == "hypalgebra: the file holds 1 matrices, but -N gives 2 size(s)"
+
+
+def test_rising_whole_numbers_in_a_first_column(random):
+    table = {"Mouse": [1, 2, 4, 5, 9, 11], "a": random.normal(size=6)}
+    [notice] = ha.lr_test(table, "diagonal").notices
+    assert "took 'Mouse' as a variable" in notice and "columns=" in notice
+    assert ha.lr_test(table, "diagonal", columns="Mouse,a").notices == []
+
+
+def test_two_covariates_with_two_values_each(random):
+    table = {"a": random.normal(size=8), "b": random.normal(size=8), "u": [1, 2] * 4, "v": [1, 1, 2, 2] * 2}
+    assert "factor(v)" in ha.lr_test(table, "diagonal", adjust="u,v").notices[1]
+    assert ha.lr_test(table, "diagonal", columns="a,b", adjust="u").notices == []
+
+
+def test_a_correlation_matrix_is_named_as_such():
+    [notice] = ha.lr_test(ha.Covariance([[1, 0.3], [0.3, 1]], 20), "spherical").notices
+    assert notice.startswith("this is a correlation matrix")
+    assert ha.lr_test(ha.Covariance([[1, 0.3], [0.3, 2]], 20), "spherical").notices == []

@@ -40,6 +40,9 @@ _Within = Annotated[
 _Long = Annotated[
     str | None, typer.Option(metavar="SUBJECT,LEVEL,VALUE", help="The data have a row for each measurement.")
 ]
+_Values = Annotated[
+    str | None, typer.Option(metavar="a,b,…", help="Several outcomes; --long then takes SUBJECT,LEVEL.")
+]
 _Covariance = Annotated[
     bool, typer.Option("--covariance", help="The file holds a covariance matrix for each size in -N.")
 ]
@@ -89,6 +92,7 @@ def run_test(
     contrasts: options.Contrasts = False,
     within: _Within = None,
     long: _Long = None,
+    values: _Values = None,
     covariance: _Covariance = False,
     sizes: options.Sizes = None,
     via: options.Via = None,
@@ -131,6 +135,7 @@ def run_test(
         contrasts=contrasts,
         within=within,
         long=long,
+        values=values,
         via=via or (),
         modified=modified,
         field=field,

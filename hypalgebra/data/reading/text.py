@@ -22,7 +22,7 @@ _NAMED_SEPARATORS = {
 _SURE_SEPARATORS = "\t;|"  # These have no other use in a table.
 _SEPARATORS = _SURE_SEPARATORS + ", "  # in order of preference
 
-_QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
+_QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _DOS_END_OF_FILE = "\x1a"
 
 _PIECE = 1 << 22  # characters that are split into lines at one time

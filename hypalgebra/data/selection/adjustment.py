@@ -48,7 +48,7 @@ def effect_of(term: str | int) -> Effect:
 
 def adjustment_for(table: Table, effects: Sequence[Effect], columns: Sequence[Column]) -> Adjustment:
     """The cells and covariates of these effects. `columns` has the column of each."""
-    factors = [column for effect, column in zip(effects, columns, strict=True) if _is_factor(effect, column)]
+    factors = [column for effect, column in zip(effects, columns, strict=True) if is_factor(effect, column)]
     slopes = [column for column in columns if column not in factors]
     cells = None
     removed = []
@@ -60,14 +60,14 @@ def adjustment_for(table: Table, effects: Sequence[Effect], columns: Sequence[Co
         raise HypalgebraError("a covariate must be real")
     for column in slopes:
         removed.append(f"the linear effect of {column.name}")
-        if _may_code_groups(column):
+        if _may_code_groups(column, is_alone=len(columns) == 1):
             table.notices.append(
                 f"took {column.name!r} as a number; if it codes groups, adjust for factor({column.name})"
             )
     return Adjustment(cells, covariates, removed)
 
 
-def _is_factor(effect: Effect, column: Column) -> bool:
+def is_factor(effect: Effect, column: Column) -> bool:
     """Numbers are a covariate unless the user says otherwise. Words and categories can only be levels."""
     return effect.as_factor or column.categorical or not column.is_numeric
 
@@ -79,7 +79,8 @@ def _cells(factors: Sequence[Column]) -> np.ndarray:
     return cells
 
 
-def _may_code_groups(column: Column) -> bool:
-    """It holds a few whole numbers. With only two, a slope and a factor remove the same."""
+def _may_code_groups(column: Column, is_alone: bool) -> bool:
+    """It holds a few whole numbers. With two, a slope is as good as a factor that is not crossed."""
     levels = np.unique(column.numbers[~np.isnan(column.numbers)])
-    return 2 < len(levels) <= _MOST_CODES and not (levels % 1).any()
+    fewest = 3 if is_alone else 2
+    return fewest <= len(levels) <= _MOST_CODES and not (levels % 1).any()

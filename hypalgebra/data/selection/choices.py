@@ -21,7 +21,8 @@ class Choices:
     columns: Sequence[str | int] = ()  # the variables, in order; none leaves them to the table
     groups: GroupLabels | None = None
     adjust: Sequence[str | int] = ()  # factors and covariates to remove
-    long: Sequence[str | int] = ()  # the subject, the levels and the value
+    long: Sequence[str | int] = ()  # the subject, the levels, and the value unless `values` has it
+    values: Sequence[str | int] = ()  # the outcomes of long data
 
 
 def names_in(given: Names | None, what: str) -> list[str | int]:

@@ -8,15 +8,21 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, argument
-from ..covariances import Covariance, from_covariance
+from ..covariances import Covariance, from_covariance, numbers
 from ..reading.sources import as_table
 from ..reading.table import Column, Table, codes
 from ..samples import Sample, Samples, from_rows
-from .adjustment import Adjustment, Effect, adjustment_for, effect_of
+from .adjustment import Adjustment, Effect, adjustment_for, effect_of, is_factor
 from .choices import Choices
 from .grouping import crossed_labels, group_columns, possible_names, require_aligned, rows_of_groups
 from .reshaping import widened
 from .variables import default_variables, named_variables
+
+_UNIT_ERROR = 1e-6  # of the diagonal of a correlation matrix that was computed in single precision
+_OF_CORRELATIONS = (
+    "this is a correlation matrix, and was taken for a covariance matrix; the p-value is valid only if the "
+    "test ignores the scale of each variable, as one of independence does"
+)
 
 
 @dataclass
@@ -105,8 +111,11 @@ def _assign_roles(table: Table, choices: Choices, effects: Sequence[Effect]) -> 
     """Find the group and the effects, make long data wide, and take the variables from what is left."""
     groups = group_columns(table, choices.groups)
     taken = [table.column(effect.name) for effect in effects] + groups
-    if choices.long:
-        table, taken = widened(table, choices.long, taken)
+    if choices.long or choices.values:
+        factors = [
+            column for effect, column in zip(effects, taken, strict=False) if is_factor(effect, column)
+        ]
+        table, taken = widened(table, choices, taken, between=factors + groups)
     variables = named_variables(table, choices.columns) or default_variables(table, taken)
     for column in variables:
         if column in taken:
@@ -147,10 +156,10 @@ def _sample(
 
 def _covariance_data(given: Covariance, choices: Choices) -> Data:
     """Choosing variables is choosing columns of the root."""
-    if choices.adjust or choices.long or choices.groups is not None:
+    if choices.adjust or choices.long or choices.values or choices.groups is not None:
         raise HypalgebraError("adjust, long and groups need the data themselves, not a covariance matrix")
     whole = from_covariance(given)
-    matrix = np.asarray(given.matrix)
+    matrix = numbers(given.matrix, "the covariance matrix", 2)
     names = getattr(given.matrix, "columns", [f"column {number}" for number in range(1, len(matrix) + 1)])
     # A table without rows finds the variables by the same rules as for data.
     table = Table([Column(str(name), np.empty(0)) for name in names])
@@ -161,4 +170,7 @@ def _covariance_data(given: Covariance, choices: Choices) -> Data:
     if is_complex:
         places += [place + len(matrix) for place in places]
     sample = whole._replace(root=whole.root[:, places], mean=whole.mean[places], noise=whole.noise[places])
-    return Data(Samples.of([sample]), [column.name for column in variables], is_complex=is_complex)
+    notices = [_OF_CORRELATIONS] if len(matrix) > 1 and (abs(np.diag(matrix) - 1) < _UNIT_ERROR).all() else []
+    return Data(
+        Samples.of([sample]), [column.name for column in variables], is_complex=is_complex, notices=notices
+    )

@@ -45,6 +45,11 @@ def default_variables(table: Table, taken: Collection[Column], counters: bool = 
             variables.append(column)
         elif not is_padding:
             left_out.setdefault(reason, []).append(repr(column.name))
+    if counters and variables[:1] == table.columns[:1] and _may_number_rows(table.columns[0]):
+        table.notices.append(
+            f"took {variables[0].name!r} as a variable, though it holds rising whole numbers; if those label "
+            f"the rows, name the variables with {argument('columns')}"
+        )
     for reason, names in left_out.items():
         table.notices.append(f"left out as {reason}: {listing(names)}")
     if not variables:
@@ -69,13 +74,25 @@ def _reason_to_leave_out(column: Column, is_first: bool, counters: bool) -> str 
 def _labels_rows(column: Column, is_first: bool, counters: bool) -> bool:
     """Whole numbers are no measurements if their name, their place or their steps show them to be labels."""
     values = column.numbers[~np.isnan(column.numbers)]
-    if np.iscomplexobj(values) or not np.isfinite(values).all() or (values % 1).any():
+    if not _are_whole(values):
         return False
     if column.unnamed and is_first:  # R and pandas write their row numbers so.
         return True
     if _names_an_identifier(column.name):
         return True
     return counters and len(values) >= _SHORTEST_COUNTER and bool((np.diff(values) == 1).all())
+
+
+def _may_number_rows(column: Column) -> bool:
+    """Subjects' numbers may have gaps. But a table may as well be sorted by its first variable."""
+    values = column.numbers[~np.isnan(column.numbers)]
+    if len(values) < _SHORTEST_COUNTER or not _are_whole(values):
+        return False
+    return bool((np.diff(values) > 0).all())
+
+
+def _are_whole(values: np.ndarray) -> bool:
+    return not np.iscomplexobj(values) and bool(np.isfinite(values).all()) and not (values % 1).any()
 
 
 def _names_an_identifier(name: str) -> bool:

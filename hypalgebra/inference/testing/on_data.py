@@ -36,6 +36,7 @@ def lr_test(
     contrasts: bool = False,
     within: None = None,
     long: Names | None = None,
+    values: Names | None = None,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -56,6 +57,7 @@ def lr_test(
     contrasts: bool = False,
     within: Within,
     long: Names | None = None,
+    values: Names | None = None,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -76,6 +78,7 @@ def lr_test(
     contrasts: bool = False,
     within: Within | None,
     long: Names | None = None,
+    values: Names | None = None,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -95,6 +98,7 @@ def lr_test(
     contrasts: bool = False,
     within: Within | None = None,
     long: Names | None = None,
+    values: Names | None = None,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -131,6 +135,9 @@ def lr_test(
         and interaction are tested.
     long : str or list, optional
         The subject, level and value columns, if the data have a row for each measurement.
+    values : str or list, optional
+        Several value columns of long data, which become the variables of each level's block. `long` then
+        names only the subject and the levels.
     via : list of Structure or str
         Hypotheses that the path must pass, widest first. They change the steps, and not the p-value.
     modified : bool
@@ -174,6 +181,7 @@ def lr_test(
         groups=group if groups is None else groups,
         adjust=names_in(adjust, "adjust"),
         long=names_in(long, "long"),
+        values=names_in(values, "values"),
     )
     contrasts = flag("contrasts", contrasts)
     modified = flag("modified", modified)
