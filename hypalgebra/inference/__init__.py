@@ -16,7 +16,7 @@ from .power_study import (
     read_scenarios,
     sample_size,
 )
-from .result import Result, StepResult, log_mauchly_w, log_wilks_lambda, scaled_covariance, scaled_fitted
+from .result import Result, StepResult, log_root_of_lambda, scaled_covariance, scaled_fitted
 from .simulation import checked_seed
 from .testing import lr_test
 from .tiny_probabilities import is_tiny, probability_text
@@ -34,8 +34,7 @@ __all__ = [
     "as_tested",
     "checked_seed",
     "is_tiny",
-    "log_mauchly_w",
-    "log_wilks_lambda",
+    "log_root_of_lambda",
     "lr_test",
     "power",
     "power_derivation",

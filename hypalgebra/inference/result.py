@@ -292,7 +292,7 @@ class Result(Printed):
         problem = self._path.problem
         if self.effect is None or not is_mauchlys_test(problem.alternative, problem.null):
             return None
-        return math.exp(log_mauchly_w(self))
+        return math.exp(log_root_of_lambda(self))
 
     @cached_property
     def epsilon_greenhouse_geisser(self) -> float | None:
@@ -319,7 +319,7 @@ class Result(Printed):
             return None
         if not is_wilks_test(problem.alternative, problem.null, len(self.sizes)):
             return None
-        return math.exp(log_wilks_lambda(self))
+        return math.exp(log_root_of_lambda(self))
 
     @property
     def hotelling_t2(self) -> float | None:
@@ -327,7 +327,7 @@ class Result(Printed):
         if self.wilks_lambda is None or not is_of_one_vector(self._path.problem.null, len(self.sizes)):
             return None
         freedom = self._design.total_size - self._design.total_rank
-        return freedom * math.expm1(-log_wilks_lambda(self))
+        return freedom * math.expm1(-log_root_of_lambda(self))
 
     def to_dict(self) -> dict[str, object]:
         """The result in plain values, as the command line prints it in JSON.
@@ -363,15 +363,10 @@ class Result(Printed):
 # For reports and pictures: forms of a result's figures that neither overflow nor underflow.
 
 
-def log_mauchly_w(result: Result) -> float:
-    """The natural logarithm of Mauchly's W: −2w/N, with degrees of freedom for N if the test is modified."""
+def log_root_of_lambda(result: Result) -> float:
+    """log Λ^(2/N), as in Mauchly's W and Wilks' Λ. A modified test has degrees of freedom for N."""
     unstructured = result._path.problem.alternative.terms[0]
     return float(-2 * result.w / unstructured.weight(result._design.sampling()))
-
-
-def log_wilks_lambda(result: Result) -> float:
-    """The natural logarithm of Wilks' Λ: −2w/N."""
-    return -2 * result.w / result._design.total_size
 
 
 def scaled_covariance(result: Result) -> np.ndarray:

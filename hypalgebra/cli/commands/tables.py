@@ -110,9 +110,9 @@ def _cells(general: Criterion, values: Mapping[str, list[int]], sizes: Sequence[
 def _in_numbers(general: Criterion, values: Mapping[str, int]) -> Criterion:
     """The test at these values of its symbols. None may be left without one."""
     test = general
-    if values and not isinstance(general, Derivation):
-        raise HypalgebraError("a moment has no symbolic sizes, so --set has nothing to set")
-    if values and isinstance(general, Derivation):
+    if values:
+        if not isinstance(general, Derivation):
+            raise HypalgebraError("a moment has no symbolic sizes, so --set has nothing to set")
         test = general.subs(**values)
     left_open = list(source_of(test).symbols)
     if left_open:

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import sympy
-
 from ...hypotheses import Size, same, tidy
 from ..symbolic.ladders import Ladder
 from ..symbolic.proofs.facts import Facts
@@ -37,9 +35,7 @@ def _given_separators(ladders: Sequence[Ladder], facts: Facts) -> list[Ladder] |
         if clique is None:
             return None
         cliques[cliques.index(clique)] = clique._replace(count=tidy(clique.count - separator.count))
-        offset = clique.offset - clique.kind * separator.order * sympy.S.Half
-        order = tidy(clique.order - separator.order)
-        quotients.append(clique._replace(order=order, offset=offset, count=separator.count))
+        quotients.append(clique.beyond(separator.order)._replace(count=separator.count))
     return [ladder for ladder in cliques + quotients if ladder.count != 0]
 
 

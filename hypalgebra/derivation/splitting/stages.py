@@ -171,8 +171,7 @@ def _without_shared_rungs(
                 )
                 if facts.at_least(long.order, short.order) and (short.order == 1 or short.kind == long.kind):
                     kept.remove(other)
-                    offset = long.offset - long.kind * short.order * sympy.S.Half
-                    ladder = long._replace(order=tidy(long.order - short.order), offset=offset)
+                    ladder = long.beyond(short.order)
                     break
         if ladder.order != 0:
             kept.append(ladder)

@@ -42,7 +42,9 @@ def _as_code(whole: sympy.Expr, printer: Printer) -> str:
     return f"({printer._print(written_out)})"
 
 
-class Product(sympy.Product):
+class _WrittenOut:
+    """What the two have in place of sympy's methods."""
+
     __slots__ = ()
     is_commutative = True
 
@@ -52,11 +54,9 @@ class Product(sympy.Product):
     _pythoncode = _mpmathcode = _numpycode = _as_code
 
 
-class Sum(sympy.Sum):
+class Product(_WrittenOut, sympy.Product):
     __slots__ = ()
-    is_commutative = True
 
-    __new__ = _made  # type: ignore[assignment]
-    doit = _written_out
-    _eval_evalf = _in_floats
-    _pythoncode = _mpmathcode = _numpycode = _as_code
+
+class Sum(_WrittenOut, sympy.Sum):
+    __slots__ = ()

@@ -69,6 +69,11 @@ class Ladder(NamedTuple):
         scale = GammaP(self.order, self.kind, self.offset) * self.slope ** (self.order * self.slope * h)
         return product_over((gammas / scale) ** self.power, self.ranges)
 
+    def beyond(self, rungs: Size) -> "Ladder":
+        """Without so many of its first rungs."""
+        offset = self.offset - self.kind * rungs * sympy.S.Half
+        return self._replace(order=tidy(self.order - rungs), offset=offset)
+
     def inverse(self) -> "Ladder":
         return self._replace(sign=-self.sign)
 

@@ -12,8 +12,7 @@ from ...inference import (
     Result,
     StepResult,
     Verification,
-    log_mauchly_w,
-    log_wilks_lambda,
+    log_root_of_lambda,
     probability_text,
 )
 from ...language import shortened
@@ -87,11 +86,11 @@ def _figures(result: Result) -> Table:
         ["p-value, chi-square", probability_text(log_chi_square_tail / math.log(10))],
     ]
     if result.wilks_lambda is not None:
-        figures.append(["Wilks' Λ", probability_text(log_wilks_lambda(result) / math.log(10), digits=9)])
+        figures.append(["Wilks' Λ", probability_text(log_root_of_lambda(result) / math.log(10), digits=9)])
     if result.hotelling_t2 is not None:
         figures.append(["Hotelling's T²", f"{result.hotelling_t2:.9g}"])
     if result.mauchly_w is not None:
-        figures.append(["Mauchly's W", probability_text(log_mauchly_w(result) / math.log(10), digits=9)])
+        figures.append(["Mauchly's W", probability_text(log_root_of_lambda(result) / math.log(10), digits=9)])
     if result.epsilon_greenhouse_geisser is not None:
         figures.append(["Greenhouse–Geisser ε", f"{result.epsilon_greenhouse_geisser:.6g}"])
         figures.append(["Huynh–Feldt ε", f"{result.epsilon_huynh_feldt:.6g}"])
