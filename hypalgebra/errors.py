@@ -69,7 +69,7 @@ class ApproximationWarning(UserWarning):
 Spelling = Callable[[str, object], str]
 
 _spelling: ContextVar[Spelling | None] = ContextVar("spelling", default=None)
-_FIELDS_OF_DATA_FILE = ("sheet", "separator", "decimal", "header", "encoding")
+_FIELDS_OF_DATA_FILE = ("sheet", "separator", "decimal", "header", "encoding", "lines")
 
 
 def argument(name: str, value: object = None) -> str:

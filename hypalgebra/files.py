@@ -34,6 +34,12 @@ class Decoded(NamedTuple):
     text: str
     guessed_encoding: str | None  # None where the encoding was stated or is sure
 
+    def notices(self) -> list[str]:
+        """What the reader of a data file says of a guess."""
+        if self.guessed_encoding is None:
+            return []
+        return [f"read the text as {self.guessed_encoding}; if names look wrong, set {argument('encoding')}"]
+
 
 def read_bytes(path: PathLike) -> bytes:
     """The content of a file, or an error that names the file and the cause."""
@@ -46,14 +52,17 @@ def read_bytes(path: PathLike) -> bytes:
 
 def decode(content: bytes, encoding: str | None = None) -> Decoded:
     """The text in the stated encoding, or the one that the bytes show, or UTF-8, or else by a guess."""
+    is_stated = bool(encoding)
     encoding = encoding or _evident_encoding(content)
     try:
         return Decoded(content.decode(encoding or "utf-8").lstrip("\ufeff"), None)
     except LookupError:
         raise HypalgebraError(f"there is no text encoding called {encoding!r}") from None
     except ValueError:
-        if encoding:
+        if is_stated:
             raise HypalgebraError(f"the file is not text in {encoding}; set {argument('encoding')}") from None
+        if encoding:
+            raise HypalgebraError(f"the file begins as text in {encoding}, but is not text in it") from None
     guess = _guessed_encoding(content[:_BYTES_FOR_A_GUESS])
     return Decoded(content.decode(guess, errors="replace"), guess)
 

@@ -9,6 +9,7 @@ VARIABLES = 4_000  # the order of a covariance matrix, which then takes 128 MB
 GROUPS = 10_000  # samples in one test
 SAMPLE_SIZE = 10**15  # below 2⁵³, so that a double holds it exactly
 MATRIX_ENTRIES = 10**8  # in one array, which then takes 800 MB
+UNPACKED_BYTES = 2**30  # of a gzip file or a sheet; a small file can unpack to fill any memory
 
 # Laws and simulation
 DIGITS = 1_000  # significant digits that may be asked for

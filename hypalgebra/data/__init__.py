@@ -6,9 +6,10 @@
 
 from .covariances import Covariance, numbers, real_form, square_root
 from .matrix_files import read_covariances, read_matrices
-from .reading.sources import DataFile
+from .reading.gaps import Gaps, MissingCodes
+from .reading.options import DataFile
 from .reading.table import folded
-from .reading.text import rows_of
+from .reading.text import separator_of, split
 from .samples import Samples, triangle
 from .selection.choices import Choices, GroupLabels, Names, names_in
 from .selection.one_source import Data
@@ -20,7 +21,9 @@ __all__ = [
     "Data",
     "DataFile",
     "DataSource",
+    "Gaps",
     "GroupLabels",
+    "MissingCodes",
     "Names",
     "Samples",
     "folded",
@@ -29,8 +32,9 @@ __all__ = [
     "read_covariances",
     "read_matrices",
     "real_form",
-    "rows_of",
     "select",
+    "separator_of",
+    "split",
     "square_root",
     "triangle",
 ]

@@ -1,5 +1,7 @@
 """A covariance matrix that a user gives: its checks, its square root, and the sample that it stands for."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,7 @@ _ACCURACY = 1e-9
 _SINGLE_ACCURACY = 8 * float(np.finfo(np.float32).eps)
 # Times the order, this bounds the rounding error in an eigenvalue of a correlation matrix.
 _EIGENVALUE_ERROR = 1e-14
+_UNIT_ERROR = 1e-6  # of the diagonal of a correlation matrix that was computed in single precision
 
 
 class Covariance(NamedTuple):
@@ -46,6 +49,23 @@ class Covariance(NamedTuple):
     matrix: npt.ArrayLike
     size: int
     mean: npt.ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class NamedMatrix:
+    """A matrix from a file. NumPy takes it as an array, and it names its variables as a data frame does."""
+
+    columns: list[str]
+    values: np.ndarray
+    mean: np.ndarray | None  # where the file gives one
+    notices: Sequence[str]
+
+    def __array__(self, dtype: npt.DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
+        return self.values
+
+
+def has_unit_diagonal(matrix: np.ndarray) -> bool:
+    return bool((abs(np.diag(matrix) - 1) < _UNIT_ERROR).all())
 
 
 def from_covariance(given: Covariance) -> Sample:

@@ -29,6 +29,10 @@ _PLAIN_ATTRIBUTES = (
     "groups",
     "sizes",
     "dropped",
+    "rows_read",
+    "rows_used",
+    "rows_left_out",
+    "columns_left_out",
     "means_removed",
     "notices",
     "w",
@@ -115,7 +119,13 @@ class Result(Printed):
     sizes : list of int
         The number of rows that were used in each sample.
     dropped : int
-        The number of rows that were left out for missing values.
+        The number of subjects that were left out for missing values.
+    rows_read, rows_used : int
+        The rows of the source, less its header and empty lines, and those of them that went into the test.
+    rows_left_out : dict of str to int
+        How many of the other rows there are, for each reason.
+    columns_left_out : dict of str to list of str
+        The columns that have no part in the test, for each reason.
     means_removed : str
         What was fitted before the covariances were compared.
     notices : list of str
@@ -150,6 +160,12 @@ class Result(Printed):
         self.columns = list(data.columns)
         self.groups = list(data.groups)
         self.dropped = data.dropped
+        self.rows_read = data.account.rows_read
+        self.rows_left_out = dict(data.account.rows_left_out)
+        self.rows_used = self.rows_read - sum(self.rows_left_out.values())
+        self.columns_left_out = {
+            reason: list(names) for reason, names in data.account.columns_left_out.items()
+        }
         self.notices = list(data.notices)
         self.effect = effect
 

@@ -17,6 +17,8 @@ WRITERS = {
     "data.csv.gz": lambda file: FLOWERS.to_csv(file, index=False),
     "data.dta.gz": lambda file: FLOWERS.to_stata(file, write_index=False),
     "data.npy": lambda file: np.save(file, FLOWERS.to_numpy()),
+    "data.parquet": lambda file: FLOWERS.sample(frac=1, random_state=0).to_parquet(file),
+    "data.feather": FLOWERS.to_feather,
     "data.xpt": lambda file: pyreadstat.write_xport(FLOWERS, str(file)),
 }
 
@@ -37,7 +39,7 @@ def test_an_array_of_objects_is_not_unpickled(tmp_path):
 
 
 def test_gzip_has_a_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr("hypalgebra.data.reading.binary._MOST_UNPACKED_BYTES", 100)
+    monkeypatch.setattr("hypalgebra.limits.UNPACKED_BYTES", 100)
     (file := tmp_path / "data.gz").write_bytes(gzip.compress(FLOWERS.to_csv().encode()))
     with pytest.raises(ha.HypalgebraError, match="may hold 100 bytes"):
         ha.lr_test(file, "compound")

@@ -146,6 +146,7 @@ NAMED = FRETS.rename(index="F{}".format).rename_axis("family").to_csv()
     [
         HEADER + "\n" + ROWS.replace("\n", ",\n"),
         HEADER + "\nfirst length,first breadth,second length,second breadth\n" + ROWS,
+        f"{HEADER}\n{ROWS}4643,3778,4596,3731\n",
         NAMED + "Total,4643,3778,4596,3731\n",
         NAMED + "\nMean,185.7,151.1,183.8,149.2\nSD,9.8,7.4,10,6.7\n",
         NAMED + "Source: Frets, 1921\n",
@@ -167,7 +168,6 @@ def test_names_stay_with_their_columns_and_summaries_are_no_data(content, tmp_pa
         ),
         (pd.DataFrame(FRETS.to_numpy()).to_csv(), r"names or data.*DataFile\(header="),
         ((FRETS * 6).map(lambda n: f"{n:,}".replace(",", ".")).to_csv(index=False, sep=";"), "thousands"),
-        (f"{HEADER}\n{ROWS}4643,3778,4596,3731\n", "sums of the columns"),
         (f"{HEADER}\n<5,<5,<5,145\n{ROWS}", "row 1 .*'<5'"),
         (f"{HEADER}\n191*,155*,179*,145*\n{ROWS}", "row 1 .*'191"),
     ],
@@ -176,6 +176,11 @@ def test_what_could_be_misread_is_refused(content, message, tmp_path):
     (file := tmp_path / "data.csv").write_text(content)
     with pytest.raises(ha.HypalgebraError, match=message):
         ha.lr_test(file, "compound")
+
+
+def test_without_a_header_a_first_column_of_whole_numbers_is_a_variable(tmp_path):
+    (file := tmp_path / "data.csv").write_text(ROWS)
+    assert ha.lr_test(file, "compound").w == close(FRETS_W)
 
 
 def test_samples_are_matched_by_the_names_of_their_columns(tmp_path):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ...data import DataFile, DataSource, read_covariances
+from ...data import DataFile, DataSource, Gaps, read_covariances
 from ...errors import HypalgebraError
 from ...inference import Result, lr_test
 from ...publishing import PICTURE_FORMATS, REPORT_FORMATS, format_of, plot, report
@@ -17,7 +17,11 @@ from ..output import print_json, require_apart
 # Which data.
 
 _File = Annotated[
-    str, typer.Argument(metavar="FILE", help="Text, xlsx, ods, npy, SPSS, Stata or SAS; - is standard input.")
+    str,
+    typer.Argument(
+        metavar="FILE",
+        help="Text, xlsx, ods, npy, Parquet, Feather, SPSS, Stata or SAS; - is standard input.",
+    ),
 ]
 _Columns = Annotated[str | None, typer.Option(metavar="a,b,…", help="The variables, in this order.")]
 _Group = Annotated[
@@ -42,6 +46,10 @@ _Long = Annotated[
 ]
 _Values = Annotated[
     str | None, typer.Option(metavar="a,b,…", help="Several outcomes; --long then takes SUBJECT,LEVEL.")
+]
+_Missing = Annotated[
+    str | None,
+    typer.Option(metavar="CODES", help="Codes for a missing value, as in --missing=-99,999."),
 ]
 _Covariance = Annotated[
     bool, typer.Option("--covariance", help="The file holds a covariance matrix for each size in -N.")
@@ -80,9 +88,18 @@ _Header = Annotated[
 _Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="Such as cp1250.", rich_help_panel=_PANEL)
 ]
+_Lines = Annotated[
+    str | None,
+    typer.Option(
+        metavar="3-16",
+        help="The lines that hold the observations; 3- is all from the third.",
+        rich_help_panel=_PANEL,
+    ),
+]
 
 
 def run_test(
+    context: typer.Context,
     file: _File,
     null: options.Null,
     against: options.Against = None,
@@ -93,6 +110,7 @@ def run_test(
     within: _Within = None,
     long: _Long = None,
     values: _Values = None,
+    missing: _Missing = None,
     covariance: _Covariance = False,
     sizes: options.Sizes = None,
     via: options.Via = None,
@@ -107,6 +125,7 @@ def run_test(
     decimal: _Decimal = None,
     header: _Header = None,
     encoding: _Encoding = None,
+    lines: _Lines = None,
 ) -> None:
     """Test a covariance structure on data, with an exact p-value."""
     require_apart([file], [output, picture])
@@ -119,11 +138,11 @@ def run_test(
             "--covariance and -N go together: a matrix needs its sample size, and data have their own"
         )
 
-    data_file = DataFile(file, sheet, separator, decimal, header, encoding)
+    data_file = DataFile(file, sheet, separator, decimal, header, encoding, lines)
     data: DataSource = data_file
     sizes_of_matrices = sample_sizes(sizes)
     if sizes_of_matrices is not None:
-        data = read_covariances(data_file, sizes_of_matrices, group)
+        data = read_covariances(data_file, sizes_of_matrices, group, Gaps.of(missing))
         group = None  # It has named the matrices, which are now samples of their own.
     found = lr_test(
         data,
@@ -136,9 +155,10 @@ def run_test(
         within=within,
         long=long,
         values=values,
+        missing=missing,
         via=via or (),
         modified=modified,
-        field=field,
+        field=field if _is_given(context, "field") else None,  # The file may hold complex numbers.
         catalog=catalog,
     )
 
@@ -153,6 +173,11 @@ def run_test(
         print_json([result.to_dict() for result in found])
     else:
         print_json(found.to_dict())
+
+
+def _is_given(context: typer.Context, option: str) -> bool:
+    source = context.get_parameter_source(option)
+    return source is not None and source.name != "DEFAULT"
 
 
 def _plot_each(results: Sequence[Result], picture: Path) -> None:

@@ -1,20 +1,40 @@
-"""Cells of text to numbers, with either decimal mark and with or without groups of thousands."""
+"""Cells of text to numbers, with either decimal mark: plain, in groups of thousands, percent or complex."""
 
 import math
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from ...errors import HypalgebraError, argument, excerpt
-from .table import MISSING, Column, Word, label_of
+from .gaps import Gaps, is_missing
+from .table import Column, Word, label_of
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 
 
+class StoredNumber(str):
+    """A number that a spreadsheet holds as one. Its point is a decimal point, whatever the text cells use."""
+
+    __slots__ = ()
+
+
+def _unsigned(mark: str) -> str:
+    return rf"(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}"
+
+
 def _plain_form(mark: str) -> re.Pattern[str]:
     """Numbers such as 1234.5, .5 and 1e-3."""
-    return re.compile(rf"[+-]?(?:\d+[{mark}]?\d*|[{mark}]\d+){_EXPONENT}", re.ASCII)
+    return re.compile(rf"[+-]?{_unsigned(mark)}", re.ASCII)
+
+
+def _complex_form(mark: str) -> re.Pattern[str]:
+    """Numbers such as 1+2i from R, 1 + 2i from Octave, and (1+2j) or 2j from Python."""
+    number = _unsigned(mark)
+    return re.compile(
+        rf"\(?(?P<real>[+-]?{number} ?(?=[+-]))?(?P<imaginary>[+-]? ?{number})[ij]\)?", re.ASCII
+    )
 
 
 def _grouped_form(mark: str, thousands: str) -> re.Pattern[str]:
@@ -24,30 +44,72 @@ def _grouped_form(mark: str, thousands: str) -> re.Pattern[str]:
     )
 
 
-# Both go by the decimal mark.
+# These go by the decimal mark.
 _PLAIN = {".": _plain_form("."), ",": _plain_form(",")}
 _GROUPED = {".": _grouped_form(".", thousands=","), ",": _grouped_form(",", thousands=".")}
-_ALL_FORMS = (*_PLAIN.values(), *_GROUPED.values())
+_COMPLEX = {".": _complex_form("."), ",": _complex_form(",")}
+_REAL_FORMS = (*_PLAIN.values(), *_GROUPED.values())
 
 _NEAR_NUMBER = re.compile(r"[-+$€£]?\s?[\d.,' \u00a0\u202f]*\d[\d.,]*(?:[eE][+-]?\d+)?\s?[%$€£]?")
 _LONGEST_NEAR_NUMBER = 49  # characters; the pattern would be slow to fail on a long cell
 _DATE = re.compile(r"\d{1,4}\.\d{1,2}\.\d{1,4}")
-
-
-def is_missing(cell: str) -> bool:
-    """Whether the cell is blank, or is one of the usual marks for a gap."""
-    return cell.strip().casefold() in MISSING
+_ERROR_CODE = re.compile(r"#[^\sa-z]{3,15}[!?]|Err:\d+")  # as #DIV/0! and #NAME?, in any language
+_IMAGINARY_UNIT = re.compile(r"[\d.,][ij]")
 
 
 def looks_numeric(cell: str) -> bool:
     """Whether the cell is a number with either decimal mark. A final comma is a separator, not a mark."""
-    text = _tidied(cell)
-    return not text.endswith(",") and any(form.fullmatch(text) for form in _ALL_FORMS)
+    text = _without_percent(_tidied(cell))
+    if text.endswith(","):
+        return False
+    return any(form.fullmatch(text) for form in _REAL_FORMS) or any(
+        _has_two_parts(text, mark) for mark in ".,"
+    )
+
+
+def _has_two_parts(text: str, mark: str) -> bool:
+    """Whether it is a complex number. On its own, 2j could be a label or a typo."""
+    match = _COMPLEX[mark].fullmatch(text)
+    return match is not None and match["real"] is not None
+
+
+def is_percentage(cell: str) -> bool:
+    return cell.rstrip().endswith("%") and looks_numeric(cell)
+
+
+def _without_percent(text: str) -> str:
+    return text.removesuffix("%").rstrip()
 
 
 def is_word(cell: str) -> bool:
     """Whether the cell is neither a number nor missing."""
     return not looks_numeric(cell) and not is_missing(cell)
+
+
+def is_error_code(cell: str) -> bool:
+    """Whether it is what a spreadsheet shows for a formula that failed."""
+    return bool(_ERROR_CODE.fullmatch(cell.strip()))
+
+
+def is_numbered(label: str) -> bool:
+    return any(map(str.isdecimal, label))
+
+
+def form_of(cell: str) -> str:
+    """What the labels of one column have in common.
+
+    >>> form_of("Rat 12"), form_of("Anna"), form_of("-4.5")
+    ('a 0', 'a', '0')
+    """
+    if looks_numeric(cell):
+        return "0"
+    return re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "a", cell.strip()))
+
+
+def only_cell(cells: Sequence[str]) -> str | None:
+    """The one cell that is not blank, if there is just one."""
+    filled = list(islice(filter(str.strip, cells), 2))
+    return filled[0] if len(filled) == 1 else None
 
 
 def _tidied(cell: str) -> str:
@@ -82,7 +144,9 @@ def decimal_mark(rows: Sequence[Sequence[str]], semicolons: bool) -> str:
 
 
 def _numbers_among(cells: Sequence[str]) -> list[str]:
-    return [_tidied(cell) for cell in cells if looks_numeric(cell)]
+    """The point in a stored number shows nothing of how the text cells are written."""
+    typed = [cell for cell in cells if not (isinstance(cell, StoredNumber) and "." in cell)]
+    return [_without_percent(_tidied(cell)) for cell in typed if looks_numeric(cell)]
 
 
 def _mixes_points_and_hundreds(column: Sequence[str]) -> bool:
@@ -107,26 +171,34 @@ class ColumnReader:
     the cells are kept as labels too.
     """
 
-    def __init__(self, name: str, mark: str, *, stated: bool, keep_text: bool) -> None:
+    def __init__(self, name: str, mark: str, gaps: Gaps, *, stated: bool, keep_text: bool) -> None:
         self._mark = mark
+        self._gaps = gaps
         self._stated = stated
         self._keep_text = keep_text
         self._column = Column(name, np.empty(0))
         self._chunks: list[np.ndarray] = [np.empty(0)]
         self._labels: list[str | None] = []
         self._rows = 0
+        self._has_numbers = False
+        self._is_complex = False
 
     def add(self, cells: Sequence[str]) -> None:
         """Read the next cells of the column."""
-        numbers = self._all_at_once(cells)
+        numbers = None if self._column.in_percent else self._all_at_once(cells)
         if numbers is None:
-            numbers = np.array([self._number(row, cell) for row, cell in enumerate(cells, self._rows)], float)
-        self._chunks.append(numbers)
+            self._find_notation(cells)
+            values = [self._number(row, cell) for row, cell in enumerate(cells, self._rows)]
+            numbers = np.array(values, complex if self._is_complex else float)
+        self._has_numbers = self._has_numbers or not np.isnan(numbers).all()
+        self._chunks.append(self._gaps.without_codes(numbers))
         self._rows += len(cells)
         if self._keep_text:
             # Equal cells share one string, and a missing cell finds None.
-            labels = {cell: label_of(cell) for cell in set(cells) if not is_missing(cell)}
+            distinct = set(cells)
+            labels = {cell: label_of(cell) for cell in distinct if not self._gaps.among_labels(cell)}
             self._labels.extend(map(labels.get, cells))
+            self._column.taken_for_gaps |= self._gaps.taken_for_gaps(distinct - labels.keys())
 
     def column(self) -> Column:
         """All that has been read."""
@@ -134,6 +206,14 @@ class ColumnReader:
         if self._keep_text:
             self._column.labels = self._labels
         return self._column
+
+    def _find_notation(self, cells: Sequence[str]) -> None:
+        """The first numbers show whether a column is in percent. It cannot mix 45% with 0.45 or with 45."""
+        joined = "\0".join(cells)
+        if "%" in joined and not self._has_numbers:
+            self._column.in_percent = 2 * sum(map(is_percentage, cells)) > sum(map(looks_numeric, cells))
+        if not self._is_complex and _IMAGINARY_UNIT.search(joined):
+            self._is_complex = any(_has_two_parts(_tidied(cell), self._mark) for cell in cells)
 
     def _all_at_once(self, cells: Sequence[str]) -> np.ndarray | None:
         """The quick way, by Python's `float`. It gives None where the cells need a closer look."""
@@ -151,21 +231,40 @@ class ColumnReader:
         except ValueError:
             return None
 
-    def _number(self, row: int, cell: str) -> float:
+    def _number(self, row: int, cell: str) -> complex:
         """One cell's value. A word is recorded and gives NaN: it is a fault only if the column is used."""
         text = _tidied(cell)
-        if _PLAIN[self._mark].fullmatch(text):
-            return float(text.replace(",", "."))
-        if self._has_sure_groups(text):
-            digits = re.sub(rf"[^\d{self._mark}+-]", "", text)
-            return float(digits.replace(",", "."))
-        if not is_missing(text):
+        if self._column.in_percent:
+            value = self._percentage(text)
+        elif isinstance(cell, StoredNumber):
+            value = float(cell)
+        else:
+            value = self._value(text)
+        if value is not None:
+            return value
+        if not is_missing(text) and not self._gaps.is_code(cell):
             self._column.words += 1
             if _is_near_number(text):
                 self._column.near_numbers += 1
             if self._column.first_word is None:
                 self._column.first_word = Word(row, cell)
         return math.nan
+
+    def _percentage(self, text: str) -> complex | None:
+        """Zero is the same with the sign or without it."""
+        value = self._value(_without_percent(text))
+        return value if text.endswith("%") or value == 0 else None
+
+    def _value(self, text: str) -> complex | None:
+        if _PLAIN[self._mark].fullmatch(text):
+            return float(text.replace(",", "."))
+        if self._has_sure_groups(text):
+            digits = re.sub(rf"[^\d{self._mark}+-]", "", text)
+            return float(digits.replace(",", "."))
+        if self._is_complex and (match := _COMPLEX[self._mark].fullmatch(text)):
+            real, imaginary = (part.replace(" ", "").replace(",", ".") for part in match.groups("0"))
+            return complex(float(real), float(imaginary))
+        return None
 
     def _has_sure_groups(self, text: str) -> bool:
         """1,234.5 and 1 234 are sure. 1,234 could be a slip for 1.234, unless the user stated the mark."""

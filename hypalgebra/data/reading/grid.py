@@ -1,15 +1,21 @@
-"""From rows of cells to a table, passing over blank rows, comments, notes and last rows of totals."""
+"""From rows of cells to a table, with a count of every row that is no observation, and why it is none."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import limits
-from ...errors import HypalgebraError, argument, excerpt
-from .cells import ColumnReader, decimal_mark, is_missing, is_word, looks_numeric
-from .header import find_header
+from ...errors import HypalgebraError, argument, listing
+from .body import Body
+from .cells import ColumnReader, decimal_mark, looks_numeric
+from .gaps import Gaps
+from .header import Header, find_header, header_above
+from .matrix_rows import filled_triangles, without_headings
+from .options import Layout, Wanted
+from .summaries import Summaries, Suspects, find_summaries
 from .table import Row, Table, folded
 
 SAMPLE_ROWS = 200  # The layout of a file is judged from this many of its first rows.
@@ -17,12 +23,7 @@ SAMPLE_ROWS = 200  # The layout of a file is judged from this many of its first 
 _MOST_COLUMNS = 5 * limits.VARIABLES  # A file may hold more columns than a test uses.
 _CHUNK_CELLS = 40_000  # that are held as text at one time
 _EXTRA_CHUNK_ROWS = 20  # so that a very wide table is not read row by row
-
-_SUMMARIES = frozenset(
-    {"total", "totals", "grand total", "sum", "mean", "average", "median", "sd", "std dev"}
-)
-_FEWEST_ROWS_FOR_SUMS = 6  # In a shorter table the last row may be the sum of the others by chance.
-_SUM_TOLERANCE = 1e-9  # relative; it allows for rounding in the addition, and no more
+_MOST_LISTED_LINES = 6
 
 
 def usual_width(rows: Iterable[Sequence[str]]) -> int:
@@ -31,44 +32,110 @@ def usual_width(rows: Iterable[Sequence[str]]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def without_blanks(rows: Iterable[Row]) -> Iterator[Row]:
-    """The rows that have something in a cell."""
+def without_blanks(rows: Iterable[Row], blank_lines: list[int]) -> Iterator[Row]:
+    """The rows that have something in a cell. A row of blank cells, unlike an empty line, is recorded."""
     for row in rows:
-        _, cells = row
+        line, cells = row
         if any(map(str.strip, cells)):
             yield row
+        elif len(cells) > 1:
+            blank_lines.append(line)
 
 
-def table_of(
-    rows: Iterable[Row],
-    header: bool | None,
-    decimal: str | None,
-    labels: Collection[str],
-    semicolons: bool = False,
-) -> Table:
-    """The table in these rows. `header` and `decimal` are found from the first rows, unless they are given.
+def table_of(rows: Callable[[], Iterable[Row]], layout: Layout, wanted: Wanted) -> Table:
+    """The table in the rows. What the `layout` leaves open is found from the first of them.
 
-    `labels` names the columns whose text is needed. `semicolons` says that those separated the cells.
+    Summaries show only when all is read, and then the rows are asked for again, to be read without them.
     """
-    filled = without_blanks(rows)
-    sample = list(islice(filled, SAMPLE_ROWS))
-    width = _table_width(sample)
-    names, start, notices = find_header(sample, width, header)
-    first_rows = [cells for _, cells in sample[start:] if len(cells) == width]
-    mark = decimal or decimal_mark(first_rows, semicolons)
-
-    readers = _column_readers(names or [""] * width, mark, bool(decimal), labels)
-    body = _without_notes(chain(sample[start:], filled), width, notices)
-    lines = _read_in_chunks(_without_totals(body, notices), readers)
-    columns = [reader.column() for reader in readers]
-    for column, name in zip(columns, names, strict=False):
-        column.unnamed = not name
-    if mark == "," and not decimal:
-        notices.append("read commas as decimal marks")
-
-    table = Table(columns, lines, notices)
-    _refuse_unlabelled_totals(table)
+    table, suspects, first_rows = _read(rows(), layout, wanted, omitted=())
+    if wanted.matrices or layout.lines is not None:
+        return table
+    summaries = find_summaries(table, suspects, first_rows)
+    assert table.lines is not None
+    lines = table.lines
+    if summaries.sure:
+        del table  # A large one is not held twice.
+        table = _read(rows(), layout, wanted, omitted=set(lines[list(summaries.sure)].tolist())).table
+    _tell_of_summaries(table, summaries, lines)
     return table
+
+
+class _Reading(NamedTuple):
+    table: Table
+    suspects: Suspects
+    first_rows: list[Sequence[str]]  # of the observations
+
+
+def _read(rows: Iterable[Row], layout: Layout, wanted: Wanted, omitted: Collection[int]) -> _Reading:
+    """The table, less the `omitted` lines."""
+    blank_lines: list[int] = []
+    filled = without_blanks(rows, blank_lines)
+    if wanted.matrices:
+        filled = iter(filled_triangles(list(filled)))
+    below: list[int] = []
+    header, above, width, rest = _split_at_header(filled, layout, wanted, below)
+    headings: list[int] = []
+    if wanted.matrices:
+        rest = without_headings(rest, header.names, headings)
+
+    sample = list(islice(rest, SAMPLE_ROWS))
+    body = Body(width, [cells for _, cells in sample if len(cells) == width], layout.lines is not None)
+    observations = body.observations(chain(sample, rest))
+    if omitted:
+        observations = (row for row in observations if row[0] not in omitted)
+    suspects = Suspects()
+    table, first_rows = _columns(suspects.watch(observations), header.names or [""] * width, layout, wanted)
+
+    for column, name in zip(table.columns, header.names, strict=False):
+        column.unnamed = not name
+
+    notices = [*_pass_over(table, above, "above the data"), *header.notices]
+    notices += _pass_over(table, sorted([*body.comments, *body.notes, *headings]), "of notes")
+    notices += _pass_over(table, below, "below the data")
+    notices += _tell_of_marks(table, body)
+    table.notices[:0] = notices
+    _count_blank_rows(table, blank_lines)
+    return _Reading(table, suspects, first_rows)
+
+
+# The header.
+
+
+class _Split(NamedTuple):
+    header: Header
+    above: list[int]  # the lines above the data that hold no names
+    width: int
+    rest: Iterator[Row]
+
+
+def _split_at_header(rows: Iterator[Row], layout: Layout, wanted: Wanted, below: list[int]) -> _Split:
+    """`below` gets the lines beyond those that the user has stated, as the rest is read."""
+    above: list[Row] = []
+    if layout.lines is not None:
+        rows = _within(rows, layout.lines, above, below)
+    sample = list(islice(rows, SAMPLE_ROWS))
+    if layout.lines is not None and not sample:
+        raise HypalgebraError(f"the file has nothing in the lines that {argument('lines')} names")
+    width = _table_width(sample)
+    judged = [(line, _codes_as_gaps(cells, wanted.gaps)) for line, cells in sample]
+    if layout.lines is None:
+        header = find_header(judged, width, layout.header, wanted.matrices)
+    else:
+        header = header_above(above, judged, width, layout.header)
+    top = [*above, *sample]
+    unused = [line for place, (line, _) in enumerate(top[: header.start]) if place not in header.places]
+    return _Split(header, unused, width, chain(top[header.start :], rows))
+
+
+def _within(rows: Iterable[Row], lines: range, above: list[Row], below: list[int]) -> Iterator[Row]:
+    for row in rows:
+        line, _ = row
+        if line < lines.start:
+            above.append(row)
+        elif line in lines:
+            yield row
+        else:
+            below.append(line)
 
 
 def _table_width(sample: Sequence[Row]) -> int:
@@ -82,16 +149,40 @@ def _table_width(sample: Sequence[Row]) -> int:
     return limits.whole("the number of columns", width, 1, _MOST_COLUMNS)
 
 
-def _column_readers(
-    names: Sequence[str], mark: str, stated: bool, labels: Collection[str]
-) -> list[ColumnReader]:
-    """Text takes far more memory than numbers, so only the columns that `labels` names or numbers keep it."""
-    wanted = {folded(label) for label in labels}
+def _codes_as_gaps(cells: Sequence[str], gaps: Gaps) -> Sequence[str]:
+    """So that a row of codes is not taken for names. One code among words may be a name as well."""
+    are_codes = [gaps.is_code(cell) and not looks_numeric(cell) for cell in cells]
+    if sum(are_codes) < (1 if any(map(looks_numeric, cells)) else 2):
+        return cells
+    return ["NA" if is_code and cell else cell for cell, is_code in zip(cells, are_codes, strict=True)]
+
+
+# The columns.
+
+
+def _columns(
+    rows: Iterator[Row], names: Sequence[str], layout: Layout, wanted: Wanted
+) -> tuple[Table, list[Sequence[str]]]:
+    """The table, and its first rows as text."""
+    sample = list(islice(rows, SAMPLE_ROWS))
+    first_rows = [cells for _, cells in sample]
+    mark = layout.decimal or decimal_mark(first_rows, layout.semicolons)
+    readers = _column_readers(names, mark, bool(layout.decimal), wanted)
+    lines = _read_in_chunks(chain(sample, rows), readers)
+    table = Table([reader.column() for reader in readers], lines)
+    if mark == "," and not layout.decimal:
+        table.notices.append("read commas as decimal marks")
+    return table, first_rows
+
+
+def _column_readers(names: Sequence[str], mark: str, stated: bool, wanted: Wanted) -> list[ColumnReader]:
+    """Text takes far more memory than numbers, so only the columns that may hold labels keep it."""
+    labels = {folded(label).lstrip("# ") for label in wanted.labels}
     readers = []
     for number, name in enumerate(names, 1):
+        keep_text = not labels.isdisjoint([folded(name).lstrip("# "), str(number), f"column {number}"])
         shown = name or f"column {number}"
-        keep_text = folded(shown) in wanted or str(number) in wanted
-        readers.append(ColumnReader(shown, mark, stated=stated, keep_text=keep_text))
+        readers.append(ColumnReader(shown, mark, wanted.gaps, stated=stated, keep_text=keep_text))
     return readers
 
 
@@ -107,93 +198,53 @@ def _read_in_chunks(rows: Iterator[Row], readers: Sequence[ColumnReader]) -> np.
     return np.concatenate(lines)
 
 
-def _without_notes(rows: Iterable[Row], width: int, notices: list[str]) -> Iterator[Row]:
-    """The rows of the table, each of its width. Comments may stand anywhere, and notes only below it."""
-    notes: list[Row] = []
-    comments = 0
-    for line, cells in rows:
-        # Nearly every row passes here. One with only a first cell may be a note that a spreadsheet padded.
-        if len(cells) == width and not notes and (width == 1 or cells[-1] or any(cells[1:])):
-            yield line, cells
-        elif _is_comment(cells):
-            comments += 1
-        elif _is_note(cells, width):
-            notes.append((line, cells))
-        elif notes:
-            # The table goes on, so what seemed a note was a damaged row.
-            note_line, note_cells = notes[0]
-            raise _wrong_width(note_line, note_cells, sum(map(bool, note_cells)), width)
-        elif len(cells) < width or any(map(str.strip, cells[width:])):
-            raise _wrong_width(line, cells, len(cells), width)
-        else:
-            yield line, cells[:width]
-    if comments or notes:
-        notices.append(f"passed over {comments + len(notes)} line(s) of notes")
+# The account of the other rows.
 
 
-def _is_comment(cells: Sequence[str]) -> bool:
-    """It begins with #, and not with a spreadsheet's #N/A."""
-    first = cells[0].strip()
-    return first.startswith("#") and not is_missing(first)
+def _pass_over(table: Table, lines: Sequence[int], what: str) -> list[str]:
+    """Count these lines as left out, and give the notice for them if there are any."""
+    if not lines:
+        return []
+    table.leave_out(what, len(lines))
+    return [f"passed over {len(lines)} line(s) {what}, from line {lines[0]}"]
 
 
-def _is_note(cells: Sequence[str], width: int) -> bool:
-    """A phrase alone in its row; or, in a row of another width, "Source: …" or nothing but words."""
-    first = cells[0].strip()
-    stands_alone = not any(map(str.strip, cells[1:]))
-    if stands_alone and is_word(first) and " " in first:
-        return True
-    return len(cells) != width and (": " in first or all(map(is_word, cells)))
+def _tell_of_marks(table: Table, body: Body) -> list[str]:
+    notices = []
+    if body.commented_data:
+        table.leave_out("commented out", len(body.commented_data))
+        notices.append(
+            f"passed over line(s) {listing(body.commented_data, _MOST_LISTED_LINES)} as comments; "
+            f"if the # belongs to a label, name the lines of the data with {argument('lines')}"
+        )
+    if body.kept_despite_mark:
+        notices.append(
+            f"took the # in line(s) {listing(body.kept_despite_mark, _MOST_LISTED_LINES)} "
+            "as part of a label; a space after it makes the line a comment"
+        )
+    return notices
 
 
-def _wrong_width(line: int, cells: Sequence[str], count: int, width: int) -> HypalgebraError:
-    return HypalgebraError(
-        f"line {line} has {count} cell(s) where the table has {width}: {excerpt(' | '.join(cells))}. "
-        f"Mark a gap with NA, or set {argument('separator')}"
-    )
+def _count_blank_rows(table: Table, blank_lines: Sequence[int]) -> None:
+    """Among the observations, a row of blank cells may have been one of them."""
+    assert table.lines is not None
+    if len(table):
+        table.leave_out("blank", sum(bool(table.lines[0] < line < table.lines[-1]) for line in blank_lines))
 
 
-def _without_totals(rows: Iterator[Row], notices: list[str]) -> Iterator[Row]:
-    """Last rows that are called Total, Mean or the like are no observations.
-
-    Such a name is an ordinary label if a row of data follows it, or if it comes twice.
-    """
-    held: list[Row] = []
-    for row in rows:
-        _, cells = row
-        first_filled = next(filter(None, cells), "")
-        if first_filled.strip(" :.").casefold() in _SUMMARIES:
-            held.append(row)
-        elif held:
-            yield from chain(held, [row], rows)
-            return
-        else:
-            yield row
-    if len({cells[0] for _, cells in held}) < len(held):
-        yield from held
-    elif held:
-        first_line, _ = held[0]
-        notices.append(f"passed over {len(held)} summary row(s), from line {first_line}")
-
-
-def _refuse_unlabelled_totals(table: Table) -> None:
-    """A last row of sums or means has no label to give it away, but its arithmetic does.
-
-    An observation is at the mean by chance more often than at the sum, so it takes one more column to tell.
-    """
-    if len(table) < _FEWEST_ROWS_FOR_SUMS:
-        return
-    columns = [column.numbers for column in table.columns if np.isfinite(column.numbers).all()]
-    last = len(table) - 1
-    if len(columns) >= 2 and all(_ends_in_total(column, divisor=1) for column in columns):
-        raise HypalgebraError(f"{table.place(last)} holds the sums of the columns; remove it")
-    if len(columns) >= 3 and all(_ends_in_total(column, divisor=last) for column in columns):
-        raise HypalgebraError(f"{table.place(last)} holds the means of the columns; remove it")
-
-
-def _ends_in_total(column: np.ndarray, divisor: int) -> bool:
-    """Whether the last value is the sum of the others over `divisor`. A constant column shows nothing."""
-    with np.errstate(all="ignore"):
-        if column[-1] == 0 or np.ptp(column) == 0:
-            return False
-        return bool(abs(column[:-1].sum() / divisor / column[-1] - 1) < _SUM_TOLERANCE)
+def _tell_of_summaries(table: Table, summaries: Summaries, lines: np.ndarray) -> None:
+    """`lines` has the line of each row, the summaries among them."""
+    if summaries.sure:
+        table.leave_out("summarising others", len(summaries.sure))
+        statistics = listing(dict.fromkeys(summaries.sure.values()))
+        table.notices.append(
+            f"passed over {len(summaries.sure)} summary row(s), from line {lines[min(summaries.sure)]}: "
+            f"{statistics}; {argument('lines')} sets the lines of the data"
+        )
+    if summaries.doubtful:
+        place = min(summaries.doubtful)
+        table.notices.append(
+            f"took line {lines[place]} as an observation, though it may be the "
+            f"{summaries.doubtful[place]} of the rows above it; "
+            f"{argument('lines')} sets the lines of the data"
+        )

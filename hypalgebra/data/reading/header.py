@@ -5,33 +5,37 @@ over most of those columns. Titles may stand above it, and units or further name
 """
 
 import re
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...errors import HypalgebraError, argument, excerpt
-from .cells import is_word, looks_numeric
+from .cells import form_of, is_error_code, is_numbered, is_percentage, is_word, looks_numeric
+from .gaps import is_missing
+from .numeric_names import Verdict, judge_second_row, may_be_names
 from .table import Row
 
 _SPOILED_NUMBER = re.compile(r"\W*(\d[\d.,]*\S?)?")
-_SHORT_NUMBER = re.compile(r"\s*-?\d{1,15}([.,]\d+)?\s*", re.ASCII)
-
-_FEWEST_ROWS_TO_COMPARE = 3  # Fewer say nothing of what a row of data is like.
-_FEWEST_ROWS_FOR_A_RANGE = 10  # Among fewer, a true observation often lies far outside the others.
-_STEP_TOLERANCE = 1e-9  # relative; the steps of 0.1, 0.2, 0.3 differ by rounding
+_COMMENT_MARK = re.compile(r"#\s*(?=[^\W\d])(?!of\b)")  # "# of cells" is a name as it stands.
+_NO_HEADER = "the file has no header, so the columns are numbered"
 
 
 class Header(NamedTuple):
+    """Places are among the rows that were looked at."""
+
     names: list[str]  # empty if the file has none
-    start: int  # the place of the first row of data among the rows that were looked at
+    places: list[int]  # of the rows that hold them
+    start: int  # the place of the first row of data
     notices: list[str]
 
 
-class _Layout:
+class _Columns:
     """What the rows with numbers show of the table, and the tests of a single row that follow from it."""
 
     def __init__(self, rows: Sequence[Sequence[str]], width: int) -> None:
         self.width = width
+        self._numbered_labels = {
+            form_of(cells[0]) for cells in rows[len(rows) // 2 :] if _is_numbered_word(cells[0])
+        }
         self.full_rows = [cells for cells in rows if self.is_full(cells)]
         self.numeric_places = [place for place in range(width) if self._is_numeric_column(place)]
 
@@ -44,6 +48,16 @@ class _Layout:
         column = [cells[place] for cells in self.full_rows]
         return sum(map(is_word, column)) < len(column) / 2 and any(map(looks_numeric, column))
 
+    def _is_value(self, cell: str, place: int) -> bool:
+        """Whether it is a number like those of its column. Over plain numbers, 5% is the name of a dose."""
+        if is_percentage(cell):
+            return 2 * sum(is_percentage(cells[place]) for cells in self.full_rows) > len(self.full_rows)
+        return looks_numeric(cell)
+
+    def has_subjects_label(self, cells: Sequence[str]) -> bool:
+        """Whether it begins as Rat 1 does above Rat 13 and Rat 14."""
+        return len(cells) == self.width and form_of(cells[0]) in self._numbered_labels
+
     def is_data(self, cells: Sequence[str]) -> bool:
         """A full row that cannot be names. A title may hold a year, but it leaves most of its row empty."""
         filled = sum(1 for cell in cells if cell.strip())
@@ -51,16 +65,30 @@ class _Layout:
 
     def as_names(self, cells: Sequence[str]) -> list[str] | None:
         """The row as one name for each column, or None if it cannot be a header."""
-        names = self._aligned([cell.strip() for cell in cells])
+        names = self._aligned(self._uncommented([cell.strip() for cell in cells]))
         if len(names) != self.width:
             return None
         if sum(map(bool, names)) < min(2, self.width):  # One cell alone is a title.
             return None
-        over_numbers = [names[place] for place in self.numeric_places if names[place]]
+        over_numbers = {place: names[place] for place in self.numeric_places if names[place]}
         if len(over_numbers) < len(self.numeric_places) / 2:
             return None
-        if sum(map(looks_numeric, over_numbers)) >= len(over_numbers) / 2:
+        values = sum(self._is_value(name, place) for place, name in over_numbers.items())
+        marks = [name for name in over_numbers.values() if is_missing(name)]
+        # Na may be sodium, but beside numbers, or twice, it is a gap.
+        gaps = len(marks) if values or len(set(marks)) < len(marks) else 0
+        if values >= (len(over_numbers) - gaps) / 2:
             return None
+        return names
+
+    def _uncommented(self, names: list[str]) -> list[str]:
+        """NumPy writes its header as a comment."""
+        first, *others = names
+        if first == "#" and len(others) == self.width:
+            return others
+        mark = _COMMENT_MARK.match(first)
+        if mark and not any(name.startswith("#") for name in others):
+            return [first[mark.end() :], *others]
         return names
 
     def _aligned(self, names: list[str]) -> list[str]:
@@ -77,55 +105,101 @@ class _Layout:
         """Whether it is a row of data with marks such as <5 or 26* for its numbers. A lone % is a unit."""
         over_numbers = [cells[place].strip() for place in self.numeric_places if place < len(cells)]
         filled = [cell for cell in over_numbers if cell]
-        spoiled = [cell for cell in filled if _SPOILED_NUMBER.fullmatch(cell) and cell != "%"]
-        return len(spoiled) > len(filled) / 2
+        spoiled = [cell for cell in filled if _SPOILED_NUMBER.fullmatch(cell) or is_error_code(cell)]
+        return len(spoiled) - spoiled.count("%") > len(filled) / 2
 
     def continues_header(self, cells: Sequence[str]) -> bool:
         """Whether it holds units or further names. Over a single numeric column a word may be a typo."""
-        if len(self.numeric_places) < 2:
+        if len(self.numeric_places) < 2 or self.has_subjects_label(cells):
             return False
         return self.as_names(cells) is not None and not self.is_spoiled(cells)
 
 
-def find_header(sample: Sequence[Row], width: int, header: bool | None) -> Header:
-    """The header among the first rows of a table of this width. `header` is the user's word, if any."""
+def _is_numbered_word(cell: str) -> bool:
+    return is_numbered(cell) and is_word(cell)
+
+
+def find_header(sample: Sequence[Row], width: int, header: bool | None, of_matrix: bool) -> Header:
+    """The header among the first rows of a table of this width. `header` is the user's word, if any.
+
+    The first row `of_matrix` is often in order and unlike the others, and is no more doubtful for that.
+    """
     rows = [cells for _, cells in sample]
-    layout = _Layout(rows, width)
-    first_data = _first_row_of_data(rows, layout)
-    candidates = _possible_headers(rows[:first_data], layout)
+    columns = _Columns(rows, width)
+    first_data = _first_row_of_data(rows, columns)
+    candidates = _possible_headers(rows[:first_data], columns)
+    if not candidates:
+        candidates = _merged_names(rows, first_data, columns)
     if not candidates:
         if header:
-            names = [cell.strip() for cell in rows[first_data]]
-            return Header(names, first_data + 1, _passed_over(sample[:first_data]))
+            first = _first_row_of_matrix(rows, first_data, columns) if of_matrix else first_data
+            return Header([cell.strip() for cell in rows[first]], [first], first + 1, [])
         if header is None:
-            _refuse_doubtful_first_row(sample[first_data], layout)
-        return _without_names(sample, first_data)
+            _refuse_doubtful_first_row(sample[first_data], columns, of_matrix)
+        if of_matrix:
+            first_data = _first_row_of_matrix(rows, first_data, columns)
+        return _without_names(rows, first_data, columns)
 
-    best = max(candidates, key=lambda place: _merit(candidates[place], rows[place], layout))
+    best = max(candidates, key=lambda place: _merit(candidates[place], rows[place], columns))
     if header is False:
-        return _without_names(sample, best)
+        return _without_names(rows, best, columns)
     start = best + 1
-    while start < first_data and layout.continues_header(rows[start]):
+    while start < first_data and columns.continues_header(rows[start]):
         start += 1
-    return Header(candidates[best], start, _passed_over([*sample[:best], *sample[best + 1 : start]]))
+    found = _with_other_names(Header(candidates[best], [best], start, []), candidates)
+    if of_matrix or start != first_data:
+        return found
+    return _with_numeric_names(found, sample[start], columns)
 
 
-def _first_row_of_data(rows: Sequence[Sequence[str]], layout: _Layout) -> int:
+def header_above(above: Sequence[Row], sample: Sequence[Row], width: int, header: bool | None) -> Header:
+    """The header where the user has said which rows are data: the nearest one among those above them."""
+    rows = [cells for _, cells in above]
+    columns = _Columns([cells for _, cells in sample], width)
+    candidates = _possible_headers(rows, columns) or _merged_names(
+        [*rows, *columns.full_rows], len(rows) - 1, columns
+    )
+    if header is False or not (candidates or header):
+        return Header([], [], len(rows), [_NO_HEADER])
+    if not candidates:
+        if not rows or len(rows[-1]) != width:
+            raise HypalgebraError(f"there is no row of {width} names just above the lines of the data")
+        return Header([cell.strip() for cell in rows[-1]], [len(rows) - 1], len(rows), [])
+
+    nearest = [max(candidates)]
+    while nearest[0] - 1 in candidates:
+        nearest.insert(0, nearest[0] - 1)
+    best = max(nearest, key=lambda place: _merit(candidates[place], rows[place], columns))
+    found = _with_other_names(Header(candidates[best], [best], len(rows), []), candidates)
+    one_row_between = nearest[-1] == len(rows) - 2 and len(rows[-1]) == width
+    if one_row_between and _verdict(found, rows[-1], columns.full_rows, columns) != "data":
+        return found._replace(names=_joined(found.names, rows[-1]), places=[*found.places, len(rows) - 1])
+    return found
+
+
+def _first_row_of_data(rows: Sequence[Sequence[str]], columns: _Columns) -> int:
     """The place of the first row that is clearly data; failing that, of the first full row."""
     for place, cells in enumerate(rows):
-        if layout.is_data(cells):
+        if columns.is_data(cells):
             return place
-    return next(place for place, cells in enumerate(rows) if layout.is_full(cells))
+    return next(place for place, cells in enumerate(rows) if columns.is_full(cells))
 
 
-def _possible_headers(rows: Sequence[Sequence[str]], layout: _Layout) -> dict[int, list[str]]:
+def _possible_headers(rows: Sequence[Sequence[str]], columns: _Columns) -> dict[int, list[str]]:
     """The names that each of these rows would give, by its place."""
     candidates = {}
     for place, cells in enumerate(rows):
-        names = layout.as_names(cells)
+        names = columns.as_names(cells)
         if names is not None:
             candidates[place] = names
     return candidates
+
+
+def _first_row_of_matrix(rows: Sequence[Sequence[str]], first_data: int, columns: _Columns) -> int:
+    """The first rows of a triangle are mostly empty, as a title is."""
+    while first_data and columns.is_full(rows[first_data - 1]):
+        first_data -= 1
+    return first_data
 
 
 class _Merit(NamedTuple):
@@ -134,96 +208,107 @@ class _Merit(NamedTuple):
     is_unspoiled: bool
     has_table_width: bool
     distinct_names: int  # Units and second lines of names repeat themselves more than names do.
+    is_no_comment: bool
 
 
-def _merit(names: Sequence[str], cells: Sequence[str], layout: _Layout) -> _Merit:
-    return _Merit(not layout.is_spoiled(names), len(cells) == layout.width, len(set(names)))
+def _merit(names: Sequence[str], cells: Sequence[str], columns: _Columns) -> _Merit:
+    is_comment = cells[0].lstrip().startswith("#")
+    return _Merit(not columns.is_spoiled(names), len(cells) == columns.width, len(set(names)), not is_comment)
 
 
-def _without_names(sample: Sequence[Row], start: int) -> Header:
-    """Rows of numbers just above `start` are kept: they are data with gaps, or a fault to report."""
-    for _, cells in reversed(sample[:start]):
-        if any(map(is_word, cells)):
+def _without_names(rows: Sequence[Sequence[str]], start: int, columns: _Columns) -> Header:
+    """Rows just above `start` are data with gaps, or a fault to report, unless they have words."""
+    for cells in reversed(rows[:start]):
+        if any(map(is_word, cells)) and not columns.has_subjects_label(cells):
             break
         start -= 1
-    notices = [*_passed_over(sample[:start]), "the file has no header, so the columns are numbered"]
-    return Header([], start, notices)
+    return Header([], [], start, [_NO_HEADER])
 
 
-def _passed_over(rows: Sequence[Row]) -> list[str]:
-    """The notice for rows above the data that are not used, if there are any."""
-    lines = [line for line, _ in rows]
-    if not lines:
-        return []
-    return [f"passed over {len(lines)} line(s) above the data, from line {lines[0]}"]
-
-
-def _refuse_doubtful_first_row(first: Row, layout: _Layout) -> None:
+def _refuse_doubtful_first_row(first: Row, columns: _Columns, of_matrix: bool) -> None:
     """Names that were taken for an observation would change the result in silence, so the user must say."""
     line, cells = first
-    has_word_over_numbers = any(is_word(cells[place]) for place in layout.numeric_places)
-    if has_word_over_numbers or _may_be_numeric_names(cells, layout):
+    has_word_over_numbers = any(is_word(cells[place]) for place in columns.numeric_places)
+    may_be_numeric_names = not of_matrix and may_be_names(
+        cells, columns.full_rows[1:], columns.numeric_places
+    )
+    if has_word_over_numbers or may_be_numeric_names:
         raise HypalgebraError(
             f"line {line}, {excerpt(', '.join(cells))}, may be names or data; "
             f"say which with {argument('header', True)} or {argument('header', False)}"
         )
 
 
-def _may_be_numeric_names(cells: Sequence[str], layout: _Layout) -> bool:
-    """Names such as years or doses come in order, and are evenly spaced or unlike the rows below."""
-    rows_below = layout.full_rows[1:]
-    numbers = {
-        place: _short_number(cells[place])
-        for place in layout.numeric_places
-        if _SHORT_NUMBER.fullmatch(cells[place])
-    }
-    steps = [after - before for before, after in pairwise(numbers.values())]
-    if len(rows_below) < _FEWEST_ROWS_TO_COMPARE or not _go_one_way(steps):
-        return False
-    return _are_even(steps) or _stands_out(cells, numbers, rows_below, layout)
+# Names in two rows. The upper one repeats each name over several columns, or has it once, in a merged cell.
 
 
-def _stands_out(
-    cells: Sequence[str], numbers: Mapping[int, float], rows_below: Sequence[Sequence[str]], layout: _Layout
-) -> bool:
-    """Whether any cell is unlike its column. `numbers` has the row's numbers by their places."""
-    all_whole = all(number.is_integer() for number in numbers.values())
-    for place, cell in enumerate(cells):
-        column = [row[place].strip() for row in rows_below]
-        if place not in layout.numeric_places and _is_unlike_labels(cell.strip(), column):
-            return True
-        if place in numbers and _is_unlike_numbers(numbers[place], column, all_whole):
-            return True
-    return False
+def _spread(names: Sequence[str]) -> list[str]:
+    """Each blank takes the name to its left."""
+    spread = [""]
+    for name in names:
+        spread.append(name.strip() or spread[-1])
+    return spread[1:]
 
 
-def _go_one_way(steps: Sequence[float]) -> bool:
-    return bool(steps) and (min(steps) > 0 or max(steps) < 0)
+def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    """A column with no lower name keeps its own upper one, and takes none from its left."""
+    joined = []
+    for own, spread, below in zip(upper, _spread(upper), map(str.strip, lower), strict=True):
+        joined.append(":".join(filter(None, [spread, below])) if below else own)
+    return joined
 
 
-def _are_even(steps: Sequence[float]) -> bool:
-    """Measurements hardly ever are. It takes two steps to tell."""
-    return len(steps) > 1 and max(steps) - min(steps) < _STEP_TOLERANCE * abs(steps[0])
+def _merged_names(rows: Sequence[Sequence[str]], first_data: int, columns: _Columns) -> dict[int, list[str]]:
+    """The row above the first numbers, if it is too empty for a header, but those numbers complete it."""
+    if first_data < 1 or not len(rows[first_data - 1]) == len(rows[first_data]) == columns.width:
+        return {}
+    names = [cell.strip() for cell in rows[first_data - 1]]
+    if sum(map(is_word, names)) < 2 or any(map(looks_numeric, names)):
+        return {}
+    rows_below = [cells for cells in rows[first_data + 1 :] if columns.is_full(cells)]
+    if judge_second_row(rows[first_data], _spread(names), rows_below, columns.numeric_places) != "names":
+        return {}
+    return {first_data - 1: names}
 
 
-def _is_unlike_labels(cell: str, column: Sequence[str]) -> bool:
-    """The labels below repeat, as those of groups do, and this is not one of them."""
-    return cell not in column and len(set(column)) < len(column) / 2
+def _with_other_names(header: Header, candidates: dict[int, list[str]]) -> Header:
+    """Names that repeat are joined with the words above or below them, if that tells them all apart."""
+    [place] = header.places
+    if _are_distinct(header.names):
+        return header
+    for upper, lower in ((place - 1, place), (place, place + 1)):
+        if upper in candidates and lower in candidates and lower < header.start:
+            names = _joined(candidates[upper], candidates[lower])
+            if _are_distinct(names):
+                return header._replace(names=names, places=[upper, lower])
+    return header
 
 
-def _is_unlike_numbers(number: float, column: Sequence[str], all_whole: bool) -> bool:
-    """A row of whole numbers stands over fractions, or the number is far outside the range of its column."""
-    below = [_short_number(cell) for cell in column if _SHORT_NUMBER.fullmatch(cell)]
-    if not below:
-        return False
-    if all_whole and sum(value.is_integer() for value in below) < len(below) / 2:
-        return True
-    if not all_whole and len(below) < _FEWEST_ROWS_FOR_A_RANGE:
-        return False
-    margin = (max(below) - min(below)) / 2
-    return not min(below) - margin <= number <= max(below) + margin
+def _are_distinct(names: Sequence[str]) -> bool:
+    named = list(filter(None, names))
+    return len(set(named)) == len(named)
 
 
-def _short_number(cell: str) -> float:
-    """The decimal mark is not known yet, so either is taken."""
-    return float(cell.replace(",", "."))
+def _verdict(
+    header: Header, cells: Sequence[str], rows_below: Sequence[Sequence[str]], columns: _Columns
+) -> Verdict:
+    return judge_second_row(cells, _spread(header.names), rows_below, columns.numeric_places)
+
+
+def _with_numeric_names(header: Header, row: Row, columns: _Columns) -> Header:
+    """The header with the first row of numbers in it, if those are names. `row` is that row."""
+    line, cells = row
+    rows_below = columns.full_rows[columns.full_rows.index(cells) + 1 :]
+    verdict = _verdict(header, cells, rows_below, columns)
+    shown = f"line {line}, {excerpt(', '.join(cells))},"
+    if verdict == "names":
+        notice = f"took {shown} as a second row of names; if it is data, set {argument('lines', f'{line}-')}"
+        return Header(
+            _joined(header.names, cells), [*header.places, header.start], header.start + 1, [notice]
+        )
+    if verdict == "doubtful":
+        notice = (
+            f"took {shown} as data; if it is a second row of names, set {argument('lines', f'{line + 1}-')}"
+        )
+        return header._replace(notices=[notice])
+    return header

@@ -1,6 +1,7 @@
 """Python objects as tables: data frames, arrays, lists of rows and mappings of columns."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+import math
+from collections.abc import Collection, Iterable, Mapping
 from itertools import pairwise
 from numbers import Number
 from typing import TYPE_CHECKING, Protocol, SupportsFloat, TypeGuard, cast
@@ -9,7 +10,8 @@ import numpy as np
 import numpy.typing as npt
 
 from ...errors import HypalgebraError, excerpt
-from .cells import ColumnReader, is_missing
+from .cells import ColumnReader
+from .gaps import Gaps
 from .table import DOUBLE_EPSILON, Column, Table, label_of, table_of_columns
 
 if TYPE_CHECKING:
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 _NUMERIC_KINDS = ("f", "i", "u", "c")  # NumPy's letters for float, signed, unsigned and complex
 _LARGEST_EXACT_INTEGER = 2**53  # in double precision
 _CATEGORICAL_TYPES = ("category", "Categorical", "Enum", "dictionary")
-_MISSING_DATE = "NaT"
+_NULLS = ("NaT", "<NA>")  # as pandas and NumPy print them
 
 
 class _Index(Protocol):
@@ -47,7 +49,7 @@ def is_frame(source: object) -> TypeGuard[Frame]:
     return has_columns and not isinstance(source, np.ndarray)
 
 
-def frame_table(source: Frame) -> Table:
+def frame_table(source: Frame, gaps: Gaps) -> Table:
     """The columns of a frame. A lazy one is computed first."""
     import narwhals
 
@@ -57,20 +59,18 @@ def frame_table(source: Frame) -> Table:
             frame = frame.collect()
     except (TypeError, ValueError) as error:
         raise HypalgebraError(f"cannot read this data frame: {error}") from None
-    return table_of_columns([_series_column(series) for series in frame.iter_columns()])
+    return table_of_columns([_series_column(series, gaps) for series in frame.iter_columns()])
 
 
-def _series_column(series: "narwhals.Series[IntoSeries]") -> Column:
+def _series_column(series: "narwhals.Series[IntoSeries]", gaps: Gaps) -> Column:
     """A column with what its type tells: its precision, whether it is a factor, and its levels' order."""
     import narwhals
 
     values = _series_values(series)
-    column = column_of(str(series.name), values)
-    if series.dtype == narwhals.Float32:
-        column.epsilon = float(np.finfo(np.float32).eps)
+    column = column_of(str(series.name), values, gaps)
     if series.dtype in (narwhals.Categorical, narwhals.Enum):
         column.categorical = True
-        column.labels = _labels(values, are_categories=True)
+        _label_by_categories(column, values)
     if isinstance(series.dtype, narwhals.Enum):
         column.order = list(map(label_of, series.dtype.categories))
     return column
@@ -81,17 +81,17 @@ def _series_values(series: "narwhals.Series[IntoSeries]") -> np.ndarray | list[o
     import narwhals
 
     if not series.dtype.is_numeric():
-        gaps = series.is_null().to_list()
-        return [None if gap else value for gap, value in zip(gaps, series.to_list(), strict=True)]
-    if series.dtype.is_integer() and not series.null_count():
+        nulls = series.is_null().to_list()
+        return [None if null else value for null, value in zip(nulls, series.to_list(), strict=True)]
+    if series.dtype == narwhals.Float32 or (series.dtype.is_integer() and not series.null_count()):
         return series.to_numpy()
     return series.cast(narwhals.Float64).to_numpy()
 
 
-def mapping_table(source: Mapping[object, object]) -> Table:
+def mapping_table(source: Mapping[object, object], gaps: Gaps) -> Table:
     """A column for each key."""
     require_one_index({f"column {str(name)!r}": values for name, values in source.items()})
-    return table_of_columns([column_of(str(name), values) for name, values in source.items()])
+    return table_of_columns([column_of(str(name), values, gaps) for name, values in source.items()])
 
 
 def require_one_index(named: Mapping[str, object]) -> None:
@@ -110,14 +110,14 @@ def _has_index(values: object) -> TypeGuard[_Indexed]:
     return hasattr(getattr(values, "index", None), "equals")
 
 
-def array_table(source: object) -> Table:
+def array_table(source: object, gaps: Gaps) -> Table:
     """An array or list with a row for each observation. A vector is one variable."""
     try:
         array = np.asanyarray(source)  # This keeps the mask of a masked array.
     except ValueError:
         raise HypalgebraError("the rows of the data do not all have one length") from None
     if array.dtype.names:
-        return mapping_table({name: array[name] for name in array.dtype.names})
+        return mapping_table({name: array[name] for name in array.dtype.names}, gaps)
     if array.ndim not in (1, 2):
         raise HypalgebraError(
             "the data must be a table with a row for each observation, or a list of such tables, "
@@ -127,28 +127,28 @@ def array_table(source: object) -> Table:
         array = np.asarray(array)  # The columns of a matrix would keep two axes.
     if array.ndim == 1:
         array = array[:, None]
-    columns = [column_of(f"column {number}", values) for number, values in enumerate(array.T, 1)]
+    columns = [column_of(f"column {number}", values, gaps) for number, values in enumerate(array.T, 1)]
     table = table_of_columns(columns)
     table.curated = True
     return table
 
 
-def column_of(name: str, values: object) -> Column:
+def column_of(name: str, values: object, gaps: Gaps) -> Column:
     """A numeric vector is taken as it is. Other values are read as the cells of a file would be."""
     if _is_numeric_vector(values):
-        return _numeric_column(name, values)
+        return _numeric_column(name, values, gaps)
     if isinstance(values, Mapping):
         values = values.values()
     if isinstance(values, str) or not _has_length(values):
         raise HypalgebraError(f"column {name!r} must be a list of values, not {excerpt(values)}")
     cells = list(values)
     if any(isinstance(cell, complex) for cell in cells) and all(isinstance(cell, Number) for cell in cells):
-        return Column(name, np.array(cells, complex))
-    reader = ColumnReader(name, ".", stated=False, keep_text=True)
+        return Column(name, gaps.without_codes(np.array(cells, complex)))
+    reader = ColumnReader(name, ".", gaps, stated=False, keep_text=True)
     reader.add([_cell_text(cell) for cell in cells])
     column = reader.column()
     if _has_categories(values):
-        column.labels = _labels(cells, are_categories=True)
+        _label_by_categories(column, cells)
     return column
 
 
@@ -161,14 +161,16 @@ def _is_numeric_vector(values: object) -> TypeGuard[npt.ArrayLike]:
     return kind in _NUMERIC_KINDS and np.ndim(cast(npt.ArrayLike, values)) == 1
 
 
-def _numeric_column(name: str, values: npt.ArrayLike) -> Column:
+def _numeric_column(name: str, values: npt.ArrayLike, gaps: Gaps) -> Column:
     array = np.asarray(values)
     column = Column(name, _doubles(values))
     if array.dtype.kind in "fc":
         column.epsilon = max(float(np.finfo(array.dtype).eps), DOUBLE_EPSILON)
+    column.numbers = gaps.without_codes(column.numbers, column.epsilon)
     if array.dtype.kind in "iu" and len(array) and np.abs(array).max() > _LARGEST_EXACT_INTEGER:
         # As doubles, such numbers would no longer tell subjects apart.
-        column.labels = list(map(str, array.tolist()))
+        numbers = zip(array.tolist(), np.isnan(column.numbers).tolist(), strict=True)
+        column.labels = [None if is_gap else str(number) for number, is_gap in numbers]
     return column
 
 
@@ -190,17 +192,20 @@ def _plain(cell: object) -> object:
 
 
 def _cell_text(cell: object) -> str:
-    """A value as a file would hold it. A `Fraction` or `Decimal` is written as a float."""
+    """A value as a file would hold it: a null is blank, and a `Fraction` or `Decimal` is a float."""
     cell = _plain(cell)
-    if cell is None:
-        return ""
+    if isinstance(cell, str):
+        return label_of(cell)
     if isinstance(cell, Number) and not isinstance(cell, (int, complex)):
-        return label_of(float(cast(SupportsFloat, cell)))
+        number = float(cast(SupportsFloat, cell))
+        return "" if math.isnan(number) else label_of(number)
+    if cell is None or str(cell) in _NULLS:
+        return ""
     return label_of(cell)
 
 
-def labels_of(values: object, rows: int) -> Sequence[str | None]:
-    """Group labels that are given beside the data, with None where one is missing."""
+def labels_of(values: object, rows: int, gaps: Gaps) -> Column:
+    """Group labels that are given beside the data."""
     are_categories = _has_categories(values)
     if hasattr(values, "to_list"):
         values = values.to_list()
@@ -208,7 +213,14 @@ def labels_of(values: object, rows: int) -> Sequence[str | None]:
         raise HypalgebraError(
             f"groups must be the name of a column, or have one label for each of the {rows} rows"
         )
-    return _labels(values, are_categories)
+    column = Column("groups", np.full(rows, np.nan))
+    if are_categories:
+        _label_by_categories(column, values)
+    else:
+        texts = list(map(_cell_text, values))
+        column.labels = [None if gaps.among_labels(text) else text for text in texts]
+        column.taken_for_gaps = gaps.taken_for_gaps(set(texts))
+    return column
 
 
 def _has_categories(values: object) -> bool:
@@ -217,12 +229,8 @@ def _has_categories(values: object) -> bool:
     return str(kind).startswith(_CATEGORICAL_TYPES)
 
 
-def _labels(cells: Iterable[object], are_categories: bool) -> list[str | None]:
-    """None where a cell is missing. A category never is, even if it is called NA."""
-    labels: list[str | None] = []
-    for cell in map(_plain, cells):
-        text = _cell_text(cell)
-        is_category = are_categories and isinstance(cell, str)
-        is_gap = is_missing(text) or text == _MISSING_DATE
-        labels.append(text if is_category or not is_gap else None)
-    return labels
+def _label_by_categories(column: Column, cells: Iterable[object]) -> None:
+    """A category is never missing, even if it is called NA."""
+    texts = [(cell, _cell_text(cell)) for cell in map(_plain, cells)]
+    column.labels = [text if text or isinstance(cell, str) else None for cell, text in texts]
+    column.taken_for_gaps = set()

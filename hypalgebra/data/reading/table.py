@@ -1,6 +1,7 @@
 """A table of data, whatever it was read from: columns of numbers, with a record of what was no number."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
@@ -12,7 +13,6 @@ from ...errors import HypalgebraError, argument, excerpt, suggestion
 # A line's number in the file, and its cells. It is a plain pair because a large file makes millions of them.
 Row = tuple[int, Sequence[str]]
 
-MISSING = frozenset({"", ".", "na", "nan", "n/a", "#n/a", "<na>", "null"})
 DOUBLE_EPSILON = 2.0**-52
 
 _LONGEST_COLUMN_NUMBER = 8  # digits; Python refuses to convert a very long run of them
@@ -38,7 +38,10 @@ class Column:
     words: int = 0  # how many cells are neither numbers nor missing
     near_numbers: int = 0  # how many of those are made of digits and punctuation
     first_word: Word | None = None
+    in_percent: bool = False  # the numbers were written with %
+    taken_for_gaps: set[str] = field(default_factory=set)  # labels such as NA, which may have been meant
     categorical: bool = False  # the numbers are codes
+    measure: str | None = None  # "nominal", "ordinal" or "scale", where the source says
     unnamed: bool = False  # the header leaves its name blank
     order: Sequence[str] = ()  # of the labels, where the source has one
     epsilon: float = DOUBLE_EPSILON  # the relative rounding error of the type that held the numbers
@@ -68,11 +71,18 @@ class Table:
     lines: np.ndarray | None = None  # where each row is in its file
     notices: list[str] = field(default_factory=list)
     curated: bool = False  # every column is a variable, as in an array
+    rows_left_out: Counter[str] = field(default_factory=Counter)  # how many, for each reason
+    columns_left_out: dict[str, list[str]] = field(default_factory=dict)  # which, for each reason
+    long_rows: np.ndarray | None = None  # how many rows of long data each row was made of
 
     def __len__(self) -> int:
         if not self.columns:
             return 0
         return len(self.columns[0].numbers)
+
+    def leave_out(self, reason: str, rows: int) -> None:
+        if rows:
+            self.rows_left_out[reason] += rows
 
     def place(self, row: int) -> str:
         """Where the user can find a row, for a message."""
@@ -83,7 +93,7 @@ class Table:
     def column(self, name: object) -> Column:
         """Find a column by its exact name, or else in any letter case, or else by its number from 1."""
         text = str(name)
-        for spelling in (str, folded):
+        for spelling in (str, folded, _unmarked):
             wanted = spelling(text)
             found = [column for column in self.columns if spelling(column.name) == wanted]
             if len(found) == 1:
@@ -92,8 +102,13 @@ class Table:
                 raise HypalgebraError(
                     f"{len(found)} columns are called {excerpt(name)}; give the column's number"
                 )
-        if text.isdecimal() and len(text) <= _LONGEST_COLUMN_NUMBER and 1 <= int(text) <= len(self.columns):
-            return self.columns[int(text) - 1]
+        number = folded(text).removeprefix("column ")
+        if (
+            number.isdecimal()
+            and len(number) <= _LONGEST_COLUMN_NUMBER
+            and 1 <= int(number) <= len(self.columns)
+        ):
+            return self.columns[int(number) - 1]
         hint = suggestion(text, (column.name for column in self.columns))
         raise HypalgebraError(f"there is no column {excerpt(name)}. {hint}")
 
@@ -102,7 +117,9 @@ class Table:
         if column.first_word:
             row, word = column.first_word
             hint = "mend it, mark it NA"
-            if column.near_numbers and word.strip()[-1].isdecimal():
+            if column.in_percent:
+                hint = "write it with % like the others, mark it NA"
+            elif column.near_numbers and word.strip()[-1].isdecimal():
                 hint = f"set {argument('decimal')}"
             raise HypalgebraError(
                 f"{self.place(row)}, column {column.name!r}: {excerpt(word)} is not a number; "
@@ -125,6 +142,20 @@ def table_of_columns(columns: Sequence[Column]) -> Table:
 def folded(name: str) -> str:
     """A name without the differences that a person would not count: letter case, spacing, Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _unmarked(name: str) -> str:
+    """NumPy writes # before its header."""
+    return folded(name).lstrip("# ")
+
+
+def are_whole(values: np.ndarray) -> bool:
+    return not np.iscomplexobj(values) and bool(np.isfinite(values).all()) and not (values % 1).any()
+
+
+def are_rising_whole_numbers(values: np.ndarray) -> bool:
+    """As the numbers of subjects are."""
+    return are_whole(values) and bool((np.diff(values) > 0).all())
 
 
 def label_of(value: object) -> str:

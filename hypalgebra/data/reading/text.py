@@ -7,7 +7,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...errors import HypalgebraError, argument, excerpt
-from .cells import is_missing, looks_numeric
+from .cells import looks_numeric
+from .gaps import is_missing
 from .grid import SAMPLE_ROWS, usual_width, without_blanks
 from .table import Row
 
@@ -31,32 +32,28 @@ _SCORED_COLUMNS = 50  # enough to judge a separator, however wide the table is
 _REGULAR_SHARE = 0.8  # of the rows; titles and notes make up the rest
 
 
-class SplitText(NamedTuple):
-    rows: Iterator[Row]
-    separator: str
-
-
-def rows_of(text: str, separator: str | None, settled: bool) -> SplitText:
-    """Split a text by this separator, or by the one that suits it best.
+def separator_of(text: str, stated: str | None, settled: bool) -> str:
+    """The character that the user has named, or else the one that suits the text best.
 
     `settled` says that the user has stated the header or a decimal point, so that 1,5 can be two cells.
     """
     if "\0" in text[:_SEARCHED_FOR_NULLS]:
-        raise HypalgebraError("the file is not text, nor a spreadsheet, NumPy, SPSS, Stata or SAS file")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    text = text.removesuffix(_DOS_END_OF_FILE)
-    if not separator:
-        separator = _find_separator(text[:_PIECE], settled)
-    separator = _NAMED_SEPARATORS.get(separator, separator)
+        raise HypalgebraError("the file is not text, nor a spreadsheet or a data set of a known kind")
+    if not stated:
+        return _find_separator(text[:_PIECE], settled)
+    separator = _NAMED_SEPARATORS.get(stated, stated)
     if len(separator) != 1 or separator in '"\n\r':
         raise HypalgebraError(
             f"the separator must be one character, or tab or space, not {excerpt(separator)}"
         )
-    return SplitText(_split(text, separator), separator)
+    return separator
 
 
-def _split(text: str, separator: str) -> Iterator[Row]:
+def split(text: str, separator: str) -> Iterator[Row]:
+    """The cells of each line."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.removesuffix(_DOS_END_OF_FILE)
     if separator == " ":
         return _split_at_spaces(text)
     return _split_at_mark(text, separator)
@@ -87,20 +84,26 @@ def _split_at_mark(text: str, separator: str) -> Iterator[Row]:
     """By the rules of CSV. A quoted cell may run over several lines, and its row counts from the first."""
     reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
     line = 1
+    width = 0  # of the latest row that had several cells
     try:
         for cells in reader:
-            if reader.line_num > line and any(_holds_rows(cell, separator) for cell in cells):
+            if reader.line_num > line and any(
+                _holds_a_row(cell, separator, width or len(cells)) for cell in cells
+            ):
                 raise HypalgebraError(f"line {line} has a quotation mark that is not closed")
             yield line, cells
             line = reader.line_num + 1
+            if len(cells) > 1:
+                width = len(cells)
     except csv.Error as error:
         raise HypalgebraError(f"line {line} cannot be read: {error}") from None
 
 
-def _holds_rows(cell: str, separator: str) -> bool:
-    """Whether a cell has swallowed rows of data, as it does after a quote that is never closed."""
-    later_lines = cell.split("\n")[1:]
-    return any(separator in line and any(map(looks_numeric, line.split(separator))) for line in later_lines)
+def _holds_a_row(cell: str, separator: str, width: int) -> bool:
+    """Whether a cell has swallowed a row's worth of data, as it does after a quote that is never closed."""
+    if "\n" not in cell or cell.count(separator) < max(width - 1, 1):
+        return False
+    return any(looks_numeric(piece) for line in cell.split("\n") for piece in line.split(separator))
 
 
 class _Trial(NamedTuple):
@@ -119,15 +122,15 @@ class _Trial(NamedTuple):
     def is_regular(self) -> bool:
         """Whether nearly all the rows that were split at all have one width."""
         regular = sum(len(row) == self.width for row in self.rows)
-        split = sum(len(row) > 1 for row in self.rows)
-        return regular >= _REGULAR_SHARE * split
+        divided = sum(len(row) > 1 for row in self.rows)
+        return regular >= _REGULAR_SHARE * divided
 
 
 def _try_separator(head: str, separator: str) -> _Trial:
     rows = []
     fault = None
     try:
-        for _, cells in islice(without_blanks(_split(head, separator)), SAMPLE_ROWS):
+        for _, cells in islice(without_blanks(split(head, separator), []), SAMPLE_ROWS):
             rows.append(cells)
     except HypalgebraError as error:
         fault = error

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import HypalgebraError
-from ..reading.table import Column, Table, codes
+from ..reading.table import Column, Table, are_whole, codes
 
 _MOST_CODES = 12  # A covariate with more distinct values is unlikely to code groups.
 
@@ -25,6 +25,8 @@ class Adjustment(NamedTuple):
     cells: np.ndarray | None  # the number of each row's cell, −1 if a level is missing; None without factors
     covariates: np.ndarray  # rows × covariates
     removed: list[str]  # the effects in words
+    factors: list[Column]
+    slopes: list[Column]  # the columns of the covariates
 
     def known(self) -> np.ndarray:
         """For each row, whether it has all its levels and covariates."""
@@ -64,7 +66,7 @@ def adjustment_for(table: Table, effects: Sequence[Effect], columns: Sequence[Co
             table.notices.append(
                 f"took {column.name!r} as a number; if it codes groups, adjust for factor({column.name})"
             )
-    return Adjustment(cells, covariates, removed)
+    return Adjustment(cells, covariates, removed, factors, slopes)
 
 
 def is_factor(effect: Effect, column: Column) -> bool:
@@ -83,4 +85,4 @@ def _may_code_groups(column: Column, is_alone: bool) -> bool:
     """It holds a few whole numbers. With two, a slope is as good as a factor that is not crossed."""
     levels = np.unique(column.numbers[~np.isnan(column.numbers)])
     fewest = 3 if is_alone else 2
-    return fewest <= len(levels) <= _MOST_CODES and not (levels % 1).any()
+    return fewest <= len(levels) <= _MOST_CODES and are_whole(levels)

@@ -2,10 +2,11 @@
 
 import csv
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from ...errors import HypalgebraError, excerpt
+from ..reading.gaps import Gaps
 
 # Columns by name or by number from 1: a list of them, or one text with commas between them.
 Names: TypeAlias = str | Iterable[str | int]
@@ -23,6 +24,8 @@ class Choices:
     adjust: Sequence[str | int] = ()  # factors and covariates to remove
     long: Sequence[str | int] = ()  # the subject, the levels, and the value unless `values` has it
     values: Sequence[str | int] = ()  # the outcomes of long data
+    gaps: Gaps = field(default_factory=Gaps)
+    in_pairs: bool = False  # Real columns are the parts of complex variables.
 
 
 def names_in(given: Names | None, what: str) -> list[str | int]:

@@ -7,9 +7,11 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, listing
+from ..reading.gaps import Gaps
 from ..reading.objects import labels_of, require_one_index
 from ..reading.table import Column, Table, folded
 from .choices import GroupLabels, names_in
+from .doubts import labels_taken_for_gaps
 
 
 def require_aligned(source: object, groups: GroupLabels | None) -> None:
@@ -36,7 +38,7 @@ def _listed_names(groups: GroupLabels | None) -> list[str]:
     return list(groups)
 
 
-def group_columns(table: Table, groups: GroupLabels | None) -> list[Column]:
+def group_columns(table: Table, groups: GroupLabels | None, gaps: Gaps) -> list[Column]:
     """The table's columns of those names or that number, or a new column that holds the labels."""
     if groups is None:
         return []
@@ -50,13 +52,13 @@ def group_columns(table: Table, groups: GroupLabels | None) -> list[Column]:
     if listed and len(listed) <= len(table.columns):
         return [table.column(name) for name in listed]
 
-    labels = labels_of(groups, len(table))
+    beside = labels_of(groups, len(table), gaps)
     # With groups=frame.species, numeric codes of the species must not be tested as a variable too.
     for column in table.columns:
         is_namesake = hasattr(groups, "name") and column.name == str(groups.name)
-        if is_namesake and list(column.texts()) == labels:
+        if is_namesake and list(column.texts()) == beside.labels:
             return [column]
-    return [Column("groups", np.full(len(table), np.nan), labels)]
+    return [beside]
 
 
 def crossed_labels(columns: Sequence[Column]) -> Sequence[str | None]:
@@ -70,13 +72,17 @@ def crossed_labels(columns: Sequence[Column]) -> Sequence[str | None]:
     return [names.get(levels) for levels in rows]
 
 
+def require_several(labels: Sequence[str], columns: Sequence[Column]) -> None:
+    """`columns` gave the labels of the groups. One of those may have been taken for a gap."""
+    if len(labels) < 2:
+        causes = "".join(f" ({notice})" for notice in labels_taken_for_gaps(columns))
+        named = listing(map(repr, labels)) or "no group"
+        raise HypalgebraError(f"the group column names {named}; a test needs two or more{causes}")
+    limits.whole("the number of groups", len(labels), 2, limits.GROUPS)
+
+
 def rows_of_groups(membership: np.ndarray, labels: Sequence[str], notices: list[str]) -> list[np.ndarray]:
     """The row numbers of each group. `membership` is each row's place in `labels`, or −1 to drop it."""
-    if len(labels) < 2:
-        raise HypalgebraError(
-            f"the group column names {listing(map(repr, labels)) or 'no group'}; a test needs two or more"
-        )
-    limits.whole("the number of groups", len(labels), 2, limits.GROUPS)
     # One sort serves all the groups, of which there may be thousands.
     order = np.argsort(membership, kind="stable")
     starts = np.searchsorted(membership[order], range(len(labels)))

@@ -70,7 +70,7 @@ def ordered_levels(factor: Column, subjects: Levels, notices: list[str]) -> Leve
     Levels that have none follow the subjects' rows, with a notice.
     """
     keys: Sequence[float] | Sequence[str] | None
-    if factor.words or factor.categorical:
+    if factor.words or factor.categorical or factor.in_percent:
         levels = Levels(factor.name, *codes(factor.texts()))
         keys = _sort_keys(levels.names, factor.order)
     else:

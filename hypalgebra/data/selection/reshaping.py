@@ -11,7 +11,9 @@ from ... import limits
 from ...errors import HypalgebraError, argument
 from ..reading.table import Column, Table
 from .choices import Choices
+from .doubts import labels_taken_for_gaps
 from .levels import Levels, ordered_levels, subjects_of
+from .variables import NOT_NAMED
 
 _MOST_ENTRIES = limits.MATRIX_ENTRIES // 2  # The wide table is copied once more before it is tested.
 
@@ -29,6 +31,7 @@ def widened(
     The `constants`, such as the group, must not vary within a subject. `between` has the factors among them.
     """
     subject, factor_columns, values = _named_columns(table, choices)
+    table.notices += labels_taken_for_gaps([subject, *factor_columns])
     subjects = subjects_of(subject, factor_columns, between, table.notices)
     factors = [ordered_levels(column, subjects, table.notices) for column in factor_columns]
     levels = _crossed(factors, len(table))
@@ -37,7 +40,16 @@ def widened(
     for block, cell in zip(blocks, product(*(factor.names for factor in factors)), strict=True):
         for column in block:
             column.levels = {factor.title: level for factor, level in zip(factors, cell, strict=True)}
-    wide = Table([column for block in blocks for column in block], notices=table.notices, curated=True)
+    with_roles = [subject, *factor_columns, *values, *constants]
+    if unused := [column.name for column in table.columns if column not in with_roles]:
+        table.columns_left_out[NOT_NAMED] = unused
+    wide = replace(
+        table,
+        columns=[column for block in blocks for column in block],
+        lines=None,
+        curated=True,
+        long_rows=np.bincount(subjects.of_row[_are_placed(subjects, levels)], minlength=len(subjects.names)),
+    )
     return Widened(wide, [_per_subject(table, column, subjects) for column in constants])
 
 
@@ -73,11 +85,17 @@ def _joined(outer: str, inner: str) -> str:
     return f"{outer}:{inner}"
 
 
+def _are_placed(subjects: Levels, levels: Levels) -> np.ndarray:
+    """For each row, whether it has a subject and a level."""
+    return np.asarray((subjects.of_row >= 0) & (levels.of_row >= 0))
+
+
 def _blocks(table: Table, subjects: Levels, levels: Levels, values: Sequence[Column]) -> list[list[Column]]:
     """For each level a column for each value, with NaN where a subject was not measured."""
-    known = (subjects.of_row >= 0) & (levels.of_row >= 0)
-    if not known.all():
-        table.notices.append(f"dropped {int((~known).sum())} row(s) with no subject or level")
+    known = _are_placed(subjects, levels)
+    if unplaced := int((~known).sum()):
+        table.leave_out("with no subject or level", unplaced)
+        table.notices.append(f"dropped {unplaced} row(s) with no subject or level")
     height = len(subjects.names)
     width = len(levels.names)
     if height * width * len(values) > _MOST_ENTRIES:
@@ -102,7 +120,7 @@ def _blocks(table: Table, subjects: Levels, levels: Levels, values: Sequence[Col
         wide.flat[cells] = numbers[rows]
         for block, level, of_level in zip(blocks, levels.names, wide.T, strict=True):
             name = _joined(level, value.name) if len(values) > 1 else level
-            block.append(Column(name, of_level, epsilon=value.epsilon))
+            block.append(Column(name, of_level, epsilon=value.epsilon, in_percent=value.in_percent))
     return blocks
 
 

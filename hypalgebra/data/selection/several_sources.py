@@ -9,6 +9,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, listing
+from ..account import Account
 from ..covariances import Covariance
 from ..reading.cells import is_word
 from ..reading.objects import is_frame
@@ -109,6 +110,7 @@ def _joined(found: Sequence[Data], names: list[str]) -> Data:
     return replace(
         found[0],
         samples=Samples.of([_only_sample(data.samples) for data in found]),
+        account=Account.of_all([data.account for data in found]),
         groups=names,
         dropped=sum(data.dropped for data in found),
         notices=list(dict.fromkeys(notices)),

@@ -6,7 +6,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ...errors import HypalgebraError, argument, listing
-from ..reading.table import Column, Table, folded
+from ..reading.table import Column, Table, are_rising_whole_numbers, are_whole, folded
+
+NOT_NAMED = "not named"  # the reason for leaving out a column, where the user has named others
 
 # Whole numbers under these names label rows: the first as a word of the name, the second as all of it.
 _IDENTIFYING_WORDS = frozenset({"id", "pid", "uid", "subj"})
@@ -19,11 +21,14 @@ _WORD_OF_A_NAME = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")  # PatientID has two
 _SHORTEST_COUNTER = 5  # Fewer measurements may rise in steps of one by chance.
 
 
-def named_variables(table: Table, names: Sequence[str | int]) -> list[Column]:
-    """The columns with these names or numbers, in the user's order."""
+def named_variables(table: Table, names: Sequence[str | int], taken: Collection[Column]) -> list[Column]:
+    """The columns with these names or numbers, in the user's order. Those `taken` have another role."""
     columns = [table.column(name) for name in names]
     if len(set(columns)) < len(columns):
         raise HypalgebraError(f"a column is named twice in {listing(names)}")
+    with_roles = {*columns, *taken}
+    if unused := [column.name for column in table.columns if column not in with_roles]:
+        table.columns_left_out.setdefault(NOT_NAMED, []).extend(unused)
     return columns
 
 
@@ -36,27 +41,36 @@ def default_variables(table: Table, taken: Collection[Column], counters: bool = 
     free = [column for column in table.columns if column not in taken]
     if table.curated:
         return free
-    variables = []
-    left_out: dict[str, list[str]] = {}
-    for column in free:
-        reason = _reason_to_leave_out(column, column is table.columns[0], counters)
-        is_padding = reason == "empty" and column.unnamed  # A separator at the end of each line makes one.
-        if reason is None:
-            variables.append(column)
-        elif not is_padding:
-            left_out.setdefault(reason, []).append(repr(column.name))
+    reasons = {column: _reason_to_leave_out(column, column is table.columns[0], counters) for column in free}
+    variables = [column for column in free if reasons[column] is None]
+    if all(column.measure == "nominal" for column in variables) and (items := _labelled_items(table, free)):
+        reasons |= dict.fromkeys(variables, "nominal")
+        variables = items
     if counters and variables[:1] == table.columns[:1] and _may_number_rows(table.columns[0]):
         table.notices.append(
             f"took {variables[0].name!r} as a variable, though it holds rising whole numbers; if those label "
             f"the rows, name the variables with {argument('columns')}"
         )
-    for reason, names in left_out.items():
-        table.notices.append(f"left out as {reason}: {listing(names)}")
+    used = set(variables)
+    for column, reason in reasons.items():
+        is_padding = reason == "empty" and column.unnamed  # A separator at the end of each line makes one.
+        if reason is not None and column not in used and not is_padding:
+            table.columns_left_out.setdefault(reason, []).append(column.name)
+    for reason, names in table.columns_left_out.items():
+        table.notices.append(f"left out as {reason}: {listing(map(repr, names))}")
     if not variables:
         raise HypalgebraError(
             f"no column is left to test ({'; '.join(table.notices)}); name them with {argument('columns')}"
         )
     return variables
+
+
+def _labelled_items(table: Table, columns: Sequence[Column]) -> list[Column]:
+    """The answers to a questionnaire have a label for each value, as a factor has, but are on a scale."""
+    items = [column for column in columns if column.measure == "scale" and column.categorical]
+    if items:
+        table.notices.append("took the labelled variables whose measure is scale as numbers")
+    return items
 
 
 def _reason_to_leave_out(column: Column, is_first: bool, counters: bool) -> str | None:
@@ -74,7 +88,7 @@ def _reason_to_leave_out(column: Column, is_first: bool, counters: bool) -> str 
 def _labels_rows(column: Column, is_first: bool, counters: bool) -> bool:
     """Whole numbers are no measurements if their name, their place or their steps show them to be labels."""
     values = column.numbers[~np.isnan(column.numbers)]
-    if not _are_whole(values):
+    if not are_whole(values):
         return False
     if column.unnamed and is_first:  # R and pandas write their row numbers so.
         return True
@@ -86,13 +100,7 @@ def _labels_rows(column: Column, is_first: bool, counters: bool) -> bool:
 def _may_number_rows(column: Column) -> bool:
     """Subjects' numbers may have gaps. But a table may as well be sorted by its first variable."""
     values = column.numbers[~np.isnan(column.numbers)]
-    if len(values) < _SHORTEST_COUNTER or not _are_whole(values):
-        return False
-    return bool((np.diff(values) > 0).all())
-
-
-def _are_whole(values: np.ndarray) -> bool:
-    return not np.iscomplexobj(values) and bool(np.isfinite(values).all()) and not (values % 1).any()
+    return len(values) >= _SHORTEST_COUNTER and are_rising_whole_numbers(values)
 
 
 def _names_an_identifier(name: str) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from ...data import Choices, Data, DataSource, GroupLabels, Names, names_in, select
+from ...data import Choices, Data, DataSource, Gaps, GroupLabels, MissingCodes, Names, names_in, select
 from ...derivation import CatalogLike, Derivation, Path, Request, derived, make_request, path_of
 from ...errors import HypalgebraError, NothingToTestError, choice, excerpt, flag
 from ...hypotheses import Design
@@ -37,6 +37,7 @@ def lr_test(
     within: None = None,
     long: Names | None = None,
     values: Names | None = None,
+    missing: MissingCodes | None = None,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -58,6 +59,7 @@ def lr_test(
     within: Within,
     long: Names | None = None,
     values: Names | None = None,
+    missing: MissingCodes | None = None,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -79,6 +81,7 @@ def lr_test(
     within: Within | None,
     long: Names | None = None,
     values: Names | None = None,
+    missing: MissingCodes | None = None,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -99,6 +102,7 @@ def lr_test(
     within: Within | None = None,
     long: Names | None = None,
     values: Names | None = None,
+    missing: MissingCodes | None = None,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -138,13 +142,17 @@ def lr_test(
     values : str or list, optional
         Several value columns of long data, which become the variables of each level's block. `long` then
         names only the subject and the levels.
+    missing : number, str or list, optional
+        Codes for a missing value, such as -99. Among numbers they add to the usual marks, such as NA. Among
+        labels they replace them, so that with [] only a blank is missing.
     via : list of Structure or str
         Hypotheses that the path must pass, widest first. They change the steps, and not the p-value.
     modified : bool
         Weight each component by its degrees of freedom, in place of its sample size.
     field : {"real", "complex", "quaternion"}, optional
         By default that of the data. Real columns may stand for another field: the real parts of all
-        variables come first, and then each of the other parts in turn.
+        variables come first, and then each of the other parts in turn. Columns with names such as a_re and
+        a_im are paired by those.
     catalog : Catalog, path or list of paths, optional
         Folders of further entries, or what `load_catalog` returned.
 
@@ -182,6 +190,8 @@ def lr_test(
         adjust=names_in(adjust, "adjust"),
         long=names_in(long, "long"),
         values=names_in(values, "values"),
+        gaps=Gaps.of(missing),
+        in_pairs=isinstance(field, str) and field == "complex",
     )
     contrasts = flag("contrasts", contrasts)
     modified = flag("modified", modified)

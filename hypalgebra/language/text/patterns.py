@@ -24,6 +24,7 @@ _TERM = re.compile(
 _SPACE_IN_ENTRY = re.compile(r"(?<=[+*/-])\s+|\s+(?=[*/]|[+-]\s)")
 _FILE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".pattern")
 _LONGEST_NUMBER = 40
+_MOST_TITLE_LINES = 5
 
 
 def pattern_text(value: object, may_be_file: bool) -> str:
@@ -55,6 +56,28 @@ def _rows_of_text(text: str) -> list[list[str]]:
         raise HypalgebraError(f"a pattern may have at most {limits.EXPRESSION_LENGTH:,} characters")
     lines = [line for line in text.replace("−", "-").splitlines() if line.strip(" \t,;")]
     lines = [line for line in lines if not line.lstrip().startswith(("#", "sep="))]
+    rows = _rows_of_lines(lines)
+    if _is_square(rows):
+        return rows
+    for count in range(1, min(_MOST_TITLE_LINES + 1, len(lines) - 1)):
+        below = _rows_of_lines(lines[count:])
+        if _is_square(below) and all(_is_title(line, below) for line in lines[:count]):
+            return below
+    return rows
+
+
+def _is_square(rows: list[list[str]]) -> bool:
+    return all(len(row) == len(rows) for row in rows)
+
+
+def _is_title(line: str, rows: list[list[str]]) -> bool:
+    """A damaged row of the pattern would share more of its entries with the other rows."""
+    words = _cells(line)
+    entries = {entry for row in rows for entry in row}
+    return 2 * sum(word in entries for word in words) < len(words)
+
+
+def _rows_of_lines(lines: list[str]) -> list[list[str]]:
     # Within one line a semicolon ends a row. In a file of several lines it may separate the entries.
     is_square = all(len(line.strip("; ").split(";")) == len(lines) for line in lines)
     if len(lines) == 1 or not is_square:

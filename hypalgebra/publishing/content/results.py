@@ -65,11 +65,22 @@ def _what_was_tested(result: Result) -> Table:
     if result.groups:
         groups = [f"{group} ({size})" for group, size in zip(result.groups, result.sizes, strict=False)]
         facts.append(["Groups", listing(groups, _MOST_GROUPS)])
-    else:
-        facts.append(["Rows", str(result.sizes[0])])
+    facts.append(["Rows", _rows_text(result)])
     facts.append(["Means removed", result.means_removed])
     facts += [["Note", notice] for notice in result.notices]
     return Table(None, facts, "lw")
+
+
+def _rows_text(result: Result) -> str:
+    used = "all used"
+    if result.rows_left_out:
+        used = f"{result.rows_used} used"
+    if result.rows_used != sum(result.sizes):  # The data are long.
+        used += f", of {sum(result.sizes)} subjects"
+    if not result.rows_left_out:
+        return f"{result.rows_read}, {used}"
+    reasons = ", ".join(f"{count} {reason}" for reason, count in result.rows_left_out.items())
+    return f"{result.rows_read} read, {used}; left out: {reasons}"
 
 
 def _figures(result: Result) -> Table:

@@ -14,7 +14,7 @@ from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from .... import files
-from ....data import folded, rows_of
+from ....data import folded, separator_of, split
 from ....derivation import CatalogLike, derive
 from ....display import progress_bar
 from ....distributions import distance
@@ -64,7 +64,7 @@ def _read_cases(path: files.PathLike) -> dict[int, Case]:
     text = files.decode(files.read_bytes(path)).text
     columns: list[str] = []
     cases: dict[int, Case] = {}
-    for line, cells in rows_of(text, _separator(text), settled=True).rows:
+    for line, cells in split(text, separator_of(text, _separator(text), settled=True)):
         entries = [cell.strip() for cell in cells]
         if not any(entries):
             continue

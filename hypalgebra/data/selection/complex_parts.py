@@ -1,0 +1,52 @@
+"""Real columns that are the two parts of complex variables, paired by their names."""
+
+import re
+from collections.abc import Sequence
+
+from ...errors import argument, listing
+from ..reading.table import Column, folded
+
+_PART = r"(?P<part>real|re|imaginary|imag|im)"
+_SPELLINGS = (
+    re.compile(rf"(?P<stem>.*?)[\s_.:(\[-]*{_PART}[)\]]?"),  # a_re, aRe, a (real)
+    re.compile(rf"{_PART}[\s_.:(\[-]*(?P<stem>.*?)[)\]]?"),  # re_a, Re(a), re1
+    re.compile(r"(?P<stem>.*?)[\s_.:-]*(?P<part>[ri])"),  # a_r, x1i
+)
+_NAMES_A_PART = re.compile(rf"(?<![a-z]){_PART}(?![a-z])")
+_LONGEST_NAME = 200  # characters; the patterns would be slow to fail on more
+
+
+def real_parts_first(columns: Sequence[Column], notices: list[str]) -> list[Column]:
+    """The real parts, and then the imaginary parts. Names that make no pairs leave the order as it is."""
+    names = [folded(column.name)[:_LONGEST_NAME] for column in columns]
+    for spelling in _SPELLINGS:
+        order = _paired(names, spelling)
+        if order is None:
+            continue
+        if order != sorted(order):
+            half = len(order) // 2
+            pairs = zip(order[:half], order[half:], strict=True)
+            shown = listing(f"{columns[real].name} + i·{columns[other].name}" for real, other in pairs)
+            notices.append(f"paired the columns by name: {shown}")
+        return [columns[place] for place in order]
+    if any(map(_NAMES_A_PART.search, names)):
+        notices.append(
+            "the names of the columns make no pairs, so the first half were taken as the real parts; "
+            f"{argument('columns')} sets another order"
+        )
+    return list(columns)
+
+
+def _paired(names: Sequence[str], spelling: re.Pattern[str]) -> list[int] | None:
+    """The places of the real and then of the imaginary parts, if each stem has one of each."""
+    real: dict[str, int] = {}
+    imaginary: dict[str, int] = {}
+    for place, name in enumerate(names):
+        match = spelling.fullmatch(name)
+        if match is None:
+            return None
+        parts = real if match["part"].startswith("r") else imaginary
+        parts[match["stem"]] = place
+    if real.keys() != imaginary.keys() or 2 * len(real) < len(names):
+        return None
+    return [*real.values(), *(imaginary[stem] for stem in real)]

@@ -1,0 +1,103 @@
+"""Notices for what was taken at face value, though it may have been meant otherwise."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...errors import argument, listing
+from ..reading.table import Column, label_of
+
+_NINES = [10.0**digits - 1 for digits in range(1, 10)]
+_OTHER_CODES = [
+    98,
+    97,
+    88,
+    77,
+    998,
+    997,
+    888,
+    777,
+    9998,
+    9997,
+    8888,
+    7777,
+    99.9,
+    99.99,
+    999.9,
+    999.99,
+    9999.9,
+]
+_CODES = frozenset(
+    [*_NINES, *_OTHER_CODES, *(-code for code in [*_NINES, *_OTHER_CODES, 1, 2, 7, 8, 100, 1000])]
+)
+_CODE_DIGITS = 3  # A code such as 999.9 is not exact in single precision.
+_LARGEST_SURE_CODE = -9  # Among positive numbers this and those below it are suspect however near they are.
+_FEWEST_ROWS = 5  # Fewer show no range.
+_CLOSE_FIT = 1e-2  # of a column's spread: what rounding may leave between it and the mean of the others
+
+
+def far_out_codes(columns: Sequence[Column], rows: np.ndarray) -> Iterator[str]:
+    """A value such as −99 or 999 that lies far from the rest of its column. `rows` has all the values."""
+    if np.iscomplexobj(rows) or not rows.size:
+        return
+    extremes = zip(np.fmin.reduce(rows).tolist(), np.fmax.reduce(rows).tolist(), strict=True)
+    found = {}
+    for column, (least, greatest) in zip(columns, extremes, strict=True):
+        may_have_code = round(least, _CODE_DIGITS) in _CODES or round(greatest, _CODE_DIGITS) in _CODES
+        if may_have_code and (codes := _far_out_in(column.numbers)):
+            found[repr(column.name)] = codes
+    if found:
+        codes = sorted({code for own in found.values() for code in own})
+        written = ",".join(map(label_of, codes))
+        yield (
+            f"took {listing(map(label_of, codes))} in {listing(found)} as data, though far from the other "
+            f"values; if that marks a gap, set {argument('missing', written)}"
+        )
+
+
+def _far_out_in(numbers: np.ndarray) -> list[float]:
+    """The codes that are at least as far from the other values as those are from each other."""
+    values = numbers[np.abs(numbers) <= max(_NINES)].round(_CODE_DIGITS)
+    is_code = np.isin(values, list(_CODES))
+    others = values[~is_code]
+    if len(others) < _FEWEST_ROWS or not np.ptp(others):
+        return []
+    least, greatest, spread = others.min(), others.max(), np.ptp(others)
+    return [
+        code
+        for code in np.unique(values[is_code]).tolist()
+        if not least - spread < code < greatest + spread or code <= _LARGEST_SURE_CODE < 0 <= least
+    ]
+
+
+def labels_taken_for_gaps(columns: Sequence[Column]) -> Iterator[str]:
+    """Rows are dropped for a label such as NA or null, which may name a group."""
+    for column in columns:
+        if column.taken_for_gaps:
+            yield (
+                f"took {listing(map(repr, sorted(column.taken_for_gaps)))} in {column.name!r} as missing; "
+                f"if that is a label, name the true codes with {argument('missing')}, or none with "
+                f"{argument('missing', '')}"
+            )
+
+
+def codes_taken_for_numbers(columns: Sequence[Column]) -> Iterator[str]:
+    names = [repr(column.name) for column in columns if column.measure == "nominal"]
+    if names:
+        yield f"used {listing(names)} as numbers, though the file says nominal; {argument('columns')} chooses"
+
+
+@np.errstate(all="ignore")
+def summary_column(columns: Sequence[Column], rows: np.ndarray) -> Iterator[str]:
+    """A last column of row means or totals. Once rounded, it is not collinear enough to be refused."""
+    if len(columns) < 3 or len(rows) < _FEWEST_ROWS:
+        return
+    last = rows[:, -1]
+    total = rows[:, :-1].sum(axis=1)
+    tolerance = _CLOSE_FIT * (np.fmax.reduce(last) - np.fmin.reduce(last))
+    for statistic, values in (("sum", total), ("mean", total / (len(columns) - 1))):
+        if np.fmax.reduce(np.abs(last - values)) < tolerance:
+            yield (
+                f"took {columns[-1].name!r} as a variable, though it is the {statistic} of the others; "
+                f"{argument('columns')} can leave it out"
+            )
