@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from support import EXAMPLES, close
@@ -23,6 +23,7 @@ STATISTICS = {
     "CV": lambda x: 100 * stats.variation(x, ddof=1),
     "upper quartile": lambda x: np.percentile(x, 75, axis=0),
 }
+HELD_VALUES = {"minimum", "maximum", "median", "upper quartile"}
 TITLES = ["Weights of the rats", "Study 2024", "# exported 3 May", "Table 2: weights, in grams"]
 NOTES = ["Source: our laboratory", "Notes", "All weighed before noon", "# the end"]
 NAMES = ["a", "b", "c", "d"]
@@ -73,6 +74,8 @@ def assert_is_of(result, x):
 def test_a_cluttered_table_gives_the_clean_result_or_a_refusal(
     tmp_path_factory, seed, size, labelled, separator, padded, titles, notes, summaries, gaps
 ):
+    # Alone and without a label, a row of values that the columns already hold may be an observation.
+    assume(labelled or not summaries or not set(summaries) <= HELD_VALUES)
     x = measurements(seed, size)
     clean = np.delete(x, list(gaps), axis=0)
     rows = [line.split(",") for line in lines_of(x, labelled)]
@@ -121,6 +124,13 @@ def test_one_who_answers_three_throughout_is_an_observation(run, random):
     x = np.vstack([random.permuted(np.tile([1, 2, 3, 3, 3, 4, 5], (4, 3)), axis=1).T, [3, 3, 3, 3]])
     assert_is_of(run(lines_of(x)), x)
     assert_is_of(run([*lines_of(x), "Min,1,1,1,1", "Max,5,5,5,5"]), x)
+
+
+@pytest.mark.parametrize("name", STATISTICS)
+def test_each_statistic_is_known_without_a_label(name, run):
+    result = run(lines_of(np.vstack([X, STATISTICS[name](X).round(2)]), labelled=False))
+    assert_is_of(result, X)
+    assert result.notices[0].startswith(f"passed over 1 summary row(s), from line 16: {name};")
 
 
 def test_the_means_of_each_group_below_it(run):

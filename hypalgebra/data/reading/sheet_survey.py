@@ -21,7 +21,7 @@ from .cells import is_error_code
 
 Place = tuple[int, int]  # row and column, from 0
 
-_SMALL_RECTANGLE = 2_000_000  # cells; up to here, or to ten for each filled cell, a sheet is read whole
+_SMALL_RECTANGLE = 2_000_000  # cells
 _FAR = 50  # empty rows or columns between a stray cell and the table
 _MOST_STRAY_CELLS = 1_000
 _ADDRESS = re.compile(r"([A-Z]{1,3})(\d{1,7})")
@@ -53,6 +53,8 @@ def _surveyed(book: zipfile.ZipFile, content: bytes) -> tuple[bytes, dict[str, S
     mended = {}
     for part, sheet_name in _parts(book).items():
         xml = book.read(part)
+        if _is_plain_xlsx(xml):
+            continue
         cuts = []
         for name, cells in _Scanner(sheet_name).scan(xml).items():
             stray = _stray_cells(name, cells)
@@ -80,6 +82,21 @@ def _parts(book: zipfile.ZipFile) -> dict[str, str]:
         [link] = [value for key, value in sheet.items() if key.endswith("}id")]
         parts[targets[link]] = sheet.attrib["name"]
     return parts
+
+
+def _is_plain_xlsx(xml: bytes) -> bool:
+    """A search that is far quicker than parsing shows that most sheets have no error and no stray cell."""
+    columns = re.findall(rb'<c r="([A-Z]{1,3})', xml)
+    rows = re.findall(rb'<row r="(\d{1,7})"', xml)
+    if not rows or not columns or len(columns) != xml.count(b"<c ") or b't="e"' in xml:
+        return False
+    width = max(_column_number(letters.decode()) for letters in set(columns)) + 1
+    return width * max(map(int, rows)) <= _largest_rectangle(len(columns))
+
+
+def _largest_rectangle(cells: int) -> int:
+    """That is read whole, in a sheet with so many filled cells."""
+    return max(_SMALL_RECTANGLE, 10 * cells)
 
 
 class _Cells:
@@ -161,8 +178,7 @@ def _stray_cells(name: str, cells: _Cells) -> list[int]:
     """Which cells to cut out, so that the rectangle of the others is not much larger than they are."""
     limits.whole(f"the number of cells in sheet {excerpt(name)}", cells.count, 0, limits.MATRIX_ENTRIES)
     rows, columns = np.array(cells.rows), np.array(cells.columns)
-    largest = max(_SMALL_RECTANGLE, 10 * cells.count)
-    if not len(rows) or _area(rows, columns) <= largest:
+    if not len(rows) or _area(rows, columns) <= _largest_rectangle(cells.count):
         return []
     is_near = _in_main_stretch(rows) & _in_main_stretch(columns)
     if (~is_near).sum() > _MOST_STRAY_CELLS or not is_near.any():

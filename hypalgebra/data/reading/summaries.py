@@ -134,7 +134,8 @@ class _Search:
                 self._accept({place: match.statistic for place, match in enumerate(block, start)})
                 return
             is_in_place = start + len(block) == len(self._table) or start in self._named
-            if block and is_in_place and _chance_of(block) < _SUSPICIOUS:
+            is_odd = self._are_odd_from(start) and sum(match.cells for match in block) >= _FEWEST_CELLS
+            if block and is_in_place and (is_odd or _chance_of(block) < _SUSPICIOUS):
                 self.doubtful[start] = block[0].statistic
         if self._are_odd_from(start) and _LIKELY_NAME.search(self._label(start)):
             self.doubtful.setdefault(start, _SOME_STATISTIC)
@@ -250,13 +251,11 @@ class _Summarised:
                 continue
             if number not in self._statistics:
                 self._statistics[number] = _statistics(values)
-            statistics = self._statistics[number]
-            agreeing = [
-                name for name in agreeing or statistics if _rounds_to(statistics.get(name, []), value)
-            ]
+            errors = _errors(self._statistics[number], float(value), agreeing)
+            agreeing = list(errors)
             if not agreeing:
                 return None
-            chances.append(_chance_of_value(float(value), values))
+            chances.append(_chance_of_value(float(value), values, min(errors.values())))
             is_outlying = is_outlying and not values.min() <= value <= values.max()
         if agreeing is None:
             return None
@@ -289,10 +288,9 @@ def _statistics(values: np.ndarray) -> dict[str, list[float]]:
         "upper limit": [mean + margin for margin in margins],
     }
     if count <= _MOST_SORTED_ROWS:
-        # Spreadsheets and R interpolate in the first way, SPSS and Prism in the second.
-        lower, median, upper = np.transpose(
-            [np.quantile(values, [0.25, 0.5, 0.75]), np.quantile(values, [0.25, 0.5, 0.75], method="weibull")]
-        )
+        # Spreadsheets and R place the quartiles in the first way, SPSS and Prism in the second.
+        places = np.outer([0.25, 0.5, 0.75], [count - 1, count + 1]) - [0, 1]
+        lower, median, upper = np.interp(places, np.arange(count), np.sort(values))
         statistics |= {"median": [*median], "lower quartile": [*lower], "upper quartile": [*upper]}
         statistics |= {"IQR": [*(upper - lower)], "geometric mean": [np.exp(np.log(values).mean())]}
     return statistics
@@ -304,22 +302,38 @@ def _last_place(value: float) -> float:
     return 10.0 ** min(int(exponent), 0)
 
 
-@np.errstate(all="ignore")
-def _rounds_to(candidates: Sequence[float], value: float) -> bool:
-    tolerance = _last_place(value) / 2 + _ROUNDING * abs(value)
-    return any(abs(candidate - value) <= tolerance for candidate in candidates)
+def _errors(
+    statistics: dict[str, list[float]], value: float, names: Iterable[str] | None
+) -> dict[str, float]:
+    """How far the value is from each statistic that rounds to it, among those named if there are any."""
+    half_unit = _last_place(value) / 2
+    errors = {}
+    for name in names or statistics:
+        for candidate in statistics.get(name, []):
+            error = abs(float(candidate) - value) - _ROUNDING * abs(value)
+            if error <= half_unit:
+                errors[name] = error
+    return errors
 
 
 @np.errstate(all="ignore")
-def _chance_of_value(value: float, values: np.ndarray) -> float:
-    """Roughly, the chance that a further observation like these `values` is this very number."""
+def _chance_of_value(value: float, values: np.ndarray, error: float) -> float:
+    """Roughly, the chance that a further observation like these `values` is as near to a statistic."""
     unit = max(_last_place(value), _ROUNDING * abs(value))
+    usual_unit = min(map(_last_place, values[:_MOST_LAST_ROWS].tolist()))
+    shows_more_digits = unit < usual_unit
+    if error <= usual_unit / 2:  # Among tenths, 50 may be 50.0.
+        unit = max(min(unit, usual_unit), _ROUNDING * abs(value))
     deviation = values.std()
     is_coarse = unit > deviation / 3  # as a rating is
-    shows_more_digits = unit < min(map(_last_place, values[:_MOST_LAST_ROWS].tolist()))
-    nearest, second_nearest = np.partition(np.abs(values - value), 1)[:2]
-    if (nearest if is_coarse else second_nearest) <= unit / 2:
+    distances = np.abs(values - value)
+    ties = int((distances <= unit / 2).sum())
+    is_a_bound = not values.min() < value < values.max()  # as zero is, which one subject may have throughout
+    if (is_coarse and ties) or (is_a_bound and ties > 1):
         return 1.0
+    if ties > 1:
+        return (ties - 1) / len(values)
+    second_nearest = np.partition(distances, 1)[1]
     # A normal density is at most 1/(2.5σ). Far out, no density that falls off exceeds 1/distance.
     # Skewed values crowd in places, and there the two nearest show the density.
     spread = min(max(2.5 * deviation, abs(value - values.mean())), len(values) * second_nearest)
