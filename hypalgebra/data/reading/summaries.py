@@ -43,6 +43,7 @@ _MOST_SORTED_ROWS = 50_000  # For more, only the statistics that need no sorting
 _REMOTE = 1e-5
 _SUSPICIOUS = 1e-3
 _TRIES = 10  # about how many statistics lie among the observations, for one to agree with
+_LEAST_SHARE = 0.1  # of a column's spread that is its own; few rows can make it seem less
 _ROUNDING = 1e-12  # relative, in another program's arithmetic
 
 
@@ -238,6 +239,7 @@ class _Summarised:
         agreeing: list[str] | None = None
         chances = []
         is_outlying = True
+        previous: np.ndarray | None = None  # the latest column that agreed
         for number, column in enumerate(self._table.columns):
             value = column.numbers[place]
             if np.iscomplexobj(value) or not np.isfinite(value) or not column.is_numeric:
@@ -255,8 +257,12 @@ class _Summarised:
             agreeing = list(errors)
             if not agreeing:
                 return None
-            chances.append(_chance_of_value(float(value), values, min(errors.values())))
-            is_outlying = is_outlying and not values.min() <= value <= values.max()
+            chance = _chance_of_value(float(value), values, min(errors.values()))
+            if values.min() <= value <= values.max():
+                is_outlying = False
+                chance /= _unexplained_share(column.numbers[self._rows], previous)
+            chances.append(min(chance, 1.0))
+            previous = column.numbers[self._rows]
         if agreeing is None:
             return None
         tries = 1 if is_outlying else _TRIES
@@ -294,6 +300,18 @@ def _statistics(values: np.ndarray) -> dict[str, list[float]]:
         statistics |= {"median": [*median], "lower quartile": [*lower], "upper quartile": [*upper]}
         statistics |= {"IQR": [*(upper - lower)], "geometric mean": [np.exp(np.log(values).mean())]}
     return statistics
+
+
+@np.errstate(all="ignore")
+def _unexplained_share(values: np.ndarray, previous: np.ndarray | None) -> float:
+    """√(1 − r²). A subject that is near a statistic in one column is likely to be so in the next."""
+    if previous is None:
+        return 1.0
+    both = np.isfinite(values) & np.isfinite(previous)
+    if both.sum() < _FEWEST_ROWS:
+        return 1.0
+    correlation = np.nan_to_num(np.corrcoef(values[both], previous[both])[0, 1])
+    return max(math.sqrt(max(1 - correlation**2, 0)), _LEAST_SHARE)
 
 
 def _last_place(value: float) -> float:
