@@ -25,6 +25,7 @@ _BYTES_FOR_UTF16 = 4096
 _BYTES_FOR_A_GUESS = 1_000_000
 _WORDS_FOR_A_GUESS = 5000
 
+_USUAL_ENCODINGS = re.compile(r"cp(125\d|874|866|932|949|950)|gb.*|big5.*|koi8_r|(shift|euc)_.*")
 _LAST_ASCII = 127
 _BETWEEN_WORDS = re.compile(rb"[\d\s.,;+-]+")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
@@ -88,7 +89,9 @@ def _guessed_encoding(sample: bytes) -> str:
 
     # Numbers and repeated labels would drown the few words that tell the script.
     words = dict.fromkeys(_BETWEEN_WORDS.split(sample))
-    best = from_bytes(b" ".join(words)).best()
+    found = from_bytes(b" ".join(words))
+    # A few words fit many rare code pages as well as they fit a usual one.
+    best = next((match for match in found if _USUAL_ENCODINGS.fullmatch(match.encoding)), found.best())
     if best is None:
         return "latin-1"  # It gives every byte a meaning.
     return best.encoding

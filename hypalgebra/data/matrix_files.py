@@ -22,7 +22,7 @@ _DASHES = frozenset("-–—")
 
 # By their names without spaces and punctuation.
 _STATISTICS = {
-    "SD": re.compile(r"sds?|s|σ|sigma|std|stdd?evs?|standarddeviations?"),
+    "SD": re.compile(r"sds?|s|σ|sigma|std|stdd?ev(iation)?s?|standarddeviations?"),
     "variance": re.compile(r"var|variances?"),
     "mean": re.compile(r"m|means?|average"),
     "size": re.compile(r"n"),
@@ -58,7 +58,7 @@ def read_matrices(
     name_column = _name_column(table, group)
     taken = [] if name_column is None else [name_column]
     labels = _row_labels(table, taken)
-    columns = default_variables(table, taken, counters=False)
+    columns = _numeric_columns(table, taken)
     row_statistics = _statistics_of_rows(labels, columns)
     columns, beside = _split_off_statistics(columns, labels, row_statistics.count(None))
 
@@ -101,6 +101,15 @@ def _row_labels(table: Table, taken: list[Column]) -> list[str]:
     return [""] * len(table)
 
 
+def _numeric_columns(table: Table, taken: Sequence[Column]) -> list[Column]:
+    """With dashes on the diagonal, the last column of a lower triangle has no number."""
+    last = table.columns[-1]
+    has_only_dashes = not last.is_numeric and not last.words and not last.unnamed
+    if has_only_dashes and last not in taken and np.isnan(table.columns[-2].numbers[0]):
+        return [*default_variables(table, [*taken, last], counters=False), last]
+    return default_variables(table, taken, counters=False)
+
+
 def _statistic_named(name: str) -> str | None:
     bare = re.sub(r"[\W_]", "", folded(name))
     return next((kind for kind, pattern in _STATISTICS.items() if pattern.fullmatch(bare)), None)
@@ -109,7 +118,8 @@ def _statistic_named(name: str) -> str | None:
 def _statistics_of_rows(labels: Sequence[str], columns: Sequence[Column]) -> list[str | None]:
     """The statistic in each row, and None for a row of a matrix. N and S may as well be variables."""
     variables = {folded(column.name) for column in columns}
-    if len(labels) % len(columns) == 0 and variables.isdisjoint(labels):
+    orders = {len(columns), sum(_statistic_named(name) is None for name in variables) or 1}
+    if any(len(labels) % order == 0 for order in orders) and variables.isdisjoint(labels):
         return [None] * len(labels)
     return [None if label in variables else _statistic_named(label) for label in labels]
 
@@ -119,7 +129,8 @@ def _split_off_statistics(
 ) -> tuple[list[Column], dict[str, Column]]:
     """The columns of the matrices, and the others by their statistic."""
     has_row = [folded(column.name) in labels for column in columns]
-    if rows % len(columns) == 0 and not any(has_row):
+    rows_of_one = min(rows, len(set(labels))) if all(labels) else rows  # Each matrix repeats the labels.
+    if rows_of_one % len(columns) == 0 and not any(has_row):
         return columns, {}
     beside = {
         kind: column
@@ -154,6 +165,17 @@ def _matrix(
     """Correlations become covariances where the standard deviations are given."""
     matrix = np.where(np.isnan(rows), rows.conj().T, rows)
     notices = list(notices)
+    are_correlations = (np.abs(matrix[~np.eye(len(matrix), dtype=bool)]) < 1).all() and len(matrix) > 1
+    if are_correlations and np.isnan(np.diag(matrix)).all():
+        np.fill_diagonal(matrix, 1)
+    if np.isnan(matrix).any():
+        raise HypalgebraError(
+            f"an entry of a matrix is missing; if the first row holds names, set {argument('header', True)}"
+        )
+    if are_correlations and np.isnan(rows).any() and (np.diag(matrix).real > 1).all():
+        notices.append(
+            "took the diagonal for variances; if it holds SDs above correlations, give them a row SD"
+        )
     if "size" in statistics:
         notices.append(f"passed over the sizes in the file, for those of {argument('sizes')}")
     deviations = statistics.get("SD")

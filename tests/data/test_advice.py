@@ -47,9 +47,9 @@ REFUSALS = {
     ),
     "typo": (
         "a,b\n1,3\n2z,4\n5,9\n",
-        "'2z' is not a number; mend it, mark it NA, or choose other columns with {}",
-        ["--columns"],
-        ["columns="],
+        "'2z' is not a number; mend it, name it in {}, or choose other columns with {}",
+        ["--missing", "--columns"],
+        ["missing=", "columns="],
     ),
     "no complete row": (
         "a,b\n1,NA\nNA,4\n",

@@ -104,7 +104,14 @@ def test_complex_numbers_in_a_file(written, z, command, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "names", ["a_re a_im b_re b_im", "Re(x) Im(x) Re(y) Im(y)", "re1 im1 re2 im2", "aR aI bR bI"]
+    "names",
+    [
+        "a_re a_im b_re b_im",
+        "Re(x) Im(x) Re(y) Im(y)",
+        "re1 im1 re2 im2",
+        "a_re_mV a_im_mV b_re_V b_im_V",
+        "aR aI bR bI",
+    ],
 )
 def test_parts_are_paired_by_name(names, z):
     frame = pd.DataFrame(z.view(float), columns=names.split())
@@ -114,6 +121,7 @@ def test_parts_are_paired_by_name(names, z):
         assert result.w == close(expected) and result.notices[0].startswith("paired the columns by name")
 
 
-def test_parts_that_make_no_pairs(z):
-    frame = pd.DataFrame(z.view(float), columns=["a_re", "a_im", "b_re", "c_im"])
+@pytest.mark.parametrize("names", ["a_re a_im b_re c_im", "I1 Q1 I2 Q2"])
+def test_parts_that_make_no_pairs(names, z):
+    frame = pd.DataFrame(z.view(float), columns=names.split())
     assert "make no pairs" in ha.lr_test(frame, "diagonal", field="complex").notices[0]

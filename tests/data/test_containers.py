@@ -32,6 +32,13 @@ def test_containers_are_read_whole_or_refused(name, tmp_path):
         ha.lr_test(file, "compound")
 
 
+@pytest.mark.parametrize("kind", ["parquet", "feather"])
+def test_a_stored_index_and_a_category_of_numbers_are_no_variables(kind, tmp_path, random):
+    frame = FLOWERS.assign(animal=random.permutation(150), dose=pd.Categorical([1, 2, 5] * 50))
+    getattr(frame.set_index("animal"), f"to_{kind}")(file := tmp_path / "data")
+    assert ha.lr_test(file, "compound").columns == list(FLOWERS)
+
+
 def test_an_array_of_objects_is_not_unpickled(tmp_path):
     np.save(file := tmp_path / "data.npy", FLOWERS.to_numpy(object))
     with pytest.raises(ha.HypalgebraError, match="cannot read the NumPy file"):

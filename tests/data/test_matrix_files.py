@@ -21,6 +21,11 @@ def triangle(matrix, lower, separator, labels):
     return "\n".join(lines) + "\n"
 
 
+def starred(correlations):
+    cells = correlations.map("{}**".format).where(np.tri(4, dtype=bool), "").mask(np.eye(4, dtype=bool), "—")
+    return cells.set_axis([1, 2, 3, 4], axis=1)
+
+
 LAYOUTS = {
     "with a header": lambda x: x.cov().to_csv(),
     "with a header alone": lambda x: x.cov().to_csv(index=False),
@@ -33,6 +38,9 @@ LAYOUTS = {
     "upper": lambda x: triangle(x.cov(), False, " ", False),
     "upper, with names": lambda x: triangle(x.cov(), False, ",", True),
     "dashes": lambda x: x.cov().where(np.tri(4, dtype=bool)).to_csv(na_rep="—"),
+    "as APA prints it": lambda x: pd.concat(
+        [x.mean().rename("M"), x.std().rename("SD"), starred(x.corr())], axis=1
+    ).to_csv(index_label="Variable"),
     "SD below": lambda x: pd.concat([x.corr(), x.agg(["mean", "std"])]).to_csv(),
     "SD above": lambda x: pd.concat([x.agg(["std"]), x.corr()]).to_csv(),
     "variances": lambda x: pd.concat([x.corr(), x.agg(["var"])]).to_csv(),

@@ -143,11 +143,57 @@ def test_the_means_of_each_group_below_it(run):
     assert result.rows_left_out == {"summarising others": 3}
 
 
+@pytest.mark.parametrize("layout", ["last", "last, with words", "subtotals", "top"])
+def test_summaries_elsewhere_and_of_groups(layout, run):
+    def row(label, values):
+        return label + "," + ",".join(f"{value:.2f}" for value in values)
+
+    first, second = ([row(label, each) for each in part] for label, part in (("A", X[:7]), ("B", X[7:])))
+    means = X[:7].mean(axis=0), X[7:].mean(axis=0)
+    rows = {
+        "last": [*first, *second, row("A", means[0]), row("B", means[1])],
+        "last, with words": [*first, *second, row("Mittel B", means[1]), row("Mittel A", means[0])],
+        "subtotals": [*first, row("A Ergebnis", means[0]), *second, row("B Ergebnis", means[1])],
+        "top": [row("MW", X.mean(axis=0)), row("s", X.std(axis=0, ddof=1)), *first, *second],
+    }
+    result = run(["kind,a,b,c,d", *rows[layout]])
+    assert_is_of(result, X)
+    assert not any("as observations" in notice for notice in result.notices)
+
+
+def test_a_row_with_an_odd_label_gets_a_notice(run):
+    assert "took line(s) 16 as observations" in run([*lines_of(X), "getrimmt,50,51,49,50"]).notices[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [
+            "t0,t1,t2,t3",
+            "30,36,51,75",
+            "26,37,52,59",
+            "15,19,23,38",
+            "12,15,16,23",
+            "8,12,14,22",
+            "8,11,14,23",
+            "6,7,14,15",
+            "4,6,8,11",
+            "3,4,6,7",
+        ],
+        ["rat,a,b,c,d", "Rat 0,5,10,15,20", *lines_of(X)[1:]],
+        ["state,a,b,c,d", *map("{},{}".format, ["AL"] * 13 + ["SD"], lines_of(X, labelled=False)[1:])],
+    ],
+    ids=["falling", "small first", "South Dakota"],
+)
+def test_observations_that_look_like_something_else(rows, run):
+    assert run(rows).sizes == [len(rows) - 1]
+
+
 def test_an_unknown_statistic_below_known_ones(run):
     mean = ",".join(f"{value:.2f}" for value in X.mean(axis=0))
     assert_is_of(run([*lines_of(X), f"Mittel,{mean}", "Schiefe,0.1,-0.4,0.3,0.2"]), X)
     [_, doubt] = run([*lines_of(X, labelled=False), mean, "0.1,-0.4,0.3,0.2"]).notices
-    assert doubt.startswith("took line 17 as an observation") and "lines=" in doubt
+    assert doubt.startswith("took line(s) 17 as observations") and "lines=" in doubt
 
 
 def test_stated_lines_are_the_observations(run):

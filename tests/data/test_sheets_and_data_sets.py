@@ -93,7 +93,12 @@ def test_stored_numbers_beside_typed_ones(workbook):
 @pytest.mark.parametrize("version", [114, 117])
 @pytest.mark.parametrize(
     ("encoding", "labels"),
-    [("cp1251", ["Мальчики", "Девочки"]), ("cp1252", ["garçon", "sœur"]), ("utf-8", ["Männer", "Mädchen"])],
+    [
+        ("cp1251", ["Мальчики", "Девочки"]),
+        ("cp1251", ["муж", "жен"]),
+        ("cp1252", ["garçon", "sœur"]),
+        ("utf-8", ["Männer", "Mädchen"]),
+    ],
 )
 def test_old_stata_files_do_not_state_their_encoding(version, encoding, labels, tmp_path):
     as_bytes = {code: label.encode(encoding).decode("latin-1") for code, label in enumerate(labels)}
@@ -116,6 +121,13 @@ def test_stata_periods_are_dates(period, names, tmp_path):
     frame.to_stata(file := tmp_path / "data.dta", convert_dates={"age": period}, write_index=False)
     assert ha.lr_test(file, "compound", long="subject,age,distance").columns == names
     assert ha.lr_test(file, "zero_mean(unstructured)").columns == ["distance"]
+
+
+def test_codes_in_a_stata_float_and_by_their_label(tmp_path):
+    frame = FRETS.astype("float32")
+    frame.iloc[0, 0], frame.iloc[1, 1] = -99.9, 9
+    frame.to_stata(file := tmp_path / "data.dta", value_labels={"b1": {9: "unknown"}})
+    assert ha.lr_test(file, "compound", missing="-99.9,unknown").covariance == covariance_of(FRETS[2:])
 
 
 def test_labelled_items_and_nominal_numbers(tmp_path, random):

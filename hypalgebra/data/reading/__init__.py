@@ -1,7 +1,6 @@
 """Tables of data, from files and from Python objects.
 
 `sources` tells which kind of source it has been given. Delimited text is split into rows of cells by `text`,
-and a workbook by `spreadsheets`. `grid` makes a table of such rows: `header` finds the names, `body` and
-`summaries` tell the observations from the other rows, and `cells` reads the numbers. Frames, arrays and data
-sets have their columns already, and go through `objects`.
+and a workbook by `spreadsheets`. `layout` makes a table of such rows, and `cells` reads its numbers. Frames,
+arrays and data sets have their columns already, and go through `objects`.
 """

@@ -3,6 +3,7 @@
 import gzip
 import io
 import zlib
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -58,6 +59,21 @@ def arrow_table(content: bytes, kind: Literal["Parquet", "Feather"], gaps: Gaps)
             limits.whole("the number of cells", cells, 0, limits.MATRIX_ENTRIES)
             frame = file.read(use_threads=False)
         frame.validate(full=True)
-    except (pyarrow.ArrowException, OSError, ValueError) as error:
+        of_pandas = dict(frame.schema.pandas_metadata or {})
+    except (pyarrow.ArrowException, OSError, ValueError, TypeError) as error:
         raise HypalgebraError(f"cannot read the {kind} file: {error}") from None
-    return frame_table(frame, gaps)
+    table = frame_table(frame, gaps)
+    _restore_roles(table, of_pandas)
+    return table
+
+
+def _restore_roles(table: Table, of_pandas: Mapping[str, Sequence[object]]) -> None:
+    """pandas stores its index as columns, and in Parquet a category of numbers as those numbers."""
+    categorical = [
+        stored.get("field_name")
+        for stored in of_pandas.get("columns", ())
+        if isinstance(stored, dict) and stored.get("pandas_type") == "categorical"
+    ]
+    for column in table.columns:
+        column.is_index = column.name in of_pandas.get("index_columns", ())
+        column.categorical = column.categorical or column.name in categorical

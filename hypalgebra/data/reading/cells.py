@@ -30,10 +30,10 @@ def _plain_form(mark: str) -> re.Pattern[str]:
 
 
 def _complex_form(mark: str) -> re.Pattern[str]:
-    """Numbers such as 1+2i from R, 1 + 2i from Octave, and (1+2j) or 2j from Python."""
+    """Numbers such as 1+2i from R, 1 + 2im from Julia, and (1+2j) or 2j from Python."""
     number = _unsigned(mark)
     return re.compile(
-        rf"\(?(?P<real>[+-]?{number} ?(?=[+-]))?(?P<imaginary>[+-]? ?{number})[ij]\)?", re.ASCII
+        rf"\(?(?P<real>[+-]?{number} ?(?=[+-]))?(?P<imaginary>[+-]? ?{number})(?:im?|j)\)?", re.ASCII
     )
 
 

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
 from ... import files
 from ...errors import HypalgebraError
 from .gaps import Gaps
@@ -40,18 +42,24 @@ def data_set_table(content: bytes, program: DataSetKind, encoding: str | None, g
 
     columns = []
     for name, values in variables.items():
-        cells = [decoded(value) if isinstance(value, str) else value for value in values]
+        cells: object = [decoded(value) if isinstance(value, str) else value for value in values]
+        if metadata.readstat_variable_types.get(name) == "float" and all(map(_is_float_or_gap, values)):
+            cells = np.array(values, np.float32)  # Its precision decides what equals a code such as −99.9.
         column = column_of(decoded(name), cells, gaps)
         column.measure = metadata.variable_measure.get(name)
         labels = {label_of(code): decoded(text) for code, text in value_labels.get(name, {}).items()}
         period = _STATA_PERIOD.match(metadata.original_variable_types.get(name) or "")
         if period and program == "Stata":
             labels = _period_labels(column, period[1])
-        _apply_labels(column, labels)
+        _apply_labels(column, labels, gaps)
         columns.append(column)
     table = table_of_columns(columns)
     table.notices += notices
     return table
+
+
+def _is_float_or_gap(value: object) -> bool:
+    return value is None or isinstance(value, float)
 
 
 def _read(
@@ -99,11 +107,14 @@ def _period_labels(column: Column, period: str) -> dict[str, str]:
     return labels
 
 
-def _apply_labels(column: Column, labels: Mapping[str, str]) -> None:
+def _apply_labels(column: Column, labels: Mapping[str, str], gaps: Gaps) -> None:
     """A variable is a factor if all its values have labels. A scale often has labels only at its ends."""
     if not labels:
         return
-    cells = column.texts()
+    declared = {code for code, label in labels.items() if gaps.is_code(label)}
+    cells = [None if cell in declared else cell for cell in column.texts()]
+    column.numbers = np.where([cell is None for cell in cells], np.nan, column.numbers)
+    column.labels = cells
     if all(cell is None or cell in labels for cell in cells):
         column.labels = [None if cell is None else labels[cell] for cell in cells]
         column.categorical = True

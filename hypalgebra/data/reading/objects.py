@@ -67,13 +67,20 @@ def _series_column(series: "narwhals.Series[IntoSeries]", gaps: Gaps) -> Column:
     import narwhals
 
     values = _series_values(series)
-    column = column_of(str(series.name), values, gaps)
+    column = column_of(_name_of(series.name), values, gaps)
     if series.dtype in (narwhals.Categorical, narwhals.Enum):
         column.categorical = True
         _label_by_categories(column, values)
     if isinstance(series.dtype, narwhals.Enum):
         column.order = list(map(label_of, series.dtype.categories))
     return column
+
+
+def _name_of(name: object) -> str:
+    """A column of pandas may have a name in each of several header rows."""
+    if isinstance(name, tuple):
+        return ":".join(map(str, name))
+    return str(name)
 
 
 def _series_values(series: "narwhals.Series[IntoSeries]") -> np.ndarray | list[object]:

@@ -12,7 +12,7 @@ from ... import files
 from ...errors import HypalgebraError
 from .binary import arrow_table, npy_table, unpacked
 from .data_sets import DataSetKind, data_set_table
-from .grid import table_of
+from .layout.grid import table_of
 from .objects import Frame, array_table, frame_table, is_frame, mapping_table
 from .options import DataFile, Layout, Wanted, layout_of
 from .spreadsheets import sheet_of

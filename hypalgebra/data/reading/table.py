@@ -41,6 +41,7 @@ class Column:
     in_percent: bool = False  # the numbers were written with %
     taken_for_gaps: set[str] = field(default_factory=set)  # labels such as NA, which may have been meant
     categorical: bool = False  # the numbers are codes
+    is_index: bool = False  # of the data frame that was stored
     measure: str | None = None  # "nominal", "ordinal" or "scale", where the source says
     unnamed: bool = False  # the header leaves its name blank
     order: Sequence[str] = ()  # of the labels, where the source has one
@@ -93,6 +94,8 @@ class Table:
     def column(self, name: object) -> Column:
         """Find a column by its exact name, or else in any letter case, or else by its number from 1."""
         text = str(name)
+        if isinstance(name, tuple):  # as pandas names a column under several header rows
+            text = ":".join(map(str, name))
         for spelling in (str, folded, _unmarked):
             wanted = spelling(text)
             found = [column for column in self.columns if spelling(column.name) == wanted]
@@ -116,9 +119,9 @@ class Table:
         """The values of a column that is to be used as numbers. A word or an infinity in it is refused."""
         if column.first_word:
             row, word = column.first_word
-            hint = "mend it, mark it NA"
+            hint = f"mend it, name it in {argument('missing')}"
             if column.in_percent:
-                hint = "write it with % like the others, mark it NA"
+                hint = "write it with % like the others"
             elif column.near_numbers and word.strip()[-1].isdecimal():
                 hint = f"set {argument('decimal')}"
             raise HypalgebraError(

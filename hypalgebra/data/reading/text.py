@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...errors import HypalgebraError, argument, excerpt
 from .cells import looks_numeric
 from .gaps import is_missing
-from .grid import SAMPLE_ROWS, usual_width, without_blanks
+from .layout.grid import SAMPLE_ROWS, usual_width, without_blanks
 from .table import Row
 
 _NAMED_SEPARATORS = {

@@ -11,6 +11,7 @@ _SPELLINGS = (
     re.compile(rf"(?P<stem>.*?)[\s_.:(\[-]*{_PART}[)\]]?"),  # a_re, aRe, a (real)
     re.compile(rf"{_PART}[\s_.:(\[-]*(?P<stem>.*?)[)\]]?"),  # re_a, Re(a), re1
     re.compile(r"(?P<stem>.*?)[\s_.:-]*(?P<part>[ri])"),  # a_r, x1i
+    re.compile(rf"(?P<stem>.*?)(?<![a-z]){_PART}(?![a-z])(?P<unit>.*)"),  # a_re_mV
 )
 _NAMES_A_PART = re.compile(rf"(?<![a-z]){_PART}(?![a-z])")
 _LONGEST_NAME = 200  # characters; the patterns would be slow to fail on more
@@ -29,12 +30,18 @@ def real_parts_first(columns: Sequence[Column], notices: list[str]) -> list[Colu
             shown = listing(f"{columns[real].name} + i·{columns[other].name}" for real, other in pairs)
             notices.append(f"paired the columns by name: {shown}")
         return [columns[place] for place in order]
-    if any(map(_NAMES_A_PART.search, names)):
+    if any(map(_NAMES_A_PART.search, names)) or _alternate(names):
         notices.append(
             "the names of the columns make no pairs, so the first half were taken as the real parts; "
             f"{argument('columns')} sets another order"
         )
     return list(columns)
+
+
+def _alternate(names: Sequence[str]) -> bool:
+    """Whether neighbours differ only in their first letters, as in I1, Q1, I2, Q2."""
+    endings = [name[1:] for name in names]
+    return len(names) > 2 and endings[::2] == endings[1::2] and endings[0] != endings[2]
 
 
 def _paired(names: Sequence[str], spelling: re.Pattern[str]) -> list[int] | None:
@@ -46,7 +53,7 @@ def _paired(names: Sequence[str], spelling: re.Pattern[str]) -> list[int] | None
         if match is None:
             return None
         parts = real if match["part"].startswith("r") else imaginary
-        parts[match["stem"]] = place
+        parts[match["stem"] + match.groupdict().get("unit", "")] = place
     if real.keys() != imaginary.keys() or 2 * len(real) < len(names):
         return None
     return [*real.values(), *(imaginary[stem] for stem in real)]

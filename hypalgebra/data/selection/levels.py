@@ -13,6 +13,7 @@ from ...errors import argument, listing
 from ..reading.table import Column, codes
 
 _NUMBERED = re.compile(r"(?P<before>\D*?)(?P<number>-?\d+(?:[.,]\d+)?)(?P<after>\D*)")
+_DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")  # With points the day comes first.
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -110,6 +111,8 @@ def _sort_keys(names: Sequence[str], stated: Sequence[str]) -> Sequence[float] |
         return [stated.index(name) for name in names]
     if all(_ISO_DATE.match(name) for name in names):
         return names
+    if all(_DOTTED_DATE.fullmatch(name) for name in names):
+        return ["-".join(part.zfill(2) for part in reversed(name.split("."))) for name in names]
     return _numbers_in(names)
 
 

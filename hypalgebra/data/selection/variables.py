@@ -74,7 +74,7 @@ def _labelled_items(table: Table, columns: Sequence[Column]) -> list[Column]:
 
 
 def _reason_to_leave_out(column: Column, is_first: bool, counters: bool) -> str | None:
-    if _STORED_INDEX.fullmatch(column.name):
+    if column.is_index or _STORED_INDEX.fullmatch(column.name):
         return "row labels"
     if column.categorical:
         return "not numeric"

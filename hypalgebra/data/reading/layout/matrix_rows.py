@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from .cells import is_word, looks_numeric, only_cell
-from .table import Row, folded
+from ..cells import is_word, looks_numeric, only_cell
+from ..table import Row, folded
 
 
 def filled_triangles(rows: Sequence[Row]) -> list[Row]:
     """Rows that hold 1, 2, 3, … numbers, or …, 3, 2, 1, get blank cells for the other triangle."""
+    rows = [(line, list(map(_without_stars, cells))) for line, cells in rows]
     counts = [_final_numbers(cells) for _, cells in rows]
-    filled = list(rows)
+    filled: list[Row] = list(rows)
     for tip, count in enumerate(counts):
         if count != 1:
             continue
@@ -28,6 +29,13 @@ def filled_triangles(rows: Sequence[Row]) -> list[Row]:
     return filled
 
 
+def _without_stars(cell: str) -> str:
+    """They mark a correlation as significant."""
+    if cell.endswith("*") and looks_numeric(cell.rstrip("*")):
+        return cell.rstrip("*")
+    return cell
+
+
 def _final_numbers(cells: Sequence[str]) -> int:
     """How many numbers end the row."""
     return next((count for count, cell in enumerate(reversed(cells)) if not looks_numeric(cell)), len(cells))
@@ -44,8 +52,8 @@ def _staircase(rows: Sequence[Row], counts: Sequence[int], tip: int, step: int) 
     return places
 
 
-def without_headings(rows: Iterable[Row], names: Sequence[str], headings: list[int]) -> Iterator[Row]:
-    """The rows less the titles and headers of later matrices. `headings` gets the lines of the titles."""
+def without_headings(rows: Iterable[Row], names: Sequence[str], titles: list[Row]) -> Iterator[Row]:
+    """The rows less the titles and headers of later matrices. `titles` gets the former."""
     later_names = [folded(name) for name in names[1:] if name]
     for line, cells in rows:
         filled = [folded(cell) for cell in cells if cell.strip()]
@@ -53,7 +61,7 @@ def without_headings(rows: Iterable[Row], names: Sequence[str], headings: list[i
         if later_names and later_names in (filled, filled[1:]):
             continue
         if _is_title(cells, len(names)):
-            headings.append(line)
+            titles.append((line, cells))
         else:
             yield line, cells
 
@@ -62,5 +70,5 @@ def _is_title(cells: Sequence[str], width: int) -> bool:
     """Words alone in their row. Spaces may have split them, as in "Group 2"."""
     alone = only_cell(cells)
     if alone is not None:
-        return is_word(alone)
+        return is_word(alone) or (len(cells) == 1 < width and alone.isdecimal())  # such as a year
     return len(cells) == 2 < width and is_word(cells[0]) and cells[1].isdecimal()

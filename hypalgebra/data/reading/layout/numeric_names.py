@@ -12,8 +12,8 @@ from typing import Literal
 
 import numpy as np
 
-from .cells import form_of, is_numbered
-from .table import are_rising_whole_numbers
+from ..cells import form_of, is_numbered
+from ..table import are_rising_whole_numbers
 
 Verdict = Literal["names", "doubtful", "data"]
 _Order = Literal["none", "some", "regular"]
@@ -51,7 +51,10 @@ def judge_second_row(
     label = cells[0].strip()
     signs = oddities + (order == "regular")
     if 0 not in numbers:
-        signs += _sign_of_label(label, rows_below, is_numeric=0 in places)
+        of_label = _sign_of_label(label, rows_below, is_numeric=0 in places)
+        signs += of_label
+        if of_label < 1 and not names_repeat:  # The first subject may well be the smallest.
+            signs = min(signs, 1)
     if signs >= 2 and (oddities or not label):
         return "names"
     return "doubtful" if oddities or signs >= 2 else "data"

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from ...errors import HypalgebraError, argument, excerpt
-from .cells import form_of, is_error_code, is_numbered, is_word, looks_numeric, only_cell
-from .gaps import is_missing
-from .table import Row
+from ....errors import HypalgebraError, argument, excerpt
+from ..cells import form_of, is_error_code, is_numbered, is_word, looks_numeric, only_cell
+from ..gaps import is_missing
+from ..table import Row
 
 
 class Body:

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import limits
-from ...errors import HypalgebraError, argument, listing
+from .... import limits
+from ....errors import HypalgebraError, argument, excerpt, listing
+from ..cells import ColumnReader, decimal_mark, looks_numeric
+from ..gaps import Gaps
+from ..options import Layout, Wanted
+from ..table import Row, Table, folded
 from .body import Body
-from .cells import ColumnReader, decimal_mark, looks_numeric
-from .gaps import Gaps
 from .header import Header, find_header, header_above
 from .matrix_rows import filled_triangles, without_headings
-from .options import Layout, Wanted
 from .summaries import Summaries, Suspects, find_summaries
-from .table import Row, Table, folded
 
 SAMPLE_ROWS = 200  # The layout of a file is judged from this many of its first rows.
 
@@ -74,9 +74,9 @@ def _read(rows: Iterable[Row], layout: Layout, wanted: Wanted, omitted: Collecti
         filled = iter(filled_triangles(list(filled)))
     below: list[int] = []
     header, above, width, rest = _split_at_header(filled, layout, wanted, below)
-    headings: list[int] = []
+    titles: list[Row] = []
     if wanted.matrices:
-        rest = without_headings(rest, header.names, headings)
+        rest = without_headings(rest, header.names, titles)
 
     sample = list(islice(rest, SAMPLE_ROWS))
     body = Body(width, [cells for _, cells in sample if len(cells) == width], layout.lines is not None)
@@ -90,7 +90,10 @@ def _read(rows: Iterable[Row], layout: Layout, wanted: Wanted, omitted: Collecti
         column.unnamed = not name
 
     notices = [*_pass_over(table, above, "above the data"), *header.notices]
-    notices += _pass_over(table, sorted([*body.comments, *body.notes, *headings]), "of notes")
+    notices += _pass_over(table, sorted([*body.comments, *body.notes]), "of notes")
+    if titles:
+        later = listing(excerpt(" ".join(cells).strip()) for _, cells in titles)
+        notices.append(f"the matrices are numbered as they come; the later ones have the titles {later}")
     notices += _pass_over(table, below, "below the data")
     notices += _tell_of_marks(table, body)
     table.notices[:0] = notices
@@ -242,9 +245,7 @@ def _tell_of_summaries(table: Table, summaries: Summaries, lines: np.ndarray) ->
             f"{statistics}; {argument('lines')} sets the lines of the data"
         )
     if summaries.doubtful:
-        place = min(summaries.doubtful)
         table.notices.append(
-            f"took line {lines[place]} as an observation, though it may be the "
-            f"{summaries.doubtful[place]} of the rows above it; "
-            f"{argument('lines')} sets the lines of the data"
+            f"took line(s) {listing(lines[summaries.doubtful], _MOST_LISTED_LINES)} as observations, though "
+            f"they may be means or the like; {argument('lines')} sets the lines of the data"
         )

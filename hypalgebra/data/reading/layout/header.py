@@ -8,11 +8,11 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...errors import HypalgebraError, argument, excerpt
-from .cells import form_of, is_error_code, is_numbered, is_percentage, is_word, looks_numeric
-from .gaps import is_missing
+from ....errors import HypalgebraError, argument, excerpt
+from ..cells import form_of, is_error_code, is_numbered, is_percentage, is_word, looks_numeric
+from ..gaps import is_missing
+from ..table import Row
 from .numeric_names import Verdict, judge_second_row, may_be_names
-from .table import Row
 
 _SPOILED_NUMBER = re.compile(r"\W*(\d[\d.,]*\S?)?")
 _COMMENT_MARK = re.compile(r"#\s*(?=[^\W\d])(?!of\b)")  # "# of cells" is a name as it stands.
@@ -131,7 +131,8 @@ def find_header(sample: Sequence[Row], width: int, header: bool | None, of_matri
     if not candidates:
         candidates = _merged_names(rows, first_data, columns)
     if not candidates:
-        if header:
+        has_words = sum(is_word(rows[first_data][place]) for place in columns.numeric_places) > 1
+        if header or (header is None and of_matrix and has_words):  # as in M, SD, 1, 2, 3
             first = _first_row_of_matrix(rows, first_data, columns) if of_matrix else first_data
             return Header([cell.strip() for cell in rows[first]], [first], first + 1, [])
         if header is None:
