@@ -1,12 +1,14 @@
 """The largest input that is accepted. Each is checked before memory is taken."""
 
-from numbers import Integral
+from numbers import Integral, Real
 
 from .errors import HypalgebraError, excerpt
 
 # Data and hypotheses
 VARIABLES = 4_000  # the order of a covariance matrix, which then takes 128 MB
 GROUPS = 10_000  # samples in one test
+LISTED_SAMPLES = 200  # with dropouts or in separate([…]), where each has terms and symbols of its own
+STAGES = 200  # occasions at which subjects drop out
 SAMPLE_SIZE = 10**15  # below 2⁵³, so that a double holds it exactly
 MATRIX_ENTRIES = 10**8  # in one array, which then takes 800 MB
 UNPACKED_BYTES = 2**30  # of a gzip file or a sheet; a small file can unpack to fill any memory
@@ -35,6 +37,13 @@ def whole(name: str, value: object, least: int, most: int) -> int:
             f"{name} must be a whole number from {least:,} to {most:,}, not {excerpt(value)}"
         )
     return number
+
+
+def positive(name: str, value: object, most: int) -> float:
+    """The value, if it is a real number above 0 and up to `most`. A whole one comes as an int."""
+    if isinstance(value, bool) or not isinstance(value, Real) or value <= 0 or not value <= most:
+        raise HypalgebraError(f"{name} must be a number above 0 and up to {most:,}, not {excerpt(value)}")
+    return _as_integer(float(value)) or float(value)
 
 
 def _as_integer(value: object) -> int | None:

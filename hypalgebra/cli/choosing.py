@@ -28,13 +28,22 @@ def chosen_test(
     catalog: Sequence[Path] | None,
     is_moment: bool,
     equal_sizes: bool = False,
+    dropouts: bool = False,
 ) -> Criterion:
     """With --from-moment the first argument is E[Λ^h], and the options for hypotheses have no use."""
     size = rank_in(rank)
     if not is_moment:
         stops = via or ()
         return derive(
-            null, against, stops, modified, field, equal_sizes=equal_sizes, rank=size, catalog=catalog
+            null,
+            against,
+            stops,
+            modified,
+            field,
+            equal_sizes=equal_sizes,
+            rank=size,
+            dropouts=dropouts,
+            catalog=catalog,
         )
     is_given = {
         "--against": against,
@@ -44,6 +53,7 @@ def chosen_test(
         "--rank": size != 1,
         "--catalog": catalog,
         "--equal-sizes": equal_sizes,
+        "--dropouts": dropouts,
     }
     idle = [flag for flag, value in is_given.items() if value]
     if idle:

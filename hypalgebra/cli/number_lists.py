@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from .. import limits
+from ..derivation import SampleSizes, sizes_or_df
 from ..distributions import read_number
 from ..errors import HypalgebraError, excerpt
 
@@ -70,8 +71,15 @@ def sample_sizes(text: str | None) -> list[int] | None:
     return integers(text, "-N")
 
 
+def sizes_or_freedom(sizes: str | None, df: str | None) -> SampleSizes | None:
+    """Those of -N or of --df, if either was given."""
+    if df is None:
+        return sample_sizes(sizes)
+    return sizes_or_df(sample_sizes(sizes), real_numbers(df))
+
+
 def size_grid(texts: Sequence[str] | None, samples: int) -> list[list[int]]:
-    """The cases of a repeated -N. With several samples a list is one case, but a range is still several.
+    """The cases of a repeated -N. With several samples or occasions a list is one case, and a range several.
 
     >>> size_grid(["12,19"], samples=1), size_grid(["12,19", "5:6"], samples=2)
     ([[12], [19]], [[12, 19], [5], [6]])

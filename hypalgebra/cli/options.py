@@ -32,6 +32,12 @@ RankOrSymbol = Annotated[
         parser=str, metavar="Q", help="The rank of the design in each sample, or a symbol; 1 is a mean."
     ),
 ]
+Dropouts = Annotated[
+    bool,
+    typer.Option(
+        "--dropouts", help="Subjects stop early: -N has the rows at each occasion, sample after sample."
+    ),
+]
 FromMoment = Annotated[
     bool,
     typer.Option("--from-moment", help="NULL is not a hypothesis, but E[Λ^h] as a formula in h and N."),
@@ -46,6 +52,12 @@ Catalogs = Annotated[
 Sizes = Annotated[
     str | None,
     typer.Option("-N", "--sizes", metavar="SIZES", help="The sample size, or one for each sample: 12,19."),
+]
+Freedom = Annotated[
+    str | None,
+    typer.Option(
+        "--df", metavar="4.4", help="In place of -N: the degrees of freedom of each Wishart matrix."
+    ),
 ]
 SizeGrid = Annotated[
     list[str] | None,

@@ -12,11 +12,12 @@ class Account:
     rows_read: int
     rows_left_out: Counter[str] = field(default_factory=Counter)  # how many, for each reason
     columns_left_out: dict[str, list[str]] = field(default_factory=dict)  # which, for each reason
+    is_long: bool = False  # A row is a measurement, and not a subject.
 
     @staticmethod
     def of_all(accounts: Sequence["Account"]) -> "Account":
         """For several sources. A column that several of them leave out is named once."""
-        whole = Account(sum(account.rows_read for account in accounts))
+        whole = Account(sum(account.rows_read for account in accounts), is_long=accounts[0].is_long)
         for account in accounts:
             whole.rows_left_out += account.rows_left_out
             for reason, names in account.columns_left_out.items():

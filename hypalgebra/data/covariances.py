@@ -51,6 +51,32 @@ class Covariance(NamedTuple):
     mean: npt.ArrayLike | None = None
 
 
+class Wishart(NamedTuple):
+    """An average of `df` outer products x·x* of normal vectors with mean zero, in place of data.
+
+    A pixel of a radar image is such an average of its looks. Their number is often an estimate, and need not
+    be whole. A list or dictionary of them is several samples.
+
+    Attributes
+    ----------
+    matrix : array_like, variables × variables
+        The average. It is symmetric, or Hermitian for complex data, with no negative eigenvalue.
+    df : float
+        Its degrees of freedom. Against an unstructured matrix of order p they must exceed p − 1.
+
+    Examples
+    --------
+    >>> import hypalgebra as ha
+    >>> before, after = ha.Wishart([[2, 1j], [-1j, 2]], 4.4), ha.Wishart([[9, 0], [0, 1]], 4.4)
+    >>> r = ha.lr_test([before, after], "unstructured")
+    >>> r.df, r.sizes
+    (4, [4.4, 4.4])
+    """
+
+    matrix: npt.ArrayLike
+    df: float
+
+
 @dataclass(frozen=True)
 class NamedMatrix:
     """A matrix from a file. NumPy takes it as an array, and it names its variables as a data frame does."""
@@ -68,14 +94,17 @@ def has_unit_diagonal(matrix: np.ndarray) -> bool:
     return bool((abs(np.diag(matrix) - 1) < _UNIT_ERROR).all())
 
 
-def from_covariance(given: Covariance) -> Sample:
-    """The sample whose sums of squares are (size − 1)·matrix. A complex one comes in its real form."""
+def from_covariance(given: Covariance | Wishart) -> Sample:
+    """The sample whose sums of squares are the matrix times its degrees of freedom. A complex one is in real form."""
     name = "the covariance matrix"
-    size = limits.whole("the sample size", given.size, 2, limits.SAMPLE_SIZE)
     matrix = numbers(given.matrix, name, 2)
     mean = np.full(len(matrix), np.nan)
-    if given.mean is not None:
-        mean = numbers(given.mean, "the mean", 1)
+    if isinstance(given, Wishart):
+        size, design_rank = limits.positive("the degrees of freedom", given.df, limits.SAMPLE_SIZE), 0
+    else:
+        size, design_rank = limits.whole("the sample size", given.size, 2, limits.SAMPLE_SIZE), 1
+        if given.mean is not None:
+            mean = numbers(given.mean, "the mean", 1)
     if len(mean) != len(matrix):
         raise HypalgebraError(f"the mean has {len(mean)} entries, but {name} has order {len(matrix)}")
     real_parts = 1
@@ -83,13 +112,14 @@ def from_covariance(given: Covariance) -> Sample:
         real_parts = 2
         matrix = real_form(matrix)
         mean = real_form(mean.astype(complex))
-    root = square_root(matrix, name) * np.sqrt(size - 1)
+    root = square_root(matrix, name) * np.sqrt(size - design_rank)
     rank = len(root) // real_parts
-    if rank > size - 1:
-        raise HypalgebraError(
-            f"{name} has rank {rank}, which a sample of {size} cannot give: it takes at least {rank + 1} rows"
-        )
-    return Sample(size, rank=1, root=root, mean=mean, noise=_ACCURACY * np.linalg.norm(root, axis=0))
+    if rank >= size - design_rank + 1:
+        fault = f"a sample of {size} cannot give: it takes at least {rank + 1} rows"
+        if isinstance(given, Wishart):
+            fault = f"{size:g} degrees of freedom cannot give: it takes more than {rank - 1}"
+        raise HypalgebraError(f"{name} has rank {rank}, which {fault}")
+    return Sample(size, design_rank, root, mean, noise=_ACCURACY * np.linalg.norm(root, axis=0))
 
 
 def numbers(values: object, what: str, dimensions: int) -> np.ndarray:

@@ -5,12 +5,12 @@ Papers often print correlations, with a row or column of standard deviations, an
 
 import re
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import cycle, groupby
 
 import numpy as np
 
 from ..errors import HypalgebraError, argument
-from .covariances import Covariance, NamedMatrix, has_unit_diagonal
+from .covariances import Covariance, NamedMatrix, Wishart, has_unit_diagonal
 from .reading.gaps import Gaps
 from .reading.options import Wanted
 from .reading.sources import TableSource, as_table
@@ -41,6 +41,18 @@ def read_covariances(
         )
     sized = zip(matrices.items(), sizes, strict=True)
     return {name: Covariance(matrix, size, matrix.mean) for (name, matrix), size in sized}
+
+
+def read_wisharts(
+    source: TableSource, dfs: Sequence[float], group: str | None, gaps: Gaps
+) -> dict[str, Wishart]:
+    """The matrices of a file as averages, with one number of degrees of freedom for all or one for each."""
+    matrices = read_matrices(source, group, gaps)
+    if len(dfs) not in (1, len(matrices)):
+        raise HypalgebraError(
+            f"the file holds {len(matrices)} matrices, but {argument('df')} gives {len(dfs)} numbers"
+        )
+    return {name: Wishart(matrix, df) for (name, matrix), df in zip(matrices.items(), cycle(dfs))}
 
 
 def read_matrices(

@@ -26,7 +26,7 @@ _COLLINEAR = 1e-9  # A smaller singular value, of covariates of length 1, is tak
 class Sample(NamedTuple):
     """One sample, in the units of the data."""
 
-    size: int
+    size: float  # a fraction only for the degrees of freedom of a Wishart matrix
     rank: int  # of the design that was fitted
     root: np.ndarray  # rootᵀ·root is the matrix of residual sums of squares and products
     mean: np.ndarray  # NaN where it is not known
@@ -37,29 +37,72 @@ class Sample(NamedTuple):
 class Samples:
     """Arrays over the samples. In a simulation they have a further first axis, for the replications."""
 
-    sizes: tuple[int, ...]
+    sizes: tuple[float, ...]
     ranks: tuple[int, ...]
     roots: np.ndarray  # samples × rows × variables, filled up with zeros
     means: np.ndarray  # samples × variables
     noise: np.ndarray | None = None  # samples × variables; None in a simulation
     unit: float = 1.0  # the data were divided by this, to keep their squares in range
-    later: tuple["Samples", ...] = ()  # the rows that are left at each later stage, in the same unit
+    later: tuple["Samples", ...] = ()  # with dropouts, the rows that are left at each later stage
+    stages: tuple[
+        int, ...
+    ] = ()  # with dropouts, that of each variable; at an earlier stage its entries are void
+    effect: np.ndarray | None = None  # in a linear model, rows × variables with the squares H of one term
 
     @staticmethod
-    def of(samples: Sequence[Sample]) -> "Samples":
-        """Stack the samples, in a unit that is a power of two, so that dividing by it rounds nothing."""
+    def of(samples: Sequence[Sample], unit: float | None = None) -> "Samples":
+        """Stack the samples, by default in a power of two as unit, so that dividing by it rounds nothing."""
         sizes, ranks, own_roots, means, noise = zip(*samples, strict=True)
         roots = np.zeros((len(samples), max(max(map(len, own_roots)), 1), len(means[0])))
         for root, own in zip(roots, own_roots, strict=True):
             root[: len(own)] = own
-        unit = math.ldexp(1, math.frexp(max(np.abs(roots).max(), np.max(noise)))[1] - 1)
+        unit = unit or math.ldexp(1, math.frexp(max(np.abs(roots).max(), np.max(noise)))[1] - 1)
         return Samples(sizes, ranks, roots / unit, np.array(means) / unit, np.array(noise) / unit, unit)
 
+    @staticmethod
+    def in_stages(by_stage: Sequence[Sequence[Sample]], stages: Sequence[int]) -> "Samples":
+        """From the samples at each stage, and the stage of each variable."""
+        first = Samples.of(by_stage[0])
+        later = tuple(Samples.of(samples, first.unit) for samples in by_stage[1:])
+        return replace(first, later=later, stages=tuple(stages) if later else ())
+
+    def at_stage(self, stage: int) -> "Samples":
+        return (self, *self.later)[stage]
+
+    def only(self, chosen: Sequence[int]) -> "Samples":
+        """Some of the samples, at this stage."""
+        if len(chosen) == len(self.sizes):
+            return self
+        places = list(chosen)
+        return Samples(
+            tuple(self.sizes[place] for place in places),
+            tuple(self.ranks[place] for place in places),
+            self.roots[..., places, :, :],
+            self.means[..., places, :],
+            None if self.noise is None else self.noise[places],
+            self.unit,
+        )
+
     def transformed(self, matrix: np.ndarray) -> "Samples":
-        """The samples of x·matrix, for a matrix of old variables × new variables."""
+        """The samples of x·matrix, for a matrix of old variables × new variables.
+
+        With dropouts, a new variable has the stage of the last old one in it.
+        """
+        if not self.later:
+            return self._times(matrix)
+        needed = ((matrix != 0) * np.array(self.stages)[:, None]).max(axis=0)
+        kept, stages = np.unique(needed, return_inverse=True)
+        first, *later = (self.at_stage(stage)._times(matrix) for stage in kept.tolist())
+        return replace(first, later=tuple(later), stages=tuple(stages.tolist()) if later else ())
+
+    def _times(self, matrix: np.ndarray) -> "Samples":
         assert self.noise is not None, "simulated samples are not transformed"
         return replace(
-            self, roots=self.roots @ matrix, means=self.means @ matrix, noise=self.noise @ np.abs(matrix)
+            self,
+            roots=self.roots @ matrix,
+            means=self.means @ matrix,
+            noise=self.noise @ np.abs(matrix),
+            effect=None if self.effect is None else self.effect @ matrix,
         )
 
 

@@ -7,10 +7,11 @@ from .consequences.cumulants import Polygamma, mean, polygammas
 from .consequences.finite_sums import gig_condition, parities_with_no_rest, small_sizes_with_no_rest
 from .consequences.meijer import Parameters, meijer_form
 from .criteria.characteristic import CharacteristicFunction
-from .criteria.criterion import Criterion, source_of
+from .criteria.criterion import Criterion, sizes_or_df, source_of
 from .criteria.given_moment import from_moment
 from .criteria.source import SampleSizes, Source
 from .derivation import Derivation, derive, derived, drawn_lattice, make_request, path_of, stop_label
+from .designs import Freedom, checked_freedom
 from .graph.views import lattice
 from .notation.columns import Name, Phrase, from_to, when_present
 from .path import Path
@@ -49,6 +50,7 @@ __all__ = [
     "CharacteristicFunction",
     "Criterion",
     "Derivation",
+    "Freedom",
     "GammaP",
     "Gig",
     "Ladder",
@@ -69,6 +71,7 @@ __all__ = [
     "bernoulli_sum",
     "box_expansion",
     "cases_of",
+    "checked_freedom",
     "collected",
     "compare_at_random_sizes",
     "condition_of",
@@ -94,6 +97,7 @@ __all__ = [
     "product_over",
     "shortest",
     "shortest_by_parity",
+    "sizes_or_df",
     "small_sizes_with_no_rest",
     "source_of",
     "stop_label",

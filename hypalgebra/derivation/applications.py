@@ -27,8 +27,9 @@ from ..hypotheses import (
     summed,
     tidy,
 )
-from ..language import BRIDGE, EdgeEntry, fill, size_text
+from ..language import BRIDGE, EdgeEntry, edges_for, fill, size_text
 from .notation.columns import in_words, when_present
+from .problem import Problem
 from .symbolic import formulas
 from .symbolic.formulas import Item, Items, Record, Value
 from .symbolic.rewriting import in_gammas
@@ -81,6 +82,8 @@ class Application:
         across_samples = first.rows.separate and not self.narrow[0].rows.separate
         if across_samples and not sampling.is_balanced:
             return False
+        if first.rows.samples is not None:
+            return all(_record(term, sampling) == _record(first, sampling) for term in others)
         return all(same(term.family.multiplicity, first.family.multiplicity) for term in others)
 
     def values(self, sampling: Sampling) -> Record:
@@ -103,7 +106,7 @@ class Application:
                 values["blocks"] = _diagonal_blocks(self.narrow, anchor)
             case "restrict":
                 values |= {"q": narrow.family.rank, "e": narrow.family.kind}
-            case "means":
+            case "means" | "location":
                 values["q"] = tidy(narrow.freedom(sampling) - anchor.freedom(sampling))
             case "pool":
                 values |= self._of_groups(anchor, sampling)
@@ -169,6 +172,19 @@ def applied(
     return Application(entry, tuple(wide), tuple(narrow), anchor, arguments or {})
 
 
+def applied_for(
+    problem: Problem, action: str, uses: Sequence[tuple[Sequence[Term], Sequence[Term]]]
+) -> list[Application]:
+    """The latest entry for this action whose `valid` can hold. That of the built-in one always does."""
+    *replacements, built_in = edges_for(problem.request.catalog, action)
+    for entry in replacements:
+        applications = [applied(entry, wide, narrow) for wide, narrow in uses]
+        relations = [each for use in applications for each in use.validity(problem.sampling)]
+        if sympy.false not in relations:
+            return applications
+    return [applied(built_in, wide, narrow) for wide, narrow in uses]
+
+
 @lru_cache(maxsize=512)
 def _evaluated(entry: EdgeEntry, name: str, values: Record) -> sympy.Expr:
     with entry.blaming(name):
@@ -192,7 +208,7 @@ def _with_constants_right(relation: Relational) -> Relational:
 
 
 def _follows(relation: Relational, spare: Size | None) -> bool:
-    """Whether the relation holds wherever `spare` is 1 or more."""
+    """Whether the relation holds wherever `spare` is positive, and so for whole sizes 1 or more."""
     if relation is sympy.true:
         return True
     if spare is None:

@@ -28,6 +28,7 @@ def _require_like_data(one: Problem, other: Problem) -> None:
             "the statistic": "modified" if problem.sampling.modified else "not modified",
             "the number of samples": size_text(problem.request.samples),
             "the rank of the design": size_text(problem.rank),
+            "the data": "with dropouts" if problem.request.dropouts else "complete",
         }
 
     for (what, first), second in zip(in_words(one).items(), in_words(other).values(), strict=True):
@@ -45,7 +46,7 @@ def _whole_request(first: Request, second: Request) -> Request:
     alternative, *via, null = (
         spelling_of(waypoint.spelling, catalog).with_own_symbols(own_symbols) for waypoint in waypoints
     )
-    return Request(null, alternative, tuple(via), first.field, first.rank)
+    return Request(null, alternative, tuple(via), first.field, first.rank, first.dropouts)
 
 
 def _failure_to_meet(one: Problem, other: Problem) -> HypalgebraError:

@@ -13,6 +13,7 @@ from ..errors import HypalgebraError, choice, excerpt, flag
 from ..hypotheses import SizeValues
 from ..language import (
     FIELDS,
+    NO_EFFECT,
     Call,
     SizeLike,
     SizesLike,
@@ -209,6 +210,7 @@ def derive(
     *,
     equal_sizes: bool = False,
     rank: SizeLike = 1,
+    dropouts: bool = False,
     catalog: CatalogLike = None,
 ) -> Derivation:
     """Derive the likelihood ratio test of one hypothesis against a wider one.
@@ -231,7 +233,10 @@ def derive(
     equal_sizes : bool
         Write the formulas for samples of one size N, and not in N_1, N_2, …
     rank : int, str or sympy expression
-        That of the design which is fitted in each sample: 1 for a mean. It may be a symbol.
+        That of the design which is fitted in each sample: 1 for a mean. It may be a symbol. With `no_effect`, 1
+        stands for a mean and that effect.
+    dropouts : bool
+        Subjects may stop early. Each variable is an occasion, and a law takes the number of rows at each.
     catalog : Catalog, path or list of paths, optional
         Folders of further entries, or what `load_catalog` returned.
 
@@ -263,6 +268,10 @@ def derive(
     request = make_request(null, against, via, field, catalog)
     own_symbols = own_symbols_in(rank)
     request = replace(request, null=request.null.with_own_symbols(own_symbols), rank=checked_rank(rank))
+    effects = [call.sizes[0] for call in request.null.call.walk() if call.name == NO_EFFECT]
+    if effects and request.rank == 1:
+        request = replace(request, rank=effects[0] + 1)
+    request = replace(request, dropouts=flag("dropouts", dropouts))
     return derived(request, flag("modified", modified), flag("equal_sizes", equal_sizes))
 
 

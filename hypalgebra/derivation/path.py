@@ -145,9 +145,14 @@ class Path(Source):
         """Those of the alternative's terms that need most rows. The others exist if these do."""
         kept: dict[Term, sympy.Expr] = {}
         for term in self.problem.alternative.terms:
+            if term.known:
+                continue
             needed = sympy.cancel(term.too_few_rows(self.sampling))
-            if not any(self.facts.at_least(other, needed) for other in kept.values()):
-                kept = {other: rows for other, rows in kept.items() if not self.facts.at_least(needed, rows)}
+            rivals = {other: rows for other, rows in kept.items() if other.rows == term.rows}
+            if not any(self.facts.at_least(rows, needed) for rows in rivals.values()):
+                for other, rows in rivals.items():
+                    if self.facts.at_least(needed, rows):
+                        del kept[other]
                 kept[term] = needed
         return list(kept)
 
@@ -155,9 +160,9 @@ class Path(Source):
     def facts(self) -> Facts:
         return Facts.of(condition.relation for condition in self.conditions)
 
-    def design(self, sizes: SampleSizes, ranks: Sequence[int] = (), names: Sequence[str] = ()) -> Design:
+    def design(self, sizes: SampleSizes, names: Sequence[str] = ()) -> Design:
         """The user's sample sizes, if they meet all conditions."""
-        design = self.problem.design(sizes, ranks, names)
+        design = self.problem.design(sizes, names)
         for step in self.steps:
             step.require_valid(design)
         return design
@@ -195,7 +200,7 @@ class Path(Source):
     def split(self) -> Split:
         """By rule while an order is a symbol, and else that of the default law. Either is checked."""
         if self.problem.has_numeric_orders and self.problem.rank is not None:
-            gig, logbeta, r = counted_split(self.steps, self.whole)
+            gig, logbeta, r = counted_split(self.steps)
         else:
             gig, logbeta, r = product_of(
                 split_by_rule(step, self.sampling, self.facts) for step in self.steps

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import sympy
 from sympy.core.relational import Relational
 
-from .. import limits
-from ..errors import HypalgebraError, NoExactTestError, NothingToTestError, excerpt, how_to_fill_in
+from ..errors import HypalgebraError, NoExactTestError, NothingToTestError, how_to_fill_in
 from ..hypotheses import (
     SAMPLE_SIZE,
     Condition,
@@ -18,6 +18,7 @@ from ..hypotheses import (
     Size,
     Term,
     Verdict,
+    at_least,
     is_number,
     lost_parameters,
     same,
@@ -28,6 +29,7 @@ from ..hypotheses import (
 from ..language import in_own_symbols, size_text
 from .checks.trials import Trial, small_trials
 from .criteria.source import FewestRows, SampleSizes
+from .designs import Freedom, design_of
 from .notation.columns import in_words
 from .notation.legend import Entry
 from .request import NotNestedError, Request
@@ -56,7 +58,9 @@ class Problem:
         self.null = self.legs[-1].narrow.hypothesis
         samples = request.samples
         one_size = equal_sizes or samples == 1 or not is_number(samples)
-        self.sampling = Sampling.in_symbols(samples, one_size, self.rank, modified)
+        # The number of stages, where terms list their rows.
+        self._stages = max(self.null.stages, default=0) + 1 if self.null.each_run[0].scope else None
+        self.sampling = Sampling.in_symbols(samples, one_size, self.rank, modified, self._stages)
         self._require_sense()
         self._require_possible_sizes()
         if any(leg.nesting.verdict is Verdict.UNDECIDED for leg in self.legs):
@@ -77,7 +81,7 @@ class Problem:
     @cached_property
     def df(self) -> Size:
         """f, the number of parameters that the null hypothesis removes."""
-        with_means = self.alternative.means != self.null.means
+        with_means = not self.null.has_means_of(self.alternative)
         return lost_parameters(self.alternative.terms, self.null.terms, self.sampling.samples, with_means)
 
     def nothing_to_test(self) -> NothingToTestError:
@@ -87,12 +91,17 @@ class Problem:
         )
 
     def _require_sense(self) -> None:
-        if self.sampling.modified and self.alternative.means != self.null.means:
+        if self.sampling.modified and not self.null.has_means_of(self.alternative):
             raise HypalgebraError(
                 "the modified statistic has no meaning where the hypotheses differ in their means: "
                 "it would depend on the units"
             )
-        if self.rank != 1 and not self.null.means.free:
+        effect = self.null.means.effect
+        if effect != 0 and any(each.relation is sympy.false for each in at_least(self.rank, effect, "")):
+            raise HypalgebraError(f"an effect of rank {effect} does not fit in a design of rank {self.rank}")
+        if self.rank == 0 and not self.null.has_free_means:
+            raise HypalgebraError("a Wishart matrix has no mean, so there can be no hypothesis on one")
+        if self.rank != 1 and effect == 0 and not self.null.has_free_means:
             raise HypalgebraError(
                 "a hypothesis on the means cannot be combined with adjusting for other effects"
             )
@@ -126,6 +135,8 @@ class Problem:
     def size_conditions(self) -> list[Condition]:
         """What the hypotheses and their nesting ask of symbolic sizes."""
         conditions = list(self.alternative.conditions)
+        if self.null.means.effect != 0:
+            conditions += at_least(self.rank, self.null.means.effect, "the effect is part of the design")
         for leg in self.legs:
             conditions += leg.narrow.hypothesis.conditions + leg.nesting.conditions
         return list(dict.fromkeys(conditions))
@@ -140,7 +151,9 @@ class Problem:
     def existence(self, terms: Iterable[Term]) -> list[Relational]:
         """The numbers of rows that these terms need."""
         bounds = (
-            (term.observations(self.sampling), tidy(term.too_few_rows(self.sampling))) for term in terms
+            (term.observations(self.sampling), tidy(term.too_few_rows(self.sampling)))
+            for term in terms
+            if not term.known
         )
         return [sympy.Gt(rows, too_few) for rows, too_few in dict.fromkeys(bounds)]
 
@@ -167,52 +180,77 @@ class Problem:
         published = [self.published(relation) for relation in each]
         return tuple(relation for relation in published if relation is not sympy.true)
 
-    def design(self, sizes: SampleSizes, ranks: Sequence[int] = (), names: Sequence[str] = ()) -> Design:
+    def design(self, sizes: SampleSizes, names: Sequence[str] = ()) -> Design:
         """The user's sample sizes, if the test exists at them. `names` are those of the samples."""
         if self.is_symbolic:
             raise needs_numbers(self.request.symbols)
-        samples = self.request.samples
-        given = sizes.tolist() if hasattr(sizes, "tolist") else sizes
-        entries = list(given) if isinstance(given, list | tuple | range) else [given]
-        if len(entries) not in (1, samples):
-            raise HypalgebraError(
-                f"the hypothesis is about {samples} sample(s), but {len(entries)} sizes are given: "
-                f"{excerpt(sizes)}"
+        if isinstance(sizes, Design):
+            design = sizes
+        else:
+            sizes = self._as_meant(sizes)
+            design = design_of(
+                sizes, self.request.samples, self.null.stages, self.rank or 1, self.sampling.modified
             )
-        numbers = tuple(limits.whole("a sample size", size, 1, limits.SAMPLE_SIZE) for size in entries)
-        if len(numbers) == 1:
-            numbers *= samples
-        design = Design(numbers, tuple(ranks) or (self.rank or 1,) * samples, self.sampling.modified)
         self._require_rows(design, names)
         return design
+
+    def _as_meant(self, sizes: SampleSizes) -> SampleSizes:
+        """A test that was made on Wishart matrices takes their degrees of freedom for sizes."""
+        if self.rank == 0 and not isinstance(sizes, Freedom):
+            return Freedom(sizes)
+        if isinstance(sizes, Freedom) and (self.null.stages or not self.null.has_free_means):
+            raise HypalgebraError(
+                "a Wishart matrix has no mean and no dropouts; give sample sizes for this test"
+            )
+        return sizes
 
     def _require_rows(self, design: Design, names: Sequence[str]) -> None:
         for term in self.alternative.terms:
             for sampling, _ in design.samplings(term.rows.separate):
-                if term.spare_freedom(sampling) <= 0:
-                    raise self._too_few_rows(design, sampling, term.rows.separate, names)
+                if term.spare_freedom(sampling) <= 0 and not term.known:
+                    raise self._too_few_rows(design, sampling, term, names)
 
     def _too_few_rows(
-        self, design: Design, sampling: Sampling, separate: bool, names: Sequence[str]
+        self, design: Design, sampling: Sampling, term: Term, names: Sequence[str]
     ) -> HypalgebraError:
-        needed = self._fewest_rows(sampling, separate)
-        needs = f"the test against {self.legs[0].wide.spelling!r} needs at least {needed}"
+        alike = [other for other in self.alternative.terms if other.rows == term.rows]
+        too_few = max(other.too_few_rows(sampling) for other in alike)
+        has = term.observations(sampling)
+        test = f"the test against {self.legs[0].wide.spelling!r}"
         hint = "a narrower alternative needs fewer"
-        if not separate:
-            return HypalgebraError(f"too few rows: there are {design.total_size}, and {needs}; {hint}")
-        place = next(sample for sample in range(len(design.sizes)) if design.sampling(sample) == sampling)
-        name = f"group {names[place]!r}" if names else f"sample {place + 1}"
-        return HypalgebraError(f"too few rows: {name} has {sampling.size}, and {needs} in it; {hint}")
-
-    def _fewest_rows(self, sampling: Sampling, separate: bool) -> int:
-        terms = [term for term in self.alternative.terms if term.rows.separate == separate]
-        return max((math.floor(term.too_few_rows(sampling)) + 1 for term in terms), default=0)
+        if not any(design.ranks):
+            return HypalgebraError(
+                f"too few degrees of freedom: there are {float(has):g}, and {test} needs more than {too_few}; {hint}"
+            )
+        needs = f"{test} needs at least {math.floor(too_few) + 1}"
+        if self.null.stages:
+            needs += f" at occasion {self.null.stages.index(min(term.rows.stages)) + 1}"
+        samples = term.rows.samples or ()
+        if term.rows.separate:
+            samples = (next(each for each in range(len(design.sizes)) if design.sampling(each) == sampling),)
+        if len(samples) != 1 or len(design.sizes) == 1:
+            return HypalgebraError(f"too few rows: there are {has}, and {needs}; {hint}")
+        name = f"group {names[samples[0]]!r}" if names else f"sample {samples[0] + 1}"
+        return HypalgebraError(f"too few rows: {name} has {has}, and {needs} in it; {hint}")
 
     @cached_property
     def fewest_rows(self) -> FewestRows:
-        """At the rank of this problem's design. The sizes must be numbers."""
-        sampling = Sampling.in_symbols(self.request.samples, True, self.rank or 1, self.sampling.modified)
-        return FewestRows(self._fewest_rows(sampling, True), self._fewest_rows(sampling, False))
+        """For samples of one size that lose no rows, at the rank of this design. The sizes must be numbers."""
+        samples = self.request.samples
+        rank = 1 if self.rank is None else self.rank
+        ample = self.ample_design()
+        stage = Design(ample.sizes[:1] * samples, (rank,) * samples, ample.modified)
+        sampling = replace(stage, later=(stage,) * len(ample.later)).sampling()
+        in_each = in_all = 0
+        for term in self.alternative.terms:
+            needed = math.floor(term.too_few_rows(sampling)) + 1
+            if term.rows.separate:
+                in_each = max(in_each, needed)
+            elif term.rows.samples is not None and len(term.rows.samples) < samples:
+                in_each = max(in_each, math.ceil(needed / len(term.rows.samples)))
+            else:
+                in_all = max(in_all, needed)
+        return FewestRows(in_each, in_all)
 
     def ample_design(self, request: Request | None = None) -> Design:
         """Sample sizes at which the test exists, and which differ if the formulas let them.
@@ -220,16 +258,23 @@ class Problem:
         The request is this problem's own, or that with numbers for its symbols.
         """
         request = request or self.request
-        size = request.waypoints[0].hypothesis.space.dimension + (request.rank or 3) + 7
+        size = request.waypoints[0].hypothesis.order + (request.rank or 3) + 7
         offsets = [sample % 3 for sample in range(request.samples)]
         if self.sampling.is_balanced:
             offsets = [0] * request.samples
-        sizes = tuple(size + 2 * offset for offset in offsets)
-        ranks = tuple(request.rank or 1 + offset for offset in offsets)
-        return Design(sizes, ranks, self.sampling.modified)
+        ranks = tuple(1 + offset if request.rank is None else request.rank for offset in offsets)
+        first, *later = (
+            Design(
+                tuple(size + 2 * offset + still_to_lose for offset in offsets), ranks, self.sampling.modified
+            )
+            for still_to_lose in reversed(range(self.sampling.stages))
+        )
+        return replace(first, later=tuple(later))
 
     def sampling_at(self, design: Design) -> Sampling:
         """The symbols that describe these samples most simply."""
-        ranks = {rank for _, rank in design.kinds}
+        ranks = {rank for stage in (design, *design.later) for _, rank in stage.kinds}
         rank = ranks.pop() if len(ranks) == 1 else None
-        return Sampling.in_symbols(self.sampling.samples, len(design.kinds) == 1, rank, design.modified)
+        return Sampling.in_symbols(
+            self.sampling.samples, len(design.kinds) == 1, rank, design.modified, self._stages
+        )

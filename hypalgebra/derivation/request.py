@@ -12,19 +12,35 @@ from .. import limits
 from ..errors import HypalgebraError, NoExactTestError, argument, excerpt, listing
 from ..hypotheses import (
     Hypothesis,
+    NeedsNumbersError,
     Nesting,
     Size,
     SizeValues,
+    Space,
     Verdict,
     filled,
+    have_one_order,
     is_number,
     never_negative,
     normalised,
     quotient,
     same,
+    signed_sets,
+    tidy,
     unit_member,
 )
-from ..language import FIELDS, Call, Catalog, Spelling, grammar_of, length_symbol, size_symbol, size_text
+from ..language import (
+    FIELDS,
+    GIVEN,
+    IDENTITY,
+    Call,
+    Catalog,
+    Spelling,
+    grammar_of,
+    length_symbol,
+    size_symbol,
+    size_text,
+)
 
 
 class NotNestedError(HypalgebraError):
@@ -50,7 +66,8 @@ class Leg(NamedTuple):
 class Request:
     """The arguments of `derive` that say which hypotheses are meant, and which design.
 
-    `rank` is that of the design in each sample, and None where it differs between samples.
+    `rank` is that of the design in each sample, and None where it differs between samples. With
+    `dropouts`, each variable is an occasion of its own, or has the stage that is given for it.
     """
 
     null: Spelling
@@ -58,6 +75,7 @@ class Request:
     via: tuple[Spelling, ...]
     field: str
     rank: Size | None = 1
+    dropouts: bool | tuple[int, ...] = False
 
     @property
     def catalog(self) -> Catalog:
@@ -112,13 +130,14 @@ class Request:
     def _completed(self) -> "Request":
         """Where one structure has its sizes, another may leave its one size out."""
         settled = next((spelling for spelling in self.given if not spelling.open_sizes), None)
-        if settled is None:
+        stated = next(filter(None, (spelling.stated_dimension for spelling in self.given)), 0)
+        if settled is None and not stated:
             return self
 
         def completed(spelling: Spelling) -> Spelling:
             if not spelling.open_sizes or _has_numeric_order(spelling):
                 return spelling
-            return spelling.sized(settled.dimension)
+            return spelling.sized(stated if settled is None else settled.dimension)
 
         return self.changed(completed)
 
@@ -145,16 +164,52 @@ class Request:
         """The alternative, then the hypotheses of `via` or else of the null's own path, and the null."""
         request = self._completed
         null = self._waypoint(request.null, common=True)
-        variables = quotient(null.hypothesis.space.dimension, FIELDS[self.field])
+        given = null.hypothesis.given
+        variables = quotient(null.hypothesis.order, FIELDS[self.field])
         unstructured = request.null.with_call(Call("unstructured", (variables,)))
-        alternative = self._waypoint(request.against or unstructured, common=False)
+        alternative = self._waypoint(_conditioned(request.against or unstructured, given), common=False)
         between = []
         for spelling in request.via or request._own_path():
-            spelling, hypothesis = self._waypoint(spelling, null.hypothesis.common)
-            if hypothesis.means.free:
+            spelling, hypothesis = self._waypoint(
+                _conditioned(spelling, given, bool(request.via)), null.hypothesis.common
+            )
+            if hypothesis.has_free_means and not hypothesis.runs:
                 hypothesis = replace(hypothesis, means=alternative.hypothesis.means)
             between.append(Waypoint(spelling, hypothesis))
-        return [alternative, *between, null]
+        waypoints = [alternative, *between]
+        if null.hypothesis.known and not waypoints[-1].hypothesis.known:
+            multiples = _multiples_of(null)
+            if multiples.hypothesis != waypoints[-1].hypothesis:
+                waypoints.append(multiples)
+        return self._with_rows_listed([*waypoints, null])
+
+    def _with_rows_listed(self, waypoints: list[Waypoint]) -> list[Waypoint]:
+        """With dropouts or runs of samples, every term lists its rows. Else the waypoints stay as they are."""
+        if not self.dropouts and not any(waypoint.hypothesis.runs for waypoint in waypoints):
+            return waypoints
+        if not is_number(self.samples):
+            raise NeedsNumbersError("with dropouts the number of samples must be a number")
+        limits.whole(
+            "with dropouts or a list of hypotheses, the number of samples",
+            self.samples,
+            1,
+            limits.LISTED_SAMPLES,
+        )
+        stages = self._stages(waypoints[-1].hypothesis)
+        return [Waypoint(spelling, hypothesis.listed(stages)) for spelling, hypothesis in waypoints]
+
+    def _stages(self, null: Hypothesis) -> tuple[int, ...]:
+        if not self.dropouts:
+            return ()
+        if null.given != 0 or any(run.means.effect != 0 for run in null.each_run):
+            raise NoExactTestError("given and no_effect have no exact test here with dropouts")
+        if self.symbols.keys() - {name for name, kind in self.symbols.items() if kind == "rank"}:
+            raise NeedsNumbersError("with dropouts the sizes of the structures must be numbers")
+        stages = self.dropouts
+        if isinstance(stages, bool):
+            stages = tuple(range(null.space.dimension // FIELDS[self.field]))
+        limits.whole("the number of occasions at which subjects drop out", max(stages) + 1, 1, limits.STAGES)
+        return stages
 
     @cached_property
     def legs(self) -> list[Leg]:
@@ -165,15 +220,21 @@ class Request:
 
     def in_units_of_the_null(self, waypoint: Waypoint) -> Waypoint:
         """Where the null lacks the identity, all determinants are taken relative to one of its members."""
-        null, hypothesis = self.waypoints[-1].hypothesis.space, waypoint.hypothesis
-        if null.orthogonal or not (null.concrete and hypothesis.space.concrete):
+        null, hypothesis = self.waypoints[-1].hypothesis, waypoint.hypothesis
+        if null.space.orthogonal:
             return waypoint
-        space = normalised(hypothesis.space, unit_member(null))
-        return Waypoint(waypoint.spelling, replace(hypothesis, space=space))
+        if not hypothesis.runs and not null.runs:
+            return Waypoint(waypoint.spelling, _in_units_of(null.space, hypothesis))
+        pairs = null.pairs_of_runs(hypothesis) or []
+        return Waypoint(
+            waypoint.spelling, Hypothesis.of_runs([_in_units_of(own.space, run) for own, run in pairs])
+        )
 
     def _waypoint(self, spelling: Spelling, common: bool) -> Waypoint:
         """`common` is how the samples share a structure that does not say."""
         hypothesis = self.built(spelling)
+        if self.samples != 1 and any(run.means.effect != 0 for run in hypothesis.each_run):
+            raise HypalgebraError("no_effect is about one sample, whose design may have groups in it")
         if self.samples == 1:
             means = replace(hypothesis.means, shared=False)
             return Waypoint(spelling, replace(hypothesis, samples=1, common=True, means=means))
@@ -192,6 +253,42 @@ class Request:
             return []
         stops = [stop.subs(entry.values(call)) for stop in entry.path]
         return [self.null.with_call(grammar_of(self.catalog).checked(stop)) for stop in stops]
+
+
+def _in_units_of(null: Space, hypothesis: Hypothesis) -> Hypothesis:
+    if null.orthogonal or hypothesis.space is null or not (null.concrete and hypothesis.space.concrete):
+        return hypothesis
+    return replace(hypothesis, space=normalised(hypothesis.space, unit_member(null)))
+
+
+def _conditioned(spelling: Spelling, given: Size, has_all_variables: bool = True) -> Spelling:
+    """A hypothesis beside a null with `given` variables. An unstructured matrix of all is one given them too."""
+    if given == 0 or any(call.name == GIVEN for call in spelling.call.walk()):
+        return spelling
+    core = spelling.call.core
+    if has_all_variables:
+        if core.name != "unstructured" or not spelling.hypothesis().has_free_means:
+            raise HypalgebraError(
+                f"the null is given {size_text(given)} variable(s), so {spelling!r} must be given them too"
+            )
+        core = Call("unstructured", (tidy(core.sizes[0] - given),))
+    return spelling.with_call(Call(GIVEN, (spelling.call.with_core(core), given)))
+
+
+def _multiples_of(known: Waypoint) -> Waypoint:
+    """The same hypothesis, but for the scale of its matrix."""
+    call = known.spelling.call
+    core = Call("spherical" if call.core.name == IDENTITY else "proportional", call.core.arguments)
+    call = call.with_core(core)
+    return Waypoint(known.spelling.with_call(_shared(call)), replace(known.hypothesis, known=False))
+
+
+def _shared(call: Call) -> Call:
+    """With common for separate, which mean the same around a known matrix."""
+    if call is call.core:
+        return call
+    name = "common" if call.name == "separate" else call.name
+    return Call(name, (_shared(call.structures[0]), *call.arguments[1:]))
 
 
 def checked_rank(rank: object) -> Size:
@@ -230,18 +327,40 @@ def _fitted(spelling: Spelling, variables: int, samples: int, columns: Sequence[
     return spelling
 
 
+def _require_one_order(wide: Waypoint, narrow: Waypoint) -> None:
+    """Within a directed graph the moment is that of regressions in turn, so both must have one order of them."""
+    if not any(run.space.directed for run in wide.hypothesis.each_run):
+        return
+    for inner, outer in narrow.hypothesis.pairs_of_runs(wide.hypothesis) or ():
+        if not outer.space.directed:
+            continue
+        parts = outer.means.parts
+        sets = [signed_sets(run.space, parts) if run.space.concrete else None for run in (inner, outer)]
+        stages = outer.stages or (0,) * (outer.space.dimension // parts)
+        if None in sets or not have_one_order([each for each in sets if each is not None], stages):
+            raise NoExactTestError(
+                f"{narrow.spelling!r} has no exact test here against {wide.spelling!r}: no one order of the "
+                "variables makes both of them regressions on earlier variables; test each against unstructured"
+            )
+
+
 def _required_nesting(wide: Waypoint, narrow: Waypoint) -> Nesting:
     outer, inner = wide.hypothesis, narrow.hypothesis
-    if not same(inner.space.dimension, outer.space.dimension):
+    if same(inner.order, outer.order) and not same(inner.given, outer.given):
+        raise NotNestedError(f"{narrow.spelling!r} and {wide.spelling!r} must be given the same variables")
+    if not same(inner.order, outer.order):
         raise NotNestedError(
             f"{narrow.spelling!r} has {size_text(narrow.spelling.dimension)} variables, "
             f"but {wide.spelling!r} has {size_text(wide.spelling.dimension)}"
         )
     found = inner.nesting_in(outer)
     if found.verdict is not Verdict.REFUTED:
+        _require_one_order(wide, narrow)
         return found
     if outer.nesting_in(inner).is_certain:
         reason = "it is the other way round, so swap them"
+    elif inner.runs or outer.runs:
+        reason = "of each sample, the narrower hypothesis must say all that the wider one says"
     elif inner.layout_nesting_in(outer).verdict is Verdict.REFUTED:
         reason = "the narrower hypothesis must say all that the wider one says of the samples and the means"
     else:

@@ -67,6 +67,7 @@ class Step:
     narrow: Hypothesis
     applications: Sequence[Application]  # all of one entry
     wording: str = ""  # in place of the entry's
+    place: str = ""  # the samples that it is about, unless those are all
     basis_dependent: bool = False
     assumed: bool = False
     premises: tuple[Condition, ...] = ()  # of the hypotheses at the ends of its route
@@ -94,6 +95,8 @@ class Step:
     def hypothesis(self) -> str:
         """What this step assumes, in words."""
         words = self.wording or self._in_words_of_the_entry()
+        if self.place:
+            words = f"in {self.place}, {words}"
         if self.assumed:
             return f"{words} (that this lies in the hypothesis before it is assumed)"
         return words
@@ -185,9 +188,14 @@ class Step:
         """The terms that it puts in their place."""
         return [term for application in self.applications for term in application.narrow]
 
+    @property
+    def is_to_known(self) -> bool:
+        """Whether it ends in a known matrix. Its poles then outgrow any GIG part, so it is never split."""
+        return any(term.known for term in self.narrow_terms)
+
     @cached_property
     def lost_parameters(self) -> Size:
-        with_means = self.wide.means != self.narrow.means
+        with_means = not self.narrow.has_means_of(self.wide)
         return lost_parameters(self.wide_terms, self.narrow_terms, self.problem.sampling.samples, with_means)
 
     @cached_property
@@ -239,7 +247,8 @@ class Step:
         """Raise unless the entry's `valid` holds in each of these samples."""
         for condition in self.validity(self.problem.sampling_at(design)):
             for size, rank in design.kinds:
-                if condition.relation.xreplace(design.symbols(size, rank)) is not sympy.true:
+                relation = condition.relation.xreplace(design.symbols(size, rank))
+                if relation.xreplace(design.cell_symbols if relation.free_symbols else {}) is not sympy.true:
                     raise unmet(condition, f"that fails with a sample of {size}")
 
     # The same in numbers.

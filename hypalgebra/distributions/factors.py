@@ -1,7 +1,8 @@
 """E[Λ^h] as a flat, exact list of factors, and its value in ball arithmetic.
 
-There are two kinds of factor: gamma terms, as the moments of a likelihood ratio have them, and
-the transforms of Gamma variables. Each is 1 at h = 0, so no constant has to be carried.
+The factors are gamma terms, as the moments of a likelihood ratio have them, and the transforms of Gamma
+variables. A known matrix adds a power of e^(−h)·(1 + h)^(1 + h), which is how a gamma term grows by
+Stirling's formula. Each is 1 at h = 0, so no constant has to be carried.
 """
 
 import heapq
@@ -51,18 +52,22 @@ class Summand(NamedTuple):
 
 @dataclass(frozen=True)
 class Factors:
-    """A product of gamma terms and Gamma summands. The powers times the slopes add up to 0.
+    """A product of gamma terms and Gamma summands, times (e^(−h)·(1 + h)^(1 + h))^stirling.
+
+    The powers times the slopes, and `stirling`, add up to 0.
 
     Build one with `Factors.of`, so that equal lists of factors compare equal.
     """
 
     gammas: tuple[Gamma, ...] = ()
     summands: tuple[Summand, ...] = ()
+    stirling: Exact = 0
 
     @staticmethod
     def of(
         gammas: Iterable[tuple[Fraction, Fraction, int]] = (),
         summands: Iterable[tuple[Fraction, Exact]] = (),
+        stirling: Exact = 0,
     ) -> "Factors":
         """The product with like factors collected, in a fixed order."""
         powers: dict[tuple[Fraction, Fraction], int] = defaultdict(int)
@@ -77,7 +82,13 @@ class Factors:
         return Factors(
             tuple(Gamma(offset, slope, power) for (slope, offset), power in ordered_powers if power),
             tuple(Summand(rate, shapes[rate]) for rate in ordered_rates if shapes[rate]),
+            stirling,
         )
+
+    @staticmethod
+    def of_known(offset: Exact, slope: Exact) -> "Factors":
+        """e^(−slope·h)·(1 + h)^(offset + slope·h): what a known matrix has in place of gamma terms."""
+        return Factors.of(summands=[(Fraction(1), slope - offset)], stirling=slope)
 
     @staticmethod
     def product(parts: Iterable["Factors"]) -> "Factors":
@@ -86,6 +97,7 @@ class Factors:
         return Factors.of(
             (gamma for part in parts for gamma in part.gammas),
             (summand for part in parts for summand in part.summands),
+            sum(part.stirling for part in parts),
         )
 
     def __mul__(self, other: "Factors") -> "Factors":
@@ -98,13 +110,14 @@ class Factors:
         return Factors.of(
             ((offset, slope, power * times) for offset, slope, power in self.gammas),
             ((rate, shape * times) for rate, shape in self.summands),
+            self.stirling * times,
         )
 
     @cached_property
     def decay(self) -> Fraction:
         """The product falls like h^(−decay). For a likelihood ratio this is f/2."""
         from_gammas = sum(gamma.power * (Fraction(1, 2) - gamma.offset) for gamma in self.gammas)
-        return Fraction(from_gammas + sum(summand.shape for summand in self.summands))
+        return Fraction(from_gammas + sum(summand.shape for summand in self.summands) - self.stirling)
 
     @cached_property
     def reduced(self) -> "Factors":
@@ -128,7 +141,7 @@ class Factors:
                     summands += carried.first_poles(gap)
                 carried = Gamma(rung.offset, rung.slope, carried.power + rung.power)
             gammas.append(carried)
-        return Factors.of(gammas, summands)
+        return Factors.of(gammas, summands, self.stirling)
 
     def cleared(self, pole: Fraction, margin: int) -> "Factors":
         """The same function, with every gamma argument at least `margin` for h ≥ −pole."""
@@ -138,7 +151,7 @@ class Factors:
             steps = max(0, math.ceil(gamma.slope * pole + margin - gamma.offset))
             summands += gamma.first_poles(steps)
             gammas.append(Gamma(gamma.offset + steps, gamma.slope, gamma.power))
-        return Factors.of(gammas, summands)
+        return Factors.of(gammas, summands, self.stirling)
 
     def singularities(self) -> Iterator[Summand]:
         """Each point h = −rate with the order of its pole (negative for a zero), nearest first.
@@ -172,6 +185,7 @@ class BallFactors:
     def __init__(self, factors: Factors) -> None:
         self._gammas = [(ball(offset), ball(slope), power) for offset, slope, power in factors.gammas]
         self._summands = [(ball(rate), ball(shape)) for rate, shape in factors.summands]
+        self._stirling = ball(factors.stirling) if factors.stirling else None
 
         # The parts of the logarithm that are constant, and linear in h.
         self._constant = sum((shape * rate.log() for rate, shape in self._summands), arb(0))
@@ -187,6 +201,8 @@ class BallFactors:
             total += (h * slope + offset).lgamma() * power
         for rate, shape in self._summands:
             total -= (h + rate).log() * shape
+        if self._stirling is not None:
+            total += ((h + 1) * (h + 1).log() - h) * self._stirling
         return total
 
 

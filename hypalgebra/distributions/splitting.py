@@ -25,6 +25,7 @@ def largest_gig(factors: Factors) -> Factors:
 
     With g(x) the least c(y) for y ≥ x, each step of g, of height s at x, is a Gamma(s, x) summand.
     """
+    assert not factors.stirling, "the poles of a step to a known matrix outgrow any GIG part"
     points = _before_the_period(factors)
     counts = list(accumulate(point.shape for point in points))
 
@@ -47,7 +48,7 @@ def as_summands(factors: Factors) -> Factors | None:
     """The same function as summands alone, or None if it has infinitely many poles."""
     finite = Factors.of(summands=_before_the_period(factors))
     balance = sum(gamma.power * gamma.slope for gamma in factors.gammas)
-    if finite.decay != factors.decay or balance != 0:
+    if finite.decay != factors.decay or balance != 0 or factors.stirling:
         return None
     # Over a period the count averages `decay`, so it is constant if it never falls below that.
     if _least_periodic_count(factors) != finite.decay:

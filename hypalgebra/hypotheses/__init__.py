@@ -3,10 +3,21 @@
 from .bases import hartley, helmert, units
 from .conditions import Condition, at_least, divides, strongest
 from .hypothesis import Hypothesis
-from .means import Mean, Means, NeedsNumbersError
+from .means import Directions, Mean, Means, NeedsNumbersError
 from .nesting import Nesting, Verdict, find_links, nesting_of, same_space
 from .nesting.links import Link
-from .sampling import SAMPLE, SAMPLE_RANK, SAMPLE_SIZE, TOTAL_RANK, TOTAL_SIZE, Design, N, Sampling, size_of
+from .sampling import (
+    SAMPLE,
+    SAMPLE_RANK,
+    SAMPLE_SIZE,
+    TOTAL_RANK,
+    TOTAL_SIZE,
+    Cells,
+    Design,
+    N,
+    Sampling,
+    size_of,
+)
 from .sizes import (
     ELL,
     Size,
@@ -25,6 +36,7 @@ from .sizes import (
 from .spaces import combinators, spans
 from .spaces.combinators import DiagonalBlock, checked_dimension, over_field
 from .spaces.decomposition import closure
+from .spaces.directed import directed_space, graph_of_zeros, have_one_order, signed_sets
 from .spaces.eigenblocks import Eigenblocks, block_order, eigenblocks, outer_space
 from .spaces.entries import matrix_of_symbols, recognised_number
 from .spaces.graphical import antedependent_space, chordless_cycle, graphical_space, perfect_sequence
@@ -45,7 +57,7 @@ from .subspaces import labels
 from .subspaces.pieces import piece_label
 from .subspaces.slicing import factored
 from .subspaces.vectors import vectors_of
-from .term import Range, Regressors, Term, general_moment, lost_parameters, signed
+from .term import Range, Regressors, Rows, Term, general_moment, lost_parameters, signed
 
 __all__ = [
     "ELL",
@@ -55,9 +67,11 @@ __all__ = [
     "SAMPLE_SIZE",
     "TOTAL_RANK",
     "TOTAL_SIZE",
+    "Cells",
     "Condition",
     "Design",
     "DiagonalBlock",
+    "Directions",
     "Eigenblocks",
     "Entry",
     "Family",
@@ -72,6 +86,7 @@ __all__ = [
     "NotClosedError",
     "Range",
     "Regressors",
+    "Rows",
     "Sampling",
     "Size",
     "SizeValues",
@@ -91,6 +106,7 @@ __all__ = [
     "components",
     "constrained_combinations",
     "coordinates",
+    "directed_space",
     "divides",
     "eigenblocks",
     "entry_of",
@@ -101,8 +117,10 @@ __all__ = [
     "find_links",
     "general_moment",
     "generic_member",
+    "graph_of_zeros",
     "graphical_space",
     "hartley",
+    "have_one_order",
     "helmert",
     "inverted",
     "is_number",
@@ -122,6 +140,7 @@ __all__ = [
     "same",
     "same_space",
     "signed",
+    "signed_sets",
     "size_of",
     "span_of",
     "spans",

@@ -1,37 +1,123 @@
 """A hypothesis: a space of covariance matrices, how the samples share it, and a model for the means."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 import sympy
 
+from ..errors import NoExactTestError
 from .conditions import Condition
+from .dropouts import staged
 from .means import Means
 from .nesting import Nesting, Verdict, nesting_of
-from .sizes import Size, summed
+from .sizes import Size, same, summed
+from .spaces.projection import unit_member
 from .spaces.space import Family, Space
 from .term import Rows, Term
 
 
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
-    """Two spellings of one hypothesis are equal, so it can be a node of a graph."""
+    """Two spellings of one hypothesis are equal, so it can be a node of a graph.
+
+    Where the samples are not all treated alike, it is made of `runs`: a hypothesis for each set of samples
+    that share a matrix. Its own `space` is then only one of theirs, and its own `means` say nothing.
+    """
 
     space: Space
     samples: Size | None = None  # None until the number is known
     common: bool = True  # the samples have one matrix; else each has its own
     means: Means = field(default_factory=Means)
     conditions: tuple[Condition, ...] = ()  # under which symbolic sizes give these components
+    known: bool = False  # Σ is the unit member of the space, whose other members are its multiples.
+    given: Size = 0  # The space is that of the first variables, given so many last ones.
+    scope: tuple[int, ...] | None = None  # the samples, from 0, where its terms list their rows
+    stages: tuple[int, ...] = ()  # with dropouts, that of each variable
+    runs: tuple["Hypothesis", ...] = ()
+
+    @staticmethod
+    def of_runs(runs: Sequence["Hypothesis"]) -> "Hypothesis":
+        """Each run has its `scope`."""
+        if len(runs) == 1:
+            return runs[0]
+        first = runs[0]
+        # Formulas are written in whitened data if any structure needs that.
+        space = next((run.space for run in runs if not run.space.orthogonal), first.space)
+        return Hypothesis(
+            space,
+            samples=sum(run.samples or 1 for run in runs),
+            common=False,
+            means=Means(parts=first.means.parts),
+            conditions=tuple(dict.fromkeys(condition for run in runs for condition in run.conditions)),
+            given=first.given,
+            stages=first.stages,
+            runs=tuple(runs),
+        )
+
+    @property
+    def each_run(self) -> tuple["Hypothesis", ...]:
+        return self.runs or (self,)
+
+    def listed(self, stages: tuple[int, ...] = (), first: int = 0) -> "Hypothesis":
+        """The same hypothesis, with terms that list their rows. Its samples are numbered from `first`."""
+        runs = []
+        for run in self.each_run:
+            for count in [run.samples or 1] if run.common else [1] * (run.samples or 1):
+                means = replace(run.means, shared=run.means.shared and count > 1)
+                scope = tuple(range(first, first + count))
+                runs.append(replace(run, samples=count, common=True, means=means, scope=scope, stages=stages))
+                first += count
+        return Hypothesis.of_runs(runs)
+
+    @property
+    def order(self) -> Size:
+        """The number of real variables, with those that are given."""
+        return self.space.dimension + self.given * self.means.parts
+
+    @property
+    def has_free_means(self) -> bool:
+        return all(run.means.free for run in self.each_run)
+
+    def has_means_of(self, other: "Hypothesis") -> bool:
+        """Whether the two say the same of the means."""
+        if not (self.runs or other.runs):
+            return self.means == other.means
+        return self._means_of_samples() == other._means_of_samples()
+
+    def _means_of_samples(self) -> list[Hashable]:
+        runs = self.listed().each_run
+        return [(run.means, run.means.shared and run.scope) for run in runs for _ in run.scope or ()]
+
+    # The terms.
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
-        """The factors of its likelihood. It raises if the means have no closed-form estimate."""
-        return self.means.terms(self.space, Rows(separate=not self.common))
+        """The factors of its likelihood. It raises if there is no closed-form estimate."""
+        if self.runs:
+            return tuple(term for run in self.runs for term in run.terms)
+        if self.means.in_subspace and (self.stages or self.given != 0):
+            raise NoExactTestError(
+                "a mean in a subspace has no exact test here with dropouts or given variables"
+            )
+        if self.stages:
+            parts = staged(self.space, self.stages, self.means.parts)
+            return tuple(self.term(family, stages) for family, stages in parts)
+        return tuple(map(self._completed, self.means.terms(self.space, self._rows)))
 
-    def term(self, family: Family) -> Term:
-        """The term that a family would have under this hypothesis, whose mean is free or zero."""
-        return self.means.term(family, Rows(separate=not self.common))
+    def term(self, family: Family, stages: tuple[int, ...] = (0,)) -> Term:
+        """The term that a family would have under this hypothesis, whose mean is free or known."""
+        return self._completed(self.means.term(family, self._rows._replace(stages=stages)))
+
+    @property
+    def _rows(self) -> Rows:
+        return Rows(separate=not self.common, samples=self.scope)
+
+    def _completed(self, term: Term) -> Term:
+        if self.given == 0 and not self.known:
+            return term
+        return replace(term, regressors=replace(term.regressors, given=self.given), known=self.known)
 
     @cached_property
     def parameters(self) -> Size:
@@ -41,15 +127,23 @@ class Hypothesis:
     @property
     def covariance_parameters(self) -> Size:
         """The free parameters in all covariance matrices."""
+        if self.runs:
+            return sum(run.covariance_parameters for run in self.runs)
+        if self.known:
+            return 0
         if self.common:
             return self.space.parameters
         return self.space.parameters * (self.samples or 1)
 
+    # Nesting and equality.
+
     def nesting_in(self, other: "Hypothesis") -> Nesting:
         """Whether this hypothesis says all that the other says, and under which conditions."""
+        if self.runs or other.runs:
+            return self._nesting_of_runs(other)
         of_layout = self.layout_nesting_in(other)
-        if of_layout.verdict is Verdict.REFUTED:
-            return of_layout
+        if of_layout.verdict is Verdict.REFUTED or (other.known and not self._is_known_as(other)):
+            return Nesting(Verdict.REFUTED)
         of_space = nesting_of(other.space, self.space)
         conditions = of_layout.conditions + of_space.conditions
         if any(condition.relation is sympy.false for condition in conditions):
@@ -60,12 +154,45 @@ class Hypothesis:
         """The same for what they say of the samples and the means alone."""
         if self.samples != other.samples or (other.common and not self.common):
             return Nesting(Verdict.REFUTED)
-        return self.means.nesting_in(other.means)
+        if not same(self.given, other.given) or not same(self.space.dimension, other.space.dimension):
+            return Nesting(Verdict.REFUTED)
+        return self.means.nesting_in(other.means, self.space.dimension)
+
+    def _is_known_as(self, other: "Hypothesis") -> bool:
+        if not self.known or not same(self.space.dimension, other.space.dimension):
+            return False
+        if self.space.orthogonal or other.space.orthogonal:  # Only the identity has such a basis.
+            return self.space.orthogonal and other.space.orthogonal
+        return bool(np.allclose(unit_member(self.space), unit_member(other.space), rtol=1e-9, atol=0))
+
+    def pairs_of_runs(self, wide: "Hypothesis") -> list[tuple["Hypothesis", "Hypothesis"]] | None:
+        """Each run of the wider one after the run of this one that has all its samples, if each has one."""
+        own = {sample: run for run in self.listed(self.stages).each_run for sample in run.scope or ()}
+        pairs = []
+        for run in wide.listed(wide.stages).each_run:
+            first, *others = (own[sample] for sample in run.scope or ())
+            if any(other is not first for other in others):
+                return None
+            pairs.append((first, run))
+        return pairs
+
+    def _nesting_of_runs(self, other: "Hypothesis") -> Nesting:
+        pairs = self.pairs_of_runs(other) if self.samples == other.samples else None
+        if pairs is None:
+            return Nesting(Verdict.REFUTED)
+        found = [replace(own, samples=wide.samples).nesting_in(wide) for own, wide in pairs]
+        for verdict in (Verdict.REFUTED, Verdict.UNDECIDED):
+            if any(each.verdict is verdict for each in found):
+                return Nesting(verdict)
+        return Nesting(Verdict.PROVED, tuple(condition for each in found for condition in each.conditions))
 
     @cached_property
     def _outline(self) -> Hashable:
         """All but the subspaces."""
-        return self.space.dimension, self.space.signature, self.samples, self.common, self.means
+        if self.runs:
+            return self.runs
+        layout = self.samples, self.common, self.means, self.known, self.given, self.scope, self.stages
+        return self.space.dimension, self.space.signature, layout
 
     def __hash__(self) -> int:
         return hash(self._outline)
@@ -73,5 +200,7 @@ class Hypothesis:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Hypothesis) or self._outline != other._outline:
             return False
+        if self.runs:
+            return True
         # With the same components, a space that lies in another is all of it.
-        return nesting_of(other.space, self.space).is_certain
+        return nesting_of(other.space, self.space).is_certain and (not self.known or self._is_known_as(other))

@@ -1,8 +1,8 @@
 """Models for the means, and the terms that they make of a space.
 
-A constant mean has a closed-form estimate if, in each component, it fills a product of r′ of the
-r dimensions and some of the μ copies. Where r′ < r, the other r − r′ dimensions have no mean.
-They get a term of their own, and the rest of the component is conditioned on them:
+A mean in a subspace, such as a constant one, has a closed-form estimate if, in each component, it fills a
+product of r′ of the r dimensions and some of the μ copies. Where r′ < r, the other r − r′ dimensions have
+no mean. They get a term of their own, and the rest of the component is conditioned on them:
 
     the whole component, with the mean  ×  the meanless part, without  /  the meanless part, with
 """
@@ -10,12 +10,13 @@ They get a term of their own, and the rest of the component is conditioned on th
 import math
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import HypalgebraError, NoExactTestError
-from .conditions import divides
+from .conditions import at_least, divides
 from .nesting import Nesting, Verdict
 from .sizes import Size, is_number, quotient, same, summed, tidy
 from .spaces.space import Family, Space
@@ -35,7 +36,36 @@ class NeedsNumbersError(HypalgebraError):
 class Mean(Enum):
     FREE = "any vector"
     CONSTANT = "equal blocks"
-    ZERO = "the zero vector"
+    SPANNED = "a combination of given vectors"
+    ZERO = "a known vector, by default zero"
+
+
+@dataclass(frozen=True, eq=False)
+class Directions:
+    """The span of the columns of a matrix, which may be dependent."""
+
+    matrix: tuple[tuple[float, ...], ...]
+
+    @cached_property
+    def basis(self) -> np.ndarray:
+        """Orthonormal columns."""
+        columns = np.array(self.matrix)
+        lengths = np.linalg.norm(columns, axis=0)
+        vectors, rank = _column_space(columns / np.where(lengths > 0, lengths, 1))
+        return vectors[:, :rank]
+
+    def __hash__(self) -> int:
+        return hash(self.basis.shape)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Directions) or self.basis.shape != other.basis.shape:
+            return False
+        return _lies_in(self.basis, other.basis)
+
+
+def _lies_in(vectors: np.ndarray, basis: np.ndarray) -> bool:
+    """The basis is orthonormal."""
+    return bool(np.abs(vectors - basis @ (basis.T @ vectors)).max() <= _TOLERANCE * np.abs(vectors).max())
 
 
 @dataclass(frozen=True)
@@ -46,46 +76,72 @@ class Means:
     blocks: Size = 1  # how many equal blocks a constant mean has
     shared: bool = False  # by all samples
     parts: int = 1  # 2 for complex and 4 for quaternion data
+    directions: Directions | None = None  # of a spanned mean
+    centre: tuple[float, ...] = ()  # a known mean that is not zero
+    effect: Size = 0  # the rank of a linear hypothesis on the coefficients of the design
 
     @property
     def free(self) -> bool:
         """Whether it says nothing at all."""
-        return self.model is Mean.FREE and not self.shared
+        return self.model is Mean.FREE and not self.shared and self.effect == 0
 
     @property
-    def constant(self) -> bool:
-        return self.model is Mean.CONSTANT
+    def in_subspace(self) -> bool:
+        return self.model in (Mean.CONSTANT, Mean.SPANNED)
 
     @property
     def zero(self) -> bool:
+        """Whether it is zero once the `centre` is taken away."""
         return self.model is Mean.ZERO
 
-    def nesting_in(self, other: "Means") -> Nesting:
-        """A mean of k equal blocks is also one of any number of blocks that divides k."""
-        if self.zero:
+    def nesting_in(self, other: "Means", order: Size) -> Nesting:
+        """For means of this many real variables."""
+        if other.free:
             return Nesting(Verdict.PROVED)
-        if other.zero or (other.shared and not self.shared) or (other.constant and not self.constant):
+        if self.effect != 0 and other.effect != 0:
+            return Nesting(
+                Verdict.PROVED, tuple(at_least(self.effect, other.effect, "the effects are nested"))
+            )
+        if other.effect != 0 or (other.shared and not (self.shared or self.zero)):
             return Nesting(Verdict.REFUTED)
-        conditions = divides(other.blocks, self.blocks, "the one constant mean lies in the other")
-        return Nesting(Verdict.PROVED, tuple(conditions))
+        if other.zero:
+            return _decided(self.zero and self.centre == other.centre)
+        if not other.in_subspace or (self.zero and not self.centre):
+            return Nesting(Verdict.PROVED)
+        if self.model is other.model is Mean.CONSTANT:
+            # A mean of k equal blocks is also one of any number of blocks that divides k.
+            conditions = divides(other.blocks, self.blocks, "the one constant mean lies in the other")
+            return Nesting(Verdict.PROVED, tuple(conditions))
+        if self.model is Mean.FREE:
+            return Nesting(Verdict.REFUTED)
+        if not is_number(order, self.blocks, other.blocks):
+            raise _needs_numbers()
+        own = self.known_vector(order)[:, None] if self.zero else self.basis(order)
+        return _decided(_lies_in(own, other.basis(order) / np.sqrt(other.blocks)))
 
     def basis(self, order: int) -> np.ndarray:
-        """Columns that span the mean vectors of this many real variables."""
+        """Orthogonal columns of length √blocks that span the mean vectors of this many real variables."""
         if self.zero:
             return np.zeros((order, 0))
+        if self.directions is not None:
+            return np.kron(np.eye(self.parts), self.directions.basis)
         period = order // self.parts // self.blocks
         return np.kron(np.eye(self.parts), np.kron(np.ones((self.blocks, 1)), np.eye(period)))
 
+    def known_vector(self, order: int) -> np.ndarray:
+        """The centre among this many real variables. Its imaginary parts are 0."""
+        return np.pad(np.array(self.centre, float), (0, order - len(self.centre)))
+
     def term(self, family: Family, rows: Rows) -> Term:
-        """The term of a family under a free mean or a zero one."""
-        assert not self.constant
+        """The term of a family under a mean that is free or known."""
+        assert not self.in_subspace
         if self.zero:
-            return Term(family, rows, Regressors(fitted=0))
-        return Term(family, rows, Regressors(family.multiplicity, self.shared))
+            return Term(family, rows, Regressors(fitted=0, centre=self.centre))
+        return Term(family, rows, Regressors(family.multiplicity, self.shared, effect=self.effect))
 
     def terms(self, space: Space, rows: Rows) -> tuple[Term, ...]:
         """The terms of the likelihood. A meanless part follows the family that it is part of."""
-        if not self.constant:
+        if not self.in_subspace:
             return tuple(self.term(family, rows) for family in space.families)
         terms = []
         for reach in _reaches(space, self):
@@ -96,6 +152,10 @@ class Means:
                 terms.append(Term(meanless, rows, Regressors(0, self.shared)))
                 terms.append(Term(replace(meanless, sign=-1), rows, with_mean))
         return tuple(terms)
+
+
+def _decided(is_nested: bool) -> Nesting:
+    return Nesting(Verdict.PROVED if is_nested else Verdict.REFUTED)
 
 
 class _Reach(NamedTuple):
@@ -110,12 +170,7 @@ class _Reach(NamedTuple):
 
 def _meanless_part(reach: _Reach) -> Family:
     rank = reach.family.rank - reach.rank
-    part = replace(
-        reach.family, rank=rank, vectors=reach.other_vectors, label=None, meanless_part_of=reach.family
-    )
-    if rank == 1:
-        return replace(part, kind=1, units=None)
-    return part
+    return replace(reach.family.part(rank, reach.other_vectors), meanless_part_of=reach.family)
 
 
 def _reaches(space: Space, means: Means) -> list[_Reach]:
@@ -126,18 +181,26 @@ def _reaches(space: Space, means: Means) -> list[_Reach]:
     for family in space.families:
         reaches += find(family, means, space.dimension)
     dimension = summed((each.family.count * each.rank * each.copies, each.family.length) for each in reaches)
-    if not space.signed and same(dimension, quotient(space.dimension, means.blocks)):
+    own_dimension = quotient(space.dimension, means.blocks)
+    if means.directions is not None:
+        own_dimension = means.parts * means.directions.basis.shape[1]
+    if not space.signed and same(dimension, own_dimension):
         return reaches
     if concrete:
-        raise _no_closed_form()
+        raise _no_closed_form(means)
     raise _needs_numbers()
 
 
-def _no_closed_form() -> NoExactTestError:
+def _no_closed_form(means: Means) -> NoExactTestError:
+    mean, others = "a constant mean", "unstructured, spherical, compound, circular and their block forms"
+    if means.model is Mean.SPANNED:
+        mean, others = (
+            "a mean in this subspace",
+            "unstructured and spherical, and under compound with a constant in it",
+        )
     return NoExactTestError(
-        "under this structure a constant mean has no closed-form estimate, so there is no exact test here: "
-        "the best weights for the mean depend on the unknown covariance. It has one under unstructured, "
-        "spherical, compound, circular and their block forms"
+        f"under this structure {mean} has no closed-form estimate, so there is no exact test here: "
+        f"the best weights for the mean depend on the unknown covariance. It has one under {others}"
     )
 
 
@@ -175,16 +238,16 @@ def _reaches_by_basis(family: Family, means: Means, order: Size) -> list[_Reach]
     if not has_mean.all():
         reaches.append(_Reach(family.only(~has_mean)))
     components = family.singles()
-    return reaches + [_reach_in_one(components[n], cosines[n]) for n in np.flatnonzero(has_mean)]
+    return reaches + [_reach_in_one(components[n], cosines[n], means) for n in np.flatnonzero(has_mean)]
 
 
-def _reach_in_one(component: Family, cosines: np.ndarray) -> _Reach:
+def _reach_in_one(component: Family, cosines: np.ndarray, means: Means) -> _Reach:
     dimensions, rank = _column_space(cosines.reshape(component.rank, -1))
     directions, copies = _column_space(cosines.swapaxes(0, 1).reshape(component.multiplicity, -1))
     projector = directions[:, :copies] @ directions[:, :copies].T
     units = component.units
     if units is not None and not np.allclose(units @ projector, projector @ units, atol=_TOLERANCE):
-        raise _no_closed_form()
+        raise _no_closed_form(means)
     other_vectors = np.einsum("vcim,ij->vcjm", component.basis, dimensions[:, rank:], optimize=True)
     if copies == component.multiplicity:
         return _Reach(component, rank, copies, None, other_vectors)

@@ -16,10 +16,14 @@ any null hypothesis inside any alternative has
     E[Λ^h] = ∏_alternative M(h) / ∏_null M(h)
 
 and the test exists if ν > d·(r − 1) in each term of the alternative.
+
+A regression with one copy is also the term of all its variables over that of its regressors, and graphs and
+dropouts are written so. A known matrix is whitened to one variance that is known to be 1. Then
+exp(estimate − 1) stands for its |estimate|, and e^(−w·h/2)·(1 + h)^((ν + w·h)/2) for its M(h).
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -37,10 +41,11 @@ Range: TypeAlias = tuple[sympy.Symbol, Size, Size]
 
 
 class Rows(NamedTuple):
-    """The observations that a term is fitted to."""
+    """The observations that a term is fitted to: those of all samples, unless they are `separate` or listed."""
 
-    separate: bool = False  # those of each sample on their own; else those of all samples together
-    stage: int = 0  # 0 for all of them, and k for those that are left at the k-th later stage
+    separate: bool = False  # There is such a term for each sample.
+    samples: tuple[int, ...] | None = None  # those that it pools, from 0, if it lists them
+    stages: tuple[int, ...] = (0,)  # that of its rows among those samples, or one for each of the μ copies
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +55,9 @@ class Regressors:
     fitted: Size  # in how many of the μ copies the design is fitted
     shared: bool = False  # one mean for all samples takes the place of their designs
     projector: np.ndarray | None = None  # μ × μ: picks those copies, if they are neither all nor none
-    given: Size = 0  # c, the number of other variables
-    given_vectors: np.ndarray | None = None  # variables × c
+    effect: Size = 0  # the rank of the part of the design that is not fitted
+    centre: tuple[float, ...] = ()  # the known mean, where none is fitted and it is not zero
+    given: Size = 0  # c, the number of other variables, which come last in the data
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,34 +67,51 @@ class Term:
     family: Family
     rows: Rows
     regressors: Regressors
+    known: bool = False  # Its one variance is known to be 1.
 
     def observations(self, sampling: Sampling) -> Amount:
-        """N, the number of its rows."""
-        sampling = sampling.at_stage(self.rows.stage)
-        if self.rows.separate:
-            return sampling.size
-        return sampling.total_size
+        """N, the number of its rows. Where its copies differ in that, it is the greatest."""
+        return self._rows_at(min(self.rows.stages), sampling)
+
+    def _rows_at(self, stage: int, sampling: Sampling) -> Amount:
+        if self.rows.samples is not None:
+            assert sampling.cells is not None
+            return sum(sampling.cells.sizes[stage][sample] for sample in self.rows.samples)
+        return sampling.size if self.rows.separate else sampling.total_size
+
+    def _rank_at(self, stage: int, sampling: Sampling) -> Amount:
+        """q, less what the hypothesis on the means takes from it."""
+        if self.regressors.shared:
+            return 1
+        if self.rows.samples is not None:
+            assert sampling.cells is not None
+            return sum(sampling.cells.ranks[stage][sample] for sample in self.rows.samples)
+        return (sampling.rank if self.rows.separate else sampling.total_rank) - self.regressors.effect
+
+    def _over_copies(self, copies: Size, at_stage: Callable[[int], Amount]) -> Amount:
+        """The sum over so many copies. Where those have stages of their own, they are all μ or none."""
+        if len(self.rows.stages) == 1 or copies == 0:
+            return copies * at_stage(self.rows.stages[0])
+        return sum(times * at_stage(stage) for stage, times in Counter(self.rows.stages).items())
+
+    def _entries(self, sampling: Sampling) -> Amount:
+        """μ·N."""
+        return self._over_copies(self.family.multiplicity, lambda stage: self._rows_at(stage, sampling))
 
     def _in_design(self, sampling: Sampling) -> Amount:
         """The degrees of freedom that the design takes: μ·q, unless the means are constrained."""
-        sampling = sampling.at_stage(self.rows.stage)
-        if self.rows.separate:
-            return self.regressors.fitted * sampling.rank
-        if self.regressors.shared:
-            return self.regressors.fitted
-        return self.regressors.fitted * sampling.total_rank
+        return self._over_copies(self.regressors.fitted, lambda stage: self._rank_at(stage, sampling))
 
     def freedom(self, sampling: Sampling) -> Amount:
         """ν."""
-        rows = self.observations(sampling) - self.regressors.given
-        return self.family.multiplicity * rows - self._in_design(sampling)
+        for_slopes = self.family.multiplicity * self.regressors.given
+        return self._entries(sampling) - for_slopes - self._in_design(sampling)
 
     def weight(self, sampling: Sampling) -> Amount:
         """w."""
-        weight = self.family.multiplicity * self.observations(sampling)
         if sampling.modified:
-            return weight - self._in_design(sampling)
-        return weight
+            return self._entries(sampling) - self._in_design(sampling)
+        return self._entries(sampling)
 
     def spare_freedom(self, sampling: Sampling) -> Amount:
         """ν − d·(r − 1). The estimate exists if this is positive, and M(h) if it exceeds −w·h."""
@@ -108,13 +131,15 @@ class Term:
     def parameters(self, samples: Size, with_means: bool = True) -> Size:
         """Its share of the free parameters of the hypothesis, when the design is a mean."""
         family, regressors = self.family, self.regressors
-        count = family.parameters + family.size * regressors.given
+        if self.rows.samples is not None:
+            samples = len(self.rows.samples)
+        count = family.size * regressors.given + (0 if self.known else family.parameters)
         if self.rows.separate:
             count *= samples
         if with_means and regressors.shared:
             count += family.rank * regressors.fitted
         elif with_means:
-            count += family.rank * regressors.fitted * samples
+            count += family.rank * regressors.fitted * (samples - regressors.effect)
         return family.times * count
 
     def ranges(self, samples: Size) -> tuple[Range, ...]:
@@ -126,9 +151,9 @@ class Term:
             ranges.append((ELL, 1, self.family.length))
         return tuple(ranges)
 
-    def pooled(self) -> "Term":
-        """The same term with one matrix for all samples."""
-        return replace(self, rows=self.rows._replace(separate=False))
+    def in_samples(self, separate: bool, samples: tuple[int, ...] | None) -> "Term":
+        """The same term in other rows."""
+        return replace(self, rows=self.rows._replace(separate=separate, samples=samples))
 
 
 def signed(wide: Sequence[Term], narrow: Sequence[Term]) -> list[tuple[int, Term]]:
@@ -146,11 +171,20 @@ def lost_parameters(wide: Sequence[Term], narrow: Sequence[Term], samples: Size,
 
 def general_moment(wide: Sequence[Term], narrow: Sequence[Term], design: Design) -> Factors:
     """E[Λ^h] = ∏_wide M(h) / ∏_narrow M(h), for sizes that are numbers."""
-    powers: Counter[tuple[int, int]] = Counter()
+    powers: Counter[tuple[Size, Size, bool]] = Counter()
     for side, term in signed(wide, narrow):
         for sampling, samples in design.samplings(term.rows.separate):
             for offset, slope in term.gamma_arguments(sampling):
-                powers[int(offset), int(slope)] += side * samples * term.family.times
-    return Factors.of(
-        (Fraction(offset, 2), Fraction(slope, 2), power) for (offset, slope), power in powers.items()
-    )
+                powers[offset, slope, term.known] += side * samples * term.family.times
+    gammas, of_known = [], []
+    for (offset, slope, is_known), power in powers.items():
+        if is_known:
+            of_known.append(Factors.of_known(_half(offset), _half(slope)) ** power)
+        else:
+            gammas.append((_half(offset), _half(slope), power))
+    moment = Factors.of(gammas)
+    return Factors.product([moment, *of_known]) if of_known else moment
+
+
+def _half(number: Size) -> Fraction:
+    return Fraction(int(number.numerator), 2 * int(number.denominator))

@@ -16,15 +16,25 @@ from .power_study import (
     read_scenarios,
     sample_size,
 )
-from .result import Result, StepResult, log_root_of_lambda, scaled_covariance, scaled_fitted
+from .result import (
+    Result,
+    StepResult,
+    contrasts_of,
+    is_of_long_data,
+    log_root_of_lambda,
+    log_wilks,
+    scaled_covariance,
+    scaled_fitted,
+)
 from .simulation import checked_seed
-from .testing import lr_test
+from .testing import Manova, lr_test, manova
 from .tiny_probabilities import is_tiny, probability_text
 from .verification import Check, Verification, verify
 
 __all__ = [
     "Check",
     "DeriveOptions",
+    "Manova",
     "Power",
     "PowerTable",
     "Result",
@@ -33,9 +43,13 @@ __all__ = [
     "Verification",
     "as_tested",
     "checked_seed",
+    "contrasts_of",
+    "is_of_long_data",
     "is_tiny",
     "log_root_of_lambda",
+    "log_wilks",
     "lr_test",
+    "manova",
     "power",
     "power_derivation",
     "power_table",

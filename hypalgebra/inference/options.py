@@ -17,6 +17,7 @@ class DeriveOptions(TypedDict, total=False):
     field: str
     equal_sizes: bool
     rank: SizeLike
+    dropouts: bool
     catalog: CatalogLike
 
 

@@ -48,6 +48,8 @@ _PLAIN_ATTRIBUTES = (
     "epsilon_huynh_feldt",
     "wilks_lambda",
     "hotelling_t2",
+    "wilks",
+    "rows_at_occasions",
 )
 
 
@@ -114,10 +116,14 @@ class Result(Printed):
         The usual figures for contrasts of repeated measures.
     wilks_lambda, hotelling_t2 : float or None
         The usual statistics of a test of means, where it is one of those.
+    wilks : float or None
+        In a row of `manova`: Wilks' Λ under its structure, unless that is a known matrix.
     columns, groups : list of str
         The names of the variables and of the samples. One sample has no name.
     sizes : list of int
-        The number of rows that were used in each sample.
+        The number of rows that were used in each sample, or the degrees of freedom of a `Wishart` matrix.
+    rows_at_occasions : list of list of int, or None
+        With dropouts: for each sample, how many subjects have each column.
     dropped : int
         The number of subjects that were left out for missing values.
     rows_read, rows_used : int
@@ -156,7 +162,7 @@ class Result(Printed):
         self.w = w
         self.chi2 = 2 * w
         self.df = int(derivation.df)
-        self.sizes = list(design.sizes)
+        self.sizes = list(samples.sizes)
         self.columns = list(data.columns)
         self.groups = list(data.groups)
         self.dropped = data.dropped
@@ -168,6 +174,8 @@ class Result(Printed):
         }
         self.notices = list(data.notices)
         self.effect = effect
+        self._contrasts = effect  # `manova` puts the name of its term into `effect` too.
+        self.rows_at_occasions = _rows_at_occasions(data)
 
     def __repr__(self) -> str:
         return (
@@ -181,21 +189,25 @@ class Result(Printed):
     def hypothesis(self) -> str:
         """The null hypothesis in words."""
         words = self.derivation.null.description
-        if self.effect is None:
+        if self._contrasts is None:
             return words
-        subject = "the columns" if self.effect == ALL_CONTRASTS else f"the effect {self.effect}"
+        if not self._contrasts:
+            return f"{words}; the variable is each subject's mean"
+        subject = "the columns" if self._contrasts == ALL_CONTRASTS else f"the effect {self._contrasts}"
         return f"{words}; the variables are orthonormal contrasts of {subject}"
 
     @property
     def means_removed(self) -> str:
         """What was fitted and taken away before the covariances were compared."""
         means = self._path.problem.alternative.means
-        if means.zero:
-            return "none: the mean is taken to be zero"
+        if not all(run.means == means for run in self._path.problem.alternative.each_run):
+            return "those that the alternative leaves free"
+        if means.zero or not any(self._design.ranks):
+            return f"none: the mean is taken to be {'known' if means.centre else 'zero'}"
         if self._data.removed:
             words = " and ".join(self._data.removed)
-        elif means.constant:
-            words = "a constant mean"
+        elif means.in_subspace:
+            words = "a constant mean" if means.directions is None else "a mean in the given subspace"
         else:
             words = "the mean of each column"
         if self.groups and not means.shared:
@@ -285,7 +297,10 @@ class Result(Printed):
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        """The sample covariance matrix, with the same divisor as `fitted`; with groups, one for each."""
+        """The sample covariance matrix, with the same divisor as `fitted`; with groups, one for each.
+
+        With dropouts each entry comes from the rows that have both its variables.
+        """
         return self._in_units_of_the_data(scaled_covariance(self))
 
     @cached_property
@@ -306,14 +321,14 @@ class Result(Printed):
     def mauchly_w(self) -> float | None:
         """Mauchly's W = Λ^(2/N), where this is the test of sphericity on contrasts."""
         problem = self._path.problem
-        if self.effect is None or not is_mauchlys_test(problem.alternative, problem.null):
+        if self._contrasts is None or not is_mauchlys_test(problem.alternative, problem.null):
             return None
         return math.exp(log_root_of_lambda(self))
 
     @cached_property
     def epsilon_greenhouse_geisser(self) -> float | None:
         """tr(S)² / (k·tr(S²)), for the pooled covariance S of k real contrasts."""
-        if self.effect is None or FIELDS[self.derivation.field] > 1:
+        if not self._contrasts or FIELDS[self.derivation.field] > 1 or self._samples.later:
             return None
         return greenhouse_geisser(self._samples.roots)
 
@@ -342,8 +357,16 @@ class Result(Printed):
         """Hotelling's T² = n·(1/Λ − 1), from Wilks' Λ and n residual degrees of freedom."""
         if self.wilks_lambda is None or not is_of_one_vector(self._path.problem.null, len(self.sizes)):
             return None
-        freedom = self._design.total_size - self._design.total_rank
+        freedom = self._design.total_size - self._design.total_rank - self._path.problem.null.given
         return freedom * math.expm1(-log_root_of_lambda(self))
+
+    @property
+    def wilks(self) -> float | None:
+        """In a linear model: the determinant of the structure's fit to E, over that of its fit to E + H."""
+        null = self._path.problem.null
+        if null.means.effect == 0 or null.known:
+            return None
+        return math.exp(log_wilks(self))
 
     def to_dict(self) -> dict[str, object]:
         """The result in plain values, as the command line prints it in JSON.
@@ -376,6 +399,14 @@ class Result(Printed):
         return plain
 
 
+def _rows_at_occasions(data: Data) -> list[list[int]] | None:
+    samples = data.samples
+    if not samples.later:
+        return None
+    by_column = [samples.at_stage(stage).sizes for stage in samples.stages[: len(data.columns)]]
+    return [list(map(int, of_sample)) for of_sample in zip(*by_column, strict=True)]
+
+
 # For reports and pictures: forms of a result's figures that neither overflow nor underflow.
 
 
@@ -385,14 +416,36 @@ def log_root_of_lambda(result: Result) -> float:
     return float(-2 * result.w / unstructured.weight(result._design.sampling()))
 
 
+def log_wilks(result: Result) -> float:
+    """log Λ^(2/N) for real data, and log Λ^(1/N) for complex."""
+    return float(-2 * result.w / (result._design.total_size * FIELDS[result.derivation.field]))
+
+
+def contrasts_of(result: Result) -> str | None:
+    """The within-subject effect on whose contrasts the test is, "" for the subjects' means, or None."""
+    return result._contrasts
+
+
+def is_of_long_data(result: Result) -> bool:
+    return result._data.account.is_long
+
+
 def scaled_covariance(result: Result) -> np.ndarray:
     """`covariance` in the unit of the samples: samples × variables × variables."""
     samples = result._samples
+    matrices = _covariances(samples, result._design.modified)
+    for number, stage in enumerate(samples.later, 1):
+        needs_it = np.maximum.outer(samples.stages, samples.stages) == number
+        matrices = np.where(needs_it, _covariances(stage, result._design.modified), matrices)
+    return _in_field_of(result._data, matrices)
+
+
+def _covariances(samples: Samples, modified: bool) -> np.ndarray:
     divisors = np.array(samples.sizes)
-    if result._design.modified:
-        divisors = np.maximum(divisors - samples.ranks, 1)  # A sample of one row has no squares to divide.
-    squares = samples.roots.swapaxes(1, 2) @ samples.roots
-    return _in_field_of(result._data, squares / divisors[:, None, None])
+    if modified:
+        divisors = divisors - samples.ranks
+        divisors = np.where(divisors > 0, divisors, 1)  # A sample of one row has no squares to divide.
+    return np.asarray(samples.roots.swapaxes(1, 2) @ samples.roots / divisors[:, None, None])
 
 
 def scaled_fitted(result: Result) -> np.ndarray:

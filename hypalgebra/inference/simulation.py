@@ -6,8 +6,9 @@ a cost that does not grow with N. `draw_rows` draws the data themselves, and so 
 One seed must always give one result, so the order in which random numbers are drawn matters.
 """
 
+import math
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +28,8 @@ class Population:
 
     roots: np.ndarray  # samples × variables × variables: R with Σ = RᵀR
     means: np.ndarray  # samples × variables
+    unit: float = 1.0  # Both are in multiples of this.
+    effect: np.ndarray | None = None  # q × variables: rows δ, with N·Σ δᵀδ the noncentrality of a term
 
     @property
     def variables(self) -> int:
@@ -51,9 +54,33 @@ def batch_sizes(replications: int, entries: int, most_entries: int = _BATCH_ENTR
     return [min(size, replications - start) for start in range(0, replications, size)]
 
 
+def entries_of(design: Design, variables: int) -> int:
+    """At most so many numbers are in one replication of `draw`."""
+    if design.later:
+        return int(design.total_size * variables * (1 + len(design.later)))
+    return wishart_entries(design, variables)
+
+
+def draw(population: Population, design: Design, count: int, random: np.random.Generator) -> Samples:
+    """Normal samples, without their rows unless subjects drop out."""
+    if design.later:
+        return draw_rows(population, design, count, random, elliptical=False)
+    return draw_wishart(population, design, count, random)
+
+
+def _effect(
+    population: Population, design: Design, radius: np.ndarray, random: np.random.Generator
+) -> np.ndarray | None:
+    """The rows of a term of a linear model. There is a `radius` for each replication."""
+    if population.effect is None:
+        return None
+    errors = random.standard_normal((len(radius), *population.effect.shape)) @ population.roots[0]
+    return np.asarray(population.effect * np.sqrt(design.total_size) + radius * errors)
+
+
 def wishart_entries(design: Design, variables: int) -> int:
     """At most so many numbers are in the roots of one replication of `draw_wishart`."""
-    return len(design.sizes) * variables * min(variables, max(design.sizes))
+    return len(design.sizes) * variables * min(variables, math.ceil(max(design.sizes)))
 
 
 def draw_wishart(population: Population, design: Design, count: int, random: np.random.Generator) -> Samples:
@@ -63,13 +90,22 @@ def draw_wishart(population: Population, design: Design, count: int, random: np.
     sample mean is independent of it, and normal with covariance Σ/N.
     """
     samples, variables = population.means.shape
-    freedom = np.subtract(design.sizes, design.ranks)
+    sizes = np.array(design.sizes, float)
+    freedom = sizes - design.ranks
     triangles = _bartlett_triangles(freedom, variables, count, random)
     # One product for all replications of a sample is much quicker than one for each.
     roots = (triangles.reshape(samples, -1, variables) @ population.roots).reshape(triangles.shape)
     errors = random.standard_normal((samples, count, variables)) @ population.roots
-    means = population.means[:, None] + errors / np.sqrt(design.sizes)[:, None, None]
-    return Samples(design.sizes, design.ranks, roots.swapaxes(0, 1), means.swapaxes(0, 1))
+    means = population.means[:, None] + errors / np.sqrt(sizes)[:, None, None]
+    effect = _effect(population, design, np.ones((count, 1, 1)), random)
+    return Samples(
+        tuple(design.all_sizes),
+        design.ranks,
+        roots.swapaxes(0, 1),
+        means.swapaxes(0, 1),
+        unit=population.unit,
+        effect=effect,
+    )
 
 
 def _bartlett_triangles(
@@ -81,7 +117,7 @@ def _bartlett_triangles(
     standard normal variables to the right of it. The rows from n on are 0.
     """
     samples = len(freedom)
-    height = max(1, min(variables, int(freedom.max())))
+    height = max(1, min(variables, math.ceil(freedom.max())))
     row_numbers = np.arange(height)
     # Each triangle is laid out flat, since one index array is quicker than two.
     flat = np.zeros((samples, count, height * variables))
@@ -90,7 +126,7 @@ def _bartlett_triangles(
     flat[..., rows * variables + columns] = random.standard_normal((samples, count, len(rows)))
 
     freedom_of_rows = freedom[:, None] - row_numbers
-    shapes = np.maximum(freedom_of_rows, 1)[:, None] / 2
+    shapes = np.where(freedom_of_rows > 0, freedom_of_rows, 1)[:, None] / 2
     chi_squares = 2 * random.standard_gamma(shapes, (samples, count, height))
     flat[..., row_numbers * (variables + 1)] = np.sqrt(chi_squares)
 
@@ -112,14 +148,23 @@ def draw_rows(
     if elliptical:
         radius = np.sqrt(_STUDENT_FREEDOM / random.chisquare(_STUDENT_FREEDOM, radius.shape))
     height = min(variables, max(design.sizes))
-    roots = np.zeros((count, samples, height, variables))
-    means = np.empty((count, samples, variables))
-    for sample, (size, rank) in enumerate(zip(design.sizes, design.ranks, strict=True)):
+    stages = (design, *design.later)
+    roots = np.zeros((len(stages), count, samples, height, variables))
+    means = np.empty((len(stages), count, samples, variables))
+    for sample, size in enumerate(design.sizes):
         errors = random.standard_normal((count, size, variables)) @ population.roots[sample]
-        rows = population.means[sample] + radius * errors
-        means[:, sample] = rows.mean(axis=1)
-        # The design fits each of the first rank − 1 rows exactly, and a mean to the rest.
-        rest = rows[:, rank - 1 :]
-        root = triangle(rest - rest.mean(axis=1, keepdims=True))
-        roots[:, sample, : root.shape[1]] = root
-    return Samples(design.sizes, design.ranks, roots, means)
+        all_rows = population.means[sample] + radius * errors
+        for number, stage in enumerate(stages):
+            rows = all_rows[:, : stage.sizes[sample]]
+            means[number, :, sample] = rows.mean(axis=1)
+            # The design fits each of the first rank − 1 rows exactly, and a mean to the rest.
+            rest = rows[:, stage.ranks[sample] - 1 :]
+            root = (
+                triangle(rest - rest.mean(axis=1, keepdims=True)) if stage.ranks[sample] else triangle(rows)
+            )
+            roots[number, :, sample, : root.shape[1]] = root
+    first, *later = (
+        Samples(stage.sizes, stage.ranks, roots[number], means[number], unit=population.unit)
+        for number, stage in enumerate(stages)
+    )
+    return replace(first, later=tuple(later), effect=_effect(population, design, radius, random))

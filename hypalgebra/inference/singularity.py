@@ -53,4 +53,6 @@ def check_rank(
     combinations = directions[values < bound] * (own_scale.min() / own_scale)
     basis = family.basis[:, component].reshape(len(family.basis), order, -1).swapaxes(1, 2)
     at_fault = np.hstack([basis @ combination for combination in combinations])
-    report(int(sample) if term.rows.separate else None, at_fault, is_regular)
+    listed = term.rows.samples or ()
+    place = listed[0] if len(listed) == 1 < sampling.samples else None
+    report(int(sample) if term.rows.separate else place, at_fault, is_regular)

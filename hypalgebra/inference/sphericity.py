@@ -10,7 +10,7 @@ _LEAST_DENOMINATOR = 1e-9
 
 def is_mauchlys_test(alternative: Hypothesis, null: Hypothesis) -> bool:
     """Whether it tests Σ = σ²·I against one unstructured Σ for all samples, with the same means in both."""
-    if not alternative.common or alternative.means != null.means or not null.space.orthogonal:
+    if not alternative.common or alternative.means != null.means or not null.space.orthogonal or null.known:
         return False
     order = null.space.dimension
     return is_unstructured(alternative) and _has_one_family(null, rank=1, multiplicity=order)
@@ -22,6 +22,8 @@ def is_unstructured(hypothesis: Hypothesis) -> bool:
 
 
 def _has_one_family(hypothesis: Hypothesis, rank: int, multiplicity: int) -> bool:
+    if hypothesis.runs or hypothesis.stages or hypothesis.known:
+        return False
     shapes = [(family.rank, family.multiplicity) for family in hypothesis.space.families]
     return shapes == [(rank, multiplicity)]
 

@@ -2,7 +2,7 @@
 
 from .building.builder import FIELDS, Builder
 from .building.naming import instances, list_instances, recognise, recognise_components
-from .calls import Call, length_symbol, size_symbol
+from .calls import GIVEN, IDENTITY, KNOWN_MEAN, MEAN_IN, NO_EFFECT, Call, length_symbol, size_symbol
 from .catalog import BRIDGE, Catalog, EdgeEntry, Reference, StructureEntry, edge_to, edges_for, grammar_of
 from .catalog_files import built_in, read_folder
 from .functions.forms import (
@@ -38,6 +38,7 @@ from .functions.named import (
     spherical,
     unstructured,
 )
+from .functions.regressions import directed, given, growth, identity, known, known_mean, mean_in, no_effect
 from .spelling import Spelling, checked_values, in_own_symbols, own_symbols_in
 from .structure import SizeLike, SizesLike, Structure, StructureLike, richest_catalog, spelling_of
 from .text.syntax import Source
@@ -47,6 +48,11 @@ from .words import describe, fill, runs, shortened, size_text
 __all__ = [
     "BRIDGE",
     "FIELDS",
+    "GIVEN",
+    "IDENTITY",
+    "KNOWN_MEAN",
+    "MEAN_IN",
+    "NO_EFFECT",
     "Builder",
     "Call",
     "Catalog",
@@ -75,23 +81,31 @@ __all__ = [
     "constant_mean",
     "describe",
     "diagonal",
+    "directed",
     "double_complete",
     "doubly_exchangeable",
     "edge_to",
     "edges_for",
     "equal_means",
     "fill",
+    "given",
     "grammar_of",
     "graphical",
+    "growth",
     "hermitian",
     "hyper_block",
+    "identity",
     "in_own_symbols",
     "instances",
     "invariant",
+    "known",
+    "known_mean",
     "kron",
     "length_symbol",
     "list_instances",
+    "mean_in",
     "nested",
+    "no_effect",
     "own_symbols_in",
     "pattern",
     "proportional",

@@ -12,14 +12,21 @@ from ..hypotheses import Size, SizeValues, filled, is_number
 from .text.matrices import Matrix
 
 # The kind of each parameter: "structure", "size", "sizes" (a list), "count" (which may be 0),
-# "samples", "text", "pattern" or "matrix". A name with * takes any number of arguments, and one
-# with ? may be left out.
+# "samples", "effect" (its rank), "text", "pattern", "matrix" (a symmetric one), "columns" or "vector".
+# A name with * takes any number of arguments, and one with ? may be left out.
 Signature: TypeAlias = Mapping[str, str]
 
-Argument: TypeAlias = "Call | Size | tuple[Size, ...] | str | Matrix"
+Argument: TypeAlias = "Call | Size | tuple[Size, ...] | str | Matrix | tuple[float, ...]"
 
 # S & T. No structure of a catalog can have this name.
 BOTH = "&"
+
+# A stored catalog may have entries with the names of these forms, and those keep their meaning. So inside,
+# the forms have a mark that no entry can have.
+YIELDS = "!"
+KNOWN, IDENTITY, DIRECTED = "known!", "identity!", "directed!"
+KNOWN_MEAN, MEAN_IN, GROWTH, NO_EFFECT, GIVEN = "known_mean!", "mean_in!", "growth!", "no_effect!", "given!"
+RUNS = "separate!"  # with a list of hypotheses
 
 FORMS: dict[str, Signature] = {
     BOTH: {"first": "structure", "second": "structure"},
@@ -36,10 +43,20 @@ FORMS: dict[str, Signature] = {
     "constant_mean": {"structure": "structure", "?blocks": "size"},
     "graphical": {"p": "size", "edges": "text"},
     "antedependent": {"p": "size", "order": "count"},
+    DIRECTED: {"p": "size", "edges": "text"},
+    KNOWN: {"matrix": "matrix"},
+    IDENTITY: {"p": "size"},
+    KNOWN_MEAN: {"structure": "structure", "mean": "vector"},
+    MEAN_IN: {"structure": "structure", "columns": "columns"},
+    GROWTH: {"structure": "structure", "times": "vector", "degree": "count"},
+    NO_EFFECT: {"structure": "structure", "q": "effect"},
+    GIVEN: {"structure": "structure", "c": "size"},
+    RUNS: {"*structures": "structure"},
 }
 
 # The forms that speak of samples and means, and go around a whole structure.
-WRAPPERS = ("common", "separate", "equal_means", "zero_mean", "constant_mean")
+_MERGEABLE = ("common", "separate", "equal_means", "zero_mean", "constant_mean")  # across S & T
+WRAPPERS = (*_MERGEABLE, KNOWN_MEAN, MEAN_IN, GROWTH, NO_EFFECT, GIVEN)
 
 # Names that people try, and that are answered with the reason why they have no exact test.
 REFUSED: dict[str, Signature] = {
@@ -98,7 +115,14 @@ class Call:
             return " & ".join(words)
         if self.name == "constant_mean" and len(words) == 2:
             words[1] = f"blocks={words[1]}"
-        return f"{self.name}({', '.join(words)})"
+        if self.name == RUNS:
+            return f"separate([{', '.join(words)}])"
+        return f"{self.title}({', '.join(words)})"
+
+    @property
+    def title(self) -> str:
+        """Its name as it is written."""
+        return self.name.removesuffix(YIELDS)
 
     @property
     def structures(self) -> list["Call"]:
@@ -125,6 +149,16 @@ class Call:
         if self.name in WRAPPERS:
             return self.structures[0].core
         return self
+
+    @property
+    def cores(self) -> list["Call"]:
+        """The core for each sample, if it states a number of them."""
+        if self.name == RUNS:
+            return [core for member in self.structures for core in member.cores]
+        if self.name not in WRAPPERS:
+            return [self]
+        is_of_samples = self.name in ("common", "separate") and is_number(self.sizes[0])
+        return self.structures[0].cores * (self.sizes[0] if is_of_samples else 1)
 
     def with_core(self, core: "Call") -> "Call":
         """What this call says of samples and means, around another structure."""
@@ -163,6 +197,12 @@ def both(first: Call, second: Call) -> Call:
     wrappers = [part for call in (first, second) for part in _wrappers(call)]
     names = {wrapper.name for wrapper in wrappers}
     call = first.core if first.core == second.core else Call(BOTH, (first.core, second.core))
+    if not names <= set(_MERGEABLE):
+        if GIVEN in names or (_wrappers(first) and _wrappers(second)):
+            raise HypalgebraError(
+                "write what is said of the samples, the means and given variables around S & T"
+            )
+        return (first if _wrappers(first) else second).with_core(call)
 
     samples = {wrapper.sizes[0] for wrapper in wrappers if wrapper.name in ("common", "separate")}
     if len(samples) > 1:
@@ -206,7 +246,7 @@ def _filled(argument: Argument, values: SizeValues) -> Argument:
         return values.get(argument.name, argument)
     if isinstance(argument, sympy.Expr):
         return filled(argument, values)
-    if isinstance(argument, tuple) and argument and not isinstance(argument[0], tuple):
+    if isinstance(argument, tuple) and argument and not isinstance(argument[0], tuple | float):
         return cast(tuple[Size, ...], tuple(_filled(entry, values) for entry in argument))
     return argument
 

@@ -11,8 +11,8 @@ from .grammar import Grammar
 from .text.syntax import Source
 from .text.toml import blaming
 
-# The elementary steps, and the general edges for graphs and for any nested pair.
-ACTIONS = ("cut", "pool", "restrict", "means", "graph", "any")
+# The elementary steps, the general edges for graphs and for any nested pair, and those for a known matrix.
+ACTIONS = ("cut", "pool", "restrict", "means", "graph", "any", "scale", "location")
 
 # The actions of edges that name their null: from an unstructured component, or from a named alternative.
 NARROW, BRIDGE = "narrow", "bridge"

@@ -9,8 +9,20 @@ import sympy
 from .. import limits
 from ..errors import HypalgebraError, LocatedError, excerpt, suggestion
 from ..hypotheses import Size
-from .calls import BOTH, FORMS, PRIMITIVES, REFUSED, Argument, Call, Signature, both, size_symbol
-from .text.matrices import read_matrix
+from .calls import (
+    BOTH,
+    FORMS,
+    PRIMITIVES,
+    REFUSED,
+    RUNS,
+    YIELDS,
+    Argument,
+    Call,
+    Signature,
+    both,
+    size_symbol,
+)
+from .text.matrices import read_columns, read_matrix, read_vector
 from .text.patterns import pattern_text
 from .text.syntax import Source
 
@@ -55,7 +67,7 @@ class Grammar:
     def _value(self, source: Source, node: ast.expr) -> object:
         match node:
             case ast.Call(func=ast.Name(id=name)):
-                if name not in self.signatures:
+                if self._inner_name(name) not in self.signatures:
                     source.fail(node.func, self._unknown(name))
                 keywords = {str(keyword.arg): self._read(source, keyword.value) for keyword in node.keywords}
                 return self.call(name, [self._read(source, argument) for argument in node.args], keywords)
@@ -73,10 +85,13 @@ class Grammar:
         self, name: str, arguments: Sequence[object], keywords: Mapping[str, object] | None = None
     ) -> Call:
         """Check the arguments. A size that is left out becomes a symbol named after its parameter."""
+        name = self._inner_name(name)
         if name not in self.signatures:
             raise HypalgebraError(self._unknown(name))
-        signature = self.signatures[name]
-        usage = f"{name}({', '.join(key.lstrip('?') for key in signature)})"
+        if name == "separate" and len(arguments) == 1 and isinstance(arguments[0], list | tuple):
+            name, arguments = RUNS, arguments[0]
+        signature, title = self.signatures[name], name.removesuffix(YIELDS)
+        usage = f"{title}({', '.join(key.lstrip('?') for key in signature)})"
         positional, named = list(arguments), dict(keywords or {})
         if "text" in signature.values() and _starts_with_text(positional):
             positional.insert(0, size_symbol("p"))  # as in graphical('1-2 2-3')
@@ -86,12 +101,17 @@ class Grammar:
             values = _take(key, positional, named)
             if not values and not key.startswith("?"):
                 values = [_left_out(usage, key, kind)]
-            checked += [self._argument(f"{name}: {parameter}", kind, value) for value in values]
+            checked += [self._argument(f"{title}: {parameter}", kind, value) for value in values]
         if named:
             raise HypalgebraError(f"{usage} takes no further argument {next(iter(named))!r}")
         if positional:
             raise HypalgebraError(f"{usage} takes fewer arguments")
         return Call(name, tuple(checked))
+
+    def _inner_name(self, name: str) -> str:
+        if name not in self.signatures and name + YIELDS in self.signatures:
+            return name + YIELDS
+        return name
 
     def checked(self, call: Call) -> Call:
         """The call checked again, after values have replaced symbols."""
@@ -99,7 +119,9 @@ class Grammar:
         return self.call(call.name, arguments)
 
     def _unknown(self, name: str) -> str:
-        offered = [known for known in self.signatures if known not in (*REFUSED, BOTH)]
+        offered = [
+            known.removesuffix(YIELDS) for known in self.signatures if known not in (*REFUSED, BOTH, RUNS)
+        ]
         return f"there is no structure called {excerpt(name)}. {suggestion(name, offered)}"
 
     def _argument(self, what: str, kind: str, value: object) -> Argument:
@@ -110,6 +132,10 @@ class Grammar:
                 return pattern_text(value, may_be_file=not self._in_catalog)
             case "matrix":
                 return read_matrix(what, value)
+            case "columns":
+                return read_columns(what, value)
+            case "vector":
+                return read_vector(what, value)
             case "sizes":
                 return self._sizes(what, value)
             case "text" if isinstance(value, str):
@@ -158,7 +184,7 @@ def _take(key: str, positional: list[object], named: dict[str, object]) -> list[
 
 
 def _left_out(usage: str, key: str, kind: str) -> sympy.Symbol:
-    if kind in ("pattern", "matrix", "text") or key.startswith("*"):
+    if kind in ("pattern", "matrix", "columns", "vector", "text") or key.startswith("*"):
         raise HypalgebraError(f"{usage} needs its {key.lstrip('*')}")
     if kind == "structure":
         return size_symbol("unstructured")

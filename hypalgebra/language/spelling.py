@@ -13,7 +13,20 @@ from ..hypotheses import Hypothesis, Size, SizeValues, Space, filled, is_number
 from . import words
 from .building.builder import Builder
 from .building.naming import recognise
-from .calls import BOTH, Call, length_symbol, listed_symbol, size_symbol
+from .calls import (
+    BOTH,
+    DIRECTED,
+    GIVEN,
+    GROWTH,
+    KNOWN_MEAN,
+    MEAN_IN,
+    RUNS,
+    WRAPPERS,
+    Call,
+    length_symbol,
+    listed_symbol,
+    size_symbol,
+)
 from .catalog import Catalog, grammar_of
 from .text import graphs
 
@@ -58,8 +71,8 @@ class Spelling:
 
     @property
     def open_sizes(self) -> dict[str, str]:
-        """The symbols that are not numbers of samples."""
-        return {name: kind for name, kind in self.symbols.items() if kind != "samples"}
+        """The symbols that are not numbers of samples, nor the rank of an effect."""
+        return {name: kind for name, kind in self.symbols.items() if kind not in ("samples", "effect")}
 
     def hypothesis(self, field: str = "real", length: Size | None = None) -> Hypothesis:
         """What it stands for, with data over this field. `length` is that of symbolic lists."""
@@ -77,7 +90,18 @@ class Spelling:
 
     @property
     def dimension(self) -> Size:
-        return self.hypothesis().space.dimension
+        """The number of variables, with any that are given."""
+        return self.hypothesis().order
+
+    @property
+    def stated_dimension(self) -> int | None:
+        """The number of variables that a list of numbers in it shows, if there is one."""
+        for call in self.call.walk():
+            if call.name in (KNOWN_MEAN, MEAN_IN, GROWTH) and GIVEN not in (
+                each.name for each in self.call.walk()
+            ):
+                return len(np.array(call.arguments[1]))
+        return None
 
     @property
     def recognised(self) -> Mapping[Call, Call]:
@@ -116,7 +140,10 @@ class Spelling:
         try:
             order = spelling._side_with(name).dimension
         except HypalgebraError:  # Some forms cannot have a symbolic size.
-            return spelling.subs({name: variables})
+            if spelling.stated_dimension and spelling.call != spelling.call.core:
+                bare = spelling.with_call(spelling.call.core)
+                return spelling.with_call(spelling.call.with_core(bare.sized(variables).call))
+            return spelling.subs({name: variables - _given_in(spelling.call)})
         fitting = [size for size in range(1, variables + 1) if filled(order, {name: size}) == variables]
         if not fitting:
             raise HypalgebraError(f"{variables} variables fit no {name} in {spelling!r}")
@@ -138,23 +165,35 @@ class Spelling:
         # The matrices are the same, so they need not be built again.
         wrapped._recognised = self._recognised
         for key, built in self._built.items():
-            wrapped._built[key] = replace(built, samples=samples, common=common)
+            wrapped._built[key] = replace(built, samples=samples, common=common or built.known)
         return wrapped
 
 
-def _with_numbered_graph(call: Call, variables: int, columns: Sequence[str]) -> Call:
+def _given_in(call: Call) -> Size:
+    return sum(each.sizes[0] for each in call.walk() if each.name == GIVEN)
+
+
+def _with_numbered_graph(call: Call, variables: Size, columns: Sequence[str]) -> Call:
     """Names of columns in a graph over all the variables become their numbers."""
-    if call.core.name != "graphical":
+    if call.name == GIVEN and is_number(call.sizes[0]):
+        variables = max(variables - call.sizes[0], 1)
+        columns = columns[:variables]
+    if call.name in (*WRAPPERS, RUNS):
+        numbered = [_with_numbered_graph(each, variables, columns) for each in call.structures]
+        return Call(call.name, (*numbered, *call.arguments[len(numbered) :]))
+    if call.name not in ("graphical", DIRECTED):
         return call
-    (order,), (text,) = call.core.sizes, call.core.texts
+    (order,), (text,) = call.sizes, call.texts
     if not is_number(order):
         order = variables
     names = columns if order == len(columns) else ()
+    if call.name == DIRECTED:
+        return Call(DIRECTED, (order, graphs.written_arrows(graphs.read_arrows(text, order, names))))
     edges = graphs.read_edges(text, order, names)
     # A graph that is not chordal is refused now, while the message can use the caller's names.
     uses_names = any(map(str.isalpha, text))
     graphs.chordal_graph(order, edges, names if uses_names else ())
-    return call.with_core(Call("graphical", (order, graphs.written_edges(edges))))
+    return Call("graphical", (order, graphs.written_edges(edges)))
 
 
 def own_symbols_in(value: object) -> dict[str, sympy.Symbol]:

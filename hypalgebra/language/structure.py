@@ -122,7 +122,10 @@ class Structure(Displayed):
 
     @property
     def _space(self) -> Space:
-        return self._spelling.hypothesis().space
+        hypothesis = self._spelling.hypothesis()
+        if hypothesis.runs:
+            raise HypalgebraError("the samples have structures of their own; ask one of those")
+        return hypothesis.space
 
     def _own(self, size: Size) -> Size:
         return in_own_symbols(size, self._spelling.own_symbols)
@@ -130,12 +133,12 @@ class Structure(Displayed):
     @property
     def dimension(self) -> Size:
         """The number of variables."""
-        return self._own(self._space.dimension)
+        return self._own(self._spelling.dimension)
 
     @property
     def parameters(self) -> Size:
         """The number of free parameters in one covariance matrix."""
-        return self._own(self._space.parameters)
+        return 0 if self._spelling.hypothesis().known else self._own(self._space.parameters)
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -191,6 +194,8 @@ class Structure(Displayed):
         """
         _require_numbers(self._spelling, "the matrix")
         limits.whole("the order of a matrix of symbols", self.dimension, 1, _LARGEST_WRITTEN)
+        if self._spelling.hypothesis().known:
+            return known_matrix(self._spelling)
         return matrix_of_symbols(self._space)
 
     def eigenblocks(self) -> Eigenblocks:
@@ -266,6 +271,17 @@ def spelling_of(structure: StructureLike | Spelling | Call, catalog: Catalog | N
     if catalog is None or catalog is structure.catalog:
         return structure
     return Spelling(grammar_of(catalog).checked(structure.call), catalog, structure.own_symbols)
+
+
+def known_matrix(spelling: Spelling) -> sympy.ImmutableMatrix:
+    """As it was written."""
+    core = spelling.call.core
+    if core.sizes:
+        return sympy.ImmutableMatrix(sympy.eye(core.sizes[0]))
+    entries = np.array(core.arguments[0]).tolist()
+    return sympy.ImmutableMatrix(
+        [[int(each) if each.is_integer() else each for each in row] for row in entries]
+    )
 
 
 def richest_catalog(values: Iterable[object]) -> Catalog:

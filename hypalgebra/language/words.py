@@ -10,7 +10,20 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from ..errors import listing
-from .calls import BOTH, WRAPPERS, Call
+from .calls import (
+    BOTH,
+    DIRECTED,
+    GIVEN,
+    GROWTH,
+    IDENTITY,
+    KNOWN,
+    KNOWN_MEAN,
+    MEAN_IN,
+    NO_EFFECT,
+    RUNS,
+    WRAPPERS,
+    Call,
+)
 from .catalog import Catalog, StructureEntry
 
 _FORMS = {
@@ -19,6 +32,21 @@ _FORMS = {
     "proportional": "Σ is a multiple of the given matrix",
     "invariant": "Σ is unchanged by the given permutations of the variables",
     "graphical": "variables with no edge between them are independent given all the others",
+    DIRECTED: "each variable depends on those before it only through its parents in the graph",
+    KNOWN: "Σ is the given matrix",
+    IDENTITY: "Σ is the identity matrix",
+}
+_WRAPPERS = {
+    "common": "the {0} samples have one Σ",
+    "separate": "each of the {0} samples has its own Σ",
+    "equal_means": "the samples have one mean vector",
+    "zero_mean": "the mean is zero",
+    "constant_mean": "the {0} blocks have one mean vector",
+    KNOWN_MEAN: "the mean is the given vector",
+    MEAN_IN: "the mean lies in the span of the given columns",
+    GROWTH: "the mean is a polynomial of degree {0} in time",
+    NO_EFFECT: "an effect of rank {0} on the means is absent",
+    GIVEN: "this is so given the last {0} variable(s)",
 }
 _GREEK = {"alpha": "α", "kappa": "κ", "ell": "ℓ", "beta": "β", "mu": "μ", "nu": "ν"}
 _RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "<": "<", ">": ">"}
@@ -89,6 +117,10 @@ def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> s
     parts = listing((shortened(str(recognised.get(part, part)), 60) for part in call.structures), 6)
     if call.name == "bdiag":
         return f"Σ is block-diagonal, with independent blocks that are in turn: {parts}"
+    if call.name == RUNS:
+        return (
+            f"the samples have matrices of their own, unless common says otherwise, and are in turn: {parts}"
+        )
     if call.name == BOTH:
         return f"Σ has both of these structures: {parts}"
     if call.name == "kron":
@@ -106,18 +138,9 @@ def _of_entry(entry: StructureEntry, call: Call) -> str:
 
 
 def _of_wrapper(call: Call) -> str:
-    match call.name, call.sizes:
-        case "common", [samples]:
-            return f"the {samples} samples have one Σ"
-        case "separate", [samples]:
-            return f"each of the {samples} samples has its own Σ"
-        case "constant_mean", [blocks]:
-            return f"the {blocks} blocks have one mean vector"
-        case "constant_mean", _:
-            return "all variables have one mean"
-        case "zero_mean", _:
-            return "the mean is zero"
-    return "the samples have one mean vector"
+    if call.name == "constant_mean" and not call.sizes:
+        return "all variables have one mean"
+    return _WRAPPERS[call.name].format(*call.sizes)
 
 
 def shortened(text: str, most: int = 100) -> str:

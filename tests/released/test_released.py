@@ -44,7 +44,12 @@ def assert_kept(now, then, place="it"):
 
 
 def assert_callable_as_before(now, then, place):
-    """Each parameter keeps its kind and default, a positional one its place, and a new one is optional."""
+    """Each parameter keeps its kind and default, a positional one its place, and a new one is optional.
+
+    One that was required may get a default.
+    """
+    required = {name for name, _, default in then if default is None}
+    now = [[name, kind, None if name in required else default] for name, kind, default in now]
     for position, parameter in enumerate(then):
         assert parameter in now, f"{place}: {parameter}"
         if parameter[1] == "POSITIONAL_OR_KEYWORD":

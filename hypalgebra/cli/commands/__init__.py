@@ -5,6 +5,7 @@ import typer
 from .browsing import run_catalog, run_lattice
 from .deriving import run_derive, run_export
 from .laws import run_pvalue, run_quantile
+from .linear_models import run_manova
 from .power import run_power
 from .tables import run_table
 from .testing import run_test
@@ -16,6 +17,7 @@ __all__ = ["add_commands"]
 def add_commands(app: typer.Typer) -> None:
     """In the order in which the help lists them."""
     app.command("test")(run_test)
+    app.command("manova")(run_manova)
     app.command("derive")(run_derive)
     app.command("export")(run_export)
     app.command("pvalue")(run_pvalue)

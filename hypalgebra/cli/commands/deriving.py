@@ -35,6 +35,7 @@ def run_derive(
     equal_sizes: Annotated[
         bool, typer.Option("--equal-sizes", help="Write the formulas for samples of one size N.")
     ] = False,
+    dropouts: options.Dropouts = False,
     catalog: options.Catalogs = None,
     from_moment: options.FromMoment = False,
     paths: Annotated[
@@ -49,7 +50,7 @@ def run_derive(
     if paths:
         _require_no_report(output, sizes)
     path_limit = _path_limit(paths, most_paths)
-    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, equal_sizes)
+    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, equal_sizes, dropouts)
     if paths:
         if not isinstance(test, Derivation):
             raise HypalgebraError("a moment has no hypotheses, so --paths has nothing to list")
@@ -113,11 +114,12 @@ def run_export(
     modified: options.Modified = False,
     field: options.Field = "real",
     rank: options.RankOrSymbol = 1,
+    dropouts: options.Dropouts = False,
     catalog: options.Catalogs = None,
     from_moment: options.FromMoment = False,
 ) -> None:
     """Write a test as one file of code that needs no hypalgebra."""
     if output:
         files.writable(output)
-    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment)
+    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, dropouts=dropouts)
     put(export(test, to), output)

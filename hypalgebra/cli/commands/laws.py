@@ -9,13 +9,13 @@ from typing import Annotated, cast
 import mpmath
 import typer
 
-from ...derivation import Criterion
+from ...derivation import Criterion, SampleSizes
 from ...distributions import Distribution, Law, read_number
 from ...errors import ApproximationWarning, HypalgebraError, excerpt
 from ...publishing import LawChoice
 from .. import options
 from ..choosing import chosen_test
-from ..number_lists import checked_probability, sample_sizes
+from ..number_lists import checked_probability, sizes_or_freedom
 from ..output import print_json
 
 _OfLambda = Annotated[bool, typer.Option("--lambda", help="Work with Λ itself, not with W = −log Λ.")]
@@ -30,6 +30,7 @@ def run_pvalue(
         str, typer.Argument(metavar="W", help="The observed w = −log Λ, which is half of chi-square.")
     ],
     sizes: options.Sizes = None,
+    df: options.Freedom = None,
     against: options.Against = None,
     of_lambda: _OfLambda = False,
     law: options.LawName = "exact",
@@ -41,14 +42,15 @@ def run_pvalue(
     modified: options.Modified = False,
     field: options.Field = "real",
     rank: options.Rank = 1,
+    dropouts: options.Dropouts = False,
     catalog: options.Catalogs = None,
     from_moment: options.FromMoment = False,
     as_json: options.Json = False,
 ) -> None:
     """The p-value of an observed statistic."""
     _require_statistic(value, of_lambda)
-    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment)
-    law_of_w = _precise_law(test, LawChoice(law, moments, split, shapes), sizes, digits)
+    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, dropouts=dropouts)
+    law_of_w = _precise_law(test, LawChoice(law, moments, split, shapes), sizes_or_freedom(sizes, df), digits)
     with _refusing_impossible_tails():
         # The test rejects for a large W, which is a small Λ.
         pvalue = law_of_w.of_lambda.cdf(value) if of_lambda else law_of_w.sf(value)
@@ -66,6 +68,7 @@ def run_quantile(
         str, typer.Argument(metavar="PROBABILITY", help="P(W ≤ w); 0.95 gives the critical value at 5%.")
     ],
     sizes: options.Sizes = None,
+    df: options.Freedom = None,
     against: options.Against = None,
     upper: Annotated[
         bool, typer.Option("--upper", help="The probability is that of the upper tail.")
@@ -80,14 +83,15 @@ def run_quantile(
     modified: options.Modified = False,
     field: options.Field = "real",
     rank: options.Rank = 1,
+    dropouts: options.Dropouts = False,
     catalog: options.Catalogs = None,
     from_moment: options.FromMoment = False,
     as_json: options.Json = False,
 ) -> None:
     """A quantile of W, or of Λ."""
     checked_probability(probability)
-    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment)
-    law_of_w = _precise_law(test, LawChoice(law, moments, split, shapes), sizes, digits)
+    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, dropouts=dropouts)
+    law_of_w = _precise_law(test, LawChoice(law, moments, split, shapes), sizes_or_freedom(sizes, df), digits)
     distribution: Distribution = law_of_w.of_lambda if of_lambda else law_of_w
     quantile = distribution.isf(probability) if upper else distribution.ppf(probability)
     if as_json:
@@ -107,10 +111,10 @@ def _require_statistic(text: str, of_lambda: bool) -> None:
         raise HypalgebraError(f"w must be 0 or more, not {excerpt(text)}")
 
 
-def _precise_law(test: Criterion, choice: LawChoice, sizes: str | None, digits: int | None) -> Law:
+def _precise_law(test: Criterion, choice: LawChoice, sizes: SampleSizes | None, digits: int | None) -> Law:
     if digits is None:
         digits = _DIGITS_BY_DEFAULT
-    return choice.of(test, sample_sizes(sizes), digits)
+    return choice.of(test, sizes, digits)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from typing import Annotated, TypedDict
 import typer
 
 from ...data import read_matrices
+from ...derivation import source_of
 from ...errors import HypalgebraError
 from ...inference import (
     PowerTable,
@@ -70,6 +71,7 @@ def run_power(
     modified: options.Modified = False,
     field: options.Field = "real",
     rank: options.Rank = 1,
+    dropouts: options.Dropouts = False,
     catalog: options.Catalogs = None,
     as_json: options.Json = False,
 ) -> None:
@@ -88,13 +90,20 @@ def run_power(
     derivation = power_derivation(
         null,
         truths[first_name],
-        {"against": against, "modified": modified, "field": field, "rank": rank, "catalog": catalog},
+        {
+            "against": against,
+            "modified": modified,
+            "field": field,
+            "rank": rank,
+            "dropouts": dropouts,
+            "catalog": catalog,
+        },
         first_name,
     )
 
     running: _Running = {"workers": workers, "scheduler": scheduler, "progress": True}
     if target is None:
-        grid = size_grid(sizes, derivation.samples)
+        grid = size_grid(sizes, derivation.samples * source_of(derivation).sampling.stages)
         table = power_table(derivation, truths, grid, levels, replications, seed, **running)
     else:
         rows = []

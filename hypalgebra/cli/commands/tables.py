@@ -54,6 +54,7 @@ def run_table(
     modified: options.Modified = False,
     field: options.Field = "real",
     rank: options.RankOrSymbol = 1,
+    dropouts: options.Dropouts = False,
     catalog: options.Catalogs = None,
     from_moment: options.FromMoment = False,
 ) -> None:
@@ -66,7 +67,7 @@ def run_table(
     if cases is not None or null is None:
         raise HypalgebraError("give either a null hypothesis or --cases")
 
-    general = chosen_test(null, against, via, modified, field, rank, catalog, from_moment)
+    general = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, dropouts=dropouts)
     values = _values_of_symbols(settings or ())
     cells = _cells(general, values, sizes)
     moment_counts = integers(moments, "--moments")
@@ -101,7 +102,9 @@ def _cells(general: Criterion, values: Mapping[str, list[int]], sizes: Sequence[
         except NothingToTestError:
             continue
         labels = [str(value) for value in combination]
-        cells += [Cell(labels, test, case) for case in size_grid(sizes, samples)]
+        cells += [
+            Cell(labels, test, case) for case in size_grid(sizes, samples * source_of(test).sampling.stages)
+        ]
     if not cells:
         raise HypalgebraError("there is nothing to test: the hypotheses coincide at all these sizes")
     return cells

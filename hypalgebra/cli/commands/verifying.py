@@ -9,13 +9,14 @@ from ...inference import Verification, verify
 from ...publishing import LawChoice
 from .. import options
 from ..choosing import rank_in
-from ..number_lists import sample_sizes
+from ..number_lists import sizes_or_freedom
 from ..output import print_json
 
 
 def run_verify(
     null: options.Null,
     sizes: options.Sizes = None,
+    df: options.Freedom = None,
     against: options.Against = None,
     replications: options.Replications = 20_000,
     seed: options.Seed = None,
@@ -27,12 +28,15 @@ def run_verify(
     modified: options.Modified = False,
     field: options.Field = "real",
     rank: options.RankOrSymbol = 1,
+    dropouts: options.Dropouts = False,
     catalog: options.Catalogs = None,
     as_json: options.Json = False,
 ) -> None:
     """Check a derivation's identities, and its law against simulated data. The verdict is printed."""
-    derivation = derive(null, against, via or (), modified, field, rank=rank_in(rank), catalog=catalog)
-    given_sizes = sample_sizes(sizes)
+    derivation = derive(
+        null, against, via or (), modified, field, rank=rank_in(rank), dropouts=dropouts, catalog=catalog
+    )
+    given_sizes = sizes_or_freedom(sizes, df)
     # `verify` makes the exact law itself, so that one needs no -N.
     approximation = None if law == "exact" else LawChoice(law).of(derivation, given_sizes)
     verification = verify(

@@ -47,6 +47,7 @@ class Column:
     order: Sequence[str] = ()  # of the labels, where the source has one
     epsilon: float = DOUBLE_EPSILON  # the relative rounding error of the type that held the numbers
     levels: dict[str, str] = field(default_factory=dict)  # its level of each factor, if the data were long
+    long_rows: np.ndarray | None = None  # and then whether each subject had a row at those levels
 
     @property
     def is_numeric(self) -> bool:
@@ -74,7 +75,6 @@ class Table:
     curated: bool = False  # every column is a variable, as in an array
     rows_left_out: Counter[str] = field(default_factory=Counter)  # how many, for each reason
     columns_left_out: dict[str, list[str]] = field(default_factory=dict)  # which, for each reason
-    long_rows: np.ndarray | None = None  # how many rows of long data each row was made of
 
     def __len__(self) -> int:
         if not self.columns:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from ...errors import HypalgebraError, excerpt
 from ..reading.gaps import Gaps
+from .adjustment import Effect
 
 # Columns by name or by number from 1: a list of them, or one text with commas between them.
 Names: TypeAlias = str | Iterable[str | int]
@@ -21,11 +22,12 @@ class Choices:
 
     columns: Sequence[str | int] = ()  # the variables, in order; none leaves them to the table
     groups: GroupLabels | None = None
-    adjust: Sequence[str | int] = ()  # factors and covariates to remove
+    adjust: Sequence[Effect] = ()  # factors and covariates to remove
     long: Sequence[str | int] = ()  # the subject, the levels, and the value unless `values` has it
     values: Sequence[str | int] = ()  # the outcomes of long data
     gaps: Gaps = field(default_factory=Gaps)
-    in_pairs: bool = False  # Real columns are the parts of complex variables.
+    parts: int = 1  # how many real columns make one variable: 2 for complex and 4 for quaternion data
+    dropouts: bool = False  # Subjects who stop early are kept.
 
 
 def names_in(given: Names | None, what: str) -> list[str | int]:

@@ -9,15 +9,16 @@ import numpy as np
 from ... import limits
 from ...errors import HypalgebraError, argument, listing
 from ..account import Account
-from ..covariances import Covariance, NamedMatrix, from_covariance, has_unit_diagonal
+from ..covariances import Covariance, NamedMatrix, Wishart, from_covariance, has_unit_diagonal
 from ..reading.options import Wanted
 from ..reading.sources import as_table
 from ..reading.table import Column, Table, codes
 from ..samples import Sample, Samples, from_rows
-from .adjustment import Adjustment, Effect, adjustment_for, effect_of, is_factor
+from .adjustment import Adjustment, adjustment_for, is_factor
 from .choices import Choices
 from .complex_parts import real_parts_first
 from .doubts import codes_taken_for_numbers, far_out_codes, labels_taken_for_gaps, summary_column
+from .dropouts import notices_of_returns, occasions_kept, stages_of
 from .grouping import (
     crossed_labels,
     group_columns,
@@ -47,6 +48,7 @@ class Data:
     is_complex: bool = False  # then the samples hold the real parts, and after them the imaginary parts
     removed: list[str] = field(default_factory=list)  # the effects, beyond the mean
     dropped: int = 0  # how many rows had a missing value
+    early_leavers: int = 0  # how many of those have their first values, and so would be kept as dropouts
     notices: list[str] = field(default_factory=list)
     levels: dict[str, list[str]] = field(default_factory=dict)  # of each column, by the factors of long data
 
@@ -62,68 +64,134 @@ class _Roles(NamedTuple):
 
 def data_of(source: object, choices: Choices) -> Data:
     """The data in a `Covariance`, or in anything that can be read as a table."""
-    if isinstance(source, Covariance):
+    if isinstance(source, Covariance | Wishart):
         return _covariance_data(source, choices)
     require_aligned(source, choices.groups)
     return _table_data(source, choices)
 
 
-def _table_data(source: object, choices: Choices) -> Data:
-    effects = [effect_of(term) for term in choices.adjust]
-    table = as_table(source, Wanted(_columns_of_labels(choices, effects), choices.gaps))
+@dataclass
+class Observed:
+    """A table with a row for each subject, once each column has its role and each row its fate."""
+
+    table: Table
+    variables: list[Column]
+    effects: list[Column]
+    adjustment: Adjustment
+    rows: np.ndarray  # subjects × real columns, with NaN for a gap
+    epsilon: np.ndarray  # the relative rounding error of each of those columns
+    kept: np.ndarray  # how many variables of each subject are used: all or none, unless it drops out
+    parts: int  # real columns for each variable
+    membership: np.ndarray | None  # each subject's place in `groups`
+    groups: list[str]
+    rows_read: int
+    early_leavers: int
+
+    @property
+    def is_used(self) -> np.ndarray:
+        return self.kept > 0
+
+    def data(self, samples: Samples) -> Data:
+        """With the samples that were made of it."""
+        table, first = self.table, self.variables[0]
+        is_long = first.long_rows is not None
+        return Data(
+            samples,
+            columns=[column.name for column in self.variables],
+            account=Account(self.rows_read, table.rows_left_out, table.columns_left_out, is_long),
+            groups=self.groups,
+            is_complex=self.rows.shape[1] > len(self.variables),
+            removed=self.adjustment.removed,
+            dropped=int((~self.is_used).sum()),
+            early_leavers=self.early_leavers,
+            notices=table.notices,
+            levels={factor: [column.levels[factor] for column in self.variables] for factor in first.levels},
+        )
+
+
+def observed(source: object, choices: Choices) -> Observed:
+    """Read a table, and tell in its notices what becomes of it."""
+    table = as_table(source, Wanted(_columns_of_labels(choices), choices.gaps))
     if not len(table):
         raise HypalgebraError("the data have no rows")
     rows_read = len(table) + table.rows_left_out.total()
-    roles = _assign_roles(table, choices, effects)
-    table, variables, effect_columns, groups = roles
+    roles = _assign_roles(table, choices)
+    table, variables, effects, groups = roles
 
     rows = np.array([table.numbers(column) for column in variables]).T
-    adjustment = adjustment_for(table, effects, effect_columns)
+    adjustment = adjustment_for(table, choices.adjust, effects)
     table.notices += _doubts(roles, rows, adjustment, by_default=not choices.columns)
     epsilon = np.array([column.epsilon for column in variables])
-    is_complex = np.iscomplexobj(rows)
-    if is_complex:
-        rows = np.hstack([rows.real, rows.imag])
-        epsilon = np.tile(epsilon, 2)
+    # An odd number of real columns is refused later, by a message that knows the field.
+    parts = choices.parts if len(variables) % choices.parts == 0 else 1
+    if np.iscomplexobj(rows):
+        rows, epsilon, parts = np.hstack([rows.real, rows.imag]), np.tile(epsilon, 2), 2
 
-    complete = ~np.isnan(rows).any(axis=1) & adjustment.known()
+    has_roles = adjustment.known()
+    membership = None
     labels: list[str] = []
     if groups:
         membership, labels = codes(crossed_labels(groups))
-        complete &= membership >= 0
-    dropped = len(table) - int(complete.sum())
-    if dropped:
-        _tell_of_dropped(table, ~complete, _where_gaps_are(rows, variables))
-
-    members: Sequence[np.ndarray | slice]
-    if groups:
         require_several(labels, groups)
-        members = rows_of_groups(np.where(complete, membership, -1), labels, table.notices)
-    else:
-        members = [_complete_rows(complete, table.notices)]
-    return Data(
-        Samples.of([_sample(rows, epsilon, adjustment, own_rows) for own_rows in members]),
-        columns=[column.name for column in variables],
-        account=Account(rows_read, table.rows_left_out, table.columns_left_out),
-        groups=labels,
-        is_complex=is_complex,
-        removed=adjustment.removed,
-        dropped=dropped,
-        notices=table.notices,
-        levels={factor: [column.levels[factor] for column in variables] for factor in variables[0].levels},
+        has_roles &= membership >= 0
+    kept = occasions_kept(rows, parts) * has_roles
+    stops_early = (kept > 0) & (kept < rows.shape[1] // parts)
+    if not choices.dropouts:
+        kept[stops_early] = 0
+    _tell_of_dropped(table, variables, rows, kept, parts)
+    if not kept.any() and not groups:
+        raise HypalgebraError(
+            f"no row is left: {table.notices[-1]}; choose other columns with {argument('columns')}"
+        )
+    leavers = 0 if choices.dropouts else int(stops_early.sum())
+    return Observed(
+        table,
+        variables,
+        effects,
+        adjustment,
+        rows,
+        epsilon,
+        kept,
+        parts,
+        membership,
+        labels,
+        rows_read,
+        leavers,
     )
 
 
-def _columns_of_labels(choices: Choices, effects: Sequence[Effect]) -> list[str]:
+def _table_data(source: object, choices: Choices) -> Data:
+    found = observed(source, choices)
+    members = [np.flatnonzero(found.is_used)]
+    if found.membership is not None:
+        members = rows_of_groups(
+            np.where(found.is_used, found.membership, -1), found.groups, found.table.notices
+        )
+    stages = stages_of(found.kept[found.is_used], found.rows.shape[1] // found.parts)
+    limits.whole("the number of occasions at which subjects drop out", int(stages[-1]) + 1, 1, limits.STAGES)
+    by_stage = []
+    for stage in range(stages[-1] + 1):
+        variables = int((stages <= stage).sum())
+        by_stage.append(
+            [
+                _sample(found, own[found.kept[own] >= variables], variables, place)
+                for place, own in enumerate(members)
+            ]
+        )
+    return found.data(Samples.in_stages(by_stage, np.tile(stages, found.parts).tolist()))
+
+
+def _columns_of_labels(choices: Choices) -> list[str]:
     """The columns whose text the reader must keep, since they may hold groups, subjects or levels."""
-    names = [effect.name for effect in effects]
+    names = [effect.name for effect in choices.adjust]
     names.extend(map(str, choices.long))
     names.extend(possible_names(choices.groups))
     return names
 
 
-def _assign_roles(table: Table, choices: Choices, effects: Sequence[Effect]) -> _Roles:
+def _assign_roles(table: Table, choices: Choices) -> _Roles:
     """Find the group and the effects, make long data wide, and take the variables from what is left."""
+    effects = choices.adjust
     groups = group_columns(table, choices.groups, choices.gaps)
     taken = [table.column(effect.name) for effect in effects] + groups
     if choices.long or choices.values:
@@ -144,7 +212,7 @@ def _variables(table: Table, choices: Choices, taken: Sequence[Column]) -> list[
         variables = named_variables(table, choices.columns, taken)
     else:
         variables = default_variables(table, taken)
-    if choices.in_pairs and not any(np.iscomplexobj(column.numbers) for column in variables):
+    if choices.parts == 2 and not any(np.iscomplexobj(column.numbers) for column in variables):
         return real_parts_first(variables, table.notices)
     return variables
 
@@ -161,16 +229,36 @@ def _doubts(roles: _Roles, rows: np.ndarray, adjustment: Adjustment, by_default:
         yield from summary_column(roles.variables, rows)
 
 
-def _tell_of_dropped(table: Table, is_dropped: np.ndarray, where: str) -> None:
-    """A subject of long data takes all its rows with it."""
-    dropped = int(is_dropped.sum())
-    if table.long_rows is None:
-        unit = "row"
-        table.leave_out("with missing values", dropped)
+def _tell_of_dropped(
+    table: Table, variables: Sequence[Column], rows: np.ndarray, kept: np.ndarray, parts: int
+) -> None:
+    """`kept` has how many variables of each subject are used."""
+    is_dropped = kept == 0
+    unit = "row" if variables[0].long_rows is None else "subject"
+    table.notices += notices_of_returns(rows, parts, ~is_dropped, unit)
+    if unit == "row":
+        table.leave_out("with missing values", int(is_dropped.sum()))
     else:
-        unit = "subject"
-        table.leave_out("of subjects with missing values", int(table.long_rows[is_dropped].sum()))
-    table.notices.append(f"dropped {dropped} of {len(table)} {unit}s for missing values{where}")
+        _count_long_rows(table, variables, kept, rows.shape[1] // parts)
+    if is_dropped.any():
+        where = _where_gaps_are(rows[is_dropped], variables)
+        table.notices.append(f"dropped {is_dropped.sum()} of {len(table)} {unit}s for missing values{where}")
+
+
+def _count_long_rows(table: Table, variables: Sequence[Column], kept: np.ndarray, occasions: int) -> None:
+    """The columns of one level have their rows in common, and such a row is used if its first column is."""
+    seen: set[int] = set()
+    named = set(variables)
+    for place, column in enumerate([*variables, *table.columns]):
+        rows = column.long_rows
+        if rows is None or id(rows) in seen:
+            continue
+        seen.add(id(rows))
+        if column in named:
+            table.leave_out("of subjects with missing values", int(rows[kept == 0].sum()))
+            table.leave_out("at or after a gap", int(rows[(kept > 0) & (kept <= place % occasions)].sum()))
+        else:
+            table.leave_out("at levels not named", int(rows.sum()))
 
 
 def _where_gaps_are(rows: np.ndarray, variables: Sequence[Column]) -> str:
@@ -182,31 +270,30 @@ def _where_gaps_are(rows: np.ndarray, variables: Sequence[Column]) -> str:
     return f", most of them in {worst.name!r}"
 
 
-def _complete_rows(complete: np.ndarray, notices: Sequence[str]) -> np.ndarray | slice:
-    """An index for the rows of a single sample. The last of the notices tells of any that were dropped."""
-    if not complete.any():
+def _sample(found: Observed, own_rows: np.ndarray, variables: int, place: int) -> Sample:
+    """Of these rows and of so many first variables. The effects are fitted within each sample on its own."""
+    if not len(own_rows):
+        whose = f" of group {found.groups[place]!r}" if found.groups else ""
         raise HypalgebraError(
-            f"no row is left: {notices[-1]}; choose other columns with {argument('columns')}"
+            f"too few rows: no subject{whose} is followed up to {found.variables[variables - 1].name!r}"
         )
-    if complete.all():
-        return slice(None)  # Unlike a mask, this does not copy the data.
-    return complete
+    rows = (
+        found.rows if len(own_rows) == len(found.rows) else found.rows[own_rows]
+    )  # All of them need no copy.
+    width = rows.shape[1] // found.parts
+    if variables < width:
+        rows = np.where(np.arange(rows.shape[1]) % width < variables, rows, 0)
+    cells = found.adjustment.cells
+    covariates = found.adjustment.covariates[own_rows]
+    return from_rows(rows, found.epsilon, None if cells is None else cells[own_rows], covariates)
 
 
-def _sample(
-    rows: np.ndarray, epsilon: np.ndarray, adjustment: Adjustment, own_rows: np.ndarray | slice
-) -> Sample:
-    """The effects are fitted within each sample, apart from the others."""
-    cells = None
-    if adjustment.cells is not None:
-        cells = adjustment.cells[own_rows]
-    return from_rows(rows[own_rows], epsilon, cells, adjustment.covariates[own_rows])
-
-
-def _covariance_data(given: Covariance, choices: Choices) -> Data:
+def _covariance_data(given: Covariance | Wishart, choices: Choices) -> Data:
     """Choosing variables is choosing columns of the root."""
-    if choices.adjust or choices.long or choices.values or choices.groups is not None:
-        raise HypalgebraError("adjust, long and groups need the data themselves, not a covariance matrix")
+    if choices.adjust or choices.long or choices.values or choices.dropouts or choices.groups is not None:
+        raise HypalgebraError(
+            "adjust, long, dropouts and groups need the data themselves, not a covariance matrix"
+        )
     whole = from_covariance(given)
     matrix = np.asarray(given.matrix)
     is_complex = np.iscomplexobj(matrix)
@@ -228,7 +315,7 @@ def _covariance_data(given: Covariance, choices: Choices) -> Data:
     return Data(
         Samples.of([sample]),
         columns=[column.name for column in variables],
-        account=Account(sample.size, columns_left_out=table.columns_left_out),
+        account=Account(int(sample.size) if sample.rank else 0, columns_left_out=table.columns_left_out),
         is_complex=is_complex,
         notices=table.notices,
     )

@@ -48,7 +48,6 @@ def widened(
         columns=[column for block in blocks for column in block],
         lines=None,
         curated=True,
-        long_rows=np.bincount(subjects.of_row[_are_placed(subjects, levels)], minlength=len(subjects.names)),
     )
     return Widened(wide, [_per_subject(table, column, subjects) for column in constants])
 
@@ -85,14 +84,9 @@ def _joined(outer: str, inner: str) -> str:
     return f"{outer}:{inner}"
 
 
-def _are_placed(subjects: Levels, levels: Levels) -> np.ndarray:
-    """For each row, whether it has a subject and a level."""
-    return np.asarray((subjects.of_row >= 0) & (levels.of_row >= 0))
-
-
 def _blocks(table: Table, subjects: Levels, levels: Levels, values: Sequence[Column]) -> list[list[Column]]:
     """For each level a column for each value, with NaN where a subject was not measured."""
-    known = _are_placed(subjects, levels)
+    known = (subjects.of_row >= 0) & (levels.of_row >= 0)
     if unplaced := int((~known).sum()):
         table.leave_out("with no subject or level", unplaced)
         table.notices.append(f"dropped {unplaced} row(s) with no subject or level")
@@ -113,14 +107,23 @@ def _blocks(table: Table, subjects: Levels, levels: Levels, values: Sequence[Col
             f"twice: in {table.place(first)} and in {table.place(second)}"
         )
 
+    has_row = np.zeros((height, width), bool)
+    has_row.flat[cells] = True
+    rows_of_levels = list(has_row.T)
     blocks: list[list[Column]] = [[] for _ in levels.names]
     for value in values:
         numbers = table.numbers(value)
         wide = np.full((height, width), np.nan, numbers.dtype)
         wide.flat[cells] = numbers[rows]
-        for block, level, of_level in zip(blocks, levels.names, wide.T, strict=True):
+        for block, level, of_level, long_rows in zip(
+            blocks, levels.names, wide.T, rows_of_levels, strict=True
+        ):
             name = _joined(level, value.name) if len(values) > 1 else level
-            block.append(Column(name, of_level, epsilon=value.epsilon, in_percent=value.in_percent))
+            block.append(
+                Column(
+                    name, of_level, epsilon=value.epsilon, in_percent=value.in_percent, long_rows=long_rows
+                )
+            )
     return blocks
 
 

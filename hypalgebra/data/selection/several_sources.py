@@ -3,14 +3,14 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeAlias, cast
+from typing import TypeAlias, TypeGuard, cast
 
 import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, listing
 from ..account import Account
-from ..covariances import Covariance
+from ..covariances import Covariance, Wishart, numbers
 from ..reading.cells import is_word
 from ..reading.objects import is_frame
 from ..reading.sources import DataFile, TableSource
@@ -19,7 +19,7 @@ from ..samples import Sample, Samples
 from .choices import Choices
 from .one_source import Data, data_of
 
-_OneSource: TypeAlias = TableSource | Covariance
+_OneSource: TypeAlias = TableSource | Covariance | Wishart
 
 # All that can be tested: a table or a `Covariance`, or a list or mapping with one for each sample.
 DataSource: TypeAlias = (
@@ -38,6 +38,8 @@ def select(source: DataSource, choices: Choices) -> Data:
     if parts and choices.groups is not None:
         raise HypalgebraError("give either a list of samples or groups, not both")
     limits.whole("the number of samples", len(parts), 1, limits.GROUPS)
+    if any(_is_matrix(part) and np.iscomplexobj(part.matrix) for part in parts.values()):
+        parts = {name: _as_complex(part) for name, part in parts.items()}
     found: list[Data] = []
     for name, part in parts.items():
         try:
@@ -52,7 +54,7 @@ def select(source: DataSource, choices: Choices) -> Data:
 
 def _named_samples(source: object) -> dict[str, object] | None:
     """The source of each sample by its key or its number from 1, or None if the source is a single one."""
-    if isinstance(source, Covariance):  # It is a tuple, but not of samples.
+    if _is_matrix(source):  # It is a tuple, but not of samples.
         return None
     if isinstance(source, Mapping) and source and all(map(_is_sample, source.values())):
         return {str(name): part for name, part in source.items()}
@@ -67,13 +69,24 @@ def _named_samples(source: object) -> dict[str, object] | None:
     return None
 
 
+def _is_matrix(part: object) -> TypeGuard[Covariance | Wishart]:
+    return isinstance(part, Covariance | Wishart)
+
+
+def _as_complex(part: object) -> object:
+    """Among Hermitian matrices, one may happen to be real."""
+    if not _is_matrix(part) or np.iscomplexobj(part.matrix):
+        return part
+    return part._replace(matrix=numbers(part.matrix, "the covariance matrix", 2).astype(complex))
+
+
 def _numbered(parts: Iterable[object]) -> dict[str, object]:
     return {str(number): part for number, part in enumerate(parts, 1)}
 
 
 def _is_sample(part: object) -> bool:
     """Whether an entry of a list or mapping is a whole sample, and not a cell, row or column of one table."""
-    if isinstance(part, DataFile | os.PathLike | Covariance) or is_frame(part):
+    if isinstance(part, DataFile | os.PathLike | Covariance | Wishart) or is_frame(part):
         return True
     if isinstance(part, str):
         return is_word(part)  # A file's name, where a number would be a cell.
@@ -103,18 +116,33 @@ def _with_columns(wanted: Sequence[str], part: object, choices: Choices, own: Se
 
 def _joined(found: Sequence[Data], names: list[str]) -> Data:
     """Data of one sample each, as the groups of one test. A notice that several share is given once."""
-    if len({(len(data.columns), data.is_complex) for data in found}) > 1:
+    if len({data.is_complex for data in found}) > 1:
+        raise HypalgebraError("the samples must be all real or all complex")
+    if len({len(data.columns) for data in found}) > 1:
         counts = listing(len(data.columns) for data in found)
         raise HypalgebraError(f"the samples must have the same variables, but they have {counts}")
     notices = [notice for data in found for notice in data.notices]
     return replace(
         found[0],
-        samples=Samples.of([_only_sample(data.samples) for data in found]),
+        samples=_stacked([data.samples for data in found]),
         account=Account.of_all([data.account for data in found]),
         groups=names,
         dropped=sum(data.dropped for data in found),
+        early_leavers=sum(data.early_leavers for data in found),
         notices=list(dict.fromkeys(notices)),
     )
+
+
+def _stacked(each: Sequence[Samples]) -> Samples:
+    """A stage begins wherever one begins in any of them."""
+    variables = each[0].roots.shape[-1]
+    own_stages = np.array([samples.stages or (0,) * variables for samples in each])
+    distinct, stages = np.unique(own_stages, axis=1, return_inverse=True)
+    by_stage = [
+        [_only_sample(samples.at_stage(own)) for samples, own in zip(each, of_each, strict=True)]
+        for of_each in distinct.T.tolist()
+    ]
+    return Samples.in_stages(by_stage, stages.ravel().tolist())
 
 
 def _only_sample(samples: Samples) -> Sample:

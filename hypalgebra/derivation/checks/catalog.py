@@ -58,6 +58,8 @@ _TESTS: dict[str, list[tuple[str, str | None, str]]] = {
     ],
     "graph": [("antedependent(5, 2)", None, "real"), ("antedependent(4, 1)", None, "complex")],
     "any": [("constant_mean(compound(4))", "constant_mean(unstructured(4))", "real")],
+    "scale": [("identity(3)", None, "real"), ("zero_mean(identity(2))", None, "complex")],
+    "location": [("zero_mean(identity(3))", "identity(3)", "real")],
 }
 _SIZES = [3, 4, 2, 5, 6]
 _LISTS = [(2, 3), (3, 1), (4, 4)]
@@ -252,6 +254,8 @@ def _components(
                 estimate = Estimate(determinant, sympy.Float(np.trace(matrix) / copies))
             record = Record(p=family.rank, d=family.kind, before=0, n=term.freedom(sampling), N=weight)
             items.append(Item(Record({**record, letter: estimate}), times=family.sign))
+            if term.known:
+                determinant = sympy.exp(determinant - 1)
             product_of_all *= determinant ** (family.sign * sympy.Rational(weight, 2))
     return tuple(items), product_of_all
 

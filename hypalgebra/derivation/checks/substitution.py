@@ -9,7 +9,7 @@ from itertools import islice
 import sympy
 
 from ...errors import HypalgebraError, NothingToTestError
-from ...hypotheses import N, size_of
+from ...hypotheses import N
 from ..derivation import Derivation, derived, path_of
 from ..symbolic.big_operators import Product, Sum
 from ..symbolic.symbols import h
@@ -75,13 +75,13 @@ def _compare(general: Derivation, trial: Trial) -> None:
     except NothingToTestError:
         expected_df, expected_moment = 0, sympy.S.One
     else:
-        law = concrete.exact(design.sizes, digits=_DIGITS)
+        law = concrete.exact(design, digits=_DIGITS)
         expected_df, expected_moment = concrete.df, sympy.Float(law.of_lambda.moment(_ORDER), _DIGITS)
 
     df = substituted(general.df, trial.values)
     if df != expected_df:
         raise HypalgebraError(f"the formula gives f = {df}, but it is {expected_df}")
-    samples = {N: design.sizes[0]} | {size_of(g): size for g, size in enumerate(design.sizes, 1)}
+    samples = {N: design.sizes[0]} | design.cell_symbols
     # Floats keep sympy from expanding each gamma function exactly.
     numbers = {symbol: sympy.Float(value, 2 * _DIGITS) for symbol, value in (samples | {h: _ORDER}).items()}
     moment = substituted(general.moment, trial.values).xreplace(numbers).evalf(_DIGITS)

@@ -95,7 +95,7 @@ def _small_sizes(symbols: Mapping[str, str]) -> Iterator[Numbers]:
                     values[name] = (size, size - 1, 3) if gap else (size, size - 1)
                 elif kind == "samples":
                     values[name] = 2 + parity[place]
-                elif kind == "count":
+                elif kind in ("count", "effect"):
                     values[name] = 1 + parity[place]
                 else:
                     values[name] = size

@@ -54,6 +54,8 @@ def bernoulli_sum(ladders: Sequence[Ladder], degree: int) -> sympy.Expr:
     """S_degree, with one addend for each slope."""
     addends: dict[tuple[sympy.Expr, tuple[Range, ...]], sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
     for ladder in ladders:
+        if ladder.known:  # It is Stirling's formula itself, with no further terms.
+            continue
         content, weight = ladder.slope.as_content_primitive()
         polynomial = sympy.bernoulli(degree, _X).xreplace({_X: sympy.expand(ladder.rung - ladder.slope)})
         over_rungs = sum_of_polynomial(polynomial, ladder.rungs)

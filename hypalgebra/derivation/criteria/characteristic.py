@@ -154,8 +154,10 @@ def _in_mpmath(
 ) -> Callable[[float | Fraction | str], mpmath.mpc]:
     sizes = {N: design.sizes[0], TOTAL_SIZE: design.total_size}
     sizes |= {size_of(sample): size for sample, size in enumerate(design.sizes, 1)}
+    if design.later or any(symbol.name.startswith("q_") for symbol in formula.free_symbols):
+        sizes |= design.cell_symbols
     formula = written_out(formula, lambda _: True).replace(Logbeta, lambda *given: in_gammas(Logbeta(*given)))
-    formula = formula.xreplace({symbol: sympy.Integer(size) for symbol, size in sizes.items()})
+    formula = formula.xreplace({symbol: sympy.sympify(size) for symbol, size in sizes.items()})
 
     # The logarithms that cancel grow with the sample size, and so do the digits that they cost.
     # A mixture's weights may cancel too.
@@ -170,6 +172,7 @@ def _in_mpmath(
     namespace = {
         "mpf": context.mpf,
         "sqrt": context.sqrt,
+        "exp": context.exp,
         "GammaP": gamma_p,
         "Gig": lambda shape, rate, at: context.power(rate / (rate + at), shape),
     }

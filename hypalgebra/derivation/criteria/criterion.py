@@ -1,6 +1,8 @@
 """What every test has, however its moment was found: formulas in sympy, and the laws of W."""
 
+from collections.abc import Sequence
 from functools import cached_property
+from typing import TypeAlias
 
 import sympy
 from sympy.logic.boolalg import Boolean
@@ -8,16 +10,19 @@ from sympy.logic.boolalg import Boolean
 from ... import limits
 from ...display import Printed
 from ...distributions import Box, Law, NearExact, chi_square, exact_law
-from ...errors import HypalgebraError
+from ...errors import HypalgebraError, argument
 from ...hypotheses import Size, is_number
 from ..consequences.box import BoxExpansion, box_expansion
 from ..consequences.cumulants import Polygamma, higher_cumulant, mean
 from ..consequences.finite_sums import GigDensity, GigDistribution, gig_condition, listed_rates
 from ..consequences.meijer import meijer_form
+from ..designs import Freedom
 from ..problem import needs_numbers
 from ..symbolic.symbols import w
 from .characteristic import CharacteristicFunction
 from .source import SampleSizes, Source
+
+Degrees: TypeAlias = float | Sequence[float]
 
 _HIGHEST_CUMULANT = 1_000
 
@@ -135,6 +140,10 @@ class Criterion(Printed):
         It becomes sympy's `meijerg` once the number of its parameters is known. That needs numbers for
         the orders, and for samples of unequal sizes also for those.
         """
+        if any(ladder.known for ladder in self._source.ladders):
+            raise HypalgebraError(
+                "with a known matrix the moment is no ratio of gamma functions, so the density is no G function"
+            )
         return self._source.published(meijer_form(self._source.ladders).density)
 
     @cached_property
@@ -169,15 +178,20 @@ class Criterion(Printed):
 
     # Laws.
 
-    def exact(self, sizes: SampleSizes, *, digits: int | None = None) -> Law:
+    def exact(
+        self, sizes: SampleSizes | None = None, *, digits: int | None = None, df: Degrees | None = None
+    ) -> Law:
         """The exact law of W, by inversion of its characteristic function.
 
         Parameters
         ----------
         sizes : int or list of int
-            The sample size, or one for each sample.
+            The sample size, or one for each sample. With dropouts a sample has a list, of its rows at each
+            occasion.
         digits : int, optional
             Significant digits, in place of double precision.
+        df : float or list of float, optional
+            In place of `sizes`: the degrees of freedom of each `Wishart` matrix. They need not be whole.
 
         Returns
         -------
@@ -194,23 +208,25 @@ class Criterion(Printed):
         >>> round(ha.derive("spherical(2)").exact(3).sf(3), 12)  # 1/e
         0.367879441171
         """
-        return exact_law(self._source.factors(self._source.design(sizes)), digits)
+        return exact_law(self._source.factors(self._source.design(sizes_or_df(sizes, df))), digits)
 
     def near_exact(
         self,
-        sizes: SampleSizes,
+        sizes: SampleSizes | None = None,
         moments: int = 4,
         split: str = "auto",
         shapes: str = "consecutive",
         *,
         digits: int | None = None,
+        df: Degrees | None = None,
     ) -> NearExact:
         """Keep the GIG part, and replace the rest by a mixture of Gammas that matches its first moments.
 
         Parameters
         ----------
         sizes : int or list of int
-            The sample size, or one for each sample.
+            The sample size, or one for each sample. With dropouts a sample has a list, of its rows at each
+            occasion.
         moments : int
             How many moments are matched, from 0 to 60.
         split : {"auto", "path", "largest", "symbolic"}
@@ -222,6 +238,8 @@ class Criterion(Printed):
             consecutive ones from a fitted r.
         digits : int, optional
             Significant digits, in place of double precision.
+        df : float or list of float, optional
+            As for `exact`.
 
         Returns
         -------
@@ -243,17 +261,24 @@ class Criterion(Printed):
         >>> int(law.r), round(law.theta, 12)
         (3, 0.912201343965)
         """
-        return self._source.near_exact(self._source.design(sizes), moments, split, shapes, digits)
+        return self._source.near_exact(
+            self._source.design(sizes_or_df(sizes, df)), moments, split, shapes, digits
+        )
 
-    def box(self, sizes: SampleSizes, *, digits: int | None = None) -> Box:
+    def box(
+        self, sizes: SampleSizes | None = None, *, digits: int | None = None, df: Degrees | None = None
+    ) -> Box:
         """Box's expansion: (1 − ω)·Gamma(f/2, ρ) + ω·Gamma(f/2 + 2, ρ).
 
         Parameters
         ----------
         sizes : int or list of int
-            The sample size, or one for each sample.
+            The sample size, or one for each sample. With dropouts a sample has a list, of its rows at each
+            occasion.
         digits : int, optional
             Significant digits, in place of double precision.
+        df : float or list of float, optional
+            As for `exact`.
 
         Returns
         -------
@@ -271,7 +296,7 @@ class Criterion(Printed):
         >>> ha.derive("spherical(2)").box(3).rho
         Fraction(1, 3)
         """
-        return Box(self._source.factors(self._source.design(sizes)), digits)
+        return Box(self._source.factors(self._source.design(sizes_or_df(sizes, df))), digits)
 
     def asymptotic(self, *, digits: int | None = None) -> Law:
         """The law of W if 2W were chi-square with `df` degrees of freedom.
@@ -299,6 +324,15 @@ class Criterion(Printed):
         if not is_number(self.df):
             raise needs_numbers(self._source.symbols)
         return chi_square(self.df, digits)
+
+
+def sizes_or_df(sizes: SampleSizes | None, df: Degrees | None) -> SampleSizes:
+    """Whichever of the two is given."""
+    if sizes is not None and df is None:
+        return sizes
+    if sizes is None and df is not None:
+        return Freedom(df)
+    raise HypalgebraError(f"give either the sample size with {argument('sizes')}, or {argument('df')}")
 
 
 def source_of(criterion: Criterion) -> Source:

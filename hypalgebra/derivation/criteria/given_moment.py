@@ -11,6 +11,7 @@ from ... import limits
 from ...distributions import Factors, largest_gig, same_function
 from ...errors import HypalgebraError, excerpt
 from ...hypotheses import Design, N, Sampling, Size
+from ..designs import Freedom
 from ..splitting.counted import at_every_size, has_one_weight, rest_of
 from ..splitting.split import Split
 from ..symbolic.ladders import Ladder, degrees_of_freedom
@@ -78,6 +79,8 @@ class GivenMoment(Source):
         return FewestRows(in_each_sample=0, in_all=fewest_observations(self._ladders))
 
     def design(self, sizes: SampleSizes) -> Design:
+        if isinstance(sizes, Freedom):
+            raise HypalgebraError("a moment in N takes a sample size, and no degrees of freedom")
         given = sizes.tolist() if hasattr(sizes, "tolist") else sizes
         if isinstance(given, list | tuple) and len(given) == 1:
             (given,) = given

@@ -10,13 +10,14 @@ import sympy
 from ...distributions import Factors, NearExact, largest_gig
 from ...errors import choice
 from ...hypotheses import Design, Sampling, Size
+from ..designs import Freedom
 from ..splitting.split import Split
 from ..symbolic.ladders import Ladder
 from ..symbolic.proofs.facts import Facts
 from ..symbolic.symbols import h
 
-# One size for all samples, or one for each.
-SampleSizes: TypeAlias = int | Sequence[int] | np.ndarray
+# One size for all samples, or one for each. With dropouts, a sample has one for each occasion.
+SampleSizes: TypeAlias = int | Sequence[int] | Sequence[Sequence[int]] | np.ndarray | Freedom | Design
 
 SPLITS = ("auto", "path", "largest", "symbolic")
 

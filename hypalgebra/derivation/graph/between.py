@@ -9,7 +9,17 @@ import networkx as nx
 
 from ...errors import HypalgebraError
 from ...hypotheses import Hypothesis, Space, is_number, nesting_of, quotient, same
-from ...language import FIELDS, Call, instances, list_instances, size_symbol
+from ...language import (
+    FIELDS,
+    GIVEN,
+    KNOWN_MEAN,
+    MEAN_IN,
+    NO_EFFECT,
+    Call,
+    instances,
+    list_instances,
+    size_symbol,
+)
 from ..problem import Problem
 from ..request import Leg, Waypoint
 
@@ -44,6 +54,8 @@ def fitting(problem: Problem, leg: Leg, calls: Iterable[Call]) -> Iterator[Waypo
             built = request.built(spelling)
         except HypalgebraError:  # Not every structure exists at every size, or over every field.
             continue
+        if built.known or built.runs:
+            continue
         lies_in_wide = nesting_of(wide.space, built.space).is_certain
         if lies_in_wide and nesting_of(built.space, narrow.space).is_certain:
             hypothesis = replace(wide, space=built.space, conditions=wide.conditions + built.conditions)
@@ -74,14 +86,22 @@ def spelled(core: Call, hypothesis: Hypothesis) -> Call:
     call, means = core, hypothesis.means
     if hypothesis.samples != 1:
         call = Call("common" if hypothesis.common else "separate", (call, hypothesis.samples))
-    if means.zero:
+    if means.effect != 0:
+        call = Call(NO_EFFECT, (call, means.effect))
+    elif means.centre:
+        call = Call(KNOWN_MEAN, (call, means.centre))
+    elif means.zero:
         call = Call("zero_mean", (call,))
-    elif means.constant and same(means.blocks * means.parts, hypothesis.space.dimension):
+    elif means.directions is not None:
+        call = Call(MEAN_IN, (call, means.directions.matrix))
+    elif means.in_subspace and same(means.blocks * means.parts, hypothesis.space.dimension):
         call = Call("constant_mean", (call,))
-    elif means.constant:
+    elif means.in_subspace:
         call = Call("constant_mean", (call, means.blocks))
     if means.shared:
         call = Call("equal_means", (call,))
+    if hypothesis.given != 0:
+        call = Call(GIVEN, (call, hypothesis.given))
     return call
 
 

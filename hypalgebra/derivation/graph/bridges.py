@@ -42,7 +42,7 @@ def _uses(problem: Problem, leg: Leg, entry: EdgeEntry, null: Call) -> Iterator[
     if len(ends) < 2:
         return
     for wide in in_each_layout(ends[0], leg):
-        if wide.hypothesis.means.constant:
+        if wide.hypothesis.means.in_subspace:
             continue
         step = _step(problem, entry, wide, ends[1])
         if step is not None and all(each.relation is not sympy.false for each in step.validity()):

@@ -86,7 +86,7 @@ class HypothesisGraph:
         problem = self.problem
         if any(step.entry.null for step in own):
             self.add(route(problem, problem.legs, KnownEdges.NONE))
-        if problem.null.common != problem.alternative.common:
+        if problem.null.common != problem.alternative.common and not problem.alternative.runs:
             self.add(route(problem, problem.legs, samples_first=False))
 
     def steps(self, nodes: Sequence[Node]) -> list[Step]:
@@ -123,8 +123,8 @@ class Lattice(HypothesisGraph):
 
     def _stretches(self) -> list[Leg]:
         """Every path passes the hypotheses of `via`. Those of a structure's own path it may pass by."""
-        legs = self.problem.legs
-        if self.problem.request.via or len(legs) == 1:
+        legs = [leg for leg in self.problem.legs if _may_hold_named_structures(leg)]
+        if self.problem.request.via or len(legs) <= 1:
             return legs
         return [Leg(legs[0].wide, legs[-1].narrow, Nesting(Verdict.UNDECIDED))]
 
@@ -205,6 +205,12 @@ class Lattice(HypothesisGraph):
                 node.name = distinct(names.description(self.problem, node.hypothesis))
 
 
+def _may_hold_named_structures(leg: Leg) -> bool:
+    """Elsewhere a structure that lies between the two may have no exact step to it, or none from it."""
+    wide, narrow = leg.wide.hypothesis, leg.narrow.hypothesis
+    return not (wide.each_run[0].scope or narrow.known or wide.space.directed)
+
+
 def _neighbours(layouts: Sequence[Sequence[Waypoint]], inside: nx.DiGraph) -> list[tuple[Waypoint, Waypoint]]:
     """The nested pairs with no other waypoint between them. `inside` orders the structures."""
     order = nx.DiGraph()
@@ -219,7 +225,7 @@ def _neighbours(layouts: Sequence[Sequence[Waypoint]], inside: nx.DiGraph) -> li
 
 def _has_one_layout(first: Waypoint, second: Waypoint) -> bool:
     one, other = first.hypothesis, second.hypothesis
-    return one.common == other.common and one.means == other.means and not one.means.constant
+    return one.common == other.common and one.means == other.means and not one.means.in_subspace
 
 
 def _is_one_named_part(waypoint: Waypoint) -> bool:

@@ -40,7 +40,7 @@ def written(call: Call) -> str:
 
 def catalog_call(problem: Problem, hypothesis: Hypothesis, in_any_basis: bool = False) -> Call | None:
     """Its name in the catalog, with what it says of the samples and the means."""
-    if not is_searched(problem):
+    if not is_searched(problem) or hypothesis.known or hypothesis.runs:
         return None
     request = problem.request
     lists = [size_symbol(name) for name, kind in request.symbols.items() if kind == "sizes"]
@@ -65,7 +65,7 @@ def label(problem: Problem, hypothesis: Hypothesis) -> str:
 
 def description(problem: Problem, hypothesis: Hypothesis) -> str:
     """For a hypothesis with no name: the structure that it is in another basis, or else its outline."""
-    if not hypothesis.means.constant:  # What a constant mean says depends on the basis too.
+    if not hypothesis.means.in_subspace:  # What a constant mean says depends on the basis too.
         call = catalog_call(problem, hypothesis, in_any_basis=True)
         if call is not None and len(text := f"{call} in another basis") <= LONGEST_LABEL:
             return text
@@ -74,13 +74,17 @@ def description(problem: Problem, hypothesis: Hypothesis) -> str:
 
 def outline(problem: Problem, hypothesis: Hypothesis) -> str:
     """Its components alone: [r] is an unstructured block of order r, and I(k)⊗[r] is k equal ones."""
+    if hypothesis.runs:
+        return " | ".join(outline(problem, run) for run in hypothesis.runs)
+    if hypothesis.known:
+        return "known"
     counts: dict[str, Size] = Counter()
     for family in hypothesis.space.families:
         counts[_component(family)] += family.times
     text = listing((_times(tidy(count), component) for component, count in counts.items()), 6)
     if hypothesis.samples != 1:
         text = f"{'common' if hypothesis.common else 'separate'} {text}"
-    if hypothesis.means != problem.alternative.means:
+    if hypothesis.means != problem.alternative.each_run[0].means:
         text += "; means constrained"
     return text
 

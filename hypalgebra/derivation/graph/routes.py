@@ -1,4 +1,4 @@
-"""Lay steps from one hypothesis to a narrower one: first the samples, then the structure, then the means.
+"""Lay steps from one hypothesis to a narrower one: the samples, the structure, the means, a known scale.
 
 The structure narrows by three elementary steps. Components are *cut* into independent blocks,
 blocks are *restricted* (from real to complex, say), and equal blocks are *pooled*. A known edge,
@@ -34,13 +34,15 @@ from ...hypotheses import (
     nesting_of,
     same,
     summed,
+    tidy,
 )
-from ...language import EdgeEntry, StructureEntry, describe, edge_to, edges_for, size_text
-from ..applications import Application, applied
+from ...language import EdgeEntry, StructureEntry, describe, edge_to, size_text
+from ..applications import Application, applied, applied_for
 from ..problem import Problem
 from ..request import Leg
 from ..step import Step
 from ..symbolic.formulas import mentions
+from .runs import route_of_runs
 
 
 class KnownEdges(Enum):
@@ -59,9 +61,13 @@ def route(
 ) -> list[Step]:
     """The steps along these legs. Without `samples_first`, the samples are pooled after the structure."""
     aliases: dict[Family, Family] = {}
+
+    def along(leg: Leg) -> list[Step]:
+        return _Route(problem, leg, known_edges, aliases).lay(samples_first)
+
     steps = []
     for leg in legs:
-        steps += _Route(problem, leg, known_edges, aliases).lay(samples_first)
+        steps += route_of_runs(problem, leg, along) if leg.wide.hypothesis.runs else along(leg)
     return steps
 
 
@@ -85,6 +91,8 @@ class _Route:
         self._problem, self._leg, self._known_edges, self._aliases = problem, leg, known_edges, aliases
         self._catalog = problem.request.catalog
         self._node, self._end = leg.wide.hypothesis, leg.narrow.hypothesis
+        if self._end.known and not self._node.known:
+            self._end = replace(self._end, known=False)  # The scale comes last.
         self._premises = self._node.conditions + self._end.conditions + leg.nesting.conditions
         self._steps: list[Step] = []
 
@@ -94,8 +102,12 @@ class _Route:
         self._narrow_structure()
         self._pool_samples()
         self._constrain_means()
+        end = self._leg.narrow.hypothesis
+        if end.known and not self._node.known:
+            self._node = self._end
+            self._add(applied_for(self._problem, "scale", [(self._node.terms, end.terms)]), end)
         if self._steps:
-            self._steps[-1].narrow = self._end
+            self._steps[-1].narrow = end
         return self._steps
 
     def _add(self, applications: Sequence[Application], target: Hypothesis, wording: str = "") -> Step:
@@ -112,29 +124,19 @@ class _Route:
         self._node = target
         return step
 
-    def _applied(
-        self, action: str, uses: Sequence[tuple[Sequence[Term], Sequence[Term]]]
-    ) -> list[Application]:
-        """The latest entry for this action whose `valid` can hold. That of the built-in one always does."""
-        *replacements, built_in = edges_for(self._catalog, action)
-        for entry in replacements:
-            applications = [applied(entry, wide, narrow) for wide, narrow in uses]
-            relations = [each for use in applications for each in use.validity(self._problem.sampling)]
-            if sympy.false not in relations:
-                return applications
-        return [applied(built_in, wide, narrow) for wide, narrow in uses]
-
     def _add_general(self, action: str, target: Hypothesis, wording: str) -> Step:
-        return self._add(self._applied(action, [(self._node.terms, target.terms)]), target, wording)
+        return self._add(
+            applied_for(self._problem, action, [(self._node.terms, target.terms)]), target, wording
+        )
 
     # The samples.
 
     def _pool_samples(self) -> None:
         if self._node.common or not self._end.common:
             return
-        uses = [([term], [term.pooled()]) for term in self._node.terms]
+        uses = [([term], [term.in_samples(False, None)]) for term in self._node.terms]
         wording = f"the {self._end.samples} samples have one covariance matrix"
-        self._add(self._applied("pool", uses), replace(self._node, common=True), wording)
+        self._add(applied_for(self._problem, "pool", uses), replace(self._node, common=True), wording)
 
     # The means.
 
@@ -143,8 +145,8 @@ class _Route:
         if before == self._end.means:
             return
         wording = _means_in_words(before, self._end)
-        if before.constant:
-            self._add_general("any", self._end, wording)
+        if before.in_subspace or self._node.known:
+            self._add_general("location" if self._node.known else "any", self._end, wording)
             return
         uses = []
         terms = iter(self._end.terms)
@@ -155,18 +157,17 @@ class _Route:
                 self._aliases[with_mean.family] = term.family
                 uses.append(([replace(with_mean, family=term.family)], [term]))
                 continue
-            free = self._node.term(term.family)
-            is_shared_now = term.regressors.shared != free.regressors.shared
-            if is_shared_now or not same(term.regressors.fitted, free.regressors.fitted):
+            free = self._node.term(term.family, term.rows.stages)
+            if not _have_one_design(term, free):
                 uses.append(([free], [term]))
-        self._add(self._applied("means", uses), self._end, wording)
+        self._add(applied_for(self._problem, "means", uses), self._end, wording)
 
     # The structure.
 
     def _narrow_structure(self) -> None:
         wide, narrow, found = self._leg
         start, space = self._node.space, self._end.space
-        if wide.spelling.call.core == narrow.spelling.call.core:
+        if start is space or wide.spelling.call.core == narrow.spelling.call.core:
             for old, new in zip(start.families, space.families, strict=True):
                 if old is not new:
                     self._aliases[old] = new
@@ -174,7 +175,8 @@ class _Route:
             return
         signed = start.signed or space.signed
         is_proved = found.verdict is Verdict.PROVED
-        if is_proved and not signed and not self._node.means.constant and self._narrow_by_components(space):
+        has_plain_terms = not (signed or self._node.means.in_subspace or self._node.stages)
+        if is_proved and has_plain_terms and self._narrow_by_components(space):
             return
         target = self._under_narrow_structure()
         if same(start.parameters, space.parameters) and target.means == self._node.means:
@@ -189,7 +191,10 @@ class _Route:
     def _under_narrow_structure(self) -> Hypothesis:
         """The means stay as they are, if their terms are known there. Else one step changes both."""
         target = replace(self._node, space=self._end.space)
-        if not target.means.constant or target.means.blocks == self._end.means.blocks:
+        if (
+            not target.means.in_subspace
+            or replace(target.means, shared=self._end.means.shared) == self._end.means
+        ):
             return target
         if target.space.concrete:
             with suppress(HypalgebraError):
@@ -283,7 +288,7 @@ class _Route:
 
     def _take(self, action: str, old: Sequence[Family], new: Sequence[Family], links: Sequence[Link]) -> None:
         use = list(map(self._node.term, old)), list(map(self._node.term, new))
-        step = self._replace(old, new, self._applied(action, [use]))
+        step = self._replace(old, new, applied_for(self._problem, action, [use]))
         step.basis_dependent = any(link.arbitrary for link in links)
 
     def _replace(
@@ -301,13 +306,22 @@ class _Route:
         return self._add(applications, replace(self._node, space=space))
 
 
+def _have_one_design(first: Term, second: Term) -> bool:
+    one, other = first.regressors, second.regressors
+    return one.shared == other.shared and same(one.fitted, other.fitted) and same(one.effect, other.effect)
+
+
 def _means_in_words(before: Means, target: Hypothesis) -> str:
     after = target.means
     claims = []
     if after.shared and not before.shared:
         claims.append("the samples have one mean vector")
-    if after.zero:
-        claims.append("the mean is zero")
+    if after.effect != 0:
+        claims.append(f"an effect of rank {size_text(tidy(after.effect - before.effect))} is absent")
+    elif after.zero:
+        claims.append("the mean is the given vector" if after.centre else "the mean is zero")
+    elif after.directions is not None and after.directions != before.directions:
+        claims.append(f"the mean lies in a given subspace of dimension {after.directions.basis.shape[1]}")
     elif after.blocks != before.blocks and same(after.blocks * after.parts, target.space.dimension):
         claims.append("all variables have one mean")
     elif after.blocks != before.blocks:

@@ -19,6 +19,7 @@ from ...hypotheses import (
     Family,
     Hypothesis,
     Range,
+    Rows,
     Sampling,
     Size,
     Term,
@@ -35,6 +36,11 @@ from ..symbolic.rewriting import collected
 from ..symbolic.symbols import COMPONENT, COPY, det, product_over, tr
 from .centring import Centring, Centrings
 from .columns import Name
+
+
+def set_of_rows(number: int) -> sympy.Symbol:
+    """R_1, R_2, …: the subscript of a matrix whose term lists its rows. Unlike a size, it is no integer."""
+    return sympy.Symbol(f"R_{number + 1}", integer=False)
 
 
 class _Subscripts(NamedTuple):
@@ -75,7 +81,9 @@ class Notation:
         parts: int,
     ) -> None:
         self._aliases, self.null, self.parts = aliases, hypotheses[0][0].space, parts
+        self.stages = hypotheses[0][0].stages
         self._centrings = Centrings(hypotheses)
+        self._sets_of_rows: dict[Rows, sympy.Symbol] = {}
         self._numbers: dict[Family, int] = {}
         self.matrices: dict[Name, tuple[Term, Centring]] = {}
         self._blocks: dict[tuple[Name, Size], Family] = {}
@@ -131,12 +139,17 @@ class Notation:
         """What the rows of data are multiplied by, so that a null without the identity comes to hold it."""
         if self.null.orthogonal or not self.null.concrete:
             return None
+        if self.stages:  # No whitened variable may need a later one.
+            return np.linalg.inv(np.linalg.cholesky(unit_member(self.null))).T
         if self.parts == 1 and not self.null.signed:
             return self.null.basis
         return np.linalg.cholesky(np.linalg.inv(unit_member(self.null)))
 
     def _matrix(self, term: Term) -> Name:
-        return Name(self._centrings.of(term).letter(term), (SAMPLE,) if term.rows.separate else ())
+        letter = self._centrings.of(term).letter(term)
+        if term.rows.samples is None:
+            return Name(letter, (SAMPLE,) if term.rows.separate else ())
+        return Name(letter, (self._sets_of_rows.setdefault(term.rows, set_of_rows(len(self._sets_of_rows))),))
 
     def _symbol(self, term: Term, indices: tuple[Size, ...]) -> sympy.Expr:
         letter, of_sample = self._matrix(term)
@@ -149,7 +162,9 @@ class Notation:
             subscripts = self._subscripts(term.family)
             power = side * term.family.sign * subscripts.switch * term.weight(sampling) / 2
             ranges = term.ranges(sampling.samples) + subscripts.ranges
-            factors.append(product_over(self._determinant(term, subscripts.indices) ** power, ranges))
+            determinant = self._determinant(term, subscripts.indices)
+            factor = sympy.exp(power * (determinant - 1)) if term.known else determinant**power
+            factors.append(product_over(factor, ranges))
         return collected(sympy.Mul(*factors))
 
     def _determinant(self, term: Term, indices: tuple[Size, ...]) -> sympy.Expr:

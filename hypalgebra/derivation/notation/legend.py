@@ -13,6 +13,7 @@ from ...hypotheses import (
     Family,
     Sampling,
     Size,
+    Term,
     is_number,
     quotient,
     recognised_number,
@@ -126,13 +127,18 @@ class _Legend:
         term, centring = self._notation.matrices[name]
         sampling, parts = self._sampling, self._notation.parts
         matrix = "covariance matrix" if parts == 1 else f"{_FIELDS[parts]} covariance matrix"
+        listed = term.rows.samples or ()
         if term.rows.separate:
             whose = "of sample g"
+        elif 0 < len(listed) < sampling.samples:
+            whose = f"{'of sample' if len(listed) == 1 else 'pooled over the samples'} {runs([each + 1 for each in listed])}"
         elif sampling.samples == 1:
             whose = "of the sample"
         else:
             whose = "pooled over the samples"
-        centre = centring.words if sampling.rank == 1 else ("of the residuals from the design",)
+        centre = centring.words
+        if sampling.rank != 1 and term.regressors.effect == 0:
+            centre = ("about zero" if sampling.rank == 0 else "of the residuals from the design",)
         divisor = "its degrees of freedom" if sampling.modified else "the number of observations"
         if whose.startswith("pooled"):
             centre = tuple(
@@ -141,6 +147,7 @@ class _Legend:
             )
             divisor = divisor.replace("the number", "the total number")
         meaning: Phrase = (f"the {matrix} {whose}, ", *centre, f", with {divisor} as divisor")
+        meaning += self._rows_and_regressors(term)
         whitener = self._notation.whitener
         if whitener is not None:
             order = len(whitener) // parts
@@ -154,6 +161,23 @@ class _Legend:
                 "and a determinant is the fourth root of that of the real form",
             )
         return meaning
+
+    def _rows_and_regressors(self, term: Term) -> Phrase:
+        if term.regressors.given != 0:
+            return (
+                ", of the residuals of the first variables from their regression on the last ",
+                term.regressors.given,
+            )
+        stages = self._notation.stages
+        if len(term.rows.stages) > 1:
+            return (
+                ", in which each variable has its sum of squares over all rows that have it, and the divisor is "
+                "the mean of those variables' own",
+            )
+        if stages:
+            observed = [number for number, stage in enumerate(stages, 1) if stage <= term.rows.stages[0]]
+            return (f", in the rows that have the variables {runs(observed)}",)
+        return ()
 
     def _name_of(self, basis: Basis) -> Name:
         """Bases with the same entries have one name."""
@@ -323,7 +347,7 @@ def _blocks_in(statistics: Sequence[sympy.Expr]) -> dict[tuple[str, Size], set[b
     used: dict[tuple[str, Size], set[bool]] = {}
     for statistic in statistics:
         for block in statistic.atoms(sympy.Indexed):
-            indices = [index for index in block.indices if index != SAMPLE]
+            indices = [index for index in block.indices if index != SAMPLE and index.is_integer is not False]
             if indices:
                 used.setdefault((str(block.base), indices[0]), set()).add(block.has(COPY))
     return used

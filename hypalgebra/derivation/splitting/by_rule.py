@@ -68,6 +68,8 @@ def _split_of_stage(stage: Stage, facts: Facts) -> Split | None:
 
 def _stages_of(step: Step, sampling: Sampling, facts: Facts) -> list[Stage] | None:
     """The rules for terms come before the entry's own Betas, since they pair more of them."""
+    if step.is_to_known:
+        return None
     found: list[Stage] = []
     for use in step.applications:
         wide = ladders_of(use.wide, sampling)

@@ -20,7 +20,7 @@ _ANY_RANK = 3  # of the design at which the poles are counted, where the rank is
 
 def default_split(steps: Sequence[Step], sampling: Sampling) -> str:
     """What "auto" stands for."""
-    if all(step.offers("logbeta", sampling) for step in steps):
+    if all(step.offers("logbeta", sampling) or step.is_to_known for step in steps):
         return "path"
     return "largest"
 
@@ -30,40 +30,53 @@ def counted_gig(steps: Sequence[Step], moment: Factors, design: Design, split: s
 
     Along the path, a step gives that of its known split, at the mean size if need be, or else its largest.
     """
+    sampling = steps[0].problem.sampling_at(design)
+    for step in steps:
+        if step.is_to_known:
+            moment /= step.factors(design)
     if split == "largest":
         return largest_gig(moment)
-    sampling = steps[0].problem.sampling_at(design)
     parts = []
     for step in steps:
         if step.offers("logbeta", sampling) or step.offers("gig", sampling, at_mean_size=True):
             parts.append(step.known_gig(design, sampling))
-        else:
+        elif not step.is_to_known:
             parts.append(largest_gig(step.factors(design)))
     return Factors.product(parts)
 
 
-def counted_split(steps: Sequence[Step], whole: Step) -> Split:
-    """The default law's split, as formulas in the sample size. `whole` is the steps as one.
+def counted_split(steps: Sequence[Step]) -> Split:
+    """The default law's split, as formulas in the sample size.
 
     With samples of unequal sizes it is the part that holds at all of them: the splits of those steps
     that have one weight.
     """
-    if has_one_weight([ladder for step in steps for ladder in signed_ladders(step)]):
-        return _split_together(steps, whole.lost_parameters)
-    split = product_of(_split_together([step], step.lost_parameters) for step in steps)
+    of_gammas = [step for step in steps if not step.is_to_known]
+    unsplit = [_unsplit([step]) for step in steps if step.is_to_known]
+    if of_gammas and has_one_weight([ladder for step in of_gammas for ladder in signed_ladders(step)]):
+        split = _split_together(of_gammas)
+        return product_of([split, *unsplit]) if unsplit else split
+    split = product_of([*(_split_together([step]) for step in of_gammas), *unsplit])
     return split._replace(gig=_with_each_rate_once(split.gig))
 
 
-def _split_together(steps: Sequence[Step], df: Size) -> Split:
+def _half_df(steps: Sequence[Step]) -> sympy.Rational:
+    return sympy.Rational(sum(step.lost_parameters for step in steps), 2)
+
+
+def _unsplit(steps: Sequence[Step]) -> Split:
+    return Split(sympy.S.One, sympy.Mul(*(step.formula("moment") for step in steps)), _half_df(steps))
+
+
+def _split_together(steps: Sequence[Step]) -> Split:
     problem = steps[0].problem
     ladders = [ladder for step in steps for ladder in signed_ladders(step)]
-    half_df = sympy.Rational(df, 2)
 
     def product(name: str) -> sympy.Expr:
         return sympy.Mul(*(step.formula(name) for step in steps))
 
     if not has_one_weight(ladders):
-        return Split(sympy.S.One, product("moment"), half_df)
+        return _unsplit(steps)
     split = default_split(steps, problem.sampling)
 
     def moment_at(design: Design) -> Factors:
@@ -75,7 +88,7 @@ def _split_together(steps: Sequence[Step], df: Size) -> Split:
     values = dict.fromkeys(problem.request.symbols, _ANY_RANK)
     design = problem.ample_design(problem.request.subs(values))
     gig, total_shape = at_every_size(gig_at, ladders[0], design, values)
-    r = half_df - total_shape
+    r = _half_df(steps) - total_shape
     if r == 0 and same_function(moment_at(design), gig_at(design)):
         return Split(gig, sympy.S.One, r)
     if split == "path":

@@ -48,6 +48,7 @@ _FUNCTIONS: dict[str, tuple[int, Callable[[Sequence[sympy.Expr]], sympy.Expr]]] 
     "gamma_p": (3, lambda given: GammaP(*given)),
     "logbeta": (3, lambda given: Logbeta(*given)),
     "gig": (2, lambda given: Gig(*given)),
+    "exp": (1, lambda given: sympy.exp(*given)),
     "floor": (1, lambda given: sympy.floor(*given)),
     "frac": (1, lambda given: given[0] - sympy.floor(given[0])),
     # With symbols, sympy would search long for an order that is not there.

@@ -33,7 +33,7 @@ RUNG = index("j")
 class Ladder(NamedTuple):
     """∏_{j<order} Γ(offset − kind·j/2 + slope·h), to the power sign·count, for each index in `ranges`.
 
-    That of a term has offset ν/2 and slope w/2.
+    That of a term has offset ν/2 and slope w/2. A `known` one has e^(−slope·h)·(1 + h)^(offset + slope·h) instead.
     """
 
     order: Size
@@ -43,6 +43,7 @@ class Ladder(NamedTuple):
     count: Size = 1  # type: ignore[assignment]  # It hides the tuple's method of that name.
     sign: int = 1
     ranges: tuple[Range, ...] = ()
+    known: bool = False
 
     @property
     def power(self) -> Size:
@@ -59,7 +60,9 @@ class Ladder(NamedTuple):
 
     @property
     def first_pole(self) -> sympy.Expr:
-        """How far to the left of h = 0 it lies."""
+        """How far to the left of h = 0 it lies. A known one has a branch point in its place."""
+        if self.known:
+            return sympy.S.One
         return self.rung.xreplace({RUNG: self.order - sympy.S.One}) / self.slope
 
     @property
@@ -89,7 +92,9 @@ def ladders_of(terms: Iterable[Term], sampling: Sampling) -> list[Ladder]:
         count, ranges = family.count, term.ranges(sampling.samples)
         if term.rows.separate and not varies(offset + slope, SAMPLE):
             count, ranges = count * sampling.samples, ranges[1:]
-        ladders.append(Ladder(family.rank, family.kind, offset, slope, count, family.sign, ranges))
+        ladders.append(
+            Ladder(family.rank, family.kind, offset, slope, count, family.sign, ranges, term.known)
+        )
     return ladders
 
 

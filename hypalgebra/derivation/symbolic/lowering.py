@@ -42,17 +42,17 @@ class Lowering:
 
     def __init__(self, design: Design, sizes: SizeValues | None = None) -> None:
         self._design, self._sizes = design, sizes or {}
-        self._bound: dict[sympy.Symbol, Exact] = {
-            N: Fraction(design.total_size, len(design.sizes)),
-            TOTAL_SIZE: design.total_size,
-            TOTAL_RANK: design.total_rank,
-        }
+        self._bound: dict[sympy.Symbol, Exact] = {TOTAL_RANK: design.total_rank}
+        self._bound[TOTAL_SIZE] = self.number(design.total_size)
+        self._bound[N] = Fraction(self._bound[TOTAL_SIZE], len(design.sizes))
         self._gammas: dict[tuple[Exact, Exact], Exact] = defaultdict(
             int
         )  # the power of each Γ(offset + slope·h)
         self._summands: list[tuple[Fraction, Exact]] = []  # each rate with its shape
         self._constants: dict[Exact, Exact] = defaultdict(int)  # the power of each base
         self._exponentials: dict[Exact, Exact] = defaultdict(int)  # the power of each base^h
+        self._of_known: list[Factors] = []  # the powers of 1 + h
+        self._drift: Exact = 0  # the logarithm of what multiplies those, over h
         self._terms = 0
 
     def number(self, formula: Size) -> Exact:
@@ -65,6 +65,8 @@ class Lowering:
             return self._bound[formula]
         if formula.is_Symbol and formula.name in self._sizes:
             return self.number(self._sizes[formula.name])
+        if formula.is_Symbol and formula in self._design.cell_symbols:
+            return self.number(self._design.cell_symbols[formula])
         if isinstance(formula, sympy.Indexed):
             entries = self._sizes[str(formula.base)]
             assert isinstance(entries, tuple)
@@ -104,6 +106,8 @@ class Lowering:
                 self.take(formula.args[0], power * times)
         elif formula.is_Pow:
             self._take_power(formula, power)
+        elif isinstance(formula, sympy.exp):
+            self._take_exponential(formula, power)
         elif isinstance(formula, GammaP):
             self._take_gamma_p(formula, power)
         elif isinstance(formula, Logbeta):
@@ -122,6 +126,11 @@ class Lowering:
         return self
 
     def _take_power(self, formula: sympy.Pow, power: Exact) -> None:
+        if formula.base == 1 + h:
+            offset, slope = (power * part for part in self._linear(formula.exp))
+            self._of_known.append(Factors.of_known(offset, slope))
+            self._drift += slope
+            return
         if not formula.exp.has(h):
             self.take(formula.base, power * self.number(formula.exp))
             return
@@ -129,6 +138,12 @@ class Lowering:
         constant, slope = self._linear(formula.exp)
         self._constants[base] += constant * power
         self._exponentials[base] += slope * power
+
+    def _take_exponential(self, formula: sympy.exp, power: Exact) -> None:
+        constant, slope = self._linear(formula.exp)
+        if constant:
+            raise HypalgebraError(f"{formula} is not 1 at h = 0")
+        self._drift += slope * power
 
     def _take_gamma_p(self, formula: GammaP, power: Exact) -> None:
         order, kind = map(self.number, formula.args[:2])
@@ -154,7 +169,8 @@ class Lowering:
                 "it has a gamma function or a rate that is not positive, or not to a whole power"
             )
         in_h = [(Fraction(offset), Fraction(slope), int(power)) for offset, slope, power in gammas if slope]
-        return Factors.of(in_h, self._summands)
+        plain = Factors.of(in_h, self._summands)
+        return Factors.product([plain, *self._of_known]) if self._of_known else plain
 
     def rest(self) -> Rest:
         """What was taken, over its `factors`. For a true moment both numbers are 0."""
@@ -171,7 +187,7 @@ class Lowering:
         logs = [float(power) * math.lgamma(offset) for offset, power in at_zero.items() if power]
         logs += [float(power) * math.log(base) for base, power in constants]
         drifts = [float(power) * math.log(base) for base, power in exponentials]
-        return Rest(_sum_beyond_rounding(logs), _sum_beyond_rounding(drifts))
+        return Rest(_sum_beyond_rounding(logs), _sum_beyond_rounding([*drifts, float(self._drift)]))
 
     def _linear(self, formula: sympy.Expr) -> tuple[Exact, Exact]:
         """(a, b) for a formula a + b·h."""
@@ -197,7 +213,7 @@ class Lowering:
         before = dict(self._bound)
         if variable == SAMPLE:
             for (size, rank), times in self._design.kinds.items():
-                self._bound |= {SAMPLE_SIZE: size, SAMPLE_RANK: rank}
+                self._bound |= {SAMPLE_SIZE: self.number(size), SAMPLE_RANK: rank}
                 yield times
         else:
             for place in self._range(self.number(low), self.number(high)):

@@ -53,11 +53,9 @@ class Box(FixedLaw):
         rho = 1 - second / (2 * half_df)
         if rho <= 0:
             raise HypalgebraError("Box's scale factor is not positive at these sizes; use the exact law")
-        third = sum(
-            power * _bernoulli_3(offset - rho * slope) / (rho * slope) ** 2
-            for offset, slope, power in moment.gammas
-        )
-        omega = -Fraction(third) / 6
+        # This is ω expanded about a − b. In that form a known matrix adds nothing to either sum.
+        third = sum(power * _bernoulli_3(offset - slope) / slope**2 for offset, slope, power in moment.gammas)
+        omega = -(2 * third + 3 * second**2 / (2 * half_df)) / (12 * rho**2)
 
         if omega:
             # The shape between them has no weight. It is listed so that the shapes are consecutive.

@@ -113,7 +113,9 @@ def _centred(factors: Factors, pole: Fraction) -> tuple[list[_CentredGamma], tup
             continue
         # The steepest term would have the largest shift, so the centre is put where it has none.
         centre = max(cleared.gammas, key=lambda gamma: gamma.slope).pole
-        summands.append(Summand(centre, Factors(cleared.gammas).decay))
+        if cluster.stirling:
+            centre = Fraction(1)  # There the large parts cancel against that factor.
+        summands.append(Summand(centre, Factors(cleared.gammas, (), cluster.stirling).decay))
         for offset, slope, power in cleared.gammas:
             gammas.append(_CentredGamma(slope, centre - pole, offset - slope * centre, power))
     return gammas, Factors.of(summands=summands).summands
@@ -121,6 +123,9 @@ def _centred(factors: Factors, pole: Fraction) -> tuple[list[_CentredGamma], tup
 
 def _balanced_clusters(factors: Factors) -> Iterator[Factors]:
     """Runs of terms whose slopes cancel, cut only where the next pole is far off."""
+    if factors.stirling:
+        yield Factors.of(factors.gammas, (), factors.stirling)
+        return
     cluster: list[Gamma] = []
     balance = Fraction(0)
     for gamma in sorted(factors.gammas, key=lambda gamma: gamma.pole):

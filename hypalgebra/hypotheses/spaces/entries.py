@@ -21,6 +21,8 @@ _LARGEST_DENOMINATOR = 10_000
 
 def matrix_of_symbols(space: Space, symbols: list[sympy.Symbol] | None = None) -> sympy.ImmutableMatrix:
     """The general member, or for a graph its inverse. Each parameter is the first entry it occurs in."""
+    if space.directed:
+        raise HypalgebraError("this directed graph is no linear pattern, either in Σ or in its inverse")
     random = np.random.default_rng(5)
     rows, columns = np.triu_indices(space.dimension)
 

@@ -88,9 +88,13 @@ def antedependent_space(order: Size, lags: Size) -> Space:
 
 
 def _signed_space(order: int, cliques: list[Clique], label: Label) -> Space:
-    """With one family for the cliques of each size, and likewise for the separators."""
     members = [clique.members for clique in cliques]
     separators = [clique.separator for clique in cliques if clique.separator]
+    return space_of_sets(order, members, separators, label)
+
+
+def space_of_sets(order: int, members: list[list[int]], separators: list[list[int]], label: Label) -> Space:
+    """With one family for the cliques of each size, and likewise for the separators."""
     if order * sum(map(len, members + separators)) > limits.MATRIX_ENTRIES // 2:
         raise HypalgebraError("this graph has too many large cliques: their basis would not fit in memory")
     families = []

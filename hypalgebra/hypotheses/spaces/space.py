@@ -37,6 +37,7 @@ class Family:
     units: np.ndarray | None = None  # kind × multiplicity × multiplicity; None for real components
     copies_of: "Family | None" = None  # the family whose μ copies these components are
     meanless_part_of: "Family | None" = None  # the family of which a constant mean does not reach this part
+    directed: bool = False  # It is of a directed graph that no undirected one equals.
 
     @property
     def is_meanless_part(self) -> bool:
@@ -74,6 +75,13 @@ class Family:
     def only(self, chosen: np.ndarray) -> "Family":
         """The components that a mask picks."""
         return replace(self, count=int(chosen.sum()), vectors=self.basis[:, chosen], label=None)
+
+    def part(self, rank: Size, vectors: np.ndarray | None) -> "Family":
+        """Some of the r dimensions of each component. One alone is a real variance."""
+        part = replace(self, rank=rank, vectors=vectors, label=None)
+        if rank == 1:
+            return replace(part, kind=1, units=None)
+        return part
 
     def singles(self) -> list["Family"]:
         """Each component as a family of its own."""
@@ -139,6 +147,11 @@ class Space:
     def signed(self) -> bool:
         """Whether it is a graph with separators, and so no linear space."""
         return any(family.sign < 0 for family in self.families)
+
+    @cached_property
+    def directed(self) -> bool:
+        """Whether it is a directed graph, whose inverses are no linear space either."""
+        return any(family.directed for family in self.families)
 
     @cached_property
     def parameters(self) -> Size:

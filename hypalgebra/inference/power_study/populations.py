@@ -9,8 +9,8 @@ import numpy.typing as npt
 from ...data import numbers, real_form, square_root
 from ...derivation import Derivation, Request, derive, make_request, path_of
 from ...errors import HypalgebraError, flag
-from ...hypotheses import helmert, is_number
-from ...language import FIELDS, Structure, StructureLike
+from ...hypotheses import helmert
+from ...language import FIELDS, NO_EFFECT, Structure, StructureLike
 from ..options import DeriveOptions, argument_name
 from ..simulation import Population
 
@@ -31,7 +31,8 @@ class Scenario(NamedTuple):
         Σ, for all samples or for each. It must be positive definite. For a test of complex or quaternion
         data it may also be the covariance matrix of all the real parts.
     means : array_like, or a list of those, optional
-        The mean, for all samples or for each. It is 0 if it is left out.
+        The mean, for all samples or for each. It is 0 if it is left out. For `no_effect` they are
+        up to q vectors δ, and the noncentrality matrix is N·Σ δδᵀ.
 
     Examples
     --------
@@ -92,8 +93,9 @@ def power_derivation(
         null, options.get("against"), options.get("via", ()), field, options.get("catalog")
     )
 
-    sample_counts = [len(matrices), *_stated_sample_counts(request)]
-    if scenario.means is not None:
+    sample_counts = [len(matrices), len(request.null.call.cores)]
+    has_effect = any(call.name == NO_EFFECT for call in request.null.call.walk())
+    if scenario.means is not None and not has_effect:
         sample_counts.append(len(_given_arrays(scenario.means, _label("means", name), _VECTOR)))
     request = request.fitted_to(_count_variables(request, len(matrices[0])), max(sample_counts))
 
@@ -103,12 +105,6 @@ def power_derivation(
     completed["field"] = request.field
     completed["catalog"] = None  # The structures carry it.
     return derive(Structure(request.null), **completed)
-
-
-def _stated_sample_counts(request: Request) -> list[int]:
-    """The m of each common(S, m) and separate(S, m) in the null hypothesis, where it is a number."""
-    counts = [call.sizes[0] for call in request.null.call.walk() if call.name in ("common", "separate")]
-    return [int(count) for count in counts if is_number(count)]
 
 
 def _count_variables(request: Request, order: int) -> int:
@@ -124,10 +120,15 @@ def _count_variables(request: Request, order: int) -> int:
 
 def population_of(derivation: Derivation, scenario: Scenario, name: Hashable) -> Population:
     """The scenario of this name, checked against the test, in real variables and for each sample."""
-    order = path_of(derivation).problem.null.space.dimension
+    null = path_of(derivation).problem.null
+    order = null.order
     label = _label("sigma", name)
     matrices = _for_each_sample(derivation, scenario.sigma, label, _MATRIX)
     given_means = np.zeros(order) if scenario.means is None else scenario.means
+    effect = None
+    if null.means.effect != 0:
+        effect = _effect_rows(derivation, given_means, _label("means", name))
+        given_means = np.zeros(order)
     means = _for_each_sample(derivation, given_means, _label("means", name), _VECTOR)
 
     ranks = [len(square_root(matrix, label)) for matrix in matrices]
@@ -135,14 +136,24 @@ def population_of(derivation: Derivation, scenario: Scenario, name: Hashable) ->
         raise HypalgebraError(f"{label} is singular")
     # Unlike eigenvectors, the triangle is the same on every machine.
     roots = np.linalg.cholesky(matrices).swapaxes(1, 2)
-    # W does not depend on the unit, and this one keeps the squares in range.
+    # This unit keeps the squares in range.
     unit = np.abs(roots).max()
-    return Population(roots / unit, means / unit)
+    return Population(roots / unit, means / unit, unit, None if effect is None else effect / unit)
+
+
+def _effect_rows(derivation: Derivation, given: Arrays, label: str) -> np.ndarray:
+    """Under `no_effect` the means are up to q vectors δ, and the noncentrality is N·Σ δδᵀ."""
+    rank = path_of(derivation).problem.null.means.effect
+    vectors = _given_arrays(given, label, _VECTOR)
+    if len(vectors) > rank:
+        raise HypalgebraError(f"{label}: {len(vectors)} are given, but the effect has rank {rank}")
+    rows = np.vstack([_for_each_sample(derivation, vector, label, _VECTOR) for vector in vectors])
+    return np.pad(rows, ((0, rank - len(rows)), (0, 0)))
 
 
 def _for_each_sample(derivation: Derivation, given: Arrays, label: str, axes: int) -> np.ndarray:
     """A stack of real matrices or vectors, with one for each sample of the test."""
-    order = path_of(derivation).problem.null.space.dimension
+    order = path_of(derivation).problem.null.order
     parts = FIELDS[derivation.field]
     arrays = _given_arrays(given, label, axes)
     if len(arrays) not in (1, derivation.samples):

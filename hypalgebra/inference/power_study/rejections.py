@@ -11,7 +11,7 @@ import numpy as np
 
 from ...hypotheses import Design, Hypothesis
 from ..fit import Fit, statistic
-from ..simulation import Population, batch_sizes, draw_wishart, wishart_entries
+from ..simulation import Population, batch_sizes, draw, entries_of
 from .workers import Mapper
 
 _JOB_ENTRIES = 1 << 21  # enough work to be worth sending to a worker
@@ -30,7 +30,7 @@ class Setting:
     @property
     def entries(self) -> int:
         """How many numbers one replication takes."""
-        return wishart_entries(self.design, self.population.variables)
+        return entries_of(self.design, self.population.variables)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ def _rejections(job: _Job) -> np.ndarray:
     random = np.random.default_rng([job.seed, job.number])
     counts = np.zeros(len(setting.critical_values), int)
     for size in batch_sizes(job.replications, setting.entries):
-        samples = draw_wishart(setting.population, setting.design, size, random)
+        samples = draw(setting.population, setting.design, size, random)
         alternative = Fit(setting.alternative, samples, setting.design.modified, quick=True)
         null = Fit(setting.null, samples, setting.design.modified, quick=True)
         w = statistic(alternative, null)

@@ -73,6 +73,10 @@ def sample_size(
     seed = checked_seed(seed)  # All tries share it.
     scenario = as_tested(as_scenario(sigma, means), contrasts)
     derivation = power_derivation(null, scenario, options)
+    if path_of(derivation).problem.null.stages:
+        raise HypalgebraError(
+            "the search is for one size; with dropouts, give power the rows at each occasion"
+        )
 
     def power_at(size: int) -> Power[float]:
         return power(

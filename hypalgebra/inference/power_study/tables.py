@@ -15,7 +15,7 @@ from ...errors import HypalgebraError, excerpt
 from ...hypotheses import Design
 from ...language import StructureLike
 from ..options import DeriveOptions, argument_name
-from ..simulation import checked_seed
+from ..simulation import checked_seed, entries_of
 from .populations import Arrays, Scenario, as_scenario, as_tested, population_of, power_derivation
 from .rejections import Setting, count_rejections
 from .workers import mapper
@@ -147,7 +147,8 @@ def power(
     sigma : array_like, list of array_like, or Scenario
         The true covariance matrix, for all samples or for each.
     sizes : int or list of int
-        The sample size, or one for each sample.
+        The sample size, or one for each sample. With `dropouts`, a sample has a list of its rows at each
+        occasion, or with `contrasts` at each but the first.
     alpha : float or list of float
         The level. Several levels are judged on the same simulated samples.
     replications : int
@@ -281,7 +282,7 @@ def power_table(
     shares = (np.ravel(counts) / replications).tolist()
     for (name, design, level), share in zip(product(truths, designs, levels.tolist()), shares, strict=True):
         stderr = (share * (1 - share) / replications) ** 0.5
-        rows.append(Power(share, stderr, level, list(design.sizes), replications, seed, name))
+        rows.append(Power(share, stderr, level, design.all_sizes, replications, seed, name))
     return PowerTable(derivation, tuple(rows))
 
 
@@ -306,8 +307,15 @@ def _settings(
 ) -> list[Setting]:
     """One for each scenario and design, with the design changing fastest."""
     problem = path_of(derivation).problem
+    for design in designs:
+        limits.whole(
+            "the number of entries in a simulated data set",
+            entries_of(design, problem.null.order),
+            1,
+            limits.MATRIX_ENTRIES,
+        )
     populations = [population_of(derivation, truth, name) for name, truth in truths.items()]
-    critical_values = {design: derivation.exact(design.sizes).isf(levels) for design in designs}
+    critical_values = {design: derivation.exact(design).isf(levels) for design in designs}
     return [
         Setting(problem.alternative, problem.null, design, population, critical_values[design])
         for population, design in product(populations, designs)

@@ -1,5 +1,7 @@
 """Tell the user which columns make an estimate singular, or nearly so. `singularity` finds the directions."""
 
+from itertools import compress
+
 import numpy as np
 
 from ...data import Data
@@ -44,7 +46,10 @@ def check_estimates(alternative: Fit, null: Fit, data: Data, contrasts: np.ndarr
 
 def _fault(data: Data, sample: int | None, directions: np.ndarray, nearly: bool) -> str:
     """What is wrong with which columns. `directions` is real columns × directions."""
-    roots, noise = data.samples.roots, data.samples.noise
+    # With dropouts, the fault lies in the rows that have all the columns involved.
+    is_involved = np.abs(directions).max(axis=1) > 0
+    samples = data.samples.at_stage(max(compress(data.samples.stages, is_involved), default=0))
+    roots, noise = samples.roots, samples.noise
     assert noise is not None, "only simulated samples lack it"
     if sample is not None:
         roots, noise = roots[[sample]], noise[[sample]]

@@ -10,9 +10,10 @@ import numpy as np
 from ... import limits
 from ...derivation import Path
 from ...display import progress_bar
-from ...hypotheses import Design, Hypothesis, generic_member
+from ...errors import HypalgebraError
+from ...hypotheses import Design, Hypothesis, generic_member, is_number, unit_member
 from ..fit import step_statistic
-from ..simulation import Population, batch_sizes, draw_rows, draw_wishart, wishart_entries
+from ..simulation import Population, batch_sizes, draw, draw_rows, entries_of
 
 _MOST_ROW_ENTRIES = 20_000  # A larger data set is drawn without its rows, to save time.
 _MOST_ENTRIES = limits.MATRIX_ENTRIES // 4  # A fit makes a few copies of the data.
@@ -31,11 +32,13 @@ def draw_under_null(
 ) -> Draws:
     """The whole test and its steps are computed from the same data, each by its own two fits."""
     random = np.random.default_rng(seed)
-    population = _random_population(path.problem.null, len(design.sizes), random)
-    entries = design.total_size * population.variables
-    with_rows = elliptical or entries <= _MOST_ROW_ENTRIES
+    population = _random_population(path.problem.null, random)
+    if elliptical and any(run.known for run in path.problem.null.each_run):
+        raise HypalgebraError("the law of a test of a known matrix holds for normal data only")
+    entries = int(design.total_size) * population.variables * (1 + len(design.later))
+    with_rows = (elliptical or entries <= _MOST_ROW_ENTRIES) and is_number(*design.sizes)
     if not with_rows:
-        entries = wishart_entries(design, population.variables)
+        entries = entries_of(design, population.variables)
     limits.whole("the number of entries in a simulated data set", entries, 1, _MOST_ENTRIES)
 
     tests = [path.whole]
@@ -47,18 +50,26 @@ def draw_under_null(
             if with_rows:
                 samples = draw_rows(population, design, size, random, elliptical)
             else:
-                samples = draw_wishart(population, design, size, random)
+                samples = draw(population, design, size, random)
             batches.append([step_statistic(test, samples, design.modified, quick=True) for test in tests])
             advance(size)
     w = np.hstack(batches)
     return Draws(whole=w[0], steps=w[1:])
 
 
-def _random_population(null: Hypothesis, samples: int, random: np.random.Generator) -> Population:
+def _random_population(null: Hypothesis, random: np.random.Generator) -> Population:
     """Covariance matrices and means that satisfy the null hypothesis, and nothing narrower."""
-    order = null.space.dimension
+    if null.runs:
+        each = [_random_population(run, random) for run in null.runs]
+        return Population(
+            np.concatenate([run.roots for run in each]), np.concatenate([run.means for run in each])
+        )
+    order, samples = null.space.dimension, null.samples or 1
     distinct_matrices = 1 if null.common else samples
-    matrices = [generic_member(null.space, random) for _ in range(distinct_matrices)]
+    matrices = [
+        unit_member(null.space) if null.known else generic_member(null.space, random)
+        for _ in range(distinct_matrices)
+    ]
     roots = np.array([np.linalg.cholesky(matrix).T for matrix in matrices])
 
     distinct_means = 1 if null.means.shared else samples
@@ -66,7 +77,29 @@ def _random_population(null: Hypothesis, samples: int, random: np.random.Generat
     means = random.standard_normal((distinct_means, basis.shape[1])) @ basis.T
     # A mean far larger than a variable's spread would cost that variable its digits.
     variances = np.einsum("ij,ij->j", roots[0], roots[0])
-    means *= np.sqrt(variances.min())
-    return Population(
-        np.broadcast_to(roots, (samples, order, order)), np.broadcast_to(means, (samples, order))
-    )
+    means = means * np.sqrt(variances.min()) + null.means.known_vector(order)
+    roots, means = np.broadcast_to(roots, (samples, order, order)), np.broadcast_to(means, (samples, order))
+    if null.given != 0:
+        roots, means = _with_given(null, roots, means, random)
+    effect = np.zeros((null.means.effect, null.order)) if null.means.effect != 0 else None
+    return Population(roots, means, effect=effect)
+
+
+def _with_given(
+    null: Hypothesis, roots: np.ndarray, means: np.ndarray, random: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Given variables with means and variances of their own in each sample, on which the others depend."""
+    samples, order = means.shape
+    parts = null.means.parts
+    is_given = np.tile(np.arange(null.order // parts) >= order // parts, parts)
+    own, given = np.flatnonzero(~is_given), np.flatnonzero(is_given)
+    slopes = random.standard_normal((1 if null.common else samples, null.given, order // parts))
+    mixing = np.tile(np.eye(null.order), (samples, 1, 1))
+    mixing[:, given[:, None], own] = np.kron(np.eye(parts), slopes)
+
+    apart_roots = np.zeros_like(mixing)
+    apart_roots[:, own[:, None], own] = roots
+    apart_roots[:, given, given] = random.uniform(1, 2, (samples, 1))
+    apart_means = random.standard_normal((samples, null.order))
+    apart_means[:, own] = means
+    return apart_roots @ mixing, np.einsum("gi,gij->gj", apart_means, mixing)

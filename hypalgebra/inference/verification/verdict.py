@@ -129,9 +129,9 @@ def verify(
     design = path.problem.ample_design() if sizes is None else path.design(sizes)
     if all(check.passed for check in checks):
         draws = draw_under_null(path, design, replications, seed, elliptical, progress)
-        checks += check_law(draws.whole, law or derivation.exact(design.sizes))
+        checks += check_law(draws.whole, law or derivation.exact(design))
         checks += check_steps(draws, path, design)
-    return Verification(derivation, list(design.sizes), replications, seed, tuple(checks))
+    return Verification(derivation, design.all_sizes, replications, seed, tuple(checks))
 
 
 def _small_case(derivation: Derivation) -> Derivation:

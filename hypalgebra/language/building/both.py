@@ -23,6 +23,10 @@ def common_space(call: Call, first: Space, second: Space) -> tuple[Space, Call |
     quoted = shortened(str(call))
     if not (first.concrete and second.concrete):
         raise NeedsNumbersError(f"no rule finds {quoted} while its sizes are symbols; give them as numbers")
+    if first.directed or second.directed:
+        raise NoExactTestError(
+            f"{quoted} has no exact test here: a directed graph meets only what it is nested with"
+        )
     inverses = common_inverses(first, second)
     links = links_of(inverses)
     if links is not None:

@@ -5,17 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeAlias
 
+import numpy as np
 import sympy
 
 from ... import limits
-from ...errors import HypalgebraError, NoExactTestError
+from ...errors import HypalgebraError
 from ...hypotheses import (
     EMPTY,
     Condition,
     DiagonalBlock,
     Hypothesis,
-    Mean,
-    Means,
     Named,
     Size,
     Space,
@@ -29,10 +28,22 @@ from ...hypotheses import (
     nesting_of,
     same,
 )
-from ..calls import BOTH, PRIMITIVES, WRAPPERS, Argument, Call, listed_symbol, size_symbol
+from ..calls import (
+    BOTH,
+    DIRECTED,
+    IDENTITY,
+    KNOWN,
+    PRIMITIVES,
+    RUNS,
+    WRAPPERS,
+    Argument,
+    Call,
+    listed_symbol,
+    size_symbol,
+)
 from ..catalog import Catalog, edge_to, grammar_of
 from ..words import shortened, size_text
-from . import both, refusals, written
+from . import both, refusals, wrapping, written
 from .refusals import Recogniser
 
 # The number of real parts of a variable.
@@ -73,11 +84,9 @@ class Builder:
                 self.conditions += at_least(size, 1, "every size is positive")
         hypothesis = self._wrapped(call)
         if hypothesis.means.shared and not hypothesis.common:
-            raise NoExactTestError(
-                "equal means with a separate covariance matrix in each sample is the Behrens–Fisher problem, "
-                "which has no exact test; write equal_means(common(…))"
-            )
-        space = combinators.over_field(hypothesis.space, parts, self._exact)
+            raise wrapping.behrens_fisher()
+        if hypothesis.given != 0 and field == "quaternion":
+            raise HypalgebraError("given is not available for quaternion data")
         for part in call.walk():
             if part.name == "invariant" and parts > 1:
                 written.require_real_basis(part, self.space(part), field, parts)
@@ -87,8 +96,12 @@ class Builder:
         for condition in self.conditions:
             if condition.relation is sympy.false:
                 raise HypalgebraError(f"{call} fits no sizes: there are none at which {condition.reason}")
-        means = replace(hypothesis.means, parts=parts)
-        return replace(hypothesis, space=space, means=means, conditions=tuple(dict.fromkeys(self.conditions)))
+        return Hypothesis.of_runs([self._over_field(run, parts) for run in hypothesis.each_run])
+
+    def _over_field(self, real: Hypothesis, parts: int) -> Hypothesis:
+        space = combinators.over_field(real.space, parts, self._exact)
+        means = replace(real.means, parts=parts)
+        return replace(real, space=space, means=means, conditions=tuple(dict.fromkeys(self.conditions)))
 
     def _require_room(self, call: Call, parts: int) -> None:
         """With symbols for its large sizes a structure has no basis, so its order costs no memory."""
@@ -97,37 +110,31 @@ class Builder:
         if large:
             order: Size = 0
             with suppress(HypalgebraError):  # Building it in earnest will say what is wrong.
-                order = Builder(self._catalog, self._length).space(outline.core).dimension
+                order = Builder(self._catalog, self._length).space(outline.cores[0]).dimension
             combinators.checked_dimension(filled(order, large) * parts)
 
     def _wrapped(self, call: Call) -> Hypothesis:
         """The structure, with what the forms around it say of the samples and the means."""
-        if call.name not in WRAPPERS:
-            space = self.space(call)
-            if space.dimension == 0:
-                raise HypalgebraError(f"{call} has no variables")
-            return Hypothesis(space)
-        inner = self._wrapped(call.structures[0])
-        if call.name in ("common", "separate"):
-            if inner.samples is not None:
-                raise HypalgebraError("common and separate cannot be put one inside another")
-            return replace(inner, samples=call.sizes[0], common=call.name == "common")
-        return replace(inner, means=self._means(call, inner.means, inner.space.dimension))
+        if call.name in WRAPPERS:
+            return wrapping.wrapped(call, self._wrapped(call.structures[0]), self.conditions)
+        if call.name == RUNS:
+            return wrapping.side_by_side([self._wrapped(member) for member in call.structures])
+        if call.name in (KNOWN, IDENTITY):
+            return Hypothesis(self._multiples_of_known(call), known=True)
+        space = self.space(call)
+        if space.dimension == 0:
+            raise HypalgebraError(f"{call} has no variables")
+        return Hypothesis(space)
 
-    def _means(self, call: Call, means: Means, dimension: Size) -> Means:
-        if call.name == "equal_means":
-            return replace(means, shared=not means.zero)  # Means that are zero are equal already.
-        if means.model is not Mean.FREE:
-            raise HypalgebraError("give one of zero_mean and constant_mean, once")
-        if call.name == "zero_mean":
-            return Means(Mean.ZERO)
-        blocks = call.sizes[0] if call.sizes else dimension
-        if is_number(blocks, dimension) and dimension % blocks:
-            raise HypalgebraError(f"{dimension} variables do not fall into {blocks} blocks of one size")
-        if blocks == 1:
-            return means
-        self.conditions += divides(blocks, dimension, "the blocks of the mean have one size")
-        return replace(means, model=Mean.CONSTANT, blocks=blocks)
+    def _multiples_of_known(self, call: Call) -> Space:
+        """In a basis whose unit member is the known matrix."""
+        if call.name == IDENTITY:
+            return self.space(Call("spherical", call.arguments))
+        matrix = np.array(call.arguments[0], float)
+        multiples = self.space(Call("spherical", (len(matrix),)))
+        if np.array_equal(matrix, np.eye(len(matrix))):
+            return multiples
+        return written.whitened_by(multiples, matrix)
 
     def space(self, call: Call, lists: Lists | None = None) -> Space:
         """The set of matrices that a call without wrappers stands for."""
@@ -149,8 +156,12 @@ class Builder:
             return self._intersection(call, lists)
         if call.name in PRIMITIVES:
             return self._primitive(call, lists)
-        if call.name in WRAPPERS:
-            raise HypalgebraError(f"{call.name} goes around a whole structure, not inside one")
+        if call.name in (KNOWN, IDENTITY):
+            raise HypalgebraError(
+                f"{call.title} must be the whole structure; inside one, use proportional(M)"
+            )
+        if call.name in (*WRAPPERS, RUNS):
+            raise HypalgebraError(f"{call.title} goes around a whole structure, not inside one")
         if lists:
             call = call.subs(lists)
         if call.name in self._catalog.structures:
@@ -269,6 +280,10 @@ class Builder:
             factor = self.space(structure, lists)
             if product.dimension == 0 or factor.dimension == 0:
                 product = EMPTY
+            elif product.directed or factor.directed:
+                raise HypalgebraError(
+                    "a directed graph cannot be a factor of kron; write out the whole graph"
+                )
             elif combinators.is_commutative(product) or combinators.is_commutative(factor):
                 product = combinators.kronecker(product, factor)
             else:
@@ -300,8 +315,12 @@ class Builder:
 
     def _written(self, call: Call) -> Space:
         """A structure given by its entries, its matrices, its symmetries or its graph."""
+        as_graph = written.as_directed(call)
+        if as_graph is not None:
+            self.recognised[call] = as_graph
+            return self.space(as_graph)
         space = written.space_of(call, self._recognise)
-        if call.name == "graphical":
+        if call.name in ("graphical", DIRECTED):
             return space
         known = self._recognise(space)
         if known is None:

@@ -1,5 +1,7 @@
 """Structures that are written down: by their entries, their matrices, their symmetries or their graph."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ... import limits
@@ -8,17 +10,22 @@ from ...hypotheses import (
     NotClosedError,
     Space,
     Span,
+    combinators,
     components,
+    directed_space,
+    graph_of_zeros,
     graphical_space,
     is_number,
     over_field,
     spans,
 )
-from ..calls import REFUSED, Call
-from ..text.graphs import chordal_graph, read_edges, read_permutation
+from ..calls import DIRECTED, REFUSED, Call
+from ..text.graphs import chordal_graph, read_arrows, read_edges, read_permutation, written_arrows
 from ..text.patterns import pattern_entries
 from . import refusals
 from .refusals import Recogniser
+
+_LEAST_EIGENVALUE = 1e-10  # of the correlations of a known matrix
 
 
 def space_of(call: Call, recognise: Recogniser) -> Space:
@@ -28,17 +35,40 @@ def space_of(call: Call, recognise: Recogniser) -> Space:
     if not is_number(*call.sizes):
         if call.name in REFUSED:
             raise refusals.in_symbols(call)
-        raise HypalgebraError(f"{call.name} needs its number of variables as a number")
+        raise HypalgebraError(f"{call.title} needs its number of variables as a number")
     if call.sizes:
-        limits.whole(f"{call.name}: p", call.sizes[0], 1, limits.VARIABLES)
+        limits.whole(f"{call.title}: p", call.sizes[0], 1, limits.VARIABLES)
     if call.name == "graphical":
         (order,), (edges,) = call.sizes, call.texts
         return graphical_space(chordal_graph(order, read_edges(edges, order)))
+    if call.name == DIRECTED:
+        return directed_space(read_arrows(call.texts[0], call.sizes[0]))
     span = _span(call)
     try:
         return components(span)
     except NotClosedError as error:
         raise refusals.of_span(call, span, error.cover, recognise) from None
+
+
+def as_directed(call: Call) -> Call | None:
+    """The directed graph that a pattern of zeros is, unless it is one of independent blocks."""
+    if call.name != "pattern" or "0" not in call.texts[0].replace(";", " ").split():
+        return None
+    graph = graph_of_zeros(_span(call))
+    if graph is None or not directed_space(graph).directed:
+        return None
+    return Call(DIRECTED, (len(graph), written_arrows(graph)))
+
+
+def whitened_by(spherical: Space, matrix: np.ndarray) -> Space:
+    """The multiples of a matrix. The basis is a triangle, so that no vector needs a later variable."""
+    scale = np.sqrt(np.abs(matrix.diagonal()))
+    if not scale.all() or np.linalg.eigvalsh(matrix / scale / scale[:, None])[0] < _LEAST_EIGENVALUE:
+        raise HypalgebraError("known: the matrix must be positive definite, and not nearly singular")
+    whitener = np.linalg.inv(np.linalg.cholesky(matrix / scale / scale[:, None])).T / scale[:, None]
+    return combinators.labelled_by_basis(
+        replace(combinators.transformed(spherical, np.triu(whitener)), orthogonal=False)
+    )
 
 
 def _span(call: Call) -> Span:

@@ -10,6 +10,7 @@ import sympy
 
 from ...errors import HypalgebraError
 from ...files import PathLike
+from ..calls import RUNS
 from ..catalog import grammar_of
 from ..spelling import Spelling, own_symbols_in
 from ..structure import SizeLike, Structure, StructureLike, richest_catalog, spelling_of
@@ -116,15 +117,16 @@ def common(structure: StructureLike, m: SizeLike) -> Structure:
     return form("common", structure, m)
 
 
-def separate(structure: StructureLike, m: SizeLike) -> Structure:
-    """m samples, each with its own covariance matrix of this structure.
+def separate(structure: StructureLike | Sequence[StructureLike], m: SizeLike | None = None) -> Structure:
+    """m samples, each with its own covariance matrix of this structure; or a hypothesis for each sample.
 
     Parameters
     ----------
-    structure : Structure or str
-        That of each matrix.
+    structure : Structure or str, or a list of those
+        That of each matrix. A list has a hypothesis for each sample in turn, in which `common(S, k)` stands
+        for k samples that share a matrix.
     m : int or symbol
-        The number of samples.
+        The number of samples. It is left out with a list.
 
     Returns
     -------
@@ -140,7 +142,11 @@ def separate(structure: StructureLike, m: SizeLike) -> Structure:
     >>> import hypalgebra as ha
     >>> ha.separate(ha.spherical(3), 2) <= ha.common(ha.spherical(3), 2)
     False
+    >>> ha.derive(ha.separate(["unstructured(2)", ha.common("unstructured(2)", 2)])).df
+    3
     """
+    if isinstance(structure, list | tuple) and m is None:
+        return form(RUNS, *structure)
     return form("separate", structure, m)
 
 
@@ -392,21 +398,24 @@ def graphical(p: SizeLike | EdgesLike, edges: EdgesLike | None = None) -> Struct
     graphical(3, '1-2 2-3')
     """
     if edges is not None:
-        return form("graphical", p, _edges_as_text(edges))
+        return form("graphical", p, edges_as_text(edges))
     if isinstance(p, nx.Graph):
-        return form("graphical", len(p), _edges_as_text(p))
-    return form("graphical", "p", _edges_as_text(p))
+        return form("graphical", len(p), edges_as_text(p))
+    return form("graphical", "p", edges_as_text(p))
 
 
-def _edges_as_text(edges: object) -> str:
+def edges_as_text(edges: object, arrows: bool = False) -> str:
     if isinstance(edges, str):
         return edges
+    if arrows and isinstance(edges, nx.Graph) and not edges.is_directed():
+        raise HypalgebraError("the edges of a directed graph need directions; give a networkx DiGraph")
     try:
-        graph = nx.Graph(edges)
+        graph = nx.DiGraph(edges) if arrows else nx.Graph(edges)
     except (nx.NetworkXError, TypeError):
         raise HypalgebraError(
             "the edges of a graph are text such as '1-2 2-3', pairs, or a networkx graph"
         ) from None
     if 0 in graph and all(isinstance(node, Integral) for node in graph):
         graph = nx.relabel_nodes(graph, lambda node: node + 1)
-    return " ".join(f"{first}-{second}" for first, second in graph.edges)
+    link = "->" if arrows else "-"
+    return " ".join(f"{first}{link}{second}" for first, second in graph.edges)

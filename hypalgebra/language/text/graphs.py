@@ -63,6 +63,24 @@ def read_edges(text: str, order: int, names: Sequence[str] = ()) -> list[tuple[i
     return edges
 
 
+def read_arrows(text: str, order: int, names: Sequence[str] = ()) -> nx.DiGraph:
+    """Arrows such as '1->3 2->3', or a chain '1->2->3'. A cycle is refused."""
+    dashes = [token for token in _tokens(re.sub("->|→", " ", text), names) if _is_dash(token)]
+    if dashes or "<" in text:
+        raise HypalgebraError(f"{excerpt(text)} has an edge that is no arrow; write edges as '1->3 2->3'")
+    graph = nx.empty_graph(order, nx.DiGraph)
+    graph.add_edges_from(read_edges(re.sub("->|→", "-", text), order, names))
+    if not nx.is_directed_acyclic_graph(graph):
+        cycle = [parent for parent, _ in nx.find_cycle(graph)]
+        shown = _chain([*cycle, cycle[0]], names if any(map(str.isalpha, text)) else (), "->")
+        raise HypalgebraError(f"a directed graph must have no cycle, but this one has {shown}")
+    return graph
+
+
+def written_arrows(graph: nx.DiGraph) -> str:
+    return " ".join(_chain(edge, (), "->") for edge in sorted(graph.edges))
+
+
 def _tokens(text: str, names: Sequence[str]) -> list[str]:
     """Variables and dashes. Names that hold hyphens or spaces themselves are sought first, longest first."""
     awkward = sorted((name for name in names if re.search(r"[\s,;-]", name)), key=len, reverse=True)
@@ -80,10 +98,10 @@ def written_edges(edges: Iterable[tuple[int, int]], names: Sequence[str] = ()) -
     return " ".join(_chain(pair, names) for pair in pairs)
 
 
-def _chain(variables: Sequence[int], names: Sequence[str]) -> str:
+def _chain(variables: Sequence[int], names: Sequence[str], link: str = "-") -> str:
     if names:
-        return "-".join(names[variable] for variable in variables)
-    return "-".join(str(variable + 1) for variable in variables)
+        return link.join(names[variable] for variable in variables)
+    return link.join(str(variable + 1) for variable in variables)
 
 
 def chordal_graph(order: int, edges: Sequence[tuple[int, int]], names: Sequence[str] = ()) -> nx.Graph:

@@ -1,4 +1,4 @@
-"""Symmetric matrices of numbers, as `span` and `proportional` take them."""
+"""Matrices and vectors of numbers, as `span`, `known` and the forms on means take them."""
 
 import os
 from fractions import Fraction
@@ -36,6 +36,26 @@ def read_matrix(what: str, value: object) -> Matrix:
         i, j = faults[0] + 1
         raise HypalgebraError(f"{what} is not symmetric: entries ({i}, {j}) and ({j}, {i}) differ")
     return matrix
+
+
+def read_columns(what: str, value: object) -> Matrix:
+    """A table with a row for each variable. A flat list is one column."""
+    try:
+        table = np.array(value.tolist() if hasattr(value, "tolist") else value, object)
+        numbers = np.array([_as_float(entry) for entry in table.flat]).reshape(len(table), -1)
+    except (TypeError, ValueError, ZeroDivisionError, OverflowError):
+        raise HypalgebraError(f"{what} must be real numbers in a list, such as [1, 2, 4]") from None
+    if table.ndim > 2 or not (np.abs(numbers) < _LARGEST_ENTRY).all():
+        raise HypalgebraError(f"{what} must have a row of numbers within ±1e100 for each variable")
+    limits.whole(f"{what}: the number of rows or columns", max(numbers.shape), 1, limits.VARIABLES)
+    return tuple(map(tuple, numbers.tolist()))
+
+
+def read_vector(what: str, value: object) -> tuple[float, ...]:
+    rows = read_columns(what, value)
+    if len(rows[0]) != 1:
+        raise HypalgebraError(f"{what} must be one list, with a number for each variable")
+    return tuple(entry for (entry,) in rows)
 
 
 def _as_floats(what: str, value: object) -> Matrix:

@@ -1,4 +1,4 @@
-"""Reports of what was found: a test on data, a power study, a verification."""
+"""Reports of what was found: a test on data, a MANOVA table, a power study, a verification."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,16 +7,20 @@ from typing import TYPE_CHECKING
 
 from ...errors import listing
 from ...inference import (
+    Manova,
     Power,
     PowerTable,
     Result,
     StepResult,
     Verification,
+    contrasts_of,
+    is_of_long_data,
     log_root_of_lambda,
+    log_wilks,
     probability_text,
 )
 from ...language import shortened
-from ..document import Curves, Node, Picture, Table, say, scenario_text
+from ..document import Curves, Heading, Node, Picture, Table, say, scenario_text
 from .law import density_curves
 from .wording import title
 
@@ -65,7 +69,14 @@ def _what_was_tested(result: Result) -> Table:
     if result.groups:
         groups = [f"{group} ({size})" for group, size in zip(result.groups, result.sizes, strict=False)]
         facts.append(["Groups", listing(groups, _MOST_GROUPS)])
-    facts.append(["Rows", _rows_text(result)])
+    elif not result.rows_read:
+        facts.append(["Matrix", f"an average, with {result.sizes[0]:g} degrees of freedom"])
+    if result.rows_read:
+        facts.append(["Rows", _rows_text(result)])
+    for group, rows in list(zip(result.groups or [""], result.rows_at_occasions or (), strict=False))[
+        :_MOST_GROUPS
+    ]:
+        facts.append(["At each occasion", f"{listing(rows, _MOST_COLUMNS)}{f' in {group}' if group else ''}"])
     facts.append(["Means removed", result.means_removed])
     facts += [["Note", notice] for notice in result.notices]
     return Table(None, facts, "lw")
@@ -75,8 +86,11 @@ def _rows_text(result: Result) -> str:
     used = "all used"
     if result.rows_left_out:
         used = f"{result.rows_used} used"
-    if result.rows_used != sum(result.sizes):  # The data are long.
-        used += f", of {sum(result.sizes)} subjects"
+    if is_of_long_data(result):
+        subjects = (
+            [rows[0] for rows in result.rows_at_occasions] if result.rows_at_occasions else result.sizes
+        )
+        used += f", of {sum(subjects)} subjects"
     if not result.rows_left_out:
         return f"{result.rows_read}, {used}"
     reasons = ", ".join(f"{count} {reason}" for reason, count in result.rows_left_out.items())
@@ -146,7 +160,7 @@ def result_illustrations(result: Result) -> Iterator[Node]:
 
 def _fitted_matrix(result: Result) -> Table:
     numbers = [str(number) for number in range(1, len(result.fitted) + 1)]
-    if result.effect is None:
+    if contrasts_of(result) is None:
         names = [shortened(column, _LONGEST_ROW_NAME) for column in result.columns]
     else:
         names = [f"contrast {number}" for number in numbers]
@@ -165,6 +179,43 @@ def _heat_maps(result: Result) -> "Figure":
 def result_curves(result: Result) -> Curves:
     """The density of W under the null hypothesis, with the observed w marked."""
     return density_curves(result.law, result.derivation.asymptotic(), "observed", result.w)
+
+
+# A MANOVA table.
+
+
+def manova_nodes(table: Manova, with_plot: bool) -> Iterator[Node]:
+    first = table[0]
+    yield Heading(f"MANOVA of {shortened(table.formula)}, type {table.type}", 1)
+    structures = dict.fromkeys(shortened(str(row.derivation.alternative)) for row in table)
+    facts = [
+        ["Columns", listing(first.columns, _MOST_COLUMNS)],
+        ["Rows", _rows_text(first)],
+        ["Structure", listing(structures)],
+    ]
+    facts += [["Note", notice] for notice in dict.fromkeys(notice for row in table for notice in row.notices)]
+    yield Table(None, facts, "lw")
+    rows = []
+    for row in table:
+        wilks = "–" if row.wilks is None else probability_text(log_wilks(row) / math.log(10), digits=6)
+        rows.append(
+            [
+                str(row.effect),
+                wilks,
+                f"{row.w:.6g}",
+                str(row.df),
+                probability_text(row.log10_pvalue, digits=6),
+            ]
+        )
+    yield Table(["effect", "Wilks' Λ", "w", "df", "p-value, exact"], rows, "lrrrr")
+    if with_plot:
+        yield Picture(partial(_effects_plot, table), "The p-value of each effect")
+
+
+def _effects_plot(table: Manova) -> "Figure":
+    from ..plots.effects import effects_figure
+
+    return effects_figure(table)
 
 
 # A power study.

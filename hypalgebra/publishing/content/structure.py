@@ -17,7 +17,7 @@ from ...hypotheses import (
     outer_space,
     recognised_number,
 )
-from ...language import Structure, spelling_of
+from ...language import IDENTITY, Spelling, Structure, spelling_of
 from ..document import Equation, Math, Node, Spelled, say
 from ..math.dialects import TEXT
 from ..math.typesetting import Typesetter
@@ -72,6 +72,16 @@ def structure_nodes(
     For complex or quaternion data both are the real structure's, and `kind` is 2 or 4.
     """
     yield say(sentence(structure.description))
+    spelling = spelling_of(structure)
+    if (
+        spelling.hypothesis().known
+        and space.concrete
+        and space.dimension <= _LARGEST_BUILT
+        and spelling.call.core.name != IDENTITY
+    ):
+        yield Equation(_SIGMA, _cut_to_fit(sympy.Matrix(structure.matrix())))
+    if not _has_unknowns_to_show(spelling):
+        return
     if kind > 1:
         numbers = "complex" if kind == 2 else "quaternions"
         yield say(f"The variables are {numbers}, so Σ and its unknown blocks are Hermitian.")
@@ -96,11 +106,16 @@ def structure_nodes(
 
 def alternative_basis(structure: Structure, space: Space, kind: int) -> Iterator[Node]:
     """That of an alternative, which is called R, if it needs one."""
-    if space.signed or _is_one_block(space):
+    if space.signed or _is_one_block(space) or not _has_unknowns_to_show(spelling_of(structure)):
         return
     if all(family.label is not None and labels.in_own_basis(family.label) for family in space.families):
         return
     yield from _change_of_basis(structure, space, "R", Unknowns("tau", "Psi", kind))
+
+
+def _has_unknowns_to_show(spelling: Spelling) -> bool:
+    """Whether it is one structure for all samples, with a parameter."""
+    return not spelling.hypothesis().known and len(set(spelling.call.cores)) == 1
 
 
 def _change_of_basis(structure: Structure, space: Space, letter: str, unknowns: Unknowns) -> Iterator[Node]:

@@ -6,12 +6,12 @@ from typing import TypeAlias
 from ...derivation import Criterion, Derivation, SampleSizes
 from ...distributions import Distribution
 from ...errors import HypalgebraError, excerpt
-from ...inference import PowerTable, Result, Verification
+from ...inference import Manova, PowerTable, Result, Verification
 from ...language import Structure, spelling_of
 from ..document import Heading, Node
 from .derivation import criterion_nodes, derivation_nodes
 from .law import law_nodes
-from .results import power_nodes, result_illustrations, result_nodes, verification_nodes
+from .results import manova_nodes, power_nodes, result_illustrations, result_nodes, verification_nodes
 from .structure import structure_nodes
 
 Subject: TypeAlias = Criterion | Structure | Distribution | Result | list[Result] | PowerTable | Verification
@@ -33,6 +33,8 @@ def nodes_of(subject: object, sizes: SampleSizes | None = None, brief: bool = Tr
         return list(law_nodes(subject))
     if isinstance(subject, Result):
         return _nodes_of_results([subject], brief)
+    if isinstance(subject, Manova):
+        return list(manova_nodes(subject, with_plot=not brief))
     if isinstance(subject, list) and subject and all(isinstance(each, Result) for each in subject):
         return _nodes_of_results(subject, brief)
     if isinstance(subject, PowerTable):

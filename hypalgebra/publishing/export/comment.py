@@ -58,7 +58,9 @@ def _paragraphs(derivation: Derivation) -> Iterator[str]:
         f"and the statistic is the {ratio} Lambda. Large W = -log Lambda rejects."
     )
     rank = path_of(derivation).problem.rank
-    if rank != 1:
+    if rank == 0:
+        yield "The means are zero, and a sample's size is the degrees of freedom of its Wishart matrix."
+    elif rank != 1:
         yield f"A design of rank {rank} is fitted in each sample."
     for source in dict.fromkeys(step.source for step in derivation.steps if step.source):
         yield f"Source: {shortened(str(source), _LONGEST_SOURCE)}."

@@ -14,6 +14,7 @@ from ...hypotheses import Size, is_number
 from .terms import distinct_rows
 
 EXPORT_FORMAT = 1
+EXTENDED_FORMAT = 2  # for a test with factors that a reader of format 1 would take for others
 
 # The format needs these keys, of which a test from a moment knows nothing.
 _UNKNOWN_HYPOTHESES: dict[str, object] = {
@@ -32,6 +33,8 @@ class _Gamma(NamedTuple):
     slope: int | Fraction
     copies: int | Fraction
     in_each_sample: bool
+    shares: tuple[int, ...]
+    known: bool
 
 
 def as_json(test: Criterion) -> str:
@@ -43,13 +46,15 @@ def as_json(test: Criterion) -> str:
         formulas = {"statistic": test.statistic, **formulas}
         hypotheses = _hypotheses(test)
         steps = [_step(step) for step in test.steps]
+    factors = _factors(source)
+    is_extended = any("known" in factor or "shares" in factor for factor in factors or ())
     document = {
-        "format": EXPORT_FORMAT,
+        "format": EXTENDED_FORMAT if is_extended else EXPORT_FORMAT,
         **hypotheses,
         "samples": _number_or_text(test.samples),
         "df": _number_or_text(test.df),
         "symbols": list(source.symbols),
-        "factors": _factors(source),
+        "factors": factors,
         "steps": steps,
         "formulas": {name: str(formula) for name, formula in formulas.items()},
     }
@@ -87,21 +92,25 @@ def _factors(source: Source) -> list[dict[str, object]] | None:
     if source.symbols:
         return None
     powers: Counter[_Gamma] = Counter()
-    for row in distinct_rows(source):
+    for row, shares, known in distinct_rows(source):
         for j in range(row.rank):
-            powers[_Gamma(-row.removed - row.kind * j, -row.unweighted, row.copies, bool(row.each))] += (
-                row.power
-            )
+            offset = -row.removed - row.kind * j
+            powers[_Gamma(offset, -row.unweighted, row.copies, bool(row.each), shares, known)] += row.power
     return [_factor(gamma, power) for gamma, power in powers.items() if power]
 
 
 def _factor(gamma: _Gamma, power: int) -> dict[str, object]:
-    return {
+    factor: dict[str, object] = {
         "power": power,
         "size": "each" if gamma.in_each_sample else "total",
         "offset": _halved(gamma.offset, gamma.copies),
         "slope": _halved(gamma.slope, gamma.copies),
     }
+    if gamma.shares:
+        factor |= {"size": "shares", "shares": list(gamma.shares)}
+    if gamma.known:
+        factor["known"] = True
+    return factor
 
 
 def _halved(constant: int | Fraction, per_observation: int | Fraction) -> dict[str, str]:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...derivation import Criterion, Derivation, path_of, source_of
-from ...hypotheses import Term
+from ...hypotheses import Hypothesis, Term
 from ...language import FIELDS
-from .terms import Row, distinct_rows, tabulated_terms
+from .terms import Row, distinct_rows, number_of_sizes, tabulated_terms
 
 _LINE_WIDTH = 88
 
@@ -38,28 +38,52 @@ class Component(NamedTuple):
     basis: SparseMatrix
     units: list[SparseMatrix]  # the imaginary units of a complex or quaternion component
     unfitted: SparseMatrix  # the projector on those copies in which no mean is fitted
+    centre: SparseMatrix  # one row: the known mean, or zeros
+    members: list[int]  # the samples that it pools, from 1; none if those are all
+    needs: list[int]  # with dropouts, how many first variables a row must have; for all copies or for each
+    known: bool
 
 
 def numerical_values(test: Criterion, with_statistic: bool) -> dict[str, object]:
     """By the names that the templates use. The sizes must be numbers."""
     source = source_of(test)
+    is_listed = source.sampling.cells is not None
+    # A known matrix has only the part of a gamma term that the templates take from f.
+    terms = [[*map(_plain_number, row), *shares] for row, shares, known in distinct_rows(source) if not known]
+    no_term = [*Row(0, 1, 1, 1, 0, 0, 0), *[1] * number_of_sizes(source) * is_listed]
     values: dict[str, object] = {
-        "terms": [list(map(_plain_number, row)) for row in distinct_rows(source)],
+        "terms": terms or [no_term],
         "components": [],
         "df": test.df,
         "samples": test.samples,
-        "least_total": max(source.fewest_rows.in_all, 1),
-        "least_each": max(source.fewest_rows.in_each_sample, 1),
+        "sizes": number_of_sizes(source),
+        "stages": source.sampling.stages,
+        "listed": is_listed,
+        "least_total": 1 if is_listed else max(source.fewest_rows.in_all, 1),
+        "least_each": 1 if is_listed else max(source.fewest_rows.in_each_sample, 1),
     }
-    if with_statistic and isinstance(test, Derivation):
+    if with_statistic and isinstance(test, Derivation) and _has_statistic(path_of(test).problem.null):
         path = path_of(test)
+        null = path.problem.null
         values |= {
-            "components": [_component(term, row) for term, row in tabulated_terms(path)],
-            "variables": path.problem.null.space.dimension,
+            "components": [_component(term, row, null) for term, row, _ in tabulated_terms(path)],
+            "variables": null.order,
+            "given": null.given,
+            "occasions": [_first_variables(null, stage) for stage in range(source.sampling.stages)],
             "complex": FIELDS[test.field] == FIELDS["complex"],
             "adjusted": path.problem.rank != 1,
         }
     return values
+
+
+def _has_statistic(null: Hypothesis) -> bool:
+    """That of a linear hypothesis would need the design, and the templates have only real slopes."""
+    return null.means.effect == 0 and (null.given == 0 or null.means.parts == 1)
+
+
+def _first_variables(null: Hypothesis, stage: int) -> int:
+    """How many a row must have, to be at this stage. Without dropouts nothing is asked."""
+    return sum(own <= stage for own in null.stages)
 
 
 def _plain_number(number: int | Fraction) -> int | float:
@@ -67,17 +91,22 @@ def _plain_number(number: int | Fraction) -> int | float:
     return int(number) if number.denominator == 1 else float(number)
 
 
-def _component(term: Term, row: Row) -> Component:
+def _component(term: Term, row: Row, null: Hypothesis) -> Component:
     family = term.family
+    centre = term.regressors.centre
     imaginary_units = []
     if family.units is not None:
         imaginary_units = [_sparse(unit) for unit in family.units[1:]]
     return Component(
         row=row,
         shared=term.regressors.shared,
-        basis=_sparse(family.columns),
+        basis=_sparse(np.pad(family.columns, ((0, null.given), (0, 0)))),
         units=imaginary_units,
         unfitted=_sparse(_unfitted_copies(term)),
+        centre=_sparse(np.pad(np.array(centre, float), (0, null.order - len(centre)))[None]),
+        members=[sample + 1 for sample in term.rows.samples or ()],
+        needs=[_first_variables(null, stage) for stage in term.rows.stages],
+        known=term.known,
     )
 
 

@@ -5,11 +5,14 @@ values at n = 0 and n = 1 give all their coefficients.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from ...derivation import Path, Source
-from ...hypotheses import N, Sampling, Term, signed
+from ...hypotheses import Cells, N, Sampling, Term, signed
 
 
 class Row(NamedTuple):
@@ -27,43 +30,68 @@ class Row(NamedTuple):
     each: int  # 1: once for each sample, with its size for n; 0: once, with the total size
 
 
-class TabulatedTerm(NamedTuple):
+class Tabulated(NamedTuple):
+    """For a term that lists its rows, copies·n is the sum of all sizes, each times its entry of `shares`."""
+
     term: Term
     row: Row
+    shares: tuple[int, ...]
 
 
-def sampling_with(observations: int, path: Path) -> Sampling:
-    """That of the test, but such that every term has this many observations, be it separate or pooled."""
-    return path.problem.sampling._replace(size=observations, total_size=observations)
+class MomentRow(NamedTuple):
+    row: Row
+    shares: tuple[int, ...] = ()
+    known: bool = False
 
 
-def tabulated_terms(path: Path) -> list[TabulatedTerm]:
+def _sampling_with(sizes: Sequence[int], path: Path) -> Sampling:
+    """That of the test with these sizes, sample after sample. The first serves where no rows are listed."""
+    sampling = path.problem.sampling._replace(size=sizes[0], total_size=sizes[0])
+    if sampling.cells is None:
+        return sampling
+    by_stage = [sizes[stage :: sampling.stages] for stage in range(sampling.stages)]
+    return sampling._replace(cells=Cells(by_stage, sampling.cells.ranks))
+
+
+def number_of_sizes(source: Source) -> int:
+    """One for each sample, and with dropouts for each of its occasions."""
+    return int(source.sampling.samples * source.sampling.stages)
+
+
+def tabulated_terms(path: Path) -> list[Tabulated]:
     """Those of the alternative with their powers, then those of the null with the opposite ones."""
-    at_zero, at_one = sampling_with(0, path), sampling_with(1, path)
+    count = 1 if path.sampling.cells is None else number_of_sizes(path)
+    at_zero = _sampling_with([0] * count, path)
+    at_units = [_sampling_with(unit, path) for unit in np.eye(count, dtype=int).tolist()]
     tabulated = []
     for side, term in signed(path.whole.wide_terms, path.whole.narrow_terms):
         row = Row(
             power=side * term.family.times,
             rank=term.family.rank,
             kind=term.family.kind,
-            copies=int(term.weight(at_one) - term.weight(at_zero)),
+            copies=term.family.multiplicity,
             removed=-int(term.freedom(at_zero)),
             unweighted=-int(term.weight(at_zero)),
             each=int(term.rows.separate),
         )
-        tabulated.append(TabulatedTerm(term, row))
+        shares = [int(term.weight(at_unit) - term.weight(at_zero)) for at_unit in at_units]
+        tabulated.append(Tabulated(term, row, () if term.rows.samples is None else tuple(shares)))
     return tabulated
 
 
-def distinct_rows(source: Source) -> list[Row]:
+def distinct_rows(source: Source) -> list[MomentRow]:
     """One for each M(h), with the sum of its powers. Those that cancel are left out."""
-    rows = (
-        [row for _, row in tabulated_terms(source)] if isinstance(source, Path) else _rows_of_ladders(source)
-    )
-    powers: Counter[Row] = Counter()
-    for row in rows:
-        powers[row._replace(power=1)] += row.power
-    return [base._replace(power=power) for base, power in powers.items() if power]
+    if isinstance(source, Path):
+        rows = [
+            MomentRow(row._replace(copies=1) if shares else row, shares, term.known)
+            for term, row, shares in tabulated_terms(source)
+        ]
+    else:
+        rows = list(map(MomentRow, _rows_of_ladders(source)))
+    powers: Counter[MomentRow] = Counter()
+    for each in rows:
+        powers[each._replace(row=each.row._replace(power=1))] += each.row.power
+    return [base._replace(row=base.row._replace(power=power)) for base, power in powers.items() if power]
 
 
 def _rows_of_ladders(source: Source) -> list[Row]:

@@ -9,11 +9,12 @@ from collections.abc import Iterable, Mapping
 import sympy
 
 from ...derivation import GammaP, Gig, Logbeta, Prod, Source, factors_of, h
-from ...hypotheses import SAMPLE_SIZE, TOTAL_SIZE, N, Range, Size
+from ...hypotheses import SAMPLE_SIZE, TOTAL_SIZE, N, Range, Sampling, Size
 from ...language import length_symbol
 
 _FUNCTIONS = {
     GammaP: "gammaP",
+    sympy.exp: "Exp",
     sympy.floor: "Floor",
     sympy.Mod: "Mod",
     sympy.Max: "Max",
@@ -36,13 +37,14 @@ _ATOM = re.compile(r"[\w$]+(\[+\w+\]+)?")
 
 def wolfram_values(source: Source) -> dict[str, object]:
     """By the names that the template uses. Each symbolic size is a further argument of its functions."""
-    writer = _Writer(source.symbols)
+    writer = _Writer(source.symbols, source.sampling)
     sizes = [_name_of_size(size) for size in source.symbols]
     return {
         "patterns": "".join(f", {size}_" for size in sizes),
         "arguments": "".join(f", {size}" for size in sizes),
         "several": source.sampling.size == SAMPLE_SIZE,
         "samples": source.sampling.samples,
+        "stages": source.sampling.stages,
         "df": writer.code(source.df),
         "df_patterns": ", ".join(f"{size}_" for size in sizes),
         "moment": writer.factors(source.moment),
@@ -70,9 +72,12 @@ def _name_of_size(name: str) -> str:
 class _Writer:
     """From sympy to code. `symbols` has the kind of each of the user's sizes, by its name."""
 
-    def __init__(self, symbols: Mapping[str, str]) -> None:
+    def __init__(self, symbols: Mapping[str, str], sampling: Sampling) -> None:
         self._symbols = symbols
         self._reserved = {N: "n", h: "h", TOTAL_SIZE: "Total[n]", SAMPLE_SIZE: "n[[g]]"}
+        if sampling.cells is not None and sampling.size != N:
+            in_turn = (size for of_sample in zip(*sampling.cells.sizes, strict=True) for size in of_sample)
+            self._reserved |= {size: f"n[[{place}]]" for place, size in enumerate(in_turn, 1)}
         for name, kind in symbols.items():
             if kind == "sizes":  # All lists have one length, so any of them can give it.
                 self._reserved[length_symbol(symbols)] = f"Length[{_name_of_size(name)}]"
@@ -87,6 +92,8 @@ class _Writer:
         for ranges, base, power in factors_of(product):
             if isinstance(base, GammaP):
                 term = f"logGammaP[{self._listed(base.args)}]"
+            elif isinstance(base, sympy.exp):
+                term = f"({self.code(base.exp)})"
             else:
                 term = f"Log[{self.code(base)}]"
             if power != 1:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.image import AxesImage
 
-from ...inference import Result, scaled_covariance, scaled_fitted
+from ...inference import Result, contrasts_of, scaled_covariance, scaled_fitted
 from ..document import Curves, printable
 from .densities import draw_curves
 from .palette import INK
@@ -76,7 +76,7 @@ def _standardised(matrix: np.ndarray, deviations: np.ndarray) -> np.ndarray:
 
 def _variable_names(result: Result, order: int) -> list[str]:
     """There are none where the matrices are of contrasts, and not of the columns themselves."""
-    if result.effect is not None or len(result.columns) != order:
+    if contrasts_of(result) is not None or len(result.columns) != order:
         return []
     return [printable(name)[:_LONGEST_COLUMN] for name in result.columns]
 

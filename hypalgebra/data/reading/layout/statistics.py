@@ -10,7 +10,6 @@ from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from ..table import Table, are_rising_whole_numbers
 
@@ -20,6 +19,7 @@ _MOST_SORTED_ROWS = 50_000  # For more, only the statistics that need no sorting
 _ROWS_FOR_DIGITS = 20  # They show how many digits a column has.
 _TRIES = 10  # about how many statistics lie among the observations, for one to agree with
 _LEAST_SHARE = 0.1  # of a column's spread that is its own; few rows can make it seem less
+_NORMAL_POINT = 1.959963984540054  # with 2.5% beyond it
 _ROUNDING = 1e-12  # relative, in another program's arithmetic
 
 
@@ -89,7 +89,7 @@ def _statistics(values: np.ndarray) -> dict[str, list[float]]:
     deviation = values.std(ddof=1)
     deviations = [deviation, deviation * math.sqrt(1 - 1 / count)]
     errors = [each / math.sqrt(count) for each in deviations]
-    margins = [errors[0] * stdtrit(count - 1, 0.975), errors[0] * ndtri(0.975), errors[0] * 1.96]
+    margins = [errors[0] * _student_point(count - 1), errors[0] * _NORMAL_POINT, errors[0] * 1.96]
     statistics = {
         "mean": [mean],
         "sum": [values.sum()],
@@ -112,6 +112,23 @@ def _statistics(values: np.ndarray) -> dict[str, list[float]]:
         statistics |= {"median": [*median], "lower quartile": [*lower], "upper quartile": [*upper]}
         statistics |= {"IQR": [*(upper - lower)], "geometric mean": [np.exp(np.log(values).mean())]}
     return statistics
+
+
+def _student_point(freedom: int) -> float:
+    """That of t, by Fisher's expansion, which is right to four digits from 5 degrees of freedom on.
+
+    >>> round(_student_point(10), 4)
+    2.2281
+    """
+    z = _NORMAL_POINT
+    coefficients = [
+        z,
+        (z**3 + z) / 4,
+        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
+        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
+        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
+    ]
+    return sum(coefficient / freedom**power for power, coefficient in enumerate(coefficients))
 
 
 @np.errstate(all="ignore")

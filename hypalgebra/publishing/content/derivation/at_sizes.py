@@ -17,7 +17,7 @@ _DASH = "–"
 def laws_at_sizes(criterion: Criterion, sizes: SampleSizes, with_plot: bool) -> Iterator[Node]:
     exact = criterion.exact(sizes)
     design = source_of(criterion).design(sizes)
-    yield Heading(f"At N = {listing(design.sizes, _MOST_SIZES_IN_HEADING)}")
+    yield Heading(f"At N = {listing(design.all_sizes, _MOST_SIZES_IN_HEADING)}")
 
     approximations: dict[str, Callable[[], Law]] = {
         "near-exact": lambda: criterion.near_exact(sizes),

@@ -105,7 +105,9 @@ def _listed_summands(source: Source) -> list[_Summand] | None:
 
     def far_out(summand: _Summand) -> float:
         """The rates are formulas, so they are compared where the samples are large and of one size."""
-        values = dict.fromkeys(summand.rate.free_symbols, 1)
+        values = {
+            symbol: _LARGE_SIZE if symbol.name.startswith("N_") else 1 for symbol in summand.rate.free_symbols
+        }
         values |= {
             N: _LARGE_SIZE,
             SAMPLE_SIZE: _LARGE_SIZE,

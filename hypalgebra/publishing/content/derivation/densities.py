@@ -75,6 +75,11 @@ def _conditions_for_no_rest(source: Source) -> list[Boolean]:
 
 
 def _as_meijer_g(source: Source, shorthand: Shorthand) -> Iterator[Node]:
+    if any(ladder.known for ladder in source.ladders):
+        yield say(
+            "The moment has a branch point at h = −1, so the exact law comes from inverting it numerically."
+        )
+        return
     if len(source.ladders) > MOST_LADDERS:
         yield say("The density of W is a Meijer G function. In Python, meijer_g has its parameters.")
         return

@@ -68,6 +68,7 @@ def _sum_of_polynomials(
     symbol: sympy.Symbol, degree: int, ladders: Sequence[Ladder], shorthand: Shorthand
 ) -> Iterator[Node]:
     """With a closed form for each ladder if all those fit a line, and else in Bernoulli polynomials."""
+    ladders = [ladder for ladder in ladders if not ladder.known]
     addends = [
         ladder.sign * shorthand.short(bernoulli_sum([ladder._replace(sign=1)], degree)) for ladder in ladders
     ]

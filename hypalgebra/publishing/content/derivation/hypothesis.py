@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy
 
 from ....derivation import Derivation, Path, Request, path_of
-from ....hypotheses import TOTAL_SIZE, N, Sampling, Size, Space, is_number, same_space
+from ....hypotheses import TOTAL_SIZE, N, Sampling, Size, Space, is_number, same_space, size_of
 from ....language import FIELDS, shortened, size_symbol, size_text
 from ...document import Equation, Heading, Inline, Math, Node, say
 from ..structure import Instance, alternative_basis, structure_nodes
@@ -44,7 +44,7 @@ def _degrees_of_freedom(path: Path) -> Size:
     """Where it has roundings it reads best as it came about: one number of parameters less another."""
     problem = path.problem
     wide, narrow = problem.alternative, problem.null
-    if not sympy.sympify(problem.df).has(sympy.floor) or wide.means != narrow.means:
+    if not sympy.sympify(problem.df).has(sympy.floor) or not narrow.has_means_of(wide) or narrow.given != 0:
         return problem.df
     return sympy.factor(wide.covariance_parameters) - sympy.factor(narrow.covariance_parameters)
 
@@ -81,7 +81,9 @@ def _data(sampling: Sampling, field: str, shorthand: Shorthand) -> list[Inline]:
     normal = "normal" if field == "real" else f"{field} normal"
     samples = size_text(shorthand.short(sampling.samples))
     parts: list[Inline]
-    if sampling.samples == 1:
+    if sampling.cells is not None and sampling.size != N:
+        parts = _listed_rows(sampling, normal)
+    elif sampling.samples == 1:
         parts = ["The data are ", Math(N), f" independent {normal} observations."]
     else:
         parts = [f"The data are {samples} independent {normal} samples of size "]
@@ -89,11 +91,37 @@ def _data(sampling: Sampling, field: str, shorthand: Shorthand) -> list[Inline]:
         if sampling.size != N:
             parts += [", with ", Math(TOTAL_SIZE), " observations in all"]
         parts.append(".")
-    if sampling.rank != 1:
+    if sampling.rank == 0:
+        parts.append(" Their mean is zero, and their number is the degrees of freedom of a Wishart matrix.")
+    elif sampling.rank != 1:
         parts += [" A design of rank ", Math(shorthand.short(sampling.rank)), " is fitted in each sample."]
     if sampling.modified:
         parts.append(" The statistic is the modified one, with degrees of freedom for weights.")
     return parts
+
+
+def _listed_rows(sampling: Sampling, normal: str) -> list[Inline]:
+    if sampling.stages == 1:
+        return [
+            f"The data are {sampling.samples} independent {normal} samples, and sample g has ",
+            Math(size_of("g")),
+            " rows.",
+        ]
+    if sampling.samples == 1:
+        opening: list[Inline] = [
+            f"The data are independent {normal} observations, of which ",
+            Math(size_of("k")),
+        ]
+    else:
+        opening = [
+            f"The data are {sampling.samples} independent {normal} samples, and ",
+            Math(size_of("g_k")),
+            " rows of sample g",
+        ]
+    return [
+        *opening,
+        f" are followed up to occasion k, for k = 1, …, {sampling.stages}. Dropping out is unrelated to the values.",
+    ]
 
 
 def _conditions(path: Path, shorthand: Shorthand) -> Iterator[Node]:

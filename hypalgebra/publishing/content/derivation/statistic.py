@@ -41,6 +41,7 @@ def statistic_section(path: Path, printed_steps: Sequence[Step], shorthand: Shor
     yield say("Under the null hypothesis")
     yield from shorthand.product(expectation(), path.moment)
     domains = [_inequalities(_domain(term, path.sampling), shorthand) for term in path.deciding_terms]
+    domains = domains or [[Math(h), " > −1"]]
     yield say("This holds for ", *joined(domains), ".", *_gamma_notation(path.moment))
 
     if path.betas is not None:

@@ -64,7 +64,10 @@ def _tabulated(
 
 
 def _has_enough_observations(cell: Cell) -> bool:
-    fewest = source_of(cell.test).fewest_rows
+    source = source_of(cell.test)
+    if source.sampling.stages > 1:  # Each case is written out, so a fault in one is worth an error.
+        return True
+    fewest = source.fewest_rows
     total = sum(cell.sizes)
     if len(cell.sizes) == 1:
         total *= cell.test.samples

@@ -1,0 +1,81 @@
+"""A model formula such as `a*b + x`, read into its terms. formulaic parses it, and nothing in it is run."""
+
+import re
+from typing import NamedTuple
+
+from ...errors import HypalgebraError, excerpt
+from .adjustment import Effect
+
+_LONGEST_FORMULA = 1_000  # characters
+_MOST_CROSSINGS = 10  # Each * may double the number of terms.
+_MOST_TERMS = 256
+_FACTOR = re.compile(r"(?:factor|C)\(\s*(?:`([^`]+)`|([^\W\d][\w.]*))\s*\)")
+_QUOTED_NAME = re.compile(r"`[^`]*`")
+_POWER = re.compile(r"(?:\*\*|\^)\s*(\S?\d*)")
+
+
+class Formula(NamedTuple):
+    text: str
+    terms: list[tuple[Effect, ...]]  # each with the columns that it crosses; the intercept has none
+
+    @property
+    def effects(self) -> list[Effect]:
+        return list(dict.fromkeys(effect for term in self.terms for effect in term))
+
+
+def read_formula(text: object) -> Formula:
+    """The right-hand side, as in R. A name with spaces stands in backticks.
+
+    >>> [":".join(effect.name for effect in term) for term in read_formula("a*factor(b)").terms]
+    ['', 'a', 'b', 'a:b']
+    """
+    from formulaic import Formula as Parsed
+    from formulaic.formula import SimpleFormula
+
+    if not isinstance(text, str) or not 0 < len(text.strip()) <= _LONGEST_FORMULA:
+        raise HypalgebraError(
+            f"a formula is text such as 'a*b + x', of up to 1,000 characters, not {excerpt(text)}"
+        )
+    text = text.strip().removeprefix("~").strip()
+    _require_few_terms(_QUOTED_NAME.sub("x", text))
+    try:
+        parsed = Parsed(text)
+    except Exception as error:  # The parser has no one class for a fault.
+        raise HypalgebraError(
+            f"cannot read the formula {excerpt(text)}: {str(error).splitlines()[0]}"
+        ) from None
+    if not isinstance(parsed, SimpleFormula):
+        raise HypalgebraError(
+            "a formula has only its right-hand side, such as 'a*b + x'; the columns are the outcomes"
+        )
+    if not 0 < len(parsed) <= _MOST_TERMS:
+        raise HypalgebraError(f"a formula must have from 1 to {_MOST_TERMS} terms")
+    terms = []
+    for term in parsed:
+        factors = [(factor.expr, factor.eval_method.name) for factor in term.factors if factor.expr != "1"]
+        terms.append(tuple(_effect(*factor) for factor in factors))
+    return Formula(text, terms)
+
+
+def _require_few_terms(bare: str) -> None:
+    """Before it is parsed, since the parser writes out every product."""
+    powers = _POWER.findall(bare)
+    crossings = bare.count("*") + bare.count("/") + bare.count("):")
+    if (
+        any(power not in ("1", "2", "3") for power in powers)
+        or len(powers) > 1
+        or crossings > _MOST_CROSSINGS
+    ):
+        raise HypalgebraError(f"a formula may have {_MOST_CROSSINGS} crossings, and one power of at most 3")
+
+
+def _effect(expression: str, how_evaluated: str) -> Effect:
+    if how_evaluated == "LOOKUP":
+        return Effect(expression, as_factor=False)
+    match = _FACTOR.fullmatch(expression)
+    if match is None:
+        raise HypalgebraError(
+            f"a formula has only names of columns and factor(name), not {excerpt(expression)}; "
+            "put a computed variable in a column of its own"
+        )
+    return Effect(match[1] or match[2], as_factor=True)
