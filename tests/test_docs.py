@@ -78,6 +78,15 @@ def test_each_published_test_is_one_line(call):
         assert len(found.blocks) == 6
 
 
+@pytest.mark.parametrize(
+    "line", re.findall(r"\| `(.*)` \|", (ROOT / "docs" / "classical.md").read_text(encoding="utf-8"))
+)
+def test_each_classical_test_is_one_line(line, command, monkeypatch):
+    monkeypatch.chdir(EXAMPLES)
+    outcome = command(*shlex.split(line))
+    assert (outcome.status, "p-value, exact" in outcome.out) == (0, True), outcome.err
+
+
 @pytest.mark.slow
 def test_the_notebook_runs(workplace):
     import nbclient

@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 
 from .. import limits
-from ..derivation import SampleSizes, sizes_or_df
+from ..derivation import Criterion, Freedom, SampleSizes, sizes_or_df, source_of
 from ..distributions import read_number
 from ..errors import HypalgebraError, excerpt
+from ..hypotheses import is_number
 
 # first, first:last or first:last:step. The first may have an exponent, as in 1e6.
 _RANGE = re.compile(
@@ -76,6 +77,16 @@ def sizes_or_freedom(sizes: str | None, df: str | None) -> SampleSizes | None:
     if df is None:
         return sample_sizes(sizes)
     return sizes_or_df(sample_sizes(sizes), real_numbers(df))
+
+
+def cases_of(test: Criterion, sizes: Sequence[str] | None, df: str | None) -> Sequence[list[int] | Freedom]:
+    """Those of a repeated -N, or the one of --df. With a symbolic number of samples, each size is a case."""
+    if df is None:
+        sampling = source_of(test).sampling
+        return size_grid(sizes, sampling.samples * sampling.stages if is_number(sampling.samples) else 1)
+    if sizes:
+        raise HypalgebraError("give either -N or --df")
+    return [Freedom(real_numbers(df))]
 
 
 def size_grid(texts: Sequence[str] | None, samples: int) -> list[list[int]]:

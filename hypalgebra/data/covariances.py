@@ -95,7 +95,7 @@ def has_unit_diagonal(matrix: np.ndarray) -> bool:
 
 
 def from_covariance(given: Covariance | Wishart) -> Sample:
-    """The sample whose sums of squares are the matrix times its degrees of freedom. A complex one is in real form."""
+    """A sample, in real form, whose sums of squares are the matrix times its degrees of freedom."""
     name = "the covariance matrix"
     matrix = numbers(given.matrix, name, 2)
     mean = np.full(len(matrix), np.nan)

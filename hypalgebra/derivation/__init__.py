@@ -7,7 +7,7 @@ from .consequences.cumulants import Polygamma, mean, polygammas
 from .consequences.finite_sums import gig_condition, parities_with_no_rest, small_sizes_with_no_rest
 from .consequences.meijer import Parameters, meijer_form
 from .criteria.characteristic import CharacteristicFunction
-from .criteria.criterion import Criterion, sizes_or_df, source_of
+from .criteria.criterion import Criterion, Degrees, sizes_or_df, source_of
 from .criteria.given_moment import from_moment
 from .criteria.source import SampleSizes, Source
 from .derivation import Derivation, derive, derived, drawn_lattice, make_request, path_of, stop_label
@@ -49,6 +49,7 @@ __all__ = [
     "CatalogLike",
     "CharacteristicFunction",
     "Criterion",
+    "Degrees",
     "Derivation",
     "Freedom",
     "GammaP",

@@ -233,8 +233,8 @@ def derive(
     equal_sizes : bool
         Write the formulas for samples of one size N, and not in N_1, N_2, …
     rank : int, str or sympy expression
-        That of the design which is fitted in each sample: 1 for a mean. It may be a symbol. With `no_effect`, 1
-        stands for a mean and that effect.
+        That of the design which is fitted in each sample: 1 for a mean. It may be a symbol. With
+        `no_effect`, 1 stands for a mean and that effect.
     dropouts : bool
         Subjects may stop early. Each variable is an occasion, and a law takes the number of rows at each.
     catalog : Catalog, path or list of paths, optional

@@ -18,7 +18,7 @@ _LARGEST_DENOMINATOR = 10**9  # of a fractional df; 4.4 is then 22/5, and 13/3 i
 class Freedom(NamedTuple):
     """In place of sample sizes: the degrees of freedom of Wishart matrices, for all samples or for each."""
 
-    df: object
+    df: float | Sequence[float]
 
 
 def design_of(sizes: object, samples: int, stages: Sequence[int], rank: int, modified: bool) -> Design:
@@ -61,7 +61,8 @@ def _for_each_sample(sizes: object, samples: int) -> list[object]:
     entries = _entries(sizes)
     if len(entries) not in (1, samples):
         raise HypalgebraError(
-            f"the hypothesis is about {samples} sample(s), but {len(entries)} sizes are given: {excerpt(sizes)}"
+            f"the hypothesis is about {samples} sample(s), "
+            f"but {len(entries)} sizes are given: {excerpt(sizes)}"
         )
     return entries * (samples // len(entries))
 

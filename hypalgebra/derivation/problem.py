@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 import sympy
 from sympy.core.relational import Relational
@@ -197,7 +198,7 @@ class Problem:
     def _as_meant(self, sizes: SampleSizes) -> SampleSizes:
         """A test that was made on Wishart matrices takes their degrees of freedom for sizes."""
         if self.rank == 0 and not isinstance(sizes, Freedom):
-            return Freedom(sizes)
+            return Freedom(cast(Sequence[float], sizes))
         if isinstance(sizes, Freedom) and (self.null.stages or not self.null.has_free_means):
             raise HypalgebraError(
                 "a Wishart matrix has no mean and no dropouts; give sample sizes for this test"
@@ -220,7 +221,8 @@ class Problem:
         hint = "a narrower alternative needs fewer"
         if not any(design.ranks):
             return HypalgebraError(
-                f"too few degrees of freedom: there are {float(has):g}, and {test} needs more than {too_few}; {hint}"
+                f"too few degrees of freedom: there are {float(has):g}, "
+                f"and {test} needs more than {too_few}; {hint}"
             )
         needs = f"{test} needs at least {math.floor(too_few) + 1}"
         if self.null.stages:
@@ -235,7 +237,7 @@ class Problem:
 
     @cached_property
     def fewest_rows(self) -> FewestRows:
-        """For samples of one size that lose no rows, at the rank of this design. The sizes must be numbers."""
+        """For samples of one size that lose no rows, at this design's rank. Sizes must be numbers."""
         samples = self.request.samples
         rank = 1 if self.rank is None else self.rank
         ample = self.ample_design()

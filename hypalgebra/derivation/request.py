@@ -184,7 +184,7 @@ class Request:
         return self._with_rows_listed([*waypoints, null])
 
     def _with_rows_listed(self, waypoints: list[Waypoint]) -> list[Waypoint]:
-        """With dropouts or runs of samples, every term lists its rows. Else the waypoints stay as they are."""
+        """With dropouts or runs of samples, every term lists its rows. Else nothing changes."""
         if not self.dropouts and not any(waypoint.hypothesis.runs for waypoint in waypoints):
             return waypoints
         if not is_number(self.samples):
@@ -262,7 +262,7 @@ def _in_units_of(null: Space, hypothesis: Hypothesis) -> Hypothesis:
 
 
 def _conditioned(spelling: Spelling, given: Size, has_all_variables: bool = True) -> Spelling:
-    """A hypothesis beside a null with `given` variables. An unstructured matrix of all is one given them too."""
+    """A hypothesis beside a null with `given` variables. An unstructured matrix is given them too."""
     if given == 0 or any(call.name == GIVEN for call in spelling.call.walk()):
         return spelling
     core = spelling.call.core
@@ -328,7 +328,7 @@ def _fitted(spelling: Spelling, variables: int, samples: int, columns: Sequence[
 
 
 def _require_one_order(wide: Waypoint, narrow: Waypoint) -> None:
-    """Within a directed graph the moment is that of regressions in turn, so both must have one order of them."""
+    """The moment is that of regressions in turn, so both hypotheses must have them in one order."""
     if not any(run.space.directed for run in wide.hypothesis.each_run):
         return
     for inner, outer in narrow.hypothesis.pairs_of_runs(wide.hypothesis) or ():
@@ -340,7 +340,8 @@ def _require_one_order(wide: Waypoint, narrow: Waypoint) -> None:
         if None in sets or not have_one_order([each for each in sets if each is not None], stages):
             raise NoExactTestError(
                 f"{narrow.spelling!r} has no exact test here against {wide.spelling!r}: no one order of the "
-                "variables makes both of them regressions on earlier variables; test each against unstructured"
+                "variables makes both of them regressions on earlier variables; "
+                "test each against unstructured"
             )
 
 

@@ -31,7 +31,7 @@ class Staged(NamedTuple):
 
 @lru_cache(maxsize=64)
 def staged(space: Space, stages: tuple[int, ...], parts: int) -> tuple[Staged, ...]:
-    """`stages` has that of each variable of the data. The answer is kept, so that steps share its families."""
+    """`stages` has the stage of each variable. The answer is kept, so that steps share its families."""
     of_real = np.tile(stages, parts)
     components = [component for family in space.families for component in family.singles()]
     if space.signed:
@@ -80,7 +80,7 @@ def _turned(component: Family, of_real: np.ndarray, parts: int) -> Family:
 
 
 def _staircase(vectors: np.ndarray, of_real: np.ndarray) -> np.ndarray:
-    """An orthogonal turn of the last axis. From the last stage back, it sets aside the directions that need it."""
+    """An orthogonal turn of the last axis. It sets aside the directions of each stage, last first."""
     width = vectors.shape[-1]
     scaled = vectors / np.maximum(np.abs(vectors).max(axis=(1, 2, 3), keepdims=True), 1e-300)
     rest = np.eye(width)

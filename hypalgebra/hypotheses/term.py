@@ -41,7 +41,7 @@ Range: TypeAlias = tuple[sympy.Symbol, Size, Size]
 
 
 class Rows(NamedTuple):
-    """The observations that a term is fitted to: those of all samples, unless they are `separate` or listed."""
+    """The observations of a term: those of all samples, unless they are `separate` or listed."""
 
     separate: bool = False  # There is such a term for each sample.
     samples: tuple[int, ...] | None = None  # those that it pools, from 0, if it lists them

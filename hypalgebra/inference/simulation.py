@@ -14,6 +14,7 @@ import numpy as np
 
 from .. import limits
 from ..data import Samples, triangle
+from ..errors import HypalgebraError
 from ..hypotheses import Design
 
 _BATCH_ENTRIES = 1 << 17  # small enough for the processor's cache
@@ -28,6 +29,7 @@ class Population:
 
     roots: np.ndarray  # samples × variables × variables: R with Σ = RᵀR
     means: np.ndarray  # samples × variables
+    parts: int = 1  # real variables for each of the data
     unit: float = 1.0  # Both are in multiples of this.
     effect: np.ndarray | None = None  # q × variables: rows δ, with N·Σ δᵀδ the noncentrality of a term
 
@@ -92,6 +94,8 @@ def draw_wishart(population: Population, design: Design, count: int, random: np.
     samples, variables = population.means.shape
     sizes = np.array(design.sizes, float)
     freedom = sizes - design.ranks
+    if (freedom % 1).any():
+        return _draw_fractional(population, design, count, random)
     triangles = _bartlett_triangles(freedom, variables, count, random)
     # One product for all replications of a sample is much quicker than one for each.
     roots = (triangles.reshape(samples, -1, variables) @ population.roots).reshape(triangles.shape)
@@ -108,6 +112,34 @@ def draw_wishart(population: Population, design: Design, count: int, random: np.
     )
 
 
+def _draw_fractional(
+    population: Population, design: Design, count: int, random: np.random.Generator
+) -> Samples:
+    """Wishart matrices whose degrees of freedom n are not whole. They are no sums over rows.
+
+    Over a field with d parts, Bartlett's triangle has χ with d·(n − i) degrees of freedom on its diagonal.
+    """
+    samples, variables = population.means.shape
+    parts, order = population.parts, variables // population.parts
+    freedom = np.array(design.sizes, float) - design.ranks
+    least = order - 1 / 2  # Nearer to order − 1, some draws are singular in double precision.
+    if freedom.min() < least:
+        raise HypalgebraError(
+            f"to simulate Wishart matrices of order {order} takes {least} degrees of freedom or more"
+        )
+    triangles = np.triu(random.standard_normal((count, samples, parts, order, order)), 1)
+    shapes = parts * (freedom[:, None] - np.arange(order)) / 2
+    triangles[:, :, 0, range(order), range(order)] = np.sqrt(
+        2 * random.standard_gamma(shapes, (count, samples, order))
+    )
+    # Unlike a triangle, the symmetric root commutes with the imaginary units.
+    _, values, vectors = np.linalg.svd(population.roots)
+    symmetric = vectors.swapaxes(1, 2) @ (values[:, :, None] * vectors)
+    roots = triangles.swapaxes(2, 3).reshape(count, samples, order, variables) @ symmetric
+    means = np.broadcast_to(population.means, (count, samples, variables))
+    return Samples(tuple(design.all_sizes), design.ranks, roots, means, unit=population.unit)
+
+
 def _bartlett_triangles(
     freedom: np.ndarray, variables: int, count: int, random: np.random.Generator
 ) -> np.ndarray:
@@ -117,7 +149,7 @@ def _bartlett_triangles(
     standard normal variables to the right of it. The rows from n on are 0.
     """
     samples = len(freedom)
-    height = max(1, min(variables, math.ceil(freedom.max())))
+    height = max(1, min(variables, int(freedom.max())))
     row_numbers = np.arange(height)
     # Each triangle is laid out flat, since one index array is quicker than two.
     flat = np.zeros((samples, count, height * variables))
@@ -126,7 +158,7 @@ def _bartlett_triangles(
     flat[..., rows * variables + columns] = random.standard_normal((samples, count, len(rows)))
 
     freedom_of_rows = freedom[:, None] - row_numbers
-    shapes = np.where(freedom_of_rows > 0, freedom_of_rows, 1)[:, None] / 2
+    shapes = np.maximum(freedom_of_rows, 1)[:, None] / 2
     chi_squares = 2 * random.standard_gamma(shapes, (samples, count, height))
     flat[..., row_numbers * (variables + 1)] = np.sqrt(chi_squares)
 

@@ -89,7 +89,7 @@ class TermFit:
         check_rank(replace(self.term, family=among_all), self.root, blur, self.sampling, on_singular)
 
     def with_given(self, conditional: np.ndarray) -> np.ndarray:
-        """Σ of all variables, from that of the first ones given the last. Those have their sample covariance."""
+        """Σ of all variables, from that of the first given the last, which keep their sample covariance."""
         own, given = np.flatnonzero(~self._is_given), np.flatnonzero(self._is_given)
         free = replace(self.term, regressors=Regressors(self.term.family.multiplicity))
         others = TermFit(free, self._samples, self.sampling)._deviations(0)[..., given]
@@ -132,7 +132,7 @@ class TermFit:
         return np.tile(np.arange(variables) >= variables - self.term.regressors.given, self._parts)
 
     def _slopes(self, rows: np.ndarray) -> np.ndarray:
-        """Of the other variables on the given ones: … × samples × given × others. Complex data have complex ones."""
+        """Of the other variables on the given ones: … × samples × given × others."""
         if self._parts == 2:
             rows = _with_turned(rows)
         given = rows[..., self._is_given]

@@ -261,7 +261,11 @@ def test_the_account_of_long_data_and_of_several_sources():
     long.loc[0, "subject"] = None
     found = ha.lr_test(long, "compound", long="subject,age,distance", columns="8,10,12").to_dict()
     assert (found["rows_read"], found["rows_used"], found["dropped"]) == (108, 78, 1)
-    assert found["rows_left_out"] == {"with no subject or level": 1, "of subjects with missing values": 2, "at levels not named": 27}
+    assert found["rows_left_out"] == {
+        "with no subject or level": 1,
+        "of subjects with missing values": 2,
+        "at levels not named": 27,
+    }
     assert found["columns_left_out"] == {"not named": ["sex", "14"]}
 
     wide = pd.read_csv(EXAMPLES / "dental_wide.csv")

@@ -1,4 +1,4 @@
-"""Terms with rows and regressors of their own, and fits of them, against textbook results."""
+"""Fits of terms: their likelihood, and stacks of samples."""
 
 from dataclasses import replace
 
@@ -9,9 +9,6 @@ from support import close
 
 import hypalgebra as ha
 from hypalgebra.data import Samples
-from hypalgebra.distributions import exact_law
-from hypalgebra.hypotheses.sampling import Design
-from hypalgebra.hypotheses.term import Regressors, Rows, Term, general_moment, lost_parameters
 from hypalgebra.inference.fit import Fit, statistic
 from hypalgebra.language import spelling_of
 
@@ -25,23 +22,6 @@ def samples_of(*tables):
     means = np.stack([x.mean(axis=-2) for x in tables], -2)
     roots = np.stack([x - x.mean(axis=-2, keepdims=True) for x in tables], -3)
     return Samples(tuple(x.shape[-2] for x in tables), (1,) * len(tables), roots, means)
-
-
-@pytest.mark.parametrize("modified", [False, True])
-def test_a_regression_in_the_rows_that_are_left_gives_the_t_test_of_its_slope(modified, random):
-    """Five of fourteen subjects drop out before the second occasion."""
-    x = random.standard_normal((14, 2)) @ [[1, 0.6], [0, 1]]
-    samples = replace(samples_of(x), later=(samples_of(x[:9]),))
-    design = Design((14,), (1,), modified, later=(Design((9,), (1,), modified),))
-    both = hypothesis_of("diagonal(2)")
-    _, second = both.space.families[0].singles()
-    alone = Term(second, Rows(stage=1), Regressors(fitted=1))
-    regressed = Term(second, Rows(stage=1), Regressors(fitted=1, given=1, given_vectors=np.eye(2)[:, :1]))
-
-    w = statistic(Fit(both, samples, modified, [regressed]), Fit(both, samples, modified, [alone]))
-    pvalue = exact_law(general_moment([regressed], [alone], design)).sf(w)
-    assert pvalue == close(stats.linregress(*x[:9].T).pvalue, rel=1e-10)
-    assert lost_parameters([regressed], [alone], 1, with_means=False) == 1
 
 
 @pytest.mark.parametrize(

@@ -253,7 +253,6 @@ def test_huynh_and_feldts_type_h_is_pointed_to_the_contrasts(command):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("pattern('a 0 b; 0 c d; b d e')", r"only the variables 1, 2,.*\n  diagonal\(2\)$"),
         ("banded(3)", r"only the variables 1, 3,.*\n  diagonal\(2\)$"),
         ("pattern('a b c; b a d; c d e')", r"only the variables 1, 2,.*\n  compound\(2\)$"),
         ("pattern('a b 0; b a b; 0 b a')", "has no exact test in hypalgebra"),

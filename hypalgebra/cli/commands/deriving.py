@@ -12,7 +12,7 @@ from ...language import size_text
 from ...publishing import as_text, export, nodes_of, printable, report
 from .. import options
 from ..choosing import chosen_test
-from ..number_lists import sample_sizes
+from ..number_lists import sizes_or_freedom
 from ..output import put
 
 # The number of paths grows exponentially with the number of steps.
@@ -25,6 +25,7 @@ def run_derive(
     against: options.Against = None,
     via: options.Via = None,
     sizes: options.Sizes = None,
+    df: options.Freedom = None,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="REPORT", help="Write a report: .html, .tex, .md or .pdf."),
@@ -48,7 +49,7 @@ def run_derive(
 ) -> None:
     """Derive a test: its path, statistic, moment and characteristic function."""
     if paths:
-        _require_no_report(output, sizes)
+        _require_no_report(output, sizes or df)
     path_limit = _path_limit(paths, most_paths)
     test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, equal_sizes, dropouts)
     if paths:
@@ -56,9 +57,9 @@ def run_derive(
             raise HypalgebraError("a moment has no hypotheses, so --paths has nothing to list")
         _print_paths(test, path_limit)
     elif output:
-        report(test, output, sizes=sample_sizes(sizes))
+        report(test, output, sizes=sizes_or_freedom(sizes, df))
     else:
-        print(as_text(nodes_of(test, sample_sizes(sizes))))
+        print(as_text(nodes_of(test, sizes_or_freedom(sizes, df))))
 
 
 def _require_no_report(output: Path | None, sizes: str | None) -> None:

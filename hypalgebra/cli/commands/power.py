@@ -8,7 +8,6 @@ from typing import Annotated, TypedDict
 import typer
 
 from ...data import read_matrices
-from ...derivation import source_of
 from ...errors import HypalgebraError
 from ...inference import (
     PowerTable,
@@ -22,7 +21,7 @@ from ...inference import (
 )
 from ...publishing import PICTURE_FORMATS, format_of, plot, power_rows
 from .. import options
-from ..number_lists import real_numbers, size_grid
+from ..number_lists import cases_of, real_numbers
 from ..output import TEXT_FORMAT, print_json, put_table, require_apart, table_format
 
 
@@ -48,6 +47,7 @@ def run_power(
         Path | None, typer.Option(metavar="FILE", help="A TOML file with a grid of true matrices.")
     ] = None,
     sizes: options.SizeGrid = None,
+    df: options.Freedom = None,
     target: Annotated[
         float | None,
         typer.Option(metavar="POWER", help="In place of -N: find the smallest N with this power."),
@@ -80,8 +80,8 @@ def run_power(
     kind = table_format(output, kind)
     if picture:
         format_of(picture, PICTURE_FORMATS)
-    if bool(sizes) == (target is not None):
-        raise HypalgebraError("give either sample sizes with -N, or a power to reach with --target")
+    if bool(sizes) + (df is not None) + (target is not None) != 1:
+        raise HypalgebraError("give either sample sizes with -N, or --df, or a power to reach with --target")
     given = _truths(sigma or (), means or (), scenarios)
     truths = {name: as_tested(truth, contrasts, name) for name, truth in given.items()}
     levels = real_numbers(alpha)
@@ -103,7 +103,7 @@ def run_power(
 
     running: _Running = {"workers": workers, "scheduler": scheduler, "progress": True}
     if target is None:
-        grid = size_grid(sizes, derivation.samples * source_of(derivation).sampling.stages)
+        grid = cases_of(derivation, sizes, df)
         table = power_table(derivation, truths, grid, levels, replications, seed, **running)
     else:
         rows = []

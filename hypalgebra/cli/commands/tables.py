@@ -11,11 +11,10 @@ import typer
 from ... import limits
 from ...derivation import Criterion, Derivation, as_catalog, source_of
 from ...errors import HypalgebraError, NothingToTestError
-from ...hypotheses import is_number
 from ...publishing import Cell, LawChoice, case_table, critical_values, distances
 from .. import options
 from ..choosing import chosen_test
-from ..number_lists import checked_probability, integers, size_grid, words
+from ..number_lists import cases_of, checked_probability, integers, words
 from ..output import put_table, require_apart, table_format
 
 
@@ -24,6 +23,7 @@ def run_table(
         str | None, typer.Argument(metavar="[NULL]", help="The null hypothesis; its sizes may be symbols.")
     ] = None,
     sizes: options.SizeGrid = None,
+    df: options.Freedom = None,
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="p=2,3,4", help="Values for a symbolic size; repeat it for a grid."),
@@ -69,7 +69,7 @@ def run_table(
 
     general = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, dropouts=dropouts)
     values = _values_of_symbols(settings or ())
-    cells = _cells(general, values, sizes)
+    cells = _cells(general, values, sizes, df)
     moment_counts = integers(moments, "--moments")
     if delta:
         table = distances(list(values), cells, _approximations(law, moment_counts, split, shapes))
@@ -91,10 +91,10 @@ def _values_of_symbols(settings: Sequence[str]) -> dict[str, list[int]]:
     return values
 
 
-def _cells(general: Criterion, values: Mapping[str, list[int]], sizes: Sequence[str] | None) -> list[Cell]:
+def _cells(
+    general: Criterion, values: Mapping[str, list[int]], sizes: Sequence[str] | None, df: str | None
+) -> list[Cell]:
     """A row for each combination of the symbols' values and each case of -N, if it has something to test."""
-    # Where the number of samples is a symbol, each size in -N is a case with samples of that one size.
-    samples = general.samples if is_number(general.samples) else 1
     cells = []
     for combination in product(*values.values()):
         try:
@@ -102,9 +102,7 @@ def _cells(general: Criterion, values: Mapping[str, list[int]], sizes: Sequence[
         except NothingToTestError:
             continue
         labels = [str(value) for value in combination]
-        cells += [
-            Cell(labels, test, case) for case in size_grid(sizes, samples * source_of(test).sampling.stages)
-        ]
+        cells += [Cell(labels, test, case) for case in cases_of(general, sizes, df)]
     if not cells:
         raise HypalgebraError("there is nothing to test: the hypotheses coincide at all these sizes")
     return cells

@@ -66,7 +66,8 @@ def run_test(
     require_outputs(file, output, picture)
     if covariance != (sizes is not None or df is not None):
         raise HypalgebraError(
-            "--covariance and -N go together: a matrix needs its sample size, or --df, and data have their own"
+            "--covariance and -N go together: a matrix needs its sample size, or --df, "
+            "and data have their own"
         )
 
     data_file = DataFile(file, sheet, separator, decimal, header, encoding, lines)

@@ -105,7 +105,7 @@ def _predictor(effect: Effect, column: Column, is_used: np.ndarray) -> _Predicto
 def _design(
     terms: Sequence[_Term], predictors: Mapping[str, _Predictor], rows: int
 ) -> dict[_Term, np.ndarray]:
-    """The columns of each term. As in R, a factor has contrasts where the term without it is there already."""
+    """The columns of each term. As in R, a factor has contrasts if the model has the term without it."""
     spanned: list[set[str]] = []
     columns = {}
     width = 0

@@ -4,7 +4,7 @@
 
 over the ladders, where ψ is the digamma function. The mean has the constants' share too. A known
 matrix, with e^(−b·h)·(1 + h)^(a + b·h), has a − b for the inner sum at m = 1, and else
-(−1)^m·(m − 2)!·(b − (m − 1)·a).
+(−1)^m·(m − 2)!·(m·b − (m − 1)·a).
 """
 
 from collections.abc import Sequence
@@ -52,4 +52,5 @@ def polygammas(ladders: Sequence[Ladder], order: Size) -> sympy.Expr:
 def _of_known(ladder: Ladder, order: Size) -> sympy.Expr:
     if order == 1:
         return sympy.expand(ladder.offset - ladder.slope)
-    return sympy.Integer(-1) ** order * GammaP(1, 1, order - 1) * (ladder.slope - (order - 1) * ladder.offset)
+    linear = sympy.factor(order * ladder.slope - (order - 1) * ladder.offset)
+    return sympy.Integer(-1) ** order * GammaP(1, 1, order - 1) * linear

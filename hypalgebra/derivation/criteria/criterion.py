@@ -142,7 +142,8 @@ class Criterion(Printed):
         """
         if any(ladder.known for ladder in self._source.ladders):
             raise HypalgebraError(
-                "with a known matrix the moment is no ratio of gamma functions, so the density is no G function"
+                "with a known matrix the moment is no ratio of gamma functions, "
+                "so the density is no G function"
             )
         return self._source.published(meijer_form(self._source.ladders).density)
 

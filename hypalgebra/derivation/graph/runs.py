@@ -48,7 +48,7 @@ def _waypoint(whole: Waypoint, run: Hypothesis) -> Waypoint:
 def _pooled(
     problem: Problem, inside: Sequence[Hypothesis], target: Hypothesis
 ) -> tuple[Hypothesis, list[Step]]:
-    """The runs as one, with the step that joins them. Unlike runs take the target's structure and means too."""
+    """The runs as one, and the step that joins them. Unlike runs also take the target's structure."""
     first = inside[0]
     if len(inside) == 1:
         return first, []

@@ -131,7 +131,8 @@ class _Legend:
         if term.rows.separate:
             whose = "of sample g"
         elif 0 < len(listed) < sampling.samples:
-            whose = f"{'of sample' if len(listed) == 1 else 'pooled over the samples'} {runs([each + 1 for each in listed])}"
+            whose = "of sample " if len(listed) == 1 else "pooled over the samples "
+            whose += runs([each + 1 for each in listed])
         elif sampling.samples == 1:
             whose = "of the sample"
         else:
@@ -171,12 +172,13 @@ class _Legend:
         stages = self._notation.stages
         if len(term.rows.stages) > 1:
             return (
-                ", in which each variable has its sum of squares over all rows that have it, and the divisor is "
-                "the mean of those variables' own",
+                "; here each variable's sum of squares is over all rows that have it, "
+                "and the divisor is averaged over the variables",
             )
         if stages:
             observed = [number for number, stage in enumerate(stages, 1) if stage <= term.rows.stages[0]]
-            return (f", in the rows that have the variables {runs(observed)}",)
+            noun = "variable" if len(observed) == 1 else "the variables"
+            return (f", in the rows that have {noun} {runs(observed)}",)
         return ()
 
     def _name_of(self, basis: Basis) -> Name:

@@ -33,7 +33,8 @@ RUNG = index("j")
 class Ladder(NamedTuple):
     """∏_{j<order} Γ(offset − kind·j/2 + slope·h), to the power sign·count, for each index in `ranges`.
 
-    That of a term has offset ν/2 and slope w/2. A `known` one has e^(−slope·h)·(1 + h)^(offset + slope·h) instead.
+    That of a term has offset ν/2 and slope w/2. A `known` one is
+    e^(−slope·h)·(1 + h)^(offset + slope·h).
     """
 
     order: Size

@@ -15,6 +15,7 @@ import networkx as nx
 import numpy as np
 
 from ..subspaces import labels
+from .combinators import labelled_by_basis
 from .graphical import graphical_space, space_of_sets
 from .projection import generic_member
 from .space import Space
@@ -36,9 +37,8 @@ def directed_space(graph: nx.DiGraph) -> Space:
     sets.subtract(frozenset(graph.pred[child]) for child in graph if graph.pred[child])
     members, separators = (sorted(map(sorted, each.elements())) for each in (+sets, -sets))
     label = labels.Graph(len(graph), None, frozenset(map(frozenset, graph.edges)))
-    return space_of_sets(len(graph), members, separators, label).map(
-        lambda family: replace(family, directed=True, label=None)
-    )
+    space = labelled_by_basis(space_of_sets(len(graph), members, separators, label))
+    return space.map(lambda family: replace(family, directed=True))
 
 
 def graph_of_zeros(span: Span) -> nx.DiGraph | None:

@@ -138,7 +138,9 @@ def population_of(derivation: Derivation, scenario: Scenario, name: Hashable) ->
     roots = np.linalg.cholesky(matrices).swapaxes(1, 2)
     # This unit keeps the squares in range.
     unit = np.abs(roots).max()
-    return Population(roots / unit, means / unit, unit, None if effect is None else effect / unit)
+    return Population(
+        roots / unit, means / unit, null.means.parts, unit, None if effect is None else effect / unit
+    )
 
 
 def _effect_rows(derivation: Derivation, given: Arrays, label: str) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import limits
 from ...data import numbers
-from ...derivation import Derivation, SampleSizes, path_of
+from ...derivation import Degrees, Derivation, SampleSizes, path_of, sizes_or_df
 from ...display import Printed, progress_bar
 from ...errors import HypalgebraError, excerpt
 from ...hypotheses import Design
@@ -89,11 +89,12 @@ class PowerTable(Printed):
 def power(
     null: StructureLike | Derivation,
     sigma: Arrays | Scenario,
-    sizes: SampleSizes,
+    sizes: SampleSizes | None = None,
     alpha: float = 0.05,
     replications: int = 100_000,
     seed: int | None = None,
     *,
+    df: Degrees | None = None,
     means: Arrays | None = None,
     contrasts: bool = False,
     workers: int | None = None,
@@ -107,11 +108,12 @@ def power(
 def power(
     null: StructureLike | Derivation,
     sigma: Arrays | Scenario,
-    sizes: SampleSizes,
+    sizes: SampleSizes | None,
     alpha: _Levels,
     replications: int = 100_000,
     seed: int | None = None,
     *,
+    df: Degrees | None = None,
     means: Arrays | None = None,
     contrasts: bool = False,
     workers: int | None = None,
@@ -124,11 +126,12 @@ def power(
 def power(
     null: StructureLike | Derivation,
     sigma: Arrays | Scenario,
-    sizes: SampleSizes,
+    sizes: SampleSizes | None = None,
     alpha: float | _Levels = 0.05,
     replications: int = 100_000,
     seed: int | None = None,
     *,
+    df: Degrees | None = None,
     means: Arrays | None = None,
     contrasts: bool = False,
     workers: int | None = None,
@@ -155,6 +158,8 @@ def power(
         How many data sets are simulated.
     seed : int, optional
         One seed gives one result, however the work is shared out. By default a fresh one is drawn.
+    df : float or list of float, optional
+        In place of `sizes`: the degrees of freedom of each `Wishart` matrix.
     means : array_like or list of array_like, optional
         The true mean, for all samples or for each; 0 by default. A `Scenario` has its own instead.
     contrasts : bool
@@ -189,7 +194,7 @@ def power(
     rows = power_table(
         null,
         {None: as_scenario(sigma, means)},
-        [sizes],
+        [sizes_or_df(sizes, df)],
         alpha,
         replications,
         seed,

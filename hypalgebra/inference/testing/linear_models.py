@@ -88,7 +88,8 @@ def manova(
     Raises
     ------
     HypalgebraError
-        As `lr_test` does; if the formula cannot be read; and for type 3, if a cell is empty or a column aliased.
+        As `lr_test` does; if the formula cannot be read; and for type 3, if a cell is empty or a column
+        aliased.
 
     References
     ----------

@@ -145,8 +145,8 @@ def lr_test(
         Codes for a missing value, such as -99. Among numbers they add to the usual marks, such as NA. Among
         labels they replace them, so that with [] only a blank is missing.
     dropouts : bool
-        Keep the subjects who stop early, with the columns in the order of time. One who misses an occasion and
-        returns is cut at the gap. The law is exact if dropping out is unrelated to the values.
+        Keep the subjects who stop early, with the columns in the order of time. One who misses an
+        occasion and returns is cut at the gap. The law is exact if dropping out is unrelated to the values.
     via : list of Structure or str
         Hypotheses that the path must pass, widest first. They change the steps, and not the p-value.
     modified : bool

@@ -37,6 +37,8 @@ def draw_under_null(
         raise HypalgebraError("the law of a test of a known matrix holds for normal data only")
     entries = int(design.total_size) * population.variables * (1 + len(design.later))
     with_rows = (elliptical or entries <= _MOST_ROW_ENTRIES) and is_number(*design.sizes)
+    if elliptical and not with_rows:
+        raise HypalgebraError("elliptical data need whole numbers of rows")
     if not with_rows:
         entries = entries_of(design, population.variables)
     limits.whole("the number of entries in a simulated data set", entries, 1, _MOST_ENTRIES)
@@ -62,7 +64,9 @@ def _random_population(null: Hypothesis, random: np.random.Generator) -> Populat
     if null.runs:
         each = [_random_population(run, random) for run in null.runs]
         return Population(
-            np.concatenate([run.roots for run in each]), np.concatenate([run.means for run in each])
+            np.concatenate([run.roots for run in each]),
+            np.concatenate([run.means for run in each]),
+            null.means.parts,
         )
     order, samples = null.space.dimension, null.samples or 1
     distinct_matrices = 1 if null.common else samples
@@ -82,7 +86,7 @@ def _random_population(null: Hypothesis, random: np.random.Generator) -> Populat
     if null.given != 0:
         roots, means = _with_given(null, roots, means, random)
     effect = np.zeros((null.means.effect, null.order)) if null.means.effect != 0 else None
-    return Population(roots, means, effect=effect)
+    return Population(roots, means, null.means.parts, effect=effect)
 
 
 def _with_given(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from ... import limits
-from ...derivation import Derivation, SampleSizes, derive, path_of
+from ...derivation import Degrees, Derivation, SampleSizes, derive, path_of, sizes_or_df
 from ...display import Printed
 from ...distributions import Law
 from ...errors import HypalgebraError, NothingToTestError
@@ -67,6 +67,7 @@ def verify(
     replications: int = 20_000,
     seed: int | None = None,
     *,
+    df: Degrees | None = None,
     law: Law | None = None,
     elliptical: bool = False,
     progress: bool = False,
@@ -88,6 +89,8 @@ def verify(
         How many data sets are simulated, from 500 to 10,000,000.
     seed : int, optional
         One seed gives one result. By default a fresh one is drawn.
+    df : float or list of float, optional
+        In place of `sizes`: the degrees of freedom of each `Wishart` matrix.
     law : Law, optional
         A law of W to check in place of the exact one.
     elliptical : bool
@@ -126,7 +129,9 @@ def verify(
     if path_of(derivation).problem.is_symbolic:
         derivation = _small_case(derivation)
     path = path_of(derivation)
-    design = path.problem.ample_design() if sizes is None else path.design(sizes)
+    design = (
+        path.problem.ample_design() if sizes is None and df is None else path.design(sizes_or_df(sizes, df))
+    )
     if all(check.passed for check in checks):
         draws = draw_under_null(path, design, replications, seed, elliptical, progress)
         checks += check_law(draws.whole, law or derivation.exact(design))

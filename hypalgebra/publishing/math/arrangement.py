@@ -144,7 +144,17 @@ def ratios_by_exponent(product: sympy.Expr) -> list[Ratio]:
         ratio = ratios.setdefault(exponent, Ratio([], [], exponent))
         ratio.above.extend(above)
         ratio.below.extend(below)
-    return sorted(ratios.values(), key=_place_of_ratio)
+    return sorted(map(_with_one_bar, ratios.values()), key=_place_of_ratio)
+
+
+def _with_one_bar(ratio: Ratio) -> Ratio:
+    """2/3 over N is 2 over 3·N."""
+    if not ratio.below:
+        return ratio
+    parts = [_numerator_and_denominator(base) for base in ratio.above]
+    above = [factor for numerator, _ in parts for factor in numerator]
+    below = [factor for _, denominator in parts for factor in denominator]
+    return Ratio(above, below + ratio.below, ratio.exponent)
 
 
 def _base_and_exponent(factor: sympy.Expr, is_alone: bool) -> tuple[sympy.Expr, sympy.Expr]:

@@ -184,12 +184,14 @@ def _ratio(ratio: Ratio, style: Style) -> Piece:
         return _quotient(ratio, style)
     if not ratio.above:
         ratio = Ratio(ratio.below, [], -ratio.exponent)
-    base = _quotient(ratio, style)
+    above, below = ([_in_variable(part, style) for part in side] for side in (ratio.above, ratio.below))
+    base = _quotient(ratio._replace(above=above, below=below), style)
     if ratio.exponent == sympy.S.Half and not ratio.below and all(part.is_number for part in ratio.above):
         return style.root(base)
     # An exponent after one of these would seem to belong to its last part.
     is_open_ended = isinstance(ratio.above[0], sympy.Sum | Prod | Gig | tr)
-    if len(ratio.bases) > 1 or is_open_ended or (ratio.above[0].is_Rational and ratio.above[0].q > 1):
+    is_signed_or_fraction = ratio.above[0].is_Rational and (ratio.above[0].q > 1 or ratio.above[0] < 0)
+    if len(ratio.bases) > 1 or is_open_ended or is_signed_or_fraction:
         base = style.fenced(base)
     return style.power(base, _script(_in_variable(ratio.exponent, style), style))
 
@@ -269,7 +271,7 @@ def _polygamma(function: Polygamma, style: Style) -> Piece:
 
 @typeset.register(sympy.exp)
 def _exponential(exponential: sympy.exp, style: Style) -> Piece:
-    return style.power(style.name("e"), _script(exponential.args[0], style))
+    return style.power(style.name("e"), _script(_in_variable(exponential.args[0], style), style))
 
 
 @typeset.register(Whole)

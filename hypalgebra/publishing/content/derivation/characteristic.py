@@ -54,7 +54,7 @@ def characteristic_section(source: Source, shorthand: Shorthand) -> Iterator[Nod
     yield say("The characteristic function of W splits into a GIG part and a Logbeta part,")
     yield Equation(_PHI, _FACTORISATION)
     yield from _gig_part(source, shorthand)
-    if not has_one_weight(source.ladders) and split.logbeta.has(GammaP):
+    if _split_depends_on_sizes(source) and split.logbeta.has(GammaP):
         yield say(
             "These formulas keep the GIG part that holds at all sample sizes. The rest of the split depends "
             "on them, and at given sizes a near-exact law takes more."
@@ -67,10 +67,15 @@ def characteristic_section(source: Source, shorthand: Shorthand) -> Iterator[Nod
     yield from shorthand.size(sympy.Symbol("r"), split.r)
 
 
+def _split_depends_on_sizes(source: Source) -> bool:
+    """A known matrix has no poles, so its weight does not count."""
+    return not has_one_weight([ladder for ladder in source.ladders if not ladder.known])
+
+
 def _gig_part(source: Source, shorthand: Shorthand) -> Iterator[Node]:
     """As a table where the rates can be listed, and else as a formula."""
     gig = source.split.gig
-    if gig == 1 and (source.symbols or not has_one_weight(source.ladders)):
+    if gig == 1 and (source.symbols or _split_depends_on_sizes(source)):
         yield say(
             "No GIG factor is found that is there at all sizes, so ", Math(_PHI_1), " = 1 in these formulas."
         )

@@ -41,7 +41,9 @@ def _cumulants(ladders: Sequence[Ladder], shorthand: Shorthand) -> Iterator[Node
     yield say("With ψ the digamma function and ", Math(_PSI), " its derivatives, the mean of W is")
     yield Equation(sympy.Symbol("kappa_1"), shorthand.short(mean(ladders)))
     yield say("and its cumulants of order ν ≥ 2 are given by")
-    with_whole_slopes = [ladder._replace(slope=Whole(ladder.slope)) for ladder in ladders]
+    with_whole_slopes = [
+        ladder if ladder.known else ladder._replace(slope=Whole(ladder.slope)) for ladder in ladders
+    ]
     yield Equation(_SIGNED_CUMULANT, shorthand.short(polygammas(with_whole_slopes, _ORDER)))
 
 

@@ -120,7 +120,8 @@ def _listed_rows(sampling: Sampling, normal: str) -> list[Inline]:
         ]
     return [
         *opening,
-        f" are followed up to occasion k, for k = 1, …, {sampling.stages}. Dropping out is unrelated to the values.",
+        f" are followed up to occasion k, for k = 1, …, {sampling.stages}. "
+        "Dropping out is unrelated to the values.",
     ]
 
 

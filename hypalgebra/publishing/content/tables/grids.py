@@ -3,7 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ....derivation import Criterion, source_of
+import numpy as np
+
+from ....derivation import Criterion, Freedom, source_of
 from ....display import progress_bar
 from ....distributions import distance
 from ...document import Table
@@ -15,7 +17,7 @@ class Cell(NamedTuple):
 
     labels: Sequence[str]  # the values of the symbols
     test: Criterion  # at those values
-    sizes: Sequence[int]  # one for all samples, or one for each
+    sizes: Sequence[int] | Freedom  # one for all samples, or one for each
 
 
 def critical_values(
@@ -52,7 +54,8 @@ def _tabulated(
     rows = []
     with progress_bar("tabulating", len(cells), shown=True) as advance:
         for cell in cells:
-            row = [*cell.labels, " ".join(map(str, cell.sizes)), str(cell.test.df)]
+            sizes = np.ravel(cell.sizes).tolist()
+            row = [*cell.labels, " ".join(map(str, sizes)), str(cell.test.df)]
             if len(cells) == 1 or _has_enough_observations(cell):
                 row += entries(cell)
             else:
@@ -65,7 +68,9 @@ def _tabulated(
 
 def _has_enough_observations(cell: Cell) -> bool:
     source = source_of(cell.test)
-    if source.sampling.stages > 1:  # Each case is written out, so a fault in one is worth an error.
+    if (
+        isinstance(cell.sizes, Freedom) or source.sampling.stages > 1
+    ):  # Each case is written out, so a fault in one is worth an error.
         return True
     fewest = source.fewest_rows
     total = sum(cell.sizes)
