@@ -44,9 +44,7 @@ Report = Annotated[
 ]
 Picture = Annotated[
     Path | None,
-    typer.Option(
-        "--plot", metavar="FILE", help="Draw the matrices and the null density: .png, .svg or .pdf."
-    ),
+    typer.Option("--plot", metavar="FILE", help="Draw the result: .png, .svg or .pdf."),
 ]
 
 # How the file is read. The help shows these apart, since they are seldom needed.

@@ -214,6 +214,8 @@ class Request:
     @cached_property
     def legs(self) -> list[Leg]:
         """From waypoint to waypoint. It raises where one is proved not to lie in the one before."""
+        if any(run.known for run in self.waypoints[-1].hypothesis.each_run) and not self.via:
+            _required_nesting(self.waypoints[0], self.waypoints[-1])  # A refusal names what the caller wrote.
         nestings = [_required_nesting(wide, narrow) for wide, narrow in pairwise(self.waypoints)]
         stops = [*map(self.in_units_of_the_null, self.waypoints[:-1]), self.waypoints[-1]]
         return [Leg(*ends, found) for ends, found in zip(pairwise(stops), nestings, strict=True)]

@@ -34,7 +34,7 @@ class TermFit:
     def estimate(self) -> np.ndarray:
         """The matrix of each component, as `estimates` lays it out."""
         if self.term.known:
-            return np.full((*self.root.shape[:-2], 1, 1), self._samples.unit**-2)
+            return np.full((*self.root.shape[:-2], 1, 1), self._samples.unit**-2 / self._parts)
         divisors = self._weights / self.term.family.multiplicity
         return estimates(self.term.family, self._residuals()) / divisors[:, None, None, None]
 
@@ -42,7 +42,8 @@ class TermFit:
         """Σ (w/2)·log |estimate| over its components and samples, with its sign."""
         family = self.term.family
         if self.term.known:
-            unit = self._samples.unit
+            # The known variance is 1 for a whole variable, so each of its real parts has a share of that.
+            unit = self._samples.unit * math.sqrt(self._parts)
             squares = ((self.root * unit) ** 2).sum(axis=(-4, -3, -2, -1))
             return np.asarray(squares / 2 - self._weights.sum() * (0.5 + math.log(unit)))
         diagonal = np.abs(np.diagonal(self.root, axis1=-2, axis2=-1))

@@ -106,12 +106,22 @@ class _SizePrinter(StrPrinter):
 
 def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
     """The hypothesis in words. `recognised` has the catalog's name for each pattern that has one."""
+    words = _described(call, catalog, recognised)
+    of_means = {each.name for each in call.walk()} & (
+        set(WRAPPERS) - {"common", "separate", GIVEN, NO_EFFECT}
+    )
+    if of_means and any(each.name == GIVEN for each in call.walk()):
+        words += "; a mean here is the intercept of the regression on the given variables"
+    return words
+
+
+def _described(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
     if call in recognised:
         return f"this is {recognised[call]}, {describe(recognised[call], catalog, {})}"
     if call.name in catalog.structures:
         return _of_entry(catalog.structures[call.name], call)
     if call.name in WRAPPERS:
-        return f"{describe(call.structures[0], catalog, recognised)}; {_of_wrapper(call)}"
+        return f"{_described(call.structures[0], catalog, recognised)}; {_of_wrapper(call)}"
     if call.name == "antedependent":
         return f"each variable depends on those before it only through the last {call.sizes[1]}"
     parts = listing((shortened(str(recognised.get(part, part)), 60) for part in call.structures), 6)

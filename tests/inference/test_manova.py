@@ -128,3 +128,24 @@ def test_the_table_as_text_report_and_picture(command, tmp_path):
     printed = command("manova", EXAMPLES / "iris.csv", "species", "-o", page, "--plot", picture).out
     assert "0.0234386" in printed and "0.0234386" in page.read_text(encoding="utf-8")  # Fisher's data
     assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [("class", "factor(class)"), ("1", "factor(`1`)"), ("x0", "C(x0)"), ("a.b", "factor(a.b)")],
+)
+def test_any_column_can_be_a_factor(name, written, random):
+    outcomes = {"y": random.standard_normal(12), "z": random.standard_normal(12)}
+    plain = ha.manova({"g": ["a", "b", "c"] * 4, **outcomes}, "g")
+    found = ha.manova({name: [1, 2, 3] * 4, **outcomes}, written)
+    assert [(row.effect, row.w) for row in found] == [
+        ("intercept", close(plain[0].w)),
+        (name, close(plain[1].w)),
+    ]
+
+
+@pytest.mark.parametrize(("name", "within"), [("intercept", None), ("t", "t=2")])
+def test_no_two_rows_have_one_name(name, within, random):
+    frame = {name: ["a", "b", "c"] * 4, "y": random.standard_normal(12), "z": random.standard_normal(12)}
+    with pytest.raises(ha.HypalgebraError, match="rename"):
+        ha.manova(frame, name, within=within)

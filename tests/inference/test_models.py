@@ -1,6 +1,7 @@
 """Dropouts, linear models, growth curves, directed graphs and known values, against the reference."""
 
 import json
+import runpy
 import shlex
 from fractions import Fraction
 
@@ -278,3 +279,33 @@ def test_degrees_of_freedom_of_the_wrong_kind(df):
         ha.derive("compound(3)").exact(df=df)
     with pytest.raises(ha.HypalgebraError, match="degrees of freedom"):
         ha.lr_test(ha.Wishart(np.eye(3), df), "compound")
+
+
+@pytest.mark.parametrize("null", ["identity(2)", "known([[3, 1], [1, 2]])"])
+def test_a_known_matrix_of_complex_data_is_that_of_the_whole_variables(null, random, tmp_path):
+    sigma = np.eye(2) if null == "identity(2)" else np.array([[3, 1], [1, 2]])
+    z = (random.standard_normal((9, 2)) + 1j * random.standard_normal((9, 2))) * 1.5
+    ratio = np.linalg.solve(sigma, np.cov(z.T, bias=True))
+    w = 9 * (np.trace(ratio).real - np.linalg.slogdet(ratio)[1] - 2)
+    found = ha.lr_test(z, null)
+    assert (found.w, sum(step.w for step in found.steps)) == close((w, w), rel=1e-12)
+    assert found.fitted.real.ravel().tolist() == close(sigma.ravel().tolist(), abs=1e-12)
+    ha.export(found.derivation, "python", tmp_path / "exported.py")
+    statistic = runpy.run_path(str(tmp_path / "exported.py"))["statistic"]
+    assert statistic(np.hstack([z.real, z.imag])) == close(w, rel=1e-10)
+    size = ha.power(null, sigma + 0j, df=6.5, field="complex", replications=20_000, seed=1, workers=1)
+    assert size.power == close(0.05, abs=4 * size.stderr)
+
+
+def test_a_wishart_matrix_of_complex_data_may_have_real_entries():
+    def test(unit, **options):
+        pixels = [ha.Wishart(np.diag(powers) * unit, 4.4) for powers in ([2.1, 1.8], [9.4, 0.9])]
+        found = ha.lr_test(pixels, "unstructured", **options)
+        return found.w, found.df
+
+    assert test(1, field="complex") == test(1 + 0j)
+
+
+def test_a_mean_given_other_variables_is_said_to_be_an_intercept():
+    assert "intercept" in ha.Structure("zero_mean(given(diagonal(2), 1))").description
+    assert "intercept" not in ha.Structure("given(diagonal(2), 1)").description

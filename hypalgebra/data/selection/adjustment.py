@@ -64,7 +64,7 @@ def adjustment_for(table: Table, effects: Sequence[Effect], columns: Sequence[Co
         removed.append(f"the linear effect of {column.name}")
         if _may_code_groups(column, is_alone=len(columns) == 1):
             table.notices.append(
-                f"took {column.name!r} as a number; if it codes groups, adjust for factor({column.name})"
+                f"took {column.name!r} as a number; if it codes groups, write factor({column.name})"
             )
     return Adjustment(cells, covariates, removed, factors, slopes)
 

@@ -9,8 +9,9 @@ from .adjustment import Effect
 _LONGEST_FORMULA = 1_000  # characters
 _MOST_CROSSINGS = 10  # Each * may double the number of terms.
 _MOST_TERMS = 256
-_FACTOR = re.compile(r"(?:factor|C)\(\s*(?:`([^`]+)`|([^\W\d][\w.]*))\s*\)")
-_QUOTED_NAME = re.compile(r"`[^`]*`")
+_NAME = r"`[^`]+`|[^\W\d][\w.]*"
+_EFFECT = re.compile(rf"(?:factor|C)\(\s*(?P<factor>{_NAME})\s*\)|(?P<name>{_NAME})")
+_CODE = re.compile(r"x\d+")
 _POWER = re.compile(r"(?:\*\*|\^)\s*(\S?\d*)")
 
 
@@ -37,13 +38,15 @@ def read_formula(text: object) -> Formula:
             f"a formula is text such as 'a*b + x', of up to 1,000 characters, not {excerpt(text)}"
         )
     text = text.strip().removeprefix("~").strip()
-    _require_few_terms(_QUOTED_NAME.sub("x", text))
+    coded, effects = _with_codes(text)
+    if "." in coded:
+        raise HypalgebraError("a formula must name its terms, and cannot have . for all other columns")
+    _require_few_terms(coded)
     try:
-        parsed = Parsed(text)
+        parsed = Parsed(coded)
     except Exception as error:  # The parser has no one class for a fault.
-        raise HypalgebraError(
-            f"cannot read the formula {excerpt(text)}: {str(error).splitlines()[0]}"
-        ) from None
+        fault = _with_names(str(error).splitlines()[0], effects)
+        raise HypalgebraError(f"cannot read the formula {excerpt(text)}: {fault}") from None
     if not isinstance(parsed, SimpleFormula):
         raise HypalgebraError(
             "a formula has only its right-hand side, such as 'a*b + x'; the columns are the outcomes"
@@ -52,9 +55,23 @@ def read_formula(text: object) -> Formula:
         raise HypalgebraError(f"a formula must have from 1 to {_MOST_TERMS} terms")
     terms = []
     for term in parsed:
-        factors = [(factor.expr, factor.eval_method.name) for factor in term.factors if factor.expr != "1"]
-        terms.append(tuple(_effect(*factor) for factor in factors))
+        terms.append(tuple(_effect(factor.expr, effects) for factor in term.factors if factor.expr != "1"))
     return Formula(text, terms)
+
+
+def _with_codes(text: str) -> tuple[str, dict[str, Effect]]:
+    """With x0, x1, … for its effects, since the parser would take a name such as `class` for Python."""
+    codes: dict[Effect, str] = {}
+
+    def code(match: re.Match[str]) -> str:
+        effect = Effect((match["factor"] or match["name"]).strip("`"), as_factor=bool(match["factor"]))
+        return codes.setdefault(effect, f"x{len(codes)}")
+
+    return _EFFECT.sub(code, text), {code: effect for effect, code in codes.items()}
+
+
+def _with_names(text: str, effects: dict[str, Effect]) -> str:
+    return _CODE.sub(lambda match: effects[match[0]].name if match[0] in effects else match[0], text)
 
 
 def _require_few_terms(bare: str) -> None:
@@ -69,13 +86,11 @@ def _require_few_terms(bare: str) -> None:
         raise HypalgebraError(f"a formula may have {_MOST_CROSSINGS} crossings, and one power of at most 3")
 
 
-def _effect(expression: str, how_evaluated: str) -> Effect:
-    if how_evaluated == "LOOKUP":
-        return Effect(expression, as_factor=False)
-    match = _FACTOR.fullmatch(expression)
-    if match is None:
+def _effect(expression: str, effects: dict[str, Effect]) -> Effect:
+    if expression not in effects:
+        shown = excerpt(_with_names(expression, effects))
         raise HypalgebraError(
-            f"a formula has only names of columns and factor(name), not {excerpt(expression)}; "
+            f"a formula has only names of columns and factor(name), not {shown}; "
             "put a computed variable in a column of its own"
         )
-    return Effect(match[1] or match[2], as_factor=True)
+    return effects[expression]

@@ -54,6 +54,8 @@ def linear_model(source: object, choices: Choices, formula: Formula, kind: int) 
     by_name = {predictor.name: predictor for predictor in predictors.values()}
     if len(by_name) < len(predictors):
         raise HypalgebraError("the formula names a column in two ways")
+    if INTERCEPT in by_name:
+        raise HypalgebraError(f"the table has a row of its own called {INTERCEPT}; rename that column")
     terms = [tuple(predictors[effect].name for effect in term) for term in formula.terms]
     columns = _design(terms, by_name, len(rows))
 

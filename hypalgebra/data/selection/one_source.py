@@ -139,6 +139,10 @@ def observed(source: object, choices: Choices) -> Observed:
     if not choices.dropouts:
         kept[stops_early] = 0
     _tell_of_dropped(table, variables, rows, kept, parts)
+    if choices.dropouts and (has_roles & (kept == 0) & ~np.isnan(rows).all(axis=1)).any():
+        table.notices.append(
+            f"those who lack {variables[0].name!r} are dropped: the columns must be in the order of time"
+        )
     if not kept.any() and not groups:
         raise HypalgebraError(
             f"no row is left: {table.notices[-1]}; choose other columns with {argument('columns')}"

@@ -31,7 +31,8 @@ def select(source: DataSource, choices: Choices) -> Data:
     """Read the source, and take from it the samples that the choices describe."""
     parts = _named_samples(source)
     if parts is None:
-        return data_of(source, choices)
+        return data_of(_in_field(source, choices), choices)
+    parts = {name: _in_field(part, choices) for name, part in parts.items()}
     if len(parts) == 1:
         [only] = parts.values()
         return data_of(only, choices)
@@ -71,6 +72,13 @@ def _named_samples(source: object) -> dict[str, object] | None:
 
 def _is_matrix(part: object) -> TypeGuard[Covariance | Wishart]:
     return isinstance(part, Covariance | Wishart)
+
+
+def _in_field(part: object, choices: Choices) -> object:
+    """A Wishart matrix of complex data is Hermitian, even if its entries happen to be real."""
+    if isinstance(part, Wishart) and choices.parts == 2:
+        return _as_complex(part)
+    return part
 
 
 def _as_complex(part: object) -> object:

@@ -121,6 +121,8 @@ def manova(
             refusals[contrasts.name if contrasts and contrasts.name else "the subjects' means"] = error
     if not results:
         raise next(iter(refusals.values()), HypalgebraError(f"no term has a test: {'; '.join(data.notices)}"))
+    if len({result.effect for result in results}) < len(results):
+        raise HypalgebraError("a within-subject factor has the name of a term of the formula; rename one")
     for result in results:
         result.notices += [f"there is no test on {name}: {error}" for name, error in refusals.items()]
     return Manova(results, parsed.text, kind)

@@ -71,7 +71,7 @@ def _random_population(null: Hypothesis, random: np.random.Generator) -> Populat
     order, samples = null.space.dimension, null.samples or 1
     distinct_matrices = 1 if null.common else samples
     matrices = [
-        unit_member(null.space) if null.known else generic_member(null.space, random)
+        unit_member(null.space) / null.means.parts if null.known else generic_member(null.space, random)
         for _ in range(distinct_matrices)
     ]
     roots = np.array([np.linalg.cholesky(matrix).T for matrix in matrices])

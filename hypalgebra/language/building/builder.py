@@ -158,7 +158,8 @@ class Builder:
             return self._primitive(call, lists)
         if call.name in (KNOWN, IDENTITY):
             raise HypalgebraError(
-                f"{call.title} must be the whole structure; inside one, use proportional(M)"
+                f"{call.title} must be the whole structure; proportional(M), which leaves the scale free, "
+                "may stand inside one"
             )
         if call.name in (*WRAPPERS, RUNS):
             raise HypalgebraError(f"{call.title} goes around a whole structure, not inside one")

@@ -25,7 +25,7 @@ def wrapped(call: Call, inner: Hypothesis, conditions: list[Condition]) -> Hypot
         return Hypothesis.of_runs([wrapped(call, run, conditions) for run in inner.runs])
     if call.name == GIVEN:
         return replace(inner, given=inner.given + call.sizes[0])
-    return replace(inner, means=_means(call, inner.means, inner.space.dimension, conditions))
+    return replace(inner, means=_means(call, inner, conditions))
 
 
 def behrens_fisher() -> NoExactTestError:
@@ -54,7 +54,8 @@ def side_by_side(members: Sequence[Hypothesis]) -> Hypothesis:
     return Hypothesis.of_runs(runs) if len(runs) > 1 else replace(runs[0], scope=None)
 
 
-def _means(call: Call, means: Means, dimension: Size, conditions: list[Condition]) -> Means:
+def _means(call: Call, inner: Hypothesis, conditions: list[Condition]) -> Means:
+    means, dimension = inner.means, inner.space.dimension
     if means.effect != 0 or (call.name == NO_EFFECT and not means.free):
         raise HypalgebraError("no_effect cannot be combined with another hypothesis on the means")
     if call.name == NO_EFFECT:
@@ -72,6 +73,7 @@ def _means(call: Call, means: Means, dimension: Size, conditions: list[Condition
     if len(numbers) != dimension:
         raise HypalgebraError(
             f"{call.title} is given {len(numbers)} rows of numbers, for {size_text(dimension)} variables"
+            + ("" if inner.given == 0 else "; the given variables take none")
         )
     if call.name == KNOWN_MEAN:
         return Means(Mean.ZERO, centre=tuple(numbers.tolist()) if numbers.any() else ())

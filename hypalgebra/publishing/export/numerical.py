@@ -100,7 +100,7 @@ def _component(term: Term, row: Row, null: Hypothesis) -> Component:
     return Component(
         row=row,
         shared=term.regressors.shared,
-        basis=_sparse(np.pad(family.columns, ((0, null.given), (0, 0)))),
+        basis=_sparse(np.pad(family.columns * _scale(null), ((0, null.given), (0, 0)))),
         units=imaginary_units,
         unfitted=_sparse(_unfitted_copies(term)),
         centre=_sparse(np.pad(np.array(centre, float), (0, null.order - len(centre)))[None]),
@@ -135,3 +135,8 @@ def _sparse(matrix: np.ndarray) -> SparseMatrix:
 def _lines(numbers: np.ndarray) -> list[str]:
     """With all their digits. No line may end at the minus sign of an exponent."""
     return textwrap.wrap(", ".join(map(repr, numbers.tolist())), _LINE_WIDTH, break_on_hyphens=False)
+
+
+def _scale(null: Hypothesis) -> float:
+    """It gives the variance 1 to each real part of a variable whose matrix is known."""
+    return null.means.parts**0.5 if any(run.known for run in null.each_run) else 1
