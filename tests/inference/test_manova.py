@@ -144,8 +144,14 @@ def test_any_column_can_be_a_factor(name, written, random):
     ]
 
 
-@pytest.mark.parametrize(("name", "within"), [("intercept", None), ("t", "t=2")])
+@pytest.mark.parametrize(("name", "within"), [("intercept", None), ("t", "t=2"), ("y:z", None)])
 def test_no_two_rows_have_one_name(name, within, random):
-    frame = {name: ["a", "b", "c"] * 4, "y": random.standard_normal(12), "z": random.standard_normal(12)}
+    frame = {
+        name: ["a", "b", "c"] * 4,
+        "u": random.standard_normal(12),
+        "v": random.standard_normal(12),
+        "y": random.standard_normal(12),
+        "z": random.standard_normal(12),
+    }
     with pytest.raises(ha.HypalgebraError, match="rename"):
-        ha.manova(frame, name, within=within)
+        ha.manova(frame, f"`{name}` + y*z", within=within)

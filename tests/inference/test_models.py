@@ -304,6 +304,8 @@ def test_a_wishart_matrix_of_complex_data_may_have_real_entries():
         return found.w, found.df
 
     assert test(1, field="complex") == test(1 + 0j)
+    in_parts = ha.lr_test(ha.Covariance(np.eye(2) * 2, 9), "identity", field="complex")
+    assert "real and imaginary parts" in in_parts.notices[0]
 
 
 def test_a_mean_given_other_variables_is_said_to_be_an_intercept():

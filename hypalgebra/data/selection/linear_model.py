@@ -4,6 +4,7 @@ A term's H is what it adds to the fit of other terms. In type 2 those are all th
 the intercept none. In type 3 they are all others, with factors coded to sum to zero.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, product
@@ -54,9 +55,10 @@ def linear_model(source: object, choices: Choices, formula: Formula, kind: int) 
     by_name = {predictor.name: predictor for predictor in predictors.values()}
     if len(by_name) < len(predictors):
         raise HypalgebraError("the formula names a column in two ways")
-    if INTERCEPT in by_name:
-        raise HypalgebraError(f"the table has a row of its own called {INTERCEPT}; rename that column")
     terms = [tuple(predictors[effect].name for effect in term) for term in formula.terms]
+    for name, count in Counter(map(_name, {(), *terms})).items():
+        if count > 1:
+            raise HypalgebraError(f"two rows of the table would be called {name!r}; rename that column")
     columns = _design(terms, by_name, len(rows))
 
     faults = [*_empty_cells(terms, by_name), *_aliased(columns)]

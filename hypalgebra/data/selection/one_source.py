@@ -311,6 +311,11 @@ def _covariance_data(given: Covariance | Wishart, choices: Choices) -> Data:
     if len(matrix) > 1 and has_unit_diagonal(matrix.astype(complex)):
         table.notices.append(_OF_CORRELATIONS)
     variables = _variables(table, choices, taken=[])
+    if choices.parts == 2 and not is_complex:
+        table.notices.append(
+            "took this real matrix for that of the real and imaginary parts; "
+            "a Hermitian one needs a complex entry, such as 2+0i"
+        )
     place_of = {column: place for place, column in enumerate(table.columns)}
     places = [place_of[column] for column in variables]
     if is_complex:

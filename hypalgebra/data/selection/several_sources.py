@@ -76,9 +76,11 @@ def _is_matrix(part: object) -> TypeGuard[Covariance | Wishart]:
 
 def _in_field(part: object, choices: Choices) -> object:
     """A Wishart matrix of complex data is Hermitian, even if its entries happen to be real."""
-    if isinstance(part, Wishart) and choices.parts == 2:
-        return _as_complex(part)
-    return part
+    if not isinstance(part, Wishart) or choices.parts == 1:
+        return part
+    if choices.parts == 4:
+        raise HypalgebraError("a Wishart matrix must be real or complex")
+    return _as_complex(part)
 
 
 def _as_complex(part: object) -> object:
