@@ -8,6 +8,8 @@ from .errors import HypalgebraError, excerpt
 VARIABLES = 4_000  # the order of a covariance matrix, which then takes 128 MB
 GROUPS = 10_000  # samples in one test
 LISTED_SAMPLES = 200  # with dropouts or in separate([…]), where each has terms and symbols of its own
+ITERATED_VARIABLES = 30  # in a structure that is fitted by iteration
+ITERATED_MEANS = 600  # coefficients of the means that are refitted with it, where values are missing
 STAGES = 200  # occasions at which subjects drop out
 SAMPLE_SIZE = 10**15  # below 2⁵³, so that a double holds it exactly
 MATRIX_ENTRIES = 10**8  # in one array, which then takes 800 MB

@@ -84,7 +84,8 @@ def test_each_published_test_is_one_line(call):
 def test_each_classical_test_is_one_line(line, command, monkeypatch):
     monkeypatch.chdir(EXAMPLES)
     outcome = command(*shlex.split(line))
-    assert (outcome.status, "p-value, exact" in outcome.out) == (0, True), outcome.err
+    law = "p-value, simulated" if "--simulate" in line else "p-value, exact"
+    assert (outcome.status, law in outcome.out) == (0, True), outcome.err
 
 
 @pytest.mark.slow

@@ -17,6 +17,17 @@ File = Annotated[
         help="Text, xlsx, ods, npy, Parquet, Feather, SPSS, Stata or SAS; - is standard input.",
     ),
 ]
+Group = Annotated[
+    str | None,
+    typer.Option(metavar="a,b,…", help="The column that names each row's sample; several are crossed."),
+]
+Adjust = Annotated[
+    str | None,
+    typer.Option(
+        metavar="a,b,…", help="Remove crossed factors and numeric covariates; factor(x) makes x a factor."
+    ),
+]
+Dropouts = Annotated[bool, typer.Option("--dropouts", help="Keep the subjects who stop early.")]
 Columns = Annotated[str | None, typer.Option(metavar="a,b,…", help="The variables, in this order.")]
 Within = Annotated[
     str | None,

@@ -86,6 +86,7 @@ Digits = Annotated[int | None, typer.Option(metavar="D", help="Significant digit
 # Simulation.
 
 Seed = Annotated[int | None, typer.Option(metavar="SEED", help="Makes the run repeatable.")]
+Workers = Annotated[int | None, typer.Option(metavar="COUNT", help="How many cores to use; all by default.")]
 Replications = Annotated[int, typer.Option(metavar="R", help="How many samples to simulate.")]
 
 # Output.

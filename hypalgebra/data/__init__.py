@@ -6,6 +6,7 @@
 
 from .covariances import Covariance, Wishart, numbers, real_form, square_root
 from .matrix_files import read_covariances, read_matrices, read_wisharts
+from .observations import Observations, orthonormal
 from .reading.gaps import Gaps, MissingCodes
 from .reading.options import DataFile
 from .reading.sources import TableSource
@@ -30,6 +31,7 @@ __all__ = [
     "GroupLabels",
     "MissingCodes",
     "Names",
+    "Observations",
     "Samples",
     "TableSource",
     "Wishart",
@@ -38,6 +40,7 @@ __all__ = [
     "linear_model",
     "names_in",
     "numbers",
+    "orthonormal",
     "read_covariances",
     "read_formula",
     "read_matrices",

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import HypalgebraError
+from .kurtosis import Kurtosis, kurtosis_of
 from .reading.table import DOUBLE_EPSILON
 
 # Doubles reach from about 1e-308 to 1e308. These bounds leave room for sums over the rows.
@@ -23,6 +24,9 @@ _CENTRING_ERROR = 16 * DOUBLE_EPSILON  # a generous bound for one entry, of a co
 _COLLINEAR = 1e-9  # A smaller singular value, of covariates of length 1, is taken for an exact relation.
 
 
+_NO_KURTOSIS = Kurtosis()
+
+
 class Sample(NamedTuple):
     """One sample, in the units of the data."""
 
@@ -31,6 +35,7 @@ class Sample(NamedTuple):
     root: np.ndarray  # rootᵀ·root is the matrix of residual sums of squares and products
     mean: np.ndarray  # NaN where it is not known
     noise: np.ndarray  # how much of each column of the root may be rounding error
+    kurtosis: Kurtosis = _NO_KURTOSIS
 
 
 @dataclass(frozen=True)
@@ -44,20 +49,27 @@ class Samples:
     noise: np.ndarray | None = None  # samples × variables; None in a simulation
     unit: float = 1.0  # the data were divided by this, to keep their squares in range
     later: tuple["Samples", ...] = ()  # with dropouts, the rows that are left at each later stage
-    stages: tuple[
-        int, ...
-    ] = ()  # with dropouts, that of each variable; at an earlier stage its entries are void
+    stages: tuple[int, ...] = ()  # with dropouts, that of each variable; before it, its entries are void
     effect: np.ndarray | None = None  # in a linear model, rows × variables with the squares H of one term
+    kurtosis: Kurtosis = _NO_KURTOSIS  # of all samples together
 
     @staticmethod
     def of(samples: Sequence[Sample], unit: float | None = None) -> "Samples":
         """Stack the samples, by default in a power of two as unit, so that dividing by it rounds nothing."""
-        sizes, ranks, own_roots, means, noise = zip(*samples, strict=True)
+        sizes, ranks, own_roots, means, noise, kurtoses = zip(*samples, strict=True)
         roots = np.zeros((len(samples), max(max(map(len, own_roots)), 1), len(means[0])))
         for root, own in zip(roots, own_roots, strict=True):
             root[: len(own)] = own
         unit = unit or math.ldexp(1, math.frexp(max(np.abs(roots).max(), np.max(noise)))[1] - 1)
-        return Samples(sizes, ranks, roots / unit, np.array(means) / unit, np.array(noise) / unit, unit)
+        return Samples(
+            sizes,
+            ranks,
+            roots / unit,
+            np.array(means) / unit,
+            np.array(noise) / unit,
+            unit,
+            kurtosis=Kurtosis.of_all(kurtoses),
+        )
 
     @staticmethod
     def in_stages(by_stage: Sequence[Sequence[Sample]], stages: Sequence[int]) -> "Samples":
@@ -117,13 +129,28 @@ def from_rows(
     largest = np.abs(rows).max(axis=0)
     _require_range(largest)
     residuals = _centred(rows, cells)
-    rank = 1 if cells is None else len(np.unique(cells))
+    rank, leverages = 1, np.full(len(rows), 1 / len(rows))
+    if cells is not None:
+        _, places, counts = np.unique(cells, return_inverse=True, return_counts=True)
+        rank, leverages = len(counts), 1 / counts[places]
     if covariates.shape[1]:
         directions = _covariate_directions(covariates, cells)
         residuals -= directions @ (directions.T @ residuals)
         rank += directions.shape[1]
+        leverages += (directions**2).sum(axis=1)
     noise = epsilon * largest * np.sqrt(len(rows))
-    return Sample(len(rows), rank, triangle(residuals), rows.mean(axis=0), noise)
+    root = triangle(residuals)
+    kurtosis = kurtosis_of(residuals, root, leverages, rank)
+    return Sample(len(rows), rank, root, rows.mean(axis=0), noise, kurtosis)
+
+
+def design_of(cells: np.ndarray | None, covariates: np.ndarray) -> np.ndarray:
+    """Orthonormal columns for what `from_rows` removes."""
+    indicators = np.ones((len(covariates), 1)) if cells is None else cells[:, None] == np.unique(cells)
+    design = indicators / np.sqrt(indicators.sum(axis=0))
+    if not covariates.shape[1]:
+        return np.asarray(design)
+    return np.hstack([design, _covariate_directions(covariates, cells)])
 
 
 def triangle(rows: np.ndarray) -> np.ndarray:

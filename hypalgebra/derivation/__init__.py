@@ -15,7 +15,7 @@ from .designs import Freedom, checked_freedom
 from .graph.views import lattice
 from .notation.columns import Name, Phrase, from_to, when_present
 from .path import Path
-from .request import Request
+from .request import NotNestedError, Request
 from .splitting.counted import has_one_weight
 from .step import Step
 from .symbolic.ladders import Ladder
@@ -57,6 +57,7 @@ __all__ = [
     "Ladder",
     "Logbeta",
     "Name",
+    "NotNestedError",
     "Parameters",
     "Parities",
     "Path",

@@ -11,7 +11,7 @@ from .closed_form import partial_fractions
 from .distribution import Distribution
 from .factors import BallFactors, Factors
 from .from_parameters import GIG, GNIG, BetaProduct
-from .law import Law, exact_law, possible_sf, sf_in_doubles
+from .law import Law, exact_law, fitted_law, possible_sf, sf_in_doubles
 from .precision import Delivered, DeliveredComplex, deliver, working
 from .splitting import as_summands, largest_gig, same_function
 
@@ -34,6 +34,7 @@ __all__ = [
     "deliver",
     "distance",
     "exact_law",
+    "fitted_law",
     "largest_gig",
     "partial_fractions",
     "parts_of",

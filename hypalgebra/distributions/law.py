@@ -166,6 +166,11 @@ def exact_law(factors: Factors, digits: int | None = None) -> Law:
     return FixedLaw("exact", factors, None, digits)
 
 
+def fitted_law(factors: Factors) -> Law:
+    """The same, where some of the factors were fitted to a simulation."""
+    return FixedLaw("simulated", factors, None, None)
+
+
 def possible_sf(law: Law, w: float) -> float | None:
     """P(W > w) at a finite w as a double, or None where an approximation leaves [0, 1]. It never warns."""
     return law._evaluator.possible_sf(w)

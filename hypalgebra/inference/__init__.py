@@ -18,6 +18,7 @@ from .power_study import (
 )
 from .result import (
     Result,
+    Simulation,
     StepResult,
     contrasts_of,
     is_of_long_data,
@@ -26,24 +27,44 @@ from .result import (
     scaled_covariance,
     scaled_fitted,
 )
+from .robustness import REFERENCE_REPLICATIONS
 from .simulation import checked_seed
-from .testing import Manova, lr_test, manova
+from .testing import (
+    COMPARISON_REPLICATIONS,
+    REPLICATIONS,
+    Candidate,
+    Comparison,
+    Manova,
+    compare,
+    frame_of,
+    lr_test,
+    manova,
+    sample_correlations,
+)
 from .tiny_probabilities import is_tiny, probability_text
 from .verification import Check, Verification, verify
 
 __all__ = [
+    "COMPARISON_REPLICATIONS",
+    "REFERENCE_REPLICATIONS",
+    "REPLICATIONS",
+    "Candidate",
     "Check",
+    "Comparison",
     "DeriveOptions",
     "Manova",
     "Power",
     "PowerTable",
     "Result",
     "Scenario",
+    "Simulation",
     "StepResult",
     "Verification",
     "as_tested",
     "checked_seed",
+    "compare",
     "contrasts_of",
+    "frame_of",
     "is_of_long_data",
     "is_tiny",
     "log_root_of_lambda",
@@ -55,6 +76,7 @@ __all__ = [
     "power_table",
     "probability_text",
     "read_scenarios",
+    "sample_correlations",
     "sample_size",
     "scaled_covariance",
     "scaled_fitted",

@@ -10,7 +10,7 @@ import numpy as np
 from ..data import Data, Samples
 from ..derivation import Derivation, Step, path_of
 from ..display import Printed
-from ..distributions import Box, Factors, Law, exact_law, possible_sf
+from ..distributions import Box, Factors, Law, chi_square, exact_law, possible_sf
 from ..errors import HypalgebraError
 from ..hypotheses import Design
 from ..language import FIELDS
@@ -40,6 +40,8 @@ _PLAIN_ATTRIBUTES = (
     "df",
     "pvalue",
     "log10_pvalue",
+    "pvalue_stderr",
+    "pvalue_robust",
     "pvalue_near_exact",
     "pvalue_box",
     "pvalue_asymptotic",
@@ -89,6 +91,39 @@ class StepResult:
     basis_dependent: bool
 
 
+@dataclass(frozen=True)
+class Simulation:
+    """How the law of a result was simulated.
+
+    Attributes
+    ----------
+    replications, seed : int
+        With them the run can be repeated.
+    failed : int
+        The replications in which a fit did not converge. Each counts with the W at which it stopped.
+    envelope : str or None
+        The hypothesis down to which the test is exact. It is None if all of W is simulated.
+    estimates : list of dict of str to list of float
+        The variances and correlations of the null hypothesis, for each of its matrices.
+    converged : bool
+        Whether the fits to the data did.
+
+    Examples
+    --------
+    >>> import hypalgebra as ha
+    >>> found = ha.lr_test("docs/examples/dental_wide.csv", "ar1", adjust="sex", simulate=True, seed=1)
+    >>> found.simulation.envelope, round(found.simulation.estimates[0]["rho"][0], 4)
+    ('antedependent(4, 1)', 0.6153)
+    """
+
+    replications: int
+    seed: int
+    failed: int
+    envelope: str | None
+    estimates: list[dict[str, list[float]]]
+    converged: bool
+
+
 class Result(Printed):
     """What `lr_test` found. `print` lays it out.
 
@@ -99,7 +134,13 @@ class Result(Printed):
     df : int
         The number of parameters that the null hypothesis removes.
     pvalue, log10_pvalue : float
-        The exact p-value, from `law`.
+        The exact p-value, from `law`, unless `simulation` says that part of the law is simulated.
+    pvalue_stderr : float or None
+        The standard error of a simulated p-value.
+    pvalue_robust : float or None
+        With `robust`: a p-value that allows for rows that are not normal. It is 0.0001 at least.
+    simulation : Simulation or None
+        Which part of the law is simulated, and the estimates of the null hypothesis.
     pvalue_near_exact, pvalue_box : float or None
         Approximations to it. One is None where it leaves [0, 1] or does not exist.
     pvalue_asymptotic : float
@@ -109,7 +150,11 @@ class Result(Printed):
     covariance, fitted : ndarray
         The sample covariance matrix, and the estimate under the null hypothesis.
     derivation : Derivation
-        The test, with its formulas. `hypothesis` is its null in words.
+        The test, with its formulas. A simulated test has none.
+    null, alternative : Structure
+        With the sizes that the data gave them. `hypothesis` is the null in words.
+    modified : bool
+        Whether the samples are weighted by their degrees of freedom.
     effect : str or None
         The within-subject effect, or "contrasts". It is None if the columns themselves were tested.
     mauchly_w, epsilon_greenhouse_geisser, epsilon_huynh_feldt : float or None
@@ -158,7 +203,11 @@ class Result(Printed):
         self._design = design
         self._data = data
         self._samples = samples  # those of the data, or their contrasts
-        self.derivation = derivation
+        self._derivation = derivation
+        self.null, self.alternative = derivation.null, derivation.alternative
+        self.modified = derivation.modified
+        self.simulation: Simulation | None = None
+        self.pvalue_robust: float | None = None
         self.w = w
         self.chi2 = 2 * w
         self.df = int(derivation.df)
@@ -176,19 +225,30 @@ class Result(Printed):
         self.effect = effect
         self._contrasts = effect  # `manova` puts the name of its term into `effect` too.
         self.rows_at_occasions = _rows_at_occasions(data)
+        if any(rows.has_returns for rows in data.observations):  # The samples lack those who begin late.
+            self.sizes = [len(rows.is_there) for rows in data.observations]
 
     def __repr__(self) -> str:
         return (
-            f"<test of {self.derivation.null!r}: w = {self.w:.6g}, df = {self.df}, "
+            f"<test of {self.null!r}: w = {self.w:.6g}, df = {self.df}, "
             f"p = {probability_text(self.log10_pvalue)}>"
         )
 
     # What was tested.
 
     @property
+    def derivation(self) -> Derivation:
+        """The test, with its formulas. A simulated test has none."""
+        return self._derivation
+
+    @property
+    def _null_in_words(self) -> str:
+        return self.null.description
+
+    @property
     def hypothesis(self) -> str:
         """The null hypothesis in words."""
-        words = self.derivation.null.description
+        words = self._null_in_words
         if self._contrasts is None:
             return words
         if not self._contrasts:
@@ -219,7 +279,7 @@ class Result(Printed):
     @property
     def law(self) -> Law:
         """The exact law of W under the null hypothesis."""
-        return _law_of_test(self.derivation, self._design)
+        return _law_of_test(self._derivation, self._design)
 
     @cached_property
     def _log_pvalue(self) -> float:
@@ -236,6 +296,11 @@ class Result(Printed):
         return self._log_pvalue / math.log(10)
 
     @cached_property
+    def pvalue_stderr(self) -> float | None:
+        """The standard error of a simulated p-value. An exact one has none."""
+        return None
+
+    @cached_property
     def pvalue_near_exact(self) -> float | None:
         """From the default near-exact law. Its error is absolute, so it says little far in the tail."""
         return self._approximate_pvalue(lambda: self._path.near_exact(self._design))
@@ -248,7 +313,7 @@ class Result(Printed):
     @cached_property
     def pvalue_asymptotic(self) -> float:
         """From taking 2W as chi-square."""
-        return float(self.derivation.asymptotic().sf(self.w))
+        return float(chi_square(self.df).sf(self.w))
 
     def _approximate_pvalue(self, make_law: Callable[[], Law]) -> float | None:
         """None if the law does not exist at these sizes, or its tail at w is not a probability."""
@@ -264,7 +329,7 @@ class Result(Printed):
         """Which part of the hypothesis fails. The steps' w add up to `w`."""
         return [
             self._step_result(step, step.name, step.hypothesis, step.basis_dependent)
-            for step in self.derivation.steps
+            for step in self._derivation.steps
         ]
 
     @cached_property
@@ -308,6 +373,10 @@ class Result(Printed):
         """The maximum likelihood estimate of Σ under the null; one for each group if they are separate."""
         return self._in_units_of_the_data(scaled_fitted(self))
 
+    def _scaled_fitted(self) -> np.ndarray:
+        fit = Fit(self._path.problem.null, self._samples, self._design.modified)
+        return _in_field_of(self._data, fit.estimate())
+
     def _in_units_of_the_data(self, matrices: np.ndarray) -> np.ndarray:
         """A single matrix loses the axis of the samples. The squares of huge data overflow to infinity."""
         if len(matrices) == 1:
@@ -321,14 +390,18 @@ class Result(Printed):
     def mauchly_w(self) -> float | None:
         """Mauchly's W = Λ^(2/N), where this is the test of sphericity on contrasts."""
         problem = self._path.problem
-        if self._contrasts is None or not is_mauchlys_test(problem.alternative, problem.null):
+        if (
+            self._contrasts is None
+            or self.simulation
+            or not is_mauchlys_test(problem.alternative, problem.null)
+        ):
             return None
         return math.exp(log_root_of_lambda(self))
 
     @cached_property
     def epsilon_greenhouse_geisser(self) -> float | None:
         """tr(S)² / (k·tr(S²)), for the pooled covariance S of k real contrasts."""
-        if not self._contrasts or FIELDS[self.derivation.field] > 1 or self._samples.later:
+        if not self._contrasts or FIELDS[self._derivation.field] > 1 or self._samples.later:
             return None
         return greenhouse_geisser(self._samples.roots)
 
@@ -346,7 +419,7 @@ class Result(Printed):
     def wilks_lambda(self) -> float | None:
         """Wilks' Λ = |E|/|E + H|, for real data with one unstructured Σ, unless the test is modified."""
         problem = self._path.problem
-        if self.derivation.modified or FIELDS[self.derivation.field] > 1:
+        if self.modified or self.simulation or FIELDS[self._derivation.field] > 1:
             return None
         if not is_wilks_test(problem.alternative, problem.null, len(self.sizes)):
             return None
@@ -386,12 +459,13 @@ class Result(Printed):
         """
         plain: dict[str, object] = {
             "format": RESULT_FORMAT,
-            "null": str(self.derivation.null),
-            "alternative": str(self.derivation.alternative),
+            "null": str(self.null),
+            "alternative": str(self.alternative),
         }
         for name in _PLAIN_ATTRIBUTES:
             plain[name] = getattr(self, name)
-        plain["modified"] = self.derivation.modified
+        plain["modified"] = self.modified
+        plain["simulation"] = None if self.simulation is None else asdict(self.simulation)
         plain["steps"] = [asdict(step) for step in self.steps]
         plain["combined"] = None if self.combined is None else asdict(self.combined)
         fits_json = np.isfinite(self.fitted).all() and not np.iscomplexobj(self.fitted)
@@ -401,6 +475,8 @@ class Result(Printed):
 
 def _rows_at_occasions(data: Data) -> list[list[int]] | None:
     samples = data.samples
+    if any(rows.has_returns for rows in data.observations):
+        return [rows.is_there.sum(axis=0).tolist() for rows in data.observations]
     if not samples.later:
         return None
     by_column = [samples.at_stage(stage).sizes for stage in samples.stages[: len(data.columns)]]
@@ -419,6 +495,15 @@ def log_root_of_lambda(result: Result) -> float:
 def log_wilks(result: Result) -> float:
     """log Λ^(2/N) for real data, and log Λ^(1/N) for complex."""
     return float(-2 * result.w / (result._design.total_size * FIELDS[result.derivation.field]))
+
+
+def parts_of(result: Result) -> tuple[Derivation, Design, Data, Samples]:
+    """What it was made from."""
+    return result._derivation, result._design, result._data, result._samples
+
+
+def exact_factors(result: Result) -> Factors:
+    return result._path.factors(result._design)
 
 
 def contrasts_of(result: Result) -> str | None:
@@ -450,8 +535,7 @@ def _covariances(samples: Samples, modified: bool) -> np.ndarray:
 
 def scaled_fitted(result: Result) -> np.ndarray:
     """`fitted` in the unit of the samples: samples × variables × variables, with one sample if common."""
-    fit = Fit(result._path.problem.null, result._samples, result._design.modified)
-    return _in_field_of(result._data, fit.estimate())
+    return result._scaled_fitted()
 
 
 def _in_field_of(data: Data, matrices: np.ndarray) -> np.ndarray:

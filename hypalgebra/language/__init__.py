@@ -1,8 +1,19 @@
 """From text, Python calls and catalog files to hypotheses, and back to names."""
 
 from .building.builder import FIELDS, Builder
+from .building.models import envelope_of, model_of, with_sizes
 from .building.naming import instances, list_instances, recognise, recognise_components
-from .calls import GIVEN, IDENTITY, KNOWN_MEAN, MEAN_IN, NO_EFFECT, Call, length_symbol, size_symbol
+from .calls import (
+    GIVEN,
+    HETEROGENEOUS,
+    IDENTITY,
+    KNOWN_MEAN,
+    MEAN_IN,
+    NO_EFFECT,
+    Call,
+    length_symbol,
+    size_symbol,
+)
 from .catalog import BRIDGE, Catalog, EdgeEntry, Reference, StructureEntry, edge_to, edges_for, grammar_of
 from .catalog_files import built_in, read_folder
 from .functions.forms import (
@@ -20,6 +31,7 @@ from .functions.forms import (
     span,
     zero_mean,
 )
+from .functions.iterated import ar1, banded, heterogeneous, separable, toeplitz
 from .functions.named import (
     block_circular,
     block_compound,
@@ -49,6 +61,7 @@ __all__ = [
     "BRIDGE",
     "FIELDS",
     "GIVEN",
+    "HETEROGENEOUS",
     "IDENTITY",
     "KNOWN_MEAN",
     "MEAN_IN",
@@ -66,6 +79,8 @@ __all__ = [
     "StructureEntry",
     "StructureLike",
     "antedependent",
+    "ar1",
+    "banded",
     "bdiag",
     "blaming",
     "block_circular",
@@ -86,6 +101,7 @@ __all__ = [
     "doubly_exchangeable",
     "edge_to",
     "edges_for",
+    "envelope_of",
     "equal_means",
     "fill",
     "given",
@@ -93,6 +109,7 @@ __all__ = [
     "graphical",
     "growth",
     "hermitian",
+    "heterogeneous",
     "hyper_block",
     "identity",
     "in_own_symbols",
@@ -104,6 +121,7 @@ __all__ = [
     "length_symbol",
     "list_instances",
     "mean_in",
+    "model_of",
     "nested",
     "no_effect",
     "own_symbols_in",
@@ -116,6 +134,7 @@ __all__ = [
     "recognise_components",
     "richest_catalog",
     "runs",
+    "separable",
     "separate",
     "shortened",
     "size_symbol",
@@ -123,6 +142,8 @@ __all__ = [
     "span",
     "spelling_of",
     "spherical",
+    "toeplitz",
     "unstructured",
+    "with_sizes",
     "zero_mean",
 ]

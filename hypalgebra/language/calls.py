@@ -26,6 +26,7 @@ BOTH = "&"
 YIELDS = "!"
 KNOWN, IDENTITY, DIRECTED = "known!", "identity!", "directed!"
 KNOWN_MEAN, MEAN_IN, GROWTH, NO_EFFECT, GIVEN = "known_mean!", "mean_in!", "growth!", "no_effect!", "given!"
+HETEROGENEOUS = "heterogeneous!"
 RUNS = "separate!"  # with a list of hypotheses
 
 FORMS: dict[str, Signature] = {
@@ -58,12 +59,13 @@ FORMS: dict[str, Signature] = {
 _MERGEABLE = ("common", "separate", "equal_means", "zero_mean", "constant_mean")  # across S & T
 WRAPPERS = (*_MERGEABLE, KNOWN_MEAN, MEAN_IN, GROWTH, NO_EFFECT, GIVEN)
 
-# Names that people try, and that are answered with the reason why they have no exact test.
+# The forms with no closed-form estimate in general. They are refused, unless the law may be simulated.
 REFUSED: dict[str, Signature] = {
     "toeplitz": {"p": "size"},
     "banded": {"p": "size", "?width": "count"},
     "ar1": {"p": "size"},
     "separable": {"k": "size", "p": "size"},
+    HETEROGENEOUS: {"structure": "structure"},
 }
 
 # The building blocks of catalog definitions.

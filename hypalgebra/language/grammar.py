@@ -119,9 +119,7 @@ class Grammar:
         return self.call(call.name, arguments)
 
     def _unknown(self, name: str) -> str:
-        offered = [
-            known.removesuffix(YIELDS) for known in self.signatures if known not in (*REFUSED, BOTH, RUNS)
-        ]
+        offered = [known.removesuffix(YIELDS) for known in self.signatures if known not in (BOTH, RUNS)]
         return f"there is no structure called {excerpt(name)}. {suggestion(name, offered)}"
 
     def _argument(self, what: str, kind: str, value: object) -> Argument:

@@ -15,6 +15,7 @@ from .calls import (
     DIRECTED,
     GIVEN,
     GROWTH,
+    HETEROGENEOUS,
     IDENTITY,
     KNOWN,
     KNOWN_MEAN,
@@ -35,6 +36,10 @@ _FORMS = {
     DIRECTED: "each variable depends on those before it only through its parents in the graph",
     KNOWN: "Σ is the given matrix",
     IDENTITY: "Σ is the identity matrix",
+    "ar1": "first-order autoregression: one variance, and the correlation ρ^|i − j|",
+    "toeplitz": "one variance, and one covariance for each lag",
+    "banded": "variables that are further apart than the width are independent",
+    "separable": "Σ is the Kronecker product of two unknown matrices",
 }
 _WRAPPERS = {
     "common": "the {0} samples have one Σ",
@@ -48,6 +53,7 @@ _WRAPPERS = {
     NO_EFFECT: "an effect of rank {0} on the means is absent",
     GIVEN: "this is so given the last {0} variable(s)",
 }
+_OF_MEANS = set(WRAPPERS) - {"common", "separate", GIVEN, NO_EFFECT}
 _GREEK = {"alpha": "α", "kappa": "κ", "ell": "ℓ", "beta": "β", "mu": "μ", "nu": "ν"}
 _RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 
@@ -107,15 +113,15 @@ class _SizePrinter(StrPrinter):
 def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
     """The hypothesis in words. `recognised` has the catalog's name for each pattern that has one."""
     words = _described(call, catalog, recognised)
-    of_means = {each.name for each in call.walk()} & (
-        set(WRAPPERS) - {"common", "separate", GIVEN, NO_EFFECT}
-    )
-    if of_means and any(each.name == GIVEN for each in call.walk()):
+    names = {each.name for each in call.walk()}
+    if GIVEN in names and names & _OF_MEANS:
         words += "; a mean here is the intercept of the regression on the given variables"
     return words
 
 
 def _described(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
+    if call.name == HETEROGENEOUS:
+        return f"each variable has its own variance, and the correlations are those of {call.structures[0]}"
     if call in recognised:
         return f"this is {recognised[call]}, {describe(recognised[call], catalog, {})}"
     if call.name in catalog.structures:

@@ -9,7 +9,7 @@ import networkx as nx
 from .. import files
 from ..derivation import Derivation, SampleSizes
 from ..errors import HypalgebraError, choice, excerpt, listing
-from ..inference import Manova, PowerTable, Result
+from ..inference import Comparison, Manova, PowerTable, Result
 from .content.results import result_curves
 from .content.subjects import Subject, nodes_of
 from .document import Chain, Heading, Node
@@ -130,16 +130,17 @@ def format_of(path: files.PathLike, known: Sequence[str]) -> str:
 
 
 def plot(
-    subject: Result | Manova | PowerTable | Derivation | nx.DiGraph, path: files.PathLike | None = None
+    subject: Result | Comparison | Manova | PowerTable | Derivation | nx.DiGraph,
+    path: files.PathLike | None = None,
 ) -> "Figure":
     """Draw a result, a power table, the graph of a derivation, or a lattice.
 
     Parameters
     ----------
-    subject : Result, Manova, PowerTable, Derivation or networkx.DiGraph
+    subject : Result, Comparison, Manova, PowerTable, Derivation or networkx.DiGraph
         A result gives heat maps of the sample and fitted matrices, and the density of W under the null
         hypothesis. A MANOVA table gives its p-values, and a power table curves of the power.
-        A graph must have no cycle.
+        A comparison gives its lattice, and the best structure's correlations. A graph must have no cycle.
     path : str or path, optional
         A file to save it in, whose name ends in .svg, .png or .pdf. A graph may go to .graphml too.
 
@@ -182,7 +183,8 @@ def _is_drawable_graph(subject: object) -> bool:
     return isinstance(subject, nx.DiGraph) and len(subject) > 0 and nx.is_directed_acyclic_graph(subject)
 
 
-def _figure(subject: Result | Manova | PowerTable | nx.DiGraph) -> "Figure":
+def _figure(subject: Result | Comparison | Manova | PowerTable | nx.DiGraph) -> "Figure":
+    from .plots.comparison import comparison_figure
     from .plots.covariances import result_figure
     from .plots.effects import effects_figure
     from .plots.graphs import graph_figure
@@ -190,6 +192,8 @@ def _figure(subject: Result | Manova | PowerTable | nx.DiGraph) -> "Figure":
 
     if isinstance(subject, Result):
         return result_figure(subject, result_curves(subject))
+    if isinstance(subject, Comparison):
+        return comparison_figure(subject)
     if isinstance(subject, Manova):
         return effects_figure(subject)
     if isinstance(subject, PowerTable):

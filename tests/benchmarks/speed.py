@@ -109,6 +109,27 @@ def power():
     )
 
 
+def against_nlme(structure, correlation):
+    """One whole test with its standard error, and one fit by R, which times itself."""
+    script = f"""
+        d <- read.csv("{EXAMPLES / "dental_long.csv"}")
+        fit <- function() nlme::gls(
+            distance ~ sex * factor(age), d, nlme::{correlation}form = ~ 1 | subject), method = "ML")
+        cat(min(replicate(5, system.time(for (i in 1:10) fit())[["elapsed"]])) / 10)
+    """
+    file = EXAMPLES / "dental_wide.csv"
+    (ours,) = best(lambda: ha.lr_test(file, structure, adjust="sex", simulate=True).pvalue_stderr)
+    return ours, float(subprocess.run(["Rscript", "-e", script], check=True, capture_output=True).stdout)
+
+
+def simulated_ar1():
+    return against_nlme("ar1", "corAR1(")
+
+
+def simulated_toeplitz():
+    return against_nlme("toeplitz", "corARMA(p = 3, ")
+
+
 def main():
     compileall.compile_dir(Path(ha.__file__).parent, quiet=1)
     print("| work | time | reference | ratio | at most |\n| --- | --: | --: | --: | --: |")
@@ -120,6 +141,8 @@ def main():
         ("hypalgebra test from a cold start", cold_start, 2),
         ("393 variables from a cold start", large_test, 5),
         ("power from a million samples", power, 2),
+        ("a simulated test of AR(1)", simulated_ar1, 30),
+        ("a simulated test of Toeplitz", simulated_toeplitz, 30),
     ]:
         if not sys.argv[1:] or measure.__name__ in sys.argv:
             ours, theirs = measure()

@@ -3,6 +3,7 @@
 import typer
 
 from .browsing import run_catalog, run_lattice
+from .comparing import run_compare
 from .deriving import run_derive, run_export
 from .laws import run_pvalue, run_quantile
 from .linear_models import run_manova
@@ -17,6 +18,7 @@ __all__ = ["add_commands"]
 def add_commands(app: typer.Typer) -> None:
     """In the order in which the help lists them."""
     app.command("test")(run_test)
+    app.command("compare")(run_compare)
     app.command("manova")(run_manova)
     app.command("derive")(run_derive)
     app.command("export")(run_export)

@@ -55,9 +55,7 @@ def run_power(
     alpha: Annotated[str, typer.Option(metavar="LEVELS", help="One level or several.")] = "0.05",
     replications: options.Replications = 100_000,
     seed: options.Seed = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="COUNT", help="How many cores to use; all by default.")
-    ] = None,
+    workers: options.Workers = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,

@@ -8,24 +8,17 @@ import typer
 
 from ...data import DataFile, DataSource, Gaps, read_covariances, read_wisharts
 from ...errors import HypalgebraError
-from ...inference import Result, lr_test
+from ...inference import REPLICATIONS, Result, lr_test
 from ...publishing import plot, report
 from .. import data_options, options
 from ..data_options import field_if_given, require_outputs
 from ..number_lists import integers, real_numbers
 from ..output import print_json
 
-_Group = Annotated[
-    str | None,
-    typer.Option(metavar="a,b,…", help="The column that names each row's sample; several are crossed."),
+_Simulate = Annotated[
+    bool, typer.Option("--simulate", help="Where there is no closed form, iterate and simulate the law.")
 ]
-_Adjust = Annotated[
-    str | None,
-    typer.Option(
-        metavar="a,b,…", help="Remove crossed factors and numeric covariates; factor(x) makes x a factor."
-    ),
-]
-_Dropouts = Annotated[bool, typer.Option("--dropouts", help="Keep the subjects who stop early.")]
+_Robust = Annotated[bool, typer.Option("--robust", help="Add a p-value for rows that may not be normal.")]
 _Covariance = Annotated[
     bool, typer.Option("--covariance", help="The file holds a covariance matrix for each size in -N.")
 ]
@@ -37,14 +30,19 @@ def run_test(
     null: options.Null,
     against: options.Against = None,
     columns: data_options.Columns = None,
-    group: _Group = None,
-    adjust: _Adjust = None,
+    group: data_options.Group = None,
+    adjust: data_options.Adjust = None,
     contrasts: options.Contrasts = False,
     within: data_options.Within = None,
     long: data_options.Long = None,
     values: data_options.Values = None,
     missing: data_options.Missing = None,
-    dropouts: _Dropouts = False,
+    dropouts: data_options.Dropouts = False,
+    simulate: _Simulate = False,
+    robust: _Robust = False,
+    replications: options.Replications = REPLICATIONS,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
     covariance: _Covariance = False,
     sizes: options.Sizes = None,
     df: options.Freedom = None,
@@ -88,6 +86,12 @@ def run_test(
         values=values,
         missing=missing,
         dropouts=dropouts,
+        simulate=simulate,
+        robust=robust,
+        replications=replications,
+        seed=seed,
+        workers=workers,
+        progress=True,
         via=via or (),
         modified=modified,
         field=field_if_given(context, field),

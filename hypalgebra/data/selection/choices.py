@@ -28,6 +28,8 @@ class Choices:
     gaps: Gaps = field(default_factory=Gaps)
     parts: int = 1  # how many real columns make one variable: 2 for complex and 4 for quaternion data
     dropouts: bool = False  # Subjects who stop early are kept.
+    returns: bool = False  # So are the values after a gap.
+    with_rows: bool = False  # The data come with their `observations`.
 
 
 def names_in(given: Names | None, what: str) -> list[str | int]:

@@ -9,17 +9,16 @@ _MOST_LISTED_ROWS = 6
 
 def occasions_kept(rows: np.ndarray, parts: int) -> np.ndarray:
     """For each row, how many variables it has before its first gap. Each variable takes `parts` columns."""
-    is_there = _is_there(rows, parts)
-    return np.asarray(np.logical_and.accumulate(is_there, axis=1).sum(axis=1))
+    return np.asarray(np.logical_and.accumulate(is_there(rows, parts), axis=1).sum(axis=1))
 
 
-def _is_there(rows: np.ndarray, parts: int) -> np.ndarray:
+def is_there(rows: np.ndarray, parts: int) -> np.ndarray:
     return np.asarray(~np.isnan(rows).reshape(len(rows), parts, rows.shape[1] // parts).any(axis=1))
 
 
 def notices_of_returns(rows: np.ndarray, parts: int, is_used: np.ndarray, unit: str) -> list[str]:
     """Of the subjects who miss an occasion and come back. `unit` is what a row is called."""
-    returned = np.flatnonzero(is_used & (_is_there(rows, parts).sum(axis=1) > occasions_kept(rows, parts)))
+    returned = np.flatnonzero(is_used & (is_there(rows, parts).sum(axis=1) > occasions_kept(rows, parts)))
     if not len(returned):
         return []
     which = listing(returned + 1, _MOST_LISTED_ROWS)

@@ -15,6 +15,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, argument, listing
+from ..kurtosis import kurtosis_of
 from ..reading.table import Column, codes
 from ..samples import Sample, Samples, triangle
 from .adjustment import Effect, is_factor
@@ -68,8 +69,10 @@ def linear_model(source: object, choices: Choices, formula: Formula, kind: int) 
         )
     whole = _added(np.empty((len(rows), 0)), columns.values())
     noise = found.epsilon * np.abs(rows).max(axis=0) * np.sqrt(len(rows))
-    residuals = triangle(_less(rows, whole))
-    samples = Samples.of([Sample(len(rows), whole.shape[1], residuals, rows.mean(axis=0), noise)])
+    residuals = _less(rows, whole)
+    root, rank = triangle(residuals), whole.shape[1]
+    kurtosis = kurtosis_of(residuals, root, (whole**2).sum(axis=1), rank)
+    samples = Samples.of([Sample(len(rows), rank, root, rows.mean(axis=0), noise, kurtosis)])
 
     notices = [*found.table.notices, *faults]
     roots = {}

@@ -10,15 +10,16 @@ from ... import limits
 from ...errors import HypalgebraError, argument, listing
 from ..account import Account
 from ..covariances import Covariance, NamedMatrix, Wishart, from_covariance, has_unit_diagonal
+from ..observations import Observations
 from ..reading.options import Wanted
 from ..reading.sources import as_table
 from ..reading.table import Column, Table, codes
-from ..samples import Sample, Samples, from_rows
+from ..samples import Sample, Samples, design_of, from_rows
 from .adjustment import Adjustment, adjustment_for, is_factor
 from .choices import Choices
 from .complex_parts import real_parts_first
 from .doubts import codes_taken_for_numbers, far_out_codes, labels_taken_for_gaps, summary_column
-from .dropouts import notices_of_returns, occasions_kept, stages_of
+from .dropouts import is_there, notices_of_returns, occasions_kept, stages_of
 from .grouping import (
     crossed_labels,
     group_columns,
@@ -51,6 +52,7 @@ class Data:
     early_leavers: int = 0  # how many of those have their first values, and so would be kept as dropouts
     notices: list[str] = field(default_factory=list)
     levels: dict[str, list[str]] = field(default_factory=dict)  # of each column, by the factors of long data
+    observations: list[Observations] = field(default_factory=list)  # of each sample, if they are asked for
 
 
 class _Roles(NamedTuple):
@@ -81,6 +83,7 @@ class Observed:
     rows: np.ndarray  # subjects × real columns, with NaN for a gap
     epsilon: np.ndarray  # the relative rounding error of each of those columns
     kept: np.ndarray  # how many variables of each subject are used: all or none, unless it drops out
+    is_kept: np.ndarray  # subjects × variables: the same, with the values after a gap if those are used too
     parts: int  # real columns for each variable
     membership: np.ndarray | None  # each subject's place in `groups`
     groups: list[str]
@@ -89,7 +92,7 @@ class Observed:
 
     @property
     def is_used(self) -> np.ndarray:
-        return self.kept > 0
+        return np.asarray(self.is_kept.any(axis=1))
 
     def data(self, samples: Samples) -> Data:
         """With the samples that were made of it."""
@@ -138,8 +141,13 @@ def observed(source: object, choices: Choices) -> Observed:
     stops_early = (kept > 0) & (kept < rows.shape[1] // parts)
     if not choices.dropouts:
         kept[stops_early] = 0
-    _tell_of_dropped(table, variables, rows, kept, parts)
-    if choices.dropouts and (has_roles & (kept == 0) & ~np.isnan(rows).all(axis=1)).any():
+    is_kept = np.arange(rows.shape[1] // parts) < kept[:, None]
+    if choices.returns:
+        is_kept = is_there(rows, parts) & has_roles[:, None]
+    else:
+        table.notices += notices_of_returns(rows, parts, kept > 0, _unit_of(variables))
+    _tell_of_dropped(table, variables, rows, is_kept)
+    if choices.dropouts and (has_roles & ~is_kept.any(axis=1) & ~np.isnan(rows).all(axis=1)).any():
         table.notices.append(
             f"those who lack {variables[0].name!r} are dropped: the columns must be in the order of time"
         )
@@ -156,6 +164,7 @@ def observed(source: object, choices: Choices) -> Observed:
         rows,
         epsilon,
         kept,
+        is_kept,
         parts,
         membership,
         labels,
@@ -171,7 +180,7 @@ def _table_data(source: object, choices: Choices) -> Data:
         members = rows_of_groups(
             np.where(found.is_used, found.membership, -1), found.groups, found.table.notices
         )
-    stages = stages_of(found.kept[found.is_used], found.rows.shape[1] // found.parts)
+    stages = stages_of(found.kept[found.kept > 0], found.rows.shape[1] // found.parts)
     limits.whole("the number of occasions at which subjects drop out", int(stages[-1]) + 1, 1, limits.STAGES)
     by_stage = []
     for stage in range(stages[-1] + 1):
@@ -182,7 +191,17 @@ def _table_data(source: object, choices: Choices) -> Data:
                 for place, own in enumerate(members)
             ]
         )
-    return found.data(Samples.in_stages(by_stage, np.tile(stages, found.parts).tolist()))
+    data = found.data(Samples.in_stages(by_stage, np.tile(stages, found.parts).tolist()))
+    if choices.with_rows:
+        data.observations = [_observations(found, own) for own in members]
+    return data
+
+
+def _observations(found: Observed, own_rows: np.ndarray) -> Observations:
+    is_kept = np.tile(found.is_kept[own_rows], found.parts)
+    cells = found.adjustment.cells
+    design = design_of(None if cells is None else cells[own_rows], found.adjustment.covariates[own_rows])
+    return Observations(np.where(is_kept, found.rows[own_rows], 0), is_kept, design)
 
 
 def _columns_of_labels(choices: Choices) -> list[str]:
@@ -233,34 +252,39 @@ def _doubts(roles: _Roles, rows: np.ndarray, adjustment: Adjustment, by_default:
         yield from summary_column(roles.variables, rows)
 
 
+def _unit_of(variables: Sequence[Column]) -> str:
+    return "row" if variables[0].long_rows is None else "subject"
+
+
 def _tell_of_dropped(
-    table: Table, variables: Sequence[Column], rows: np.ndarray, kept: np.ndarray, parts: int
+    table: Table, variables: Sequence[Column], rows: np.ndarray, is_kept: np.ndarray
 ) -> None:
-    """`kept` has how many variables of each subject are used."""
-    is_dropped = kept == 0
-    unit = "row" if variables[0].long_rows is None else "subject"
-    table.notices += notices_of_returns(rows, parts, ~is_dropped, unit)
+    is_dropped = ~is_kept.any(axis=1)
+    unit = _unit_of(variables)
     if unit == "row":
         table.leave_out("with missing values", int(is_dropped.sum()))
     else:
-        _count_long_rows(table, variables, kept, rows.shape[1] // parts)
+        _count_long_rows(table, variables, is_kept)
     if is_dropped.any():
         where = _where_gaps_are(rows[is_dropped], variables)
         table.notices.append(f"dropped {is_dropped.sum()} of {len(table)} {unit}s for missing values{where}")
 
 
-def _count_long_rows(table: Table, variables: Sequence[Column], kept: np.ndarray, occasions: int) -> None:
+def _count_long_rows(table: Table, variables: Sequence[Column], is_kept: np.ndarray) -> None:
     """The columns of one level have their rows in common, and such a row is used if its first column is."""
     seen: set[int] = set()
     named = set(variables)
+    is_used = is_kept.any(axis=1)
     for place, column in enumerate([*variables, *table.columns]):
         rows = column.long_rows
         if rows is None or id(rows) in seen:
             continue
         seen.add(id(rows))
         if column in named:
-            table.leave_out("of subjects with missing values", int(rows[kept == 0].sum()))
-            table.leave_out("at or after a gap", int(rows[(kept > 0) & (kept <= place % occasions)].sum()))
+            table.leave_out("of subjects with missing values", int(rows[~is_used].sum()))
+            table.leave_out(
+                "at or after a gap", int(rows[is_used & ~is_kept[:, place % is_kept.shape[1]]].sum())
+            )
         else:
             table.leave_out("at levels not named", int(rows.sum()))
 

@@ -137,6 +137,7 @@ def _joined(found: Sequence[Data], names: list[str]) -> Data:
         samples=_stacked([data.samples for data in found]),
         account=Account.of_all([data.account for data in found]),
         groups=names,
+        observations=[rows for data in found for rows in data.observations],
         dropped=sum(data.dropped for data in found),
         early_leavers=sum(data.early_leavers for data in found),
         notices=list(dict.fromkeys(notices)),
@@ -164,4 +165,5 @@ def _only_sample(samples: Samples) -> Sample:
         root=samples.roots[0] * samples.unit,
         mean=samples.means[0] * samples.unit,
         noise=samples.noise[0] * samples.unit,
+        kurtosis=samples.kurtosis,
     )

@@ -8,7 +8,7 @@ from ..inversion import Mixture
 from ..law import FixedLaw, Law
 
 
-def chi_square(df: int, digits: int | None) -> Law:
+def chi_square(df: int, digits: int | None = None) -> Law:
     """The law of W when 2W is chi-square with `df` degrees of freedom: Gamma(df/2, 1)."""
     gamma = Summand(rate=Fraction(1), shape=Fraction(df, 2))
     return FixedLaw("chi-square", Factors.of(summands=[gamma]), None, digits)

@@ -12,7 +12,7 @@ import numpy as np
 from ...hypotheses import Design, Hypothesis
 from ..fit import Fit, statistic
 from ..simulation import Population, batch_sizes, draw, entries_of
-from .workers import Mapper
+from ..workers import Mapper
 
 _JOB_ENTRIES = 1 << 21  # enough work to be worth sending to a worker
 

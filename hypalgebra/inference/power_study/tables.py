@@ -16,9 +16,9 @@ from ...hypotheses import Design
 from ...language import StructureLike
 from ..options import DeriveOptions, argument_name
 from ..simulation import checked_seed, entries_of
+from ..workers import mapper
 from .populations import Arrays, Scenario, as_scenario, as_tested, population_of, power_derivation
 from .rejections import Setting, count_rejections
-from .workers import mapper
 
 _Levels: TypeAlias = Sequence[float] | np.ndarray
 _ForEachLevel = TypeVar("_ForEachLevel", float, np.ndarray)

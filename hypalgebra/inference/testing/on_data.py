@@ -12,10 +12,13 @@ from ...errors import HypalgebraError, NothingToTestError, flag
 from ...hypotheses import Design
 from ...language import NO_EFFECT, StructureLike
 from ..result import Result
+from ..simulated import Simulator
 from ..sphericity import greenhouse_geisser, huynh_feldt
 from .collinearity import NOISE_OF_A_CONSTANT
 from .contrasts import Effect, Within, all_contrasts, within_effects
-from .questions import Question, choices_of, count_variables, field_of, question_of, test_once
+from .normality import robust_pvalue
+from .questions import Question, choices_of, count_variables, field_of, question_of
+from .simulating import REPLICATIONS, simulator_of, test_somehow
 
 
 @overload
@@ -34,6 +37,12 @@ def lr_test(
     values: Names | None = None,
     missing: MissingCodes | None = None,
     dropouts: bool = False,
+    simulate: bool = False,
+    robust: bool = False,
+    replications: int = REPLICATIONS,
+    seed: int | None = None,
+    workers: int | None = None,
+    progress: bool = False,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -57,6 +66,12 @@ def lr_test(
     values: Names | None = None,
     missing: MissingCodes | None = None,
     dropouts: bool = False,
+    simulate: bool = False,
+    robust: bool = False,
+    replications: int = REPLICATIONS,
+    seed: int | None = None,
+    workers: int | None = None,
+    progress: bool = False,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -80,6 +95,12 @@ def lr_test(
     values: Names | None = None,
     missing: MissingCodes | None = None,
     dropouts: bool = False,
+    simulate: bool = False,
+    robust: bool = False,
+    replications: int = REPLICATIONS,
+    seed: int | None = None,
+    workers: int | None = None,
+    progress: bool = False,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -102,6 +123,12 @@ def lr_test(
     values: Names | None = None,
     missing: MissingCodes | None = None,
     dropouts: bool = False,
+    simulate: bool = False,
+    robust: bool = False,
+    replications: int = REPLICATIONS,
+    seed: int | None = None,
+    workers: int | None = None,
+    progress: bool = False,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
     field: str | None = None,
@@ -147,6 +174,14 @@ def lr_test(
     dropouts : bool
         Keep the subjects who stop early, with the columns in the order of time. One who misses an
         occasion and returns is cut at the gap. The law is exact if dropping out is unrelated to the values.
+    simulate : bool
+        Where a hypothesis has no closed form, fit it by iteration and simulate what is not exact of the law.
+        With `dropouts`, the values after a gap are then kept too.
+    robust : bool
+        Add `pvalue_robust`, for rows that may not be normal.
+    replications, seed, workers, progress
+        For `simulate`: how many data sets are drawn, from which seed, on how many cores, and whether a bar is
+        shown. One seed gives one result on any number of cores.
     via : list of Structure or str
         Hypotheses that the path must pass, widest first. They change the steps, and not the p-value.
     modified : bool
@@ -166,7 +201,7 @@ def lr_test(
     Raises
     ------
     NoExactTestError
-        If a hypothesis has no closed-form estimate that the laws cover.
+        If a hypothesis has no closed-form estimate that the laws cover, and `simulate` is not set.
     HypalgebraError
         If the data cannot be read or do not fit the hypothesis, there are too few rows, an estimate is
         singular, or a hypothesis on the means is combined with `adjust`.
@@ -191,22 +226,34 @@ def lr_test(
         groups=group if groups is None else groups,
         adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
         dropouts=flag("dropouts", dropouts),
+        returns=flag("simulate", simulate) and dropouts,
+        with_rows=flag("robust", robust) or (simulate and dropouts),
     )
+    simulator = simulator_of(replications, seed, workers, flag("progress", progress)) if simulate else None
     contrasts = flag("contrasts", contrasts)
     modified = flag("modified", modified)
     data = select(x, choices)
     field = field_of(data, field)
     variables = count_variables(data, field)
-    question = question_of(make_request(null, against, via, field, catalog), modified)
+    question = question_of(make_request(null, against, via, field, catalog), modified)._replace(robust=robust)
     if any(call.name == NO_EFFECT for call in question.null.walk()):
         raise HypalgebraError("no_effect is for deriving; on data, manova tests the terms of a linear model")
 
     if within is not None:
-        return _test_each(question, data, within_effects(within, variables, data.levels))
-    return test_once(question, data, all_contrasts(variables) if contrasts else None)
+        return _test_each(question, data, within_effects(within, variables, data.levels), simulator)
+    return _test(question, data, all_contrasts(variables) if contrasts else None, simulator)
 
 
-def _test_each(question: Question, data: Data, effects: Iterable[Effect]) -> list[Result]:
+def _test(question: Question, data: Data, effect: Effect | None, simulator: Simulator | None) -> Result:
+    result = test_somehow(question, data, effect, simulator)
+    if question.robust:
+        result.pvalue_robust = robust_pvalue(question, data, effect)
+    return result
+
+
+def _test_each(
+    question: Question, data: Data, effects: Iterable[Effect], simulator: Simulator | None
+) -> list[Result]:
     """An effect that cannot be tested leaves a notice in the others. If none can, it is an error."""
     results = []
     refusals = []
@@ -214,7 +261,7 @@ def _test_each(question: Question, data: Data, effects: Iterable[Effect]) -> lis
     notices = []
     for effect in effects:
         try:
-            results.append(test_once(question, data, effect))
+            results.append(_test(question, data, effect, simulator))
         except NothingToTestError as error:
             coincidences.append(error)
             notices.append(f"for the effect {effect.name} the hypotheses coincide, so it has no test")

@@ -71,6 +71,7 @@ class Question(NamedTuple):
     modified: bool
     field: str
     catalog: Catalog
+    robust: bool = False
 
 
 class _Shape(NamedTuple):
@@ -134,12 +135,25 @@ def test_once(question: Question, data: Data, effect: Effect | None) -> Result:
             "the data are too far from the known values for double precision; check their units"
         )
     result = Result(derivation, design, data, samples, w, None if effect is None else effect.name)
-    if data.samples.later:
+    result.notices += _notices_of_tails(question, data, path)
+    if result.rows_at_occasions:
         result.notices.append(_OF_DROPOUTS)
     elif data.early_leavers and _allows_dropouts(path):
         advice = f"; {argument('dropouts', True)} keeps the {data.early_leavers} who stop early"
         result.notices = [each + advice if _is_of_dropped_subjects(each) else each for each in result.notices]
     return result
+
+
+def _notices_of_tails(question: Question, data: Data, path: Path) -> list[str]:
+    """With dropouts the kurtosis is that of the complete rows."""
+    kurtosis = data.samples.at_stage(-1).kurtosis
+    if question.robust or not kurtosis.is_too_high:
+        return []
+    notice = f"the rows do not look normal: their kurtosis is {kurtosis.ratio:.2f} times that of normal rows"
+    if path.problem.null.has_free_means:
+        remedy = f"{argument('robust', True)} allows for that in a test on complete rows"
+        return [f"{notice}, so a p-value may be far too small; {remedy}"]
+    return [f"{notice}; a test of means alone suffers little from that, but one of covariances does"]
 
 
 def _derivation_on(effect: Effect, question: Question, samples: Samples) -> Derivation:

@@ -111,6 +111,13 @@ def of_separable(call: Call) -> NoExactTestError:
     )
 
 
+def of_heterogeneous(call: Call) -> NoExactTestError:
+    return NoExactTestError(
+        f"{_quoted(call)} has no exact test: correlations with a structure of their own have no closed-form "
+        "estimate. Structures around it that have one are unstructured, and for AR(1), antedependent(p, 1)"
+    )
+
+
 def of_kronecker(call: Call, left: Space, right: Space, recognise: Recogniser) -> NoExactTestError:
     """For a product of two factors of which neither is commutative."""
     dimension = checked_dimension(left.dimension * right.dimension)

@@ -19,7 +19,7 @@ from ...hypotheses import (
     over_field,
     spans,
 )
-from ..calls import DIRECTED, REFUSED, Call
+from ..calls import DIRECTED, HETEROGENEOUS, REFUSED, Call
 from ..text.graphs import chordal_graph, read_arrows, read_edges, read_permutation, written_arrows
 from ..text.patterns import pattern_entries
 from . import refusals
@@ -32,6 +32,8 @@ def space_of(call: Call, recognise: Recogniser) -> Space:
     """The components, found numerically. A refusal uses `recognise` to name what would do instead."""
     if call.name == "separable":
         raise refusals.of_separable(call)
+    if call.name == HETEROGENEOUS:
+        raise refusals.of_heterogeneous(call)
     if not is_number(*call.sizes):
         if call.name in REFUSED:
             raise refusals.in_symbols(call)
@@ -43,7 +45,7 @@ def space_of(call: Call, recognise: Recogniser) -> Space:
         return graphical_space(chordal_graph(order, read_edges(edges, order)))
     if call.name == DIRECTED:
         return directed_space(read_arrows(call.texts[0], call.sizes[0]))
-    span = _span(call)
+    span = span_of(call)
     try:
         return components(span)
     except NotClosedError as error:
@@ -54,7 +56,7 @@ def as_directed(call: Call) -> Call | None:
     """The directed graph that a pattern of zeros is, unless it is one of independent blocks."""
     if call.name != "pattern" or "0" not in call.texts[0].replace(";", " ").split():
         return None
-    graph = graph_of_zeros(_span(call))
+    graph = graph_of_zeros(span_of(call))
     if graph is None or not directed_space(graph).directed:
         return None
     return Call(DIRECTED, (len(graph), written_arrows(graph)))
@@ -71,7 +73,7 @@ def whitened_by(spherical: Space, matrix: np.ndarray) -> Space:
     )
 
 
-def _span(call: Call) -> Span:
+def span_of(call: Call) -> Span:
     if call.name == "pattern":
         return spans.span_of_entries(pattern_entries(call.texts[0]))
     if call.name == "invariant":

@@ -5,12 +5,15 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from ...distributions import chi_square
 from ...errors import listing
 from ...inference import (
+    REFERENCE_REPLICATIONS,
     Manova,
     Power,
     PowerTable,
     Result,
+    Simulation,
     StepResult,
     Verification,
     contrasts_of,
@@ -31,6 +34,7 @@ _MOST_COLUMNS = 40
 _MOST_GROUPS = 20
 _LARGEST_WRITTEN_MATRIX = 6
 _LONGEST_ROW_NAME = 20
+_ESTIMATES = {("rho", 1): "ρ", ("variances", 1): "variance"}
 
 _SMALLEST_PVALUE = 1e-300  # near the end of the doubles, where they lose digits
 _NOTABLE_ERROR = 0.01  # in log₁₀ of a p-value, so about 2% of it
@@ -41,7 +45,7 @@ _NOTABLE_ERROR = 0.01  # in log₁₀ of a p-value, so about 2% of it
 
 def result_nodes(result: Result) -> Iterator[Node]:
     """What was tested, the statistic with its p-values, and the same for each step."""
-    yield title("Test of", result.derivation, _effect_text(result.effect))
+    yield Heading(f"Test of {shortened(str(result.null), 80)}{_effect_text(result.effect)}", 1)
     yield _what_was_tested(result)
     yield _figures(result)
     rows = [_step_row(step) for step in result.steps]
@@ -63,9 +67,18 @@ def _effect_text(effect: str | None) -> str:
 def _what_was_tested(result: Result) -> Table:
     facts = [
         ["Null", result.hypothesis],
-        ["Alternative", shortened(str(result.derivation.alternative))],
-        ["Columns", listing(result.columns, _MOST_COLUMNS)],
+        ["Alternative", shortened(str(result.alternative))],
+        *data_facts(result),
     ]
+    if result.simulation:
+        facts += _simulation_facts(result.simulation, result.groups)
+    facts += [["Note", notice] for notice in result.notices]
+    return Table(None, facts, "lw")
+
+
+def data_facts(result: Result) -> list[list[str]]:
+    """Which columns and rows were used, and what was removed from them."""
+    facts = [["Columns", listing(result.columns, _MOST_COLUMNS)]]
     if result.groups:
         groups = [f"{group} ({size})" for group, size in zip(result.groups, result.sizes, strict=False)]
         facts.append(["Groups", listing(groups, _MOST_GROUPS)])
@@ -78,8 +91,24 @@ def _what_was_tested(result: Result) -> Table:
     ]:
         facts.append(["At each occasion", f"{listing(rows, _MOST_COLUMNS)}{f' in {group}' if group else ''}"])
     facts.append(["Means removed", result.means_removed])
-    facts += [["Note", notice] for notice in result.notices]
-    return Table(None, facts, "lw")
+    return facts
+
+
+def _simulation_facts(simulation: Simulation, groups: Sequence[str]) -> list[list[str]]:
+    exact = "all simulated"
+    if simulation.envelope:
+        exact = f"exact down to {shortened(simulation.envelope)}; the last step is simulated"
+    facts = [
+        ["Law", f"{exact}, with {simulation.replications:,} replications from the seed {simulation.seed}"]
+    ]
+    for place, estimates in enumerate(simulation.estimates[:_MOST_GROUPS]):
+        whose = f" in {groups[place]}" if len(simulation.estimates) > 1 else ""
+        figures = []
+        for name, values in estimates.items():
+            numbers = listing([f"{value:.4g}" for value in values], _MOST_COLUMNS)
+            figures.append(f"{_ESTIMATES.get((name, len(values)), name)} {numbers}")
+        facts.append(["Estimates", "; ".join(figures) + whose])
+    return facts
 
 
 def _rows_text(result: Result) -> str:
@@ -87,10 +116,8 @@ def _rows_text(result: Result) -> str:
     if result.rows_left_out:
         used = f"{result.rows_used} used"
     if is_of_long_data(result):
-        subjects = (
-            [rows[0] for rows in result.rows_at_occasions] if result.rows_at_occasions else result.sizes
-        )
-        used += f", of {sum(subjects)} subjects"
+        at_first = sum(rows[0] for rows in result.rows_at_occasions or ())
+        used += f", of {max(at_first, sum(result.sizes))} subjects"
     if not result.rows_left_out:
         return f"{result.rows_read}, {used}"
     reasons = ", ".join(f"{count} {reason}" for reason, count in result.rows_left_out.items())
@@ -99,15 +126,13 @@ def _rows_text(result: Result) -> str:
 
 def _figures(result: Result) -> Table:
     """Small probabilities are written from their logarithms, so that none is shown as 0."""
-    statistic = "w = −log Λ (modified)" if result.derivation.modified else "w = −log Λ"
-    log_chi_square_tail = float(result.derivation.asymptotic().logsf(result.w))
+    statistic = "w = −log Λ (modified)" if result.modified else "w = −log Λ"
+    log_chi_square_tail = float(chi_square(result.df).logsf(result.w))
     figures = [
         [statistic, f"{result.w:.11g}"],
         ["chi-square = 2w", f"{result.chi2:.11g}"],
         ["degrees of freedom", str(result.df)],
-        ["p-value, exact", probability_text(result.log10_pvalue)],
-        ["p-value, near-exact", _near_exact_text(result)],
-        ["p-value, Box", _approximation_text(result.pvalue_box)],
+        *_pvalues(result),
         ["p-value, chi-square", probability_text(log_chi_square_tail / math.log(10))],
     ]
     if result.wilks_lambda is not None:
@@ -120,6 +145,19 @@ def _figures(result: Result) -> Table:
         figures.append(["Greenhouse–Geisser ε", f"{result.epsilon_greenhouse_geisser:.6g}"])
         figures.append(["Huynh–Feldt ε", f"{result.epsilon_huynh_feldt:.6g}"])
     return Table(None, figures, "ll")
+
+
+def _pvalues(result: Result) -> Iterator[list[str]]:
+    if result.simulation:
+        error = f" (standard error {result.pvalue_stderr:.2g})" if result.pvalue > _SMALLEST_PVALUE else ""
+        yield ["p-value, simulated", probability_text(result.log10_pvalue, digits=3) + error]
+    else:
+        yield ["p-value, exact", probability_text(result.log10_pvalue)]
+        yield ["p-value, near-exact", _near_exact_text(result)]
+        yield ["p-value, Box", _approximation_text(result.pvalue_box)]
+    if result.pvalue_robust is not None:
+        is_least = round(result.pvalue_robust * (1 + REFERENCE_REPLICATIONS)) == 1
+        yield ["p-value, robust", f"{result.pvalue_robust:.3g}{' or less' if is_least else ''}"]
 
 
 def _approximation_text(pvalue: float | None) -> str:
@@ -178,7 +216,7 @@ def _heat_maps(result: Result) -> "Figure":
 
 def result_curves(result: Result) -> Curves:
     """The density of W under the null hypothesis, with the observed w marked."""
-    return density_curves(result.law, result.derivation.asymptotic(), "observed", result.w)
+    return density_curves(result.law, chi_square(result.df), "observed", result.w)
 
 
 # A MANOVA table.
@@ -187,7 +225,7 @@ def result_curves(result: Result) -> Curves:
 def manova_nodes(table: Manova, with_plot: bool) -> Iterator[Node]:
     first = table[0]
     yield Heading(f"MANOVA of {shortened(table.formula)}, type {table.type}", 1)
-    structures = dict.fromkeys(shortened(str(row.derivation.alternative)) for row in table)
+    structures = dict.fromkeys(shortened(str(row.alternative)) for row in table)
     facts = [
         ["Columns", listing(first.columns, _MOST_COLUMNS)],
         ["Rows", _rows_text(first)],

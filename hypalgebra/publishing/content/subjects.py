@@ -6,15 +6,18 @@ from typing import TypeAlias
 from ...derivation import Criterion, Derivation, SampleSizes
 from ...distributions import Distribution
 from ...errors import HypalgebraError, excerpt
-from ...inference import Manova, PowerTable, Result, Verification
+from ...inference import Comparison, Manova, PowerTable, Result, Verification
 from ...language import Structure, spelling_of
 from ..document import Heading, Node
+from .comparison import comparison_nodes
 from .derivation import criterion_nodes, derivation_nodes
 from .law import law_nodes
 from .results import manova_nodes, power_nodes, result_illustrations, result_nodes, verification_nodes
 from .structure import structure_nodes
 
-Subject: TypeAlias = Criterion | Structure | Distribution | Result | list[Result] | PowerTable | Verification
+Subject: TypeAlias = (
+    Criterion | Structure | Distribution | Result | list[Result] | Comparison | PowerTable | Verification
+)
 
 
 def nodes_of(subject: object, sizes: SampleSizes | None = None, brief: bool = True) -> list[Node]:
@@ -33,6 +36,8 @@ def nodes_of(subject: object, sizes: SampleSizes | None = None, brief: bool = Tr
         return list(law_nodes(subject))
     if isinstance(subject, Result):
         return _nodes_of_results([subject], brief)
+    if isinstance(subject, Comparison):
+        return list(comparison_nodes(subject, with_plot=not brief))
     if isinstance(subject, Manova):
         return list(manova_nodes(subject, with_plot=not brief))
     if isinstance(subject, list) and subject and all(isinstance(each, Result) for each in subject):
@@ -53,6 +58,6 @@ def _nodes_of_results(results: Sequence[Result], brief: bool) -> list[Node]:
         nodes += result_nodes(result)
         if not brief:
             nodes += result_illustrations(result)
-    if len(results) == 1 and not brief:
+    if len(results) == 1 and not brief and results[0].simulation is None:
         nodes += derivation_nodes(results[0].derivation, sizes=None, brief=False)
     return nodes

@@ -28,7 +28,7 @@ _TITLES_HEIGHT = 0.5
 _CURVES_HEIGHT = 2.4
 
 
-class _Panel(NamedTuple):
+class Panel(NamedTuple):
     title: str
     matrix: np.ndarray
 
@@ -39,32 +39,32 @@ def result_figure(result: Result, curves: Curves | None) -> Figure:
     across = 2 if len(panels) in (2, 4) else 3
     down = math.ceil(len(panels) / across)
     panels_height = _PANELS_WIDTH / across * down
-    names = _variable_names(result, len(panels[0].matrix))
+    names = variable_names(result, len(panels[0].matrix))
     if curves is None:
         figure = Figure((_WIDTH, panels_height + _TITLES_HEIGHT), layout="constrained")
-        _draw_panels(figure, panels, names, down, across)
+        _draw_grid(figure, panels, names, down, across)
         return figure
     figure = Figure((_WIDTH, panels_height + (_TITLES_HEIGHT + _CURVES_HEIGHT)), layout="constrained")
     heights = (panels_height + _TITLES_HEIGHT, _CURVES_HEIGHT)
     upper, lower = figure.subfigures(2, height_ratios=heights, squeeze=False).ravel()
-    _draw_panels(upper, panels, names, down, across)
+    _draw_grid(upper, panels, names, down, across)
     draw_curves(lower.add_subplot(), curves)
     return figure
 
 
-def _panels(result: Result) -> list[_Panel]:
+def _panels(result: Result) -> list[Panel]:
     """The first few samples, then the fit that they share or the fit of each."""
     samples = scaled_covariance(result)  # (samples, p, p)
     fitted = scaled_fitted(result)  # the same, or (1, p, p) where the samples share it
     groups = [f", {printable(group)[:_LONGEST_GROUP]}" for group in result.groups] or [""]
-    of_samples = [_Panel(f"sample{group}", matrix) for group, matrix in zip(groups, samples, strict=True)]
+    of_samples = [Panel(f"sample{group}", matrix) for group, matrix in zip(groups, samples, strict=True)]
     if len(fitted) == 1:
-        panels = [*of_samples[: _MOST_PANELS - 1], _Panel("fitted under the null", fitted[0])]
+        panels = [*of_samples[: _MOST_PANELS - 1], Panel("fitted under the null", fitted[0])]
     else:
-        of_fits = [_Panel(f"fitted{group}", matrix) for group, matrix in zip(groups, fitted, strict=False)]
+        of_fits = [Panel(f"fitted{group}", matrix) for group, matrix in zip(groups, fitted, strict=False)]
         panels = of_samples[: _MOST_PANELS // 2] + of_fits[: _MOST_PANELS // 2]
     deviations = np.sqrt(np.einsum("gii->i", fitted).real / len(fitted))
-    return [_Panel(title, _standardised(matrix, deviations)) for title, matrix in panels]
+    return [Panel(title, _standardised(matrix, deviations)) for title, matrix in panels]
 
 
 def _standardised(matrix: np.ndarray, deviations: np.ndarray) -> np.ndarray:
@@ -74,20 +74,31 @@ def _standardised(matrix: np.ndarray, deviations: np.ndarray) -> np.ndarray:
     return matrix / deviations / deviations[:, None]
 
 
-def _variable_names(result: Result, order: int) -> list[str]:
+def variable_names(result: Result, order: int) -> list[str]:
     """There are none where the matrices are of contrasts, and not of the columns themselves."""
     if contrasts_of(result) is not None or len(result.columns) != order:
         return []
     return [printable(name)[:_LONGEST_COLUMN] for name in result.columns]
 
 
-def _draw_panels(
-    figure: FigureBase, panels: Sequence[_Panel], names: Sequence[str], down: int, across: int
+def _draw_grid(
+    figure: FigureBase, panels: Sequence[Panel], names: Sequence[str], down: int, across: int
 ) -> None:
-    """All on one colour scale, which is white at 0."""
+    grid = figure.subplots(down, across, squeeze=False, sharex=True, sharey=True).ravel()
+    draw_panels(figure, panels, names, grid, "covariance / fitted standard deviations", across)
+
+
+def draw_panels(
+    figure: FigureBase,
+    panels: Sequence[Panel],
+    names: Sequence[str],
+    grid: np.ndarray,
+    scale: str,
+    across: int = 2,
+) -> None:
+    """In a grid of axes, all on one colour scale, which is white at 0."""
     limit = max(np.abs(panel.matrix).max() for panel in panels)
     order = len(panels[0].matrix)
-    grid = figure.subplots(down, across, squeeze=False, sharex=True, sharey=True).ravel()
     for axes, panel in zip(grid, panels, strict=False):
         image = _draw_matrix(axes, panel, limit)
         if order <= _MOST_TICKS:
@@ -97,10 +108,10 @@ def _draw_panels(
     for axes in grid[len(panels) :]:
         axes.set_axis_off()
     colour_bar = figure.colorbar(image, ax=grid, shrink=0.8)
-    colour_bar.set_label("covariance / fitted standard deviations", size=7.5)
+    colour_bar.set_label(scale, size=7.5)
 
 
-def _draw_matrix(axes: Axes, panel: _Panel, limit: float) -> AxesImage:
+def _draw_matrix(axes: Axes, panel: Panel, limit: float) -> AxesImage:
     """Entry (i, j) is centred on (j, i), counting from 1."""
     end = len(panel.matrix) + 0.5
     image = axes.imshow(

@@ -78,6 +78,13 @@ class _Layout(NamedTuple):
 
 def graph_figure(graph: nx.DiGraph) -> Figure:
     """The graph has the attributes that `document.Graph` describes. What is `on_path` is in colour."""
+    figure = Figure()
+    figure.set_size_inches(draw_graph(figure, graph))
+    return figure
+
+
+def draw_graph(figure: Figure, graph: nx.DiGraph) -> tuple[float, float]:
+    """In new axes that fill the figure. It returns the width and height that they must have."""
     layering = layering_of(graph)
     branching = max(map(len, layering.rows)) > 1
     texts = {node: "\n".join(node_lines(graph, node)) for node in graph}
@@ -87,7 +94,6 @@ def graph_figure(graph: nx.DiGraph) -> Figure:
 
     label_width = words.label_width
     reach = max(abs(box.centre[0]) + max(box.size.width / 2, label_width) for box in layout.boxes.values())
-    figure = Figure((2 * reach, _MARGIN - layout.bottom))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-reach, reach), ylim=(layout.bottom, _MARGIN))
     axes.set_axis_off()
     for edge, corners in layout.lines.items():
@@ -96,7 +102,7 @@ def graph_figure(graph: nx.DiGraph) -> Figure:
         _draw_label(axes, layout.labels[edge].centre, labels[edge], on_path, on_edge=branching)
     for node, text in texts.items():
         _draw_box(axes, layout.boxes[node].centre, text, bool(graph.nodes[node].get("on_path")))
-    return figure
+    return 2 * reach, _MARGIN - layout.bottom
 
 
 # Where things stand

@@ -5,8 +5,8 @@ from contextlib import AbstractContextManager, contextmanager
 from itertools import islice
 from typing import Protocol, TypeVar
 
-from ... import limits
-from ...errors import HypalgebraError
+from .. import limits
+from ..errors import HypalgebraError
 
 _Job = TypeVar("_Job")
 _Outcome = TypeVar("_Outcome")

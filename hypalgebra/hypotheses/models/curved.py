@@ -1,0 +1,156 @@
+"""Structures that are no linear space: AR(1), correlations with free variances, and V ⊗ Σ."""
+
+import numpy as np
+
+from .linear import Linear
+from .model import Model, correlations_of, deviations_of
+
+
+class Autoregressive(Model):
+    """σ²·ρ^|i − j|, with θ = (σ², ρ)."""
+
+    def __init__(self, order: int) -> None:
+        super().__init__(order, 2)
+        places = np.arange(order)
+        self._lags = np.abs(places[:, None] - places)
+
+    def _powers(self, values: np.ndarray) -> np.ndarray:
+        return np.vander(values[:, 1], self.order, increasing=True)
+
+    def matrices(self, values: np.ndarray) -> np.ndarray:
+        return np.take(values[:, :1] * self._powers(values), self._lags, axis=1)
+
+    def derivatives(self, values: np.ndarray) -> np.ndarray:
+        by_lag = np.zeros((len(values), 2, self.order))
+        by_lag[:, 0] = self._powers(values)
+        by_lag[:, 1, 1:] = values[:, :1] * np.arange(1, self.order) * by_lag[:, 0, :-1]
+        return np.take(by_lag, self._lags, axis=2)
+
+    def near(self, matrices: np.ndarray) -> np.ndarray:
+        variances = np.einsum("nii->ni", matrices)
+        of_neighbours = (variances[:, 1:] + variances[:, :-1]).sum(axis=1) / 2
+        return np.column_stack([variances.mean(axis=1), np.trace(matrices, 1, 1, 2) / of_neighbours])
+
+    def estimates(self, matrix: np.ndarray) -> dict[str, list[float]]:
+        return {"variances": [float(matrix[0, 0])], "rho": [float(matrix[0, 1] / matrix[0, 0])]}
+
+
+class Heterogeneous(Model):
+    """D·C·D, for C in the inner structure and D diagonal. θ is that of C, and then the logarithms in D.
+
+    Where C can change a variance by itself, D leaves that variable as it is.
+    """
+
+    def __init__(self, inner: Model) -> None:
+        self.inner = inner
+        self._scaled = _variables_to_scale(inner)
+        super().__init__(inner.order, inner.parameters + len(self._scaled))
+
+    def _scales(self, values: np.ndarray) -> np.ndarray:
+        """d_i·d_j."""
+        scales = np.ones((len(values), self.order))
+        scales[:, self._scaled] = np.exp(values[:, self.inner.parameters :])
+        return np.asarray(scales[:, None] * scales[:, :, None])
+
+    def _own(self, values: np.ndarray) -> np.ndarray:
+        return values[:, : self.inner.parameters]
+
+    def matrices(self, values: np.ndarray) -> np.ndarray:
+        return np.asarray(self.inner.matrices(self._own(values)) * self._scales(values))
+
+    def derivatives(self, values: np.ndarray) -> np.ndarray:
+        of_inner = self.inner.derivatives(self._own(values)) * self._scales(values)[:, None]
+        of_scales = _crosses(self.order)[self._scaled] * self.matrices(values)[:, None]
+        return np.concatenate([of_inner, of_scales], 1)
+
+    def gradient(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        of_inner = self.inner.gradient(self._own(values), weights * self._scales(values))
+        of_scales = 2 * np.einsum("nij,nij->ni", weights, self.matrices(values))
+        return np.hstack([of_inner, of_scales[:, self._scaled]])
+
+    def near(self, matrices: np.ndarray) -> np.ndarray:
+        """It is exact for a member only if the inner structure holds the correlations of its own members."""
+        unscaled = np.setdiff1d(np.arange(self.order), self._scaled)
+        deviations = deviations_of(matrices)
+        wanted = deviations.copy()
+        wanted[:, self._scaled] = deviations[:, unscaled[:1]] if len(unscaled) else 1
+        own = self.inner.near(correlations_of(matrices) * wanted[:, None] * wanted[:, :, None])
+        logs = np.log(deviations / deviations_of(self.inner.matrices(own)))
+        return np.hstack([own, logs[:, self._scaled]])
+
+    def estimates(self, matrix: np.ndarray) -> dict[str, list[float]]:
+        return self.inner.estimates(correlations_of(matrix)) | super().estimates(matrix)
+
+
+def _crosses(order: int) -> np.ndarray:
+    """For each variable, 1 in its row plus 1 in its column."""
+    units = np.eye(order)
+    return np.asarray(units[:, :, None] + units[:, None, :])
+
+
+def _variables_to_scale(inner: Model) -> list[int]:
+    """Those whose scaling leads out of the structure, and out of what scaling later ones reaches."""
+    member = inner.generic_member()
+    directions = list(inner.derivatives(inner.near(member[None]))[0])
+    scaled = []
+    for variable in reversed(range(inner.order)):
+        more = [*directions, _crosses(inner.order)[variable] * member]
+        if np.linalg.matrix_rank(np.reshape(more, (len(more), -1)), rtol=1e-9) == len(more):
+            directions = more
+            scaled.append(variable)
+    return sorted(scaled)
+
+
+class Separable(Model):
+    """V ⊗ Σ with V[0, 0] = 1. θ has the other entries of V, and then those of Σ."""
+
+    def __init__(self, blocks: int, order: int) -> None:
+        self._between, self._within = _unstructured(blocks), _unstructured(order)
+        super().__init__(blocks * order, self._between.parameters + self._within.parameters - 1)
+
+    def _of_factors(self, values: np.ndarray) -> list[np.ndarray]:
+        return np.split(np.insert(values, 0, 1, axis=1), [self._between.parameters], axis=1)
+
+    def matrices(self, values: np.ndarray) -> np.ndarray:
+        between, within = self._of_factors(values)
+        return _kronecker(self._between.matrices(between), self._within.matrices(within))
+
+    def derivatives(self, values: np.ndarray) -> np.ndarray:
+        between, within = self._of_factors(values)
+        of_between = _kronecker(self._between.derivatives(between), self._within.matrices(within)[:, None])
+        of_within = _kronecker(self._between.matrices(between)[:, None], self._within.derivatives(within))
+        return np.concatenate([of_between[:, 1:], of_within], 1)
+
+    def gradient(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        between, within = self._of_factors(values)
+        blocks = self._in_blocks(weights)
+        on_between = np.einsum("naibj,nij->nab", blocks, self._within.matrices(within))
+        on_within = np.einsum("naibj,nab->nij", blocks, self._between.matrices(between))
+        return np.hstack(
+            [self._between.gradient(between, on_between)[:, 1:], self._within.gradient(within, on_within)]
+        )
+
+    def near(self, matrices: np.ndarray) -> np.ndarray:
+        """One turn of the flip-flop algorithm."""
+        blocks = self._in_blocks(matrices)
+        within = np.einsum("naiaj->nij", blocks)
+        between = np.einsum("naibj,nij->nab", blocks, np.linalg.inv(within)) / self._within.order
+        first = between[:, :1, :1]
+        return np.hstack([self._between.near(between / first)[:, 1:], self._within.near(within * first)])
+
+    def _in_blocks(self, matrices: np.ndarray) -> np.ndarray:
+        shape = (self._between.order, self._within.order)
+        return matrices.reshape(-1, *shape, *shape)
+
+
+def _unstructured(order: int) -> Linear:
+    rows, columns = np.triu_indices(order)
+    generators = np.zeros((len(rows), order, order))
+    generators[range(len(rows)), rows, columns] = generators[range(len(rows)), columns, rows] = 1
+    return Linear(generators, len(rows))
+
+
+def _kronecker(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    product = left[..., :, None, :, None] * right[..., None, :, None, :]
+    order = left.shape[-1] * right.shape[-1]
+    return np.asarray(product.reshape(*product.shape[:-4], order, order))

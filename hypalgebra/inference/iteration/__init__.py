@@ -1,0 +1,6 @@
+"""Maximum likelihood by iteration, for a whole stack of data sets at once."""
+
+from .likelihood import Likelihood
+from .newton import best_maximum, member_values
+
+__all__ = ["Likelihood", "best_maximum", "member_values"]

@@ -1,0 +1,138 @@
+"""The normal likelihood as a function of Σ, for rows that may lack some variables.
+
+Rows that have the same variables form a pattern. With n rows, residual sums of squares E, and K the inverse
+of that part of Σ, filled up with zeros,
+
+    deviance = Σ_patterns (tr(K·E) − n·log |K|)
+
+Where values are missing, the means are refitted for each Σ by generalised least squares.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...data import Observations
+from ...hypotheses import swept
+
+_RIDGE = 1e-13  # It settles a coefficient that no value bears on.
+_SHRINKAGE = 0.8
+_MOST_SHRINKINGS = 50
+
+
+class _Pattern(NamedTuple):
+    pairs: np.ndarray  # variables × variables: whether its rows have both
+    rows: float
+    squares: np.ndarray  # items × variables × variables: YᵀY
+    products: np.ndarray  # items × variables × coefficients: YᵀX
+    of_design: np.ndarray  # coefficients × coefficients: XᵀX
+
+
+class Part(NamedTuple):
+    """One pattern at one Σ for each item: its n, K and E."""
+
+    rows: float
+    inverses: np.ndarray
+    squares: np.ndarray
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """Of each item of a stack."""
+
+    patterns: tuple[_Pattern, ...]
+
+    @staticmethod
+    def of_matrices(covariances: np.ndarray, rows: float) -> "Likelihood":
+        """For complete data, from their unstructured estimates: items × variables × variables."""
+        items, order, _ = covariances.shape
+        pairs, no_products = np.ones((order, order), bool), np.empty((items, order, 0))
+        return Likelihood((_Pattern(pairs, rows, covariances * rows, no_products, np.empty((0, 0))),))
+
+    @staticmethod
+    def of_rows(observations: Observations) -> "Likelihood":
+        # Taking out any fit of the means first changes nothing, and saves digits.
+        values = observations.residuals().reshape(-1, *observations.is_there.shape)
+        masks, places = np.unique(observations.is_there, axis=0, return_inverse=True)
+        patterns = []
+        for place, mask in enumerate(masks):
+            own = places.ravel() == place
+            rows, design = values[:, own], observations.design[own]
+            columns = rows.swapaxes(1, 2)
+            patterns.append(
+                _Pattern(
+                    np.outer(mask, mask), len(design), columns @ rows, columns @ design, design.T @ design
+                )
+            )
+        return Likelihood(tuple(patterns))
+
+    @property
+    def rows(self) -> float:
+        return sum(pattern.rows for pattern in self.patterns)
+
+    @property
+    def entries(self) -> float:
+        """How many values one item has."""
+        return float(sum(pattern.rows * pattern.pairs.trace() for pattern in self.patterns))
+
+    def only(self, items: np.ndarray) -> "Likelihood":
+        return Likelihood(
+            tuple(
+                pattern._replace(squares=pattern.squares[items], products=pattern.products[items])
+                for pattern in self.patterns
+            )
+        )
+
+    def covariances(self) -> np.ndarray:
+        """Pairwise ones, with their correlations shrunk until they are positive definite."""
+        counts = sum(pattern.rows * pattern.pairs for pattern in self.patterns)
+        matrices = np.asarray(sum(pattern.squares for pattern in self.patterns) / np.maximum(counts, 1))
+        shrinking = np.where(np.eye(matrices.shape[1]), 1, _SHRINKAGE)
+        for _ in range(_MOST_SHRINKINGS):
+            is_definite = swept(matrices).is_definite
+            if is_definite.all():
+                break
+            matrices[~is_definite] *= shrinking
+        return matrices
+
+    def at(self, matrices: np.ndarray) -> tuple[np.ndarray, list[Part]]:
+        """The deviance, which is infinite where Σ is not positive definite, and its parts."""
+        whole = swept(matrices)
+        identity = np.eye(matrices.shape[1])
+        deviance = np.where(whole.is_definite, 0, np.inf)
+        inverses = []
+        for pattern in self.patterns:
+            if pattern.pairs.all():
+                found = whole
+                inverses.append(found.inverses)
+            else:
+                found = swept(np.where(pattern.pairs & whole.is_definite[:, None, None], matrices, identity))
+                inverses.append(found.inverses * pattern.pairs)
+            deviance += pattern.rows * found.log_determinants
+        parts = list(self._parts(inverses))
+        return deviance + sum(np.einsum("nij,nij->n", part.inverses, part.squares) for part in parts), parts
+
+    def _parts(self, inverses: list[np.ndarray]) -> Iterator[Part]:
+        coefficients = self._coefficients(inverses) if self.patterns[0].of_design.size else None
+        for pattern, inverse in zip(self.patterns, inverses, strict=True):
+            squares = pattern.squares
+            if coefficients is not None:
+                half = (coefficients @ pattern.of_design / 2 - pattern.products) @ coefficients.swapaxes(1, 2)
+                squares = squares + half + half.swapaxes(1, 2)
+            yield Part(pattern.rows, inverse, squares)
+
+    def _coefficients(self, inverses: list[np.ndarray]) -> np.ndarray:
+        """B, items × variables × coefficients, for which Σ K·B·XᵀX = Σ K·YᵀX."""
+        right = np.asarray(
+            sum(inverse @ pattern.products for pattern, inverse in zip(self.patterns, inverses, strict=True))
+        )
+        items, variables, coefficients = right.shape
+        of_designs = np.array([pattern.of_design for pattern in self.patterns])
+        left = np.tensordot(np.stack(inverses, -1), of_designs, 1).swapaxes(2, 3)
+        left = left.reshape(items, variables * coefficients, -1)
+        diagonal = np.einsum("nii->ni", left)
+        largest = diagonal.reshape(right.shape).max(axis=2)
+        diagonal += _RIDGE * np.repeat(largest, coefficients, axis=1)
+        return np.linalg.solve(left, right.reshape(items, -1, 1)).reshape(right.shape)

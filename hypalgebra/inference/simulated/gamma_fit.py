@@ -1,0 +1,54 @@
+"""A law for a simulated W: the sum of two Gamma variables, fitted to its first three cumulants.
+
+An exact W is a sum of Gamma variables whose shapes r_j add up to f/2. With θ_j their scales,
+κ_m/(m − 1)! = Σ r_j·θ_j^m. So the cumulants are the moments of a distribution of scales, of mass f/2, and
+two scales can match three of them. Where the variance leaves no room for two, one Gamma matches two.
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from ...distributions import Factors
+
+_MOST_SKEWNESS = 3  # of the scales, whose skewness is noise when they hardly differ
+_LEAST_SCALE = 0.05  # of their mean
+_DENOMINATOR = 10**9
+
+
+def cumulants_of(w: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first three, and rows whose squares add up to the covariance matrix of those estimates."""
+    deviations = w - w.mean()
+    variance, third = (deviations**2).mean(), (deviations**3).mean()
+    influence = np.array([deviations, deviations**2, deviations**3 - 3 * variance * deviations])
+    return np.array([w.mean(), variance, third]), np.linalg.cholesky(np.cov(influence) / len(w)).T
+
+
+def gamma_sum(cumulants: np.ndarray, df: int) -> Factors:
+    mean, variance, third = cumulants
+    one_gamma = [(mean**2 / variance, variance / mean)]
+    mass = df / 2
+    centre = mean / mass
+    spread = variance / mass - centre**2
+    if spread <= 0:
+        return _summands(one_gamma)
+    skewness = (third / 2 / mass - 3 * centre * spread - centre**3) / spread**1.5
+    skewness = min(max(skewness, 0), _MOST_SKEWNESS)
+    # The two points of a standard distribution with this skewness are −1/upper and upper.
+    upper = skewness / 2 + math.sqrt(1 + skewness**2 / 4)
+    scales = centre - math.sqrt(spread) / upper, centre + math.sqrt(spread) * upper
+    if scales[0] < _LEAST_SCALE * centre:
+        return _summands(one_gamma)
+    share = 1 / (1 + upper**2)
+    return _summands([(mass * (1 - share), scales[0]), (mass * share, scales[1])])
+
+
+def _summands(shapes_and_scales: list[tuple[float, float]]) -> Factors:
+    return Factors.of(
+        summands=[(_fraction(1 / scale), _fraction(shape)) for shape, scale in shapes_and_scales]
+    )
+
+
+def _fraction(value: float) -> Fraction:
+    return Fraction(value).limit_denominator(_DENOMINATOR)

@@ -1,0 +1,54 @@
+"""The report of a comparison of structures."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ...inference import Candidate, Comparison, frame_of, probability_text
+from ...language import shortened
+from ..document import Heading, Node, Picture, Table, say
+from .results import data_facts
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_HEADER = ["structure", "parameters", "log-lik.", "AIC", "BIC", "w", "df", "p-value", "law"]
+_LONGEST_NAME = 40
+
+
+def comparison_nodes(table: Comparison, with_plot: bool) -> Iterator[Node]:
+    yield Heading("Covariance structures, best first by BIC", 1)
+    facts = data_facts(frame_of(table)) + [["Note", notice] for notice in table.notices]
+    yield Table(None, facts, "lw")
+    yield Table(_HEADER, list(map(_row, table)), "lrrrrrrrl")
+    for notice in dict.fromkeys(notice for row in table for notice in row.notices):
+        yield say(f"For {', '.join(_name(row) for row in table if notice in row.notices)}: {notice}.")
+    simulated = ""
+    if any(row.pvalue_stderr is not None for row in table):
+        simulated = f" A simulated law has {table.replications:,} replications, from the seed {table.seed}."
+    yield say(
+        f"The parameters include the means. Each test is against unstructured.{simulated} "
+        "A p-value holds for a structure that was chosen beforehand, and flatters one chosen from this table."
+    )
+    if with_plot and table[0].bic is not None:
+        yield Picture(partial(_picture, table), "The tests between the structures, and the best one's fit")
+
+
+def _name(row: Candidate) -> str:
+    return shortened(row.structure, _LONGEST_NAME)
+
+
+def _row(row: Candidate) -> list[str]:
+    cells = [_name(row)]
+    if row.parameters is not None:
+        cells += [str(row.parameters), *(f"{value:.2f}" for value in (row.loglik, row.aic, row.bic))]
+    if row.result is not None:
+        law = "exact" if row.result.simulation is None else "simulated"
+        cells += [f"{row.w:.2f}", str(row.df), probability_text(row.result.log10_pvalue, digits=2), law]
+    return cells + [""] * (len(_HEADER) - len(cells))
+
+
+def _picture(table: Comparison) -> "Figure":
+    from ..plots.comparison import comparison_figure
+
+    return comparison_figure(table)

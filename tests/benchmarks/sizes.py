@@ -1,0 +1,104 @@
+"""The true size of simulated and of robust tests. Run: python tests/benchmarks/sizes.py [simulated|robust]"""
+
+import sys
+
+import numpy as np
+from scipy import linalg, stats
+
+import hypalgebra as ha
+from hypalgebra.data import Samples
+from hypalgebra.derivation import make_request
+from hypalgebra.hypotheses import Design
+from hypalgebra.inference.simulated import Evidence
+from hypalgebra.inference.simulation import Population, draw_wishart
+from hypalgebra.inference.testing.questions import question_of
+from hypalgebra.inference.testing.sides import Setting
+
+RANDOM = np.random.default_rng(1)
+DATA_SETS, TESTED = 200_000, 30
+
+
+def ar1(order, rho):
+    return linalg.toeplitz(rho ** np.arange(order))
+
+
+def ranked_covariances(null, sigma, size):
+    """Sample covariance matrices under the null by falling W, and the share that chi-square rejects at 5%."""
+    order = len(sigma)
+    population = Population(linalg.cholesky(sigma)[None], np.zeros((1, order)))
+    question = question_of(make_request(null, None, (), "real", None), modified=False)
+    one = Samples((size,), (1,), np.eye(order)[None], np.zeros((1, order)))
+    wide, narrow = Setting(question, Evidence(one), ()).sides()
+    w, roots = [], []
+    for _ in range(DATA_SETS // 2_000):
+        drawn = Evidence(draw_wishart(population, Design((size,), (1,)), 2_000, RANDOM))
+        w.append(wide.fit(drawn, matrices=False).log_likelihood - narrow.fit(drawn).log_likelihood)
+        roots.append(drawn.samples.roots[:, 0])
+    w, roots = np.concatenate(w), np.concatenate(roots)
+    df = wide.covariance_parameters - narrow.covariance_parameters
+    roots = roots[np.argsort(-w)[: DATA_SETS // 10]]
+    return roots.swapaxes(1, 2) @ roots / (size - 1), (2 * w > stats.chi2.isf(0.05, df)).mean()
+
+
+def true_size(null, ranked, size, level):
+    """The whole test runs on data sets that are evenly spaced by rank, in a band about the level.
+
+    All above the band count as rejected and none below it, which its ends must bear out.
+    """
+    low, high = (0.7, 1.3) if level > 0.01 else (0.2, 2)
+    ranks = (low + (high - low) * (np.arange(TESTED) + 0.5) / TESTED) * level * DATA_SETS
+    rejected = [
+        ha.lr_test(
+            ha.Covariance(ranked[int(rank)], size), null, simulate=True, replications=4_000, seed=seed
+        ).pvalue
+        <= level
+        for seed, rank in enumerate(ranks)
+    ]
+    flag = "" if all(rejected[:2]) and not any(rejected[-2:]) else " (the band is too narrow)"
+    return f"{100 * level * (low + (high - low) * np.mean(rejected)):.2g}%{flag}"
+
+
+def simulated():
+    print(
+        "| null | true Σ | rows | at 5% | at 0.1% | chi-square at 5% |\n| --- | --- | --: | --: | --: | --: |"
+    )
+    for null, truth, sigma in [
+        ("ar1(4)", "ρ = 0.5", ar1(4, 0.5)),
+        ("ar1(10)", "ρ = 0.9", ar1(10, 0.9)),
+        ("toeplitz(4)", "ρ = 0.5 at each lag", (np.eye(4) + 1) / 2),
+        ("separable(2, 2)", "I", np.eye(4)),
+        ("toeplitz(6)", "AR(1), ρ = 0.8", ar1(6, 0.8)),
+        ("separable(2, 3)", "I", np.eye(6)),
+    ]:
+        size = len(sigma) + 4
+        ranked, of_chi_square = ranked_covariances(null, sigma, size)
+        found = " | ".join(true_size(null, ranked, size, level) for level in (0.05, 0.001))
+        print(f"| {null} | {truth} | {size} | {found} | {of_chi_square:.0%} |", flush=True)
+
+
+def student_rows(shape):
+    return RANDOM.standard_normal(shape) / np.sqrt(RANDOM.chisquare(5, (shape[0], 1)))
+
+
+def robust(replications=1_000):
+    print("| null | rows | normal | t, 5 df | exponential | uniform |\n| --- | --: | --: | --: | --: | --: |")
+    for null, sigma, sizes in [
+        ("spherical(3)", np.eye(3), [12]),
+        ("compound(5)", (np.eye(5) + 1) / 2, [30]),
+        ("diagonal(8)", np.eye(8), [100]),
+        ("common(unstructured(4), 2)", ar1(4, 0.5), [12, 60]),
+    ]:
+        root, cells = linalg.cholesky(sigma), []
+        for draw in (RANDOM.standard_normal, student_rows, RANDOM.standard_exponential, RANDOM.random):
+            rejected = np.zeros(2)
+            for _ in range(replications):
+                found = ha.lr_test([draw((size, len(root))) @ root for size in sizes], null, robust=True)
+                rejected += np.array([found.pvalue_robust, found.pvalue]) <= 0.05
+            cells.append("{:.1%} ({:.0%})".format(*rejected / replications))
+        print(f"| {null} | {', '.join(map(str, sizes))} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    for table in (simulated, robust):
+        if not sys.argv[1:] or table.__name__ in sys.argv:
+            table()
