@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_LEVEL = 0.04  # of normal samples are called heavy-tailed
+_CRITICAL = 1.75  # 4% of normal samples pass it
 _MOST_SKEWNESS = 2  # The formula for large samples overstates it in small ones.
 _LEAST_PIVOT = 1e-7  # of a column's length; below it the column is collinear, and the test says so
 _FULL_LEVERAGE = 1 - 1e-9
@@ -37,15 +37,14 @@ class Kurtosis(NamedTuple):
 
     @property
     def is_too_high(self) -> bool:
-        """By the Gamma law with its first three cumulants."""
+        """By the Gamma law with its first three cumulants, whose cube root is nearly normal."""
         if not self.variance or self.observed <= self.expected:
             return False
-        from scipy.special import gammaincc
-
         skewness = min(self.third_cumulant / self.variance**1.5, _MOST_SKEWNESS)
         shape = 4 / skewness**2
         excess = (self.observed - self.expected) / math.sqrt(self.variance)
-        return bool(gammaincc(shape, shape + excess * math.sqrt(shape)) < _LEVEL)
+        cube_root = (1 + excess / math.sqrt(shape)) ** (1 / 3)
+        return bool((cube_root - 1 + 1 / (9 * shape)) * 3 * math.sqrt(shape) > _CRITICAL)
 
 
 def kurtosis_of(residuals: np.ndarray, root: np.ndarray, leverages: np.ndarray, rank: int) -> Kurtosis:

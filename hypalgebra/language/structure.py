@@ -8,15 +8,17 @@ import sympy
 
 from .. import limits
 from ..display import Displayed
-from ..errors import HypalgebraError, listing
+from ..errors import HypalgebraError, NoExactTestError, listing
 from ..hypotheses import (
     Eigenblocks,
+    Model,
     Size,
     Space,
     block_order,
     eigenblocks,
     matrix_of_symbols,
 )
+from .building.models import model_of
 from .calls import Call, both, size_symbol
 from .catalog import Catalog, grammar_of
 from .catalog_files import built_in
@@ -133,12 +135,25 @@ class Structure(Displayed):
     @property
     def dimension(self) -> Size:
         """The number of variables."""
-        return self._own(self._spelling.dimension)
+        try:
+            return self._own(self._spelling.dimension)
+        except NoExactTestError:
+            return self._model.order
 
     @property
     def parameters(self) -> Size:
         """The number of free parameters in one covariance matrix."""
-        return 0 if self._spelling.hypothesis().known else self._own(self._space.parameters)
+        try:
+            return 0 if self._spelling.hypothesis().known else self._own(self._space.parameters)
+        except NoExactTestError:
+            return self._model.parameters
+
+    @property
+    def _model(self) -> Model:
+        """Of a structure with no closed form."""
+        if self._spelling.symbols or self._spelling.call is not self._spelling.call.core:
+            self._spelling.hypothesis()  # It raises, with the reason.
+        return model_of(self._spelling.call, self._spelling.catalog)
 
     @property
     def components(self) -> tuple[Component, ...]:

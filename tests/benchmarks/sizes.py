@@ -9,6 +9,7 @@ import hypalgebra as ha
 from hypalgebra.data import Samples
 from hypalgebra.derivation import make_request
 from hypalgebra.hypotheses import Design
+from hypalgebra.inference.robustness import RobustTest, _reference
 from hypalgebra.inference.simulated import Evidence
 from hypalgebra.inference.simulation import Population, draw_wishart
 from hypalgebra.inference.testing.questions import question_of
@@ -22,13 +23,17 @@ def ar1(order, rho):
     return linalg.toeplitz(rho ** np.arange(order))
 
 
+def sides_of(null, order, sizes):
+    question = question_of(make_request(null, None, (), "real", None), modified=False)
+    roots = np.tile(np.eye(order), (len(sizes), 1, 1))
+    return Setting(question, Evidence(Samples(sizes, (1,) * len(sizes), roots, roots[:, 0])), ()).sides()
+
+
 def ranked_covariances(null, sigma, size):
     """Sample covariance matrices under the null by falling W, and the share that chi-square rejects at 5%."""
     order = len(sigma)
     population = Population(linalg.cholesky(sigma)[None], np.zeros((1, order)))
-    question = question_of(make_request(null, None, (), "real", None), modified=False)
-    one = Samples((size,), (1,), np.eye(order)[None], np.zeros((1, order)))
-    wide, narrow = Setting(question, Evidence(one), ()).sides()
+    wide, narrow = sides_of(null, order, (size,))
     w, roots = [], []
     for _ in range(DATA_SETS // 2_000):
         drawn = Evidence(draw_wishart(population, Design((size,), (1,)), 2_000, RANDOM))
@@ -77,25 +82,36 @@ def simulated():
 
 
 def student_rows(shape):
-    return RANDOM.standard_normal(shape) / np.sqrt(RANDOM.chisquare(5, (shape[0], 1)))
+    return RANDOM.standard_normal(shape) / np.sqrt(RANDOM.chisquare(5, (*shape[:-1], 1)))
 
 
-def robust(replications=1_000):
+def robust_sizes(null, root, sizes, draw):
+    """Of the robust test and of the exact one, on 20,000 data sets."""
+    wide, narrow = sides_of(null, len(root), sizes)
+    test = RobustTest(wide, narrow, (null,), sizes, (1,) * len(sizes))
+    critical = np.quantile(_reference(test), 0.95), ha.derive(null).exact(list(sizes)).isf(0.05)
+    statistics = []
+    for _ in range(20):
+        stacks = [draw((1_000, size, len(root))) @ root for size in sizes]
+        residuals = [rows - rows.mean(axis=1, keepdims=True) for rows in stacks]
+        evidence = test._evidence(residuals)
+        w = wide.fit(evidence).log_likelihood - narrow.fit(evidence).log_likelihood
+        statistics.append(np.column_stack([test.scaled_statistics(residuals), w]))
+    return (np.concatenate(statistics) > critical).mean(axis=0)
+
+
+def robust():
     print("| null | rows | normal | t, 5 df | exponential | uniform |\n| --- | --: | --: | --: | --: | --: |")
+    draws = RANDOM.standard_normal, student_rows, RANDOM.standard_exponential, RANDOM.random
     for null, sigma, sizes in [
-        ("spherical(3)", np.eye(3), [12]),
-        ("compound(5)", (np.eye(5) + 1) / 2, [30]),
-        ("diagonal(8)", np.eye(8), [100]),
-        ("common(unstructured(4), 2)", ar1(4, 0.5), [12, 60]),
+        ("spherical(3)", np.eye(3), (12,)),
+        ("compound(5)", (np.eye(5) + 1) / 2, (30,)),
+        ("diagonal(8)", np.eye(8), (100,)),
+        ("common(unstructured(4), 2)", ar1(4, 0.5), (12, 60)),
     ]:
-        root, cells = linalg.cholesky(sigma), []
-        for draw in (RANDOM.standard_normal, student_rows, RANDOM.standard_exponential, RANDOM.random):
-            rejected = np.zeros(2)
-            for _ in range(replications):
-                found = ha.lr_test([draw((size, len(root))) @ root for size in sizes], null, robust=True)
-                rejected += np.array([found.pvalue_robust, found.pvalue]) <= 0.05
-            cells.append("{:.1%} ({:.0%})".format(*rejected / replications))
-        print(f"| {null} | {', '.join(map(str, sizes))} | {' | '.join(cells)} |", flush=True)
+        found = [robust_sizes(null, linalg.cholesky(sigma), sizes, draw) for draw in draws]
+        cells = " | ".join("{:.1%} ({:.0%})".format(*pair) for pair in found)
+        print(f"| {null} | {', '.join(map(str, sizes))} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def test_a_far_out_code_is_named_and_can_be_declared(code):
 
 
 def test_a_value_among_the_others_is_no_code():
-    assert ha.lr_test(with_code(99, FRETS - 70), "compound").notices == []
+    assert not any("99" in notice for notice in ha.lr_test(with_code(99, FRETS - 70), "compound").notices)
 
 
 @pytest.mark.parametrize("code", ["?", "missing", "-"])

@@ -192,7 +192,7 @@ def test_observations_that_look_like_something_else(rows, run):
 def test_an_unknown_statistic_below_known_ones(run):
     mean = ",".join(f"{value:.2f}" for value in X.mean(axis=0))
     assert_is_of(run([*lines_of(X), f"Mittel,{mean}", "Schiefe,0.1,-0.4,0.3,0.2"]), X)
-    [_, doubt] = run([*lines_of(X, labelled=False), mean, "0.1,-0.4,0.3,0.2"]).notices
+    doubt = run([*lines_of(X, labelled=False), mean, "0.1,-0.4,0.3,0.2"]).notices[1]
     assert doubt.startswith("took line(s) 17 as observations") and "lines=" in doubt
 
 
@@ -277,5 +277,5 @@ def test_the_account_of_long_data_and_of_several_sources():
 
 def test_a_rounded_column_of_means_gets_a_notice():
     table = dict(zip(NAMES, X.T, strict=True)) | {"overall": X.mean(axis=1).round(1)}
-    [notice] = ha.lr_test(table, "diagonal").notices
+    notice = ha.lr_test(table, "diagonal").notices[0]
     assert notice.startswith("took 'overall' as a variable, though it is the mean of the others")

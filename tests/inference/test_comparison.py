@@ -73,7 +73,7 @@ def test_the_lattice_has_a_test_on_each_edge(table, tmp_path):
     for wide, narrow, result in table.lattice.edges(data="result"):
         assert result.w == close(loglik[wide] - loglik[narrow])
     texts = [text.get_text() for text in ha.plot(table, tmp_path / "lattice.png").axes[0].texts]
-    assert sum(text.startswith("p = ") for text in texts) == len(table.lattice.edges)
+    assert sum(text.startswith(("p = ", "p ≈ ", "p < ")) for text in texts) == len(table.lattice.edges)
     assert "<svg" in ha.report(table, to="html") or "<img" in ha.report(table, to="html")
 
 

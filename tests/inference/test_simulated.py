@@ -205,6 +205,22 @@ def test_the_report_says_what_is_exact(tmp_path):
     found = simulated(DENTAL, "ar1", adjust="sex")
     assert "exact down to antedependent(4, 1)" in str(found) and "ρ 0.6153" in str(found)
     assert "p-value, simulated" in ha.report(found, to="html")
+    legends = [axes.get_legend() for axes in ha.plot(found).axes if axes.get_legend()]
+    assert legends[0].get_texts()[0].get_text() == "simulated"
     assert found.fitted[0].tolist() == close(4.858 * 0.6153 ** np.arange(4), rel=1e-3)
     with pytest.raises(ha.HypalgebraError, match="no derivation"):
         found.derivation.moment.doit()
+
+
+@pytest.mark.parametrize(("seed", "by_scipy"), [(103, 12.95), (116, 10.8075)])
+def test_a_narrow_maximum_is_found_in_either_order_of_the_columns(seed, by_scipy):
+    random = np.random.default_rng(seed)
+    x = random.standard_normal((8, 4)) @ random.standard_normal((4, 4))
+    found, backwards = simulated(x, "banded"), simulated(x[:, ::-1], "banded")
+    assert found.w == close(backwards.w) and found.w <= by_scipy
+    assert "several maxima" in " ".join(found.notices)
+
+
+def test_such_a_structure_knows_its_sizes():
+    sizes = [(each.dimension, each.parameters) for each in (ha.ar1(4), ha.banded(5, 1), ha.separable(2, 3))]
+    assert sizes == [(4, 2), (5, 9), (6, 8)]

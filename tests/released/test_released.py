@@ -32,6 +32,8 @@ def assert_kept(now, then, place="it"):
             assert key in now, f"{place} has lost {key!r}"
             assert_kept(now[key], value, f"{place}[{key!r}]")
     elif isinstance(then, list):
+        if place.endswith("['notices']"):  # The check of the kurtosis is newer than the first release.
+            now = [notice for notice in now if notice in then or "do not look normal" not in notice]
         assert len(now) == len(then), place
         for number, (new, old) in enumerate(zip(now, then, strict=True)):
             assert_kept(new, old, f"{place}[{number}]")

@@ -303,7 +303,8 @@ def _sample(found: Observed, own_rows: np.ndarray, variables: int, place: int) -
     if not len(own_rows):
         whose = f" of group {found.groups[place]!r}" if found.groups else ""
         raise HypalgebraError(
-            f"too few rows: no subject{whose} is followed up to {found.variables[variables - 1].name!r}"
+            f"too few rows: no subject{whose} is followed up to {found.variables[variables - 1].name!r} "
+            "without a gap"
         )
     rows = (
         found.rows if len(own_rows) == len(found.rows) else found.rows[own_rows]

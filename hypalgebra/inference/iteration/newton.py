@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...hypotheses import Model, deviations_of, swept
+from ...hypotheses import Model, swept
 from .likelihood import Likelihood, Part
+from .starts import plain_starts, varied_starts
 
 _MOST_STEPS = 300
 _MOST_HALVINGS = 30
@@ -13,6 +14,8 @@ _LONGEST_STEP = 1.0  # as a relative change of Σ, in the metric of the informat
 _OF_DATA, _OF_REPLICATIONS = 1e-11, 1e-4  # what a further step may still take from the deviance
 _ROUNDING = 1e-6  # The same, where rounding lets no step lower it.
 _STARTS_FOR_DATA, _STARTS_FOR_REPLICATIONS = 40, 2
+_MOST_STARTS, _ENTRIES_OF_STARTS = 1_000, 1 << 19  # for data that may have several maxima
+_DISTINCT = 1e-3  # Maxima whose deviances differ by more are not the same.
 _FAR = 1.0  # Several maxima arise where the fit is far from the data: so much deviance for each row.
 
 
@@ -22,6 +25,7 @@ class Maximum(NamedTuple):
     values: np.ndarray
     deviance: np.ndarray
     converged: np.ndarray
+    has_rivals: np.ndarray  # whether another start led to another maximum
 
 
 def best_maximum(model: Model, likelihood: Likelihood, guess: np.ndarray | None, is_data: bool) -> Maximum:
@@ -34,19 +38,23 @@ def best_maximum(model: Model, likelihood: Likelihood, guess: np.ndarray | None,
         """`starts` has one matrix for each item, or several such lists in turn."""
         repeated = np.resize(items, len(starts))
         other = _maximum(model, likelihood.only(repeated), model.near(starts), tolerance)
+        is_rival = other.converged & (np.abs(other.deviance - found.deviance[repeated]) > _DISTINCT)
+        has_rivals = found.has_rivals[items] | is_rival.reshape(-1, len(items)).any(axis=0)
         best = other.deviance.reshape(-1, len(items)).argmin(axis=0) * len(items) + np.arange(len(items))
         better = other.deviance[best] < found.deviance[items] - _ROUNDING
         for own, theirs in zip(found, other, strict=True):
             own[items[better]] = theirs[best[better]]
+        found.has_rivals[items] = has_rivals
 
-    far = np.arange(len(covariances))
-    if not is_data:
-        excess = (found.deviance - likelihood.at(covariances)[0]) / likelihood.rows
-        far = np.flatnonzero((excess > _FAR) | ~found.converged)
-    if len(far):
-        try_again(
-            far, _scattered(covariances[far], _STARTS_FOR_DATA if is_data else _STARTS_FOR_REPLICATIONS)
-        )
+    excess = (found.deviance - likelihood.at(covariances)[0]) / likelihood.rows
+    far = np.flatnonzero((excess > _FAR) | ~found.converged)
+    if is_data:
+        try_again(np.arange(len(covariances)), varied_starts(covariances, _STARTS_FOR_DATA))
+        if len(far) or found.has_rivals.any():
+            count = min(_MOST_STARTS, _ENTRIES_OF_STARTS // (model.parameters * model.order**2))
+            try_again(np.arange(len(covariances)), varied_starts(covariances, max(count, _STARTS_FOR_DATA)))
+    elif len(far):
+        try_again(far, plain_starts(covariances[far], _STARTS_FOR_REPLICATIONS))
     if guess is not None:
         guesses = np.broadcast_to(guess, covariances.shape)
         items = np.union1d(far, np.flatnonzero(likelihood.at(guesses)[0] < found.deviance))
@@ -60,19 +68,10 @@ def member_values(model: Model, members: np.ndarray) -> np.ndarray:
     return _maximum(model, Likelihood.of_matrices(members, 1), model.near(members), _OF_DATA).values
 
 
-def _scattered(covariances: np.ndarray, count: int) -> np.ndarray:
-    """Matrices on the scale of each of these, far apart, and the same on every run."""
-    order = covariances.shape[1]
-    rows = np.random.default_rng(7).standard_normal((count, 1, order, order))
-    shapes = 0.9 * rows.swapaxes(2, 3) @ rows / order + 0.1 * np.eye(order)
-    deviations = deviations_of(covariances)
-    return np.asarray(shapes * deviations[:, None] * deviations[:, :, None]).reshape(-1, order, order)
-
-
 def _maximum(model: Model, likelihood: Likelihood, values: np.ndarray, tolerance: float) -> Maximum:
     """The one that each start leads to. An item leaves the stack when it is done."""
     deviance, parts = likelihood.at(model.matrices(values))
-    found = Maximum(values.copy(), deviance, np.zeros(len(values), bool))
+    found = Maximum(values.copy(), deviance, *np.zeros((2, len(values)), bool))
     active = np.arange(len(values))
     for _ in range(_MOST_STEPS):
         steps, gains = _newton_steps(model, found.values[active], parts, likelihood.rows)

@@ -17,12 +17,28 @@ _LEAST_SCALE = 0.05  # of their mean
 _DENOMINATOR = 10**9
 
 
-def cumulants_of(w: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first three, and rows whose squares add up to the covariance matrix of those estimates."""
+def cumulants_of(w: np.ndarray) -> np.ndarray:
+    """The first three."""
     deviations = w - w.mean()
-    variance, third = (deviations**2).mean(), (deviations**3).mean()
-    influence = np.array([deviations, deviations**2, deviations**3 - 3 * variance * deviations])
-    return np.array([w.mean(), variance, third]), np.linalg.cholesky(np.cov(influence) / len(w)).T
+    return np.array([w.mean(), (deviations**2).mean(), (deviations**3).mean()])
+
+
+def errors_of_cumulants(law: Factors, replications: int) -> np.ndarray:
+    """Rows whose squares add up to the covariance matrix of `cumulants_of`, by Fisher's formulas.
+
+    The higher cumulants are the fitted law's, since a small sample seldom shows its own tail.
+    """
+    k2, k3, k4, k5, k6 = (
+        math.factorial(order - 1) * float(sum(shape / rate**order for rate, shape in law.summands))
+        for order in range(2, 7)
+    )
+    of_second_and_third = k5 + 6 * k2 * k3
+    covariances = [
+        [k2, k3, k4],
+        [k3, k4 + 2 * k2**2, of_second_and_third],
+        [k4, of_second_and_third, k6 + 9 * k2 * k4 + 9 * k3**2 + 6 * k2**3],
+    ]
+    return np.linalg.cholesky(np.array(covariances) / replications, upper=True)
 
 
 def gamma_sum(cumulants: np.ndarray, df: int) -> Factors:

@@ -11,7 +11,7 @@ from ...distributions import Factors, Law, fitted_law
 from ...errors import HypalgebraError
 from ...language import Structure, describe
 from ..result import Result, Simulation, StepResult, exact_factors, parts_of
-from .gamma_fit import cumulants_of, gamma_sum
+from .gamma_fit import cumulants_of, errors_of_cumulants, gamma_sum
 from .replications import Bootstrap, Replications
 from .sides import Evidence, Fitted, Side
 
@@ -60,7 +60,8 @@ class SimulatedResult(Result):
         replications = Bootstrap(envelope, null, evidence, self._matrices).run(*simulator)
         if not np.isfinite(replications.w).all():
             raise HypalgebraError("some simulated data sets are singular, since the fitted null nearly is")
-        self._cumulants, self._errors = cumulants_of(replications.w)
+        self._cumulants = cumulants_of(replications.w)
+        self._errors = errors_of_cumulants(gamma_sum(self._cumulants, self._last_df), len(replications.w))
         self.simulation = Simulation(
             simulator.replications,
             simulator.seed,
@@ -98,9 +99,12 @@ class SimulatedResult(Result):
         """By the delta method, from the sampling error of the cumulants."""
         changes = []
         for error in self._errors:
-            above, below = (self._law_with(self._cumulants + sign * error) for sign in (1, -1))
-            changes.append(float(above.logsf(self.w) - below.logsf(self.w)) / 2)
-        return self.pvalue * math.hypot(*changes)
+            heavier, lighter = (self._law_with(self._cumulants + sign * error) for sign in (1, -1))
+            changes.append(float(heavier.logsf(self.w) - lighter.logsf(self.w)) / 2)
+        # Half the distance between the p-values whose logarithms lie one standard error to each side.
+        error = math.hypot(*changes)
+        above, below = (math.exp(min(self._log_pvalue + sign * error, 0)) for sign in (1, -1))
+        return (above - below) / 2
 
     @cached_property
     def _last_law(self) -> Law:

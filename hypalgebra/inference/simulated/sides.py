@@ -32,12 +32,15 @@ class Fitted(NamedTuple):
     log_likelihood: np.ndarray  # in the units of the data
     converged: np.ndarray
     matrices: np.ndarray | None  # items × samples × order × order, with one sample if Σ is common
+    has_rivals: bool = False  # whether a likelihood was found to have several maxima
 
     def doubts(self, name: str) -> Iterator[str]:
         """Notices on the fit to one data set."""
         assert self.matrices is not None
         if not self.converged[0]:
             yield f"{name} did not converge, so its likelihood and the p-value may be wrong"
+        if self.has_rivals:
+            yield f"{name} is the best of several maxima found, and a better one may have been missed"
         if np.linalg.eigvalsh(correlations_of(self.matrices)).min() < _NEARLY_SINGULAR:
             yield f"{name} lies on the boundary: its matrix is nearly singular"
 
@@ -85,9 +88,16 @@ class Side:
             own_guess = None if guess is None else guess[:, sample % guess.shape[1]]
             found = best_maximum(self.model, likelihood, own_guess, is_data)
             log_likelihood = -found.deviance / 2 - likelihood.entries * each_entry
-            fits.append((log_likelihood, found.converged, self.model.matrices(found.values)))
-        log_likelihoods, converged, estimates = zip(*fits, strict=True)
-        return Fitted(np.sum(log_likelihoods, axis=0), np.all(converged, axis=0), np.stack(estimates, 1))
+            fits.append(
+                (log_likelihood, found.converged, self.model.matrices(found.values), found.has_rivals)
+            )
+        log_likelihoods, converged, estimates, rivals = zip(*fits, strict=True)
+        return Fitted(
+            np.sum(log_likelihoods, axis=0),
+            np.all(converged, axis=0),
+            np.stack(estimates, 1),
+            bool(np.any(rivals)),
+        )
 
     def _likelihoods(self, evidence: Evidence) -> Iterator[Likelihood]:
         """One for each Σ. With complete data, the estimate of the means does not depend on Σ."""

@@ -103,7 +103,7 @@ class Comparison(list[Candidate], Printed):
     --------
     >>> table = compare("docs/examples/dental_wide.csv", ["compound", "spherical"], adjust="sex")
     >>> round(table.lattice.edges["compound(4)", "spherical(4)"]["result"].w, 3)
-    24.684
+    25.424
     """
 
     __str__ = Printed.__str__

@@ -79,5 +79,15 @@ def _simulated(question: Question, data: Data, effect: Effect | None, simulator:
     spherical = narrow.with_core(Call("spherical", (setting.variables,)))
     if alternative.closed_form is None or not alternative.closed_form.space.orthogonal:
         wide = wide.with_core(setting.unstructured)
-    frame = exact_test(spherical, wide)
+    try:
+        frame = exact_test(spherical, wide)
+    except HypalgebraError as error:
+        fault = str(error)
+        if alternative.closed_form is None:
+            fault = fault.replace(
+                "a narrower alternative needs", "only an alternative with a closed form needs"
+            )
+        if setting.has_returns:
+            fault += " (the values before each subject's first gap must be enough by themselves)"
+        raise type(error)(fault) from None
     return SimulatedResult(frame, (alternative, alternative, null), setting.evidence, None, simulator)

@@ -72,9 +72,9 @@ def density_curves(exact: Law, chi_square: Law, mark_name: str, mark: float) -> 
     if float(chi_square.mean()) < 1:
         # With f = 1 the density has a pole at 0, so it is taken no nearer than one interval.
         points = np.maximum(grid, grid[-1] / _INTERVALS)
-    densities = {"exact": exact.pdf(points).tolist()}
+    densities = {exact.name: exact.pdf(points).tolist()}
     limit = chi_square.pdf(points).tolist()
-    if max(limit) >= _LOWEST_VISIBLE * max(densities["exact"]):
+    if max(limit) >= _LOWEST_VISIBLE * max(densities[exact.name]):
         densities["chi-square"] = limit
     return Curves(grid.tolist(), densities, (f"{mark_name} {mark:.5g}", mark))
 

@@ -4,7 +4,7 @@ import networkx as nx
 from matplotlib.figure import Figure
 
 from ...errors import HypalgebraError
-from ...inference import Comparison, frame_of, probability_text, sample_correlations
+from ...inference import Comparison, Result, frame_of, probability_text, sample_correlations
 from ...language import shortened
 from ..document import printable
 from .covariances import Panel, draw_panels, variable_names
@@ -51,5 +51,13 @@ def _labelled(table: Comparison) -> nx.DiGraph:
         if result is None:
             graph.add_edge(wide, narrow, name="no test")
         else:
-            graph.add_edge(wide, narrow, name=f"p = {probability_text(result.log10_pvalue, 2)}", df=result.df)
+            graph.add_edge(wide, narrow, name=_pvalue_text(result), df=result.df)
     return graph
+
+
+def _pvalue_text(result: Result) -> str:
+    """A simulated one is marked, and is only bounded where it would be extrapolated."""
+    if result.simulation is None:
+        return f"p = {probability_text(result.log10_pvalue, 2)}"
+    reach = 1 / result.simulation.replications
+    return f"p < {reach:.1g}" if result.pvalue < reach else f"p ≈ {result.pvalue:.2g}"
