@@ -155,6 +155,7 @@ betas = '''prod(logbeta((n - j)/2, j*(k - 1)/(2*k), N/2) for j in upto(0, p - 1)
 
 
 @pytest.mark.parametrize("by_its_betas", [False, True])
+@pytest.mark.slow
 def test_an_edge_that_gives_only_betas(by_its_betas, tmp_path, monkeypatch):
     (tmp_path / "edge.toml").write_text(BETAS_ONLY)
     if by_its_betas:  # as where no rule knows the edge's terms

@@ -75,6 +75,7 @@ def test_a_condition_that_follows_from_another_is_left_out():
     assert strongest([p > 2, p >= 4]) == [p >= 4]
 
 
+@pytest.mark.slow
 def test_nesting_that_no_rule_decides_is_said_to_be_assumed():
     general = ha.derive("block_spherical(k, 2)", "antedependent(2*k, 1)")
     (step,) = general.steps
@@ -227,6 +228,7 @@ def check_against_numbers(null, against, field, seed):
 
 @settings(max_examples=40)
 @given(symbolic_tests(), st.integers(0, 10**6))
+@pytest.mark.slow
 def test_formulas_agree_with_the_derivation_from_numbers(test, seed):
     check_against_numbers(*test, seed)
 

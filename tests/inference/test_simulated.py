@@ -78,6 +78,7 @@ def test_w_is_that_of_a_direct_maximisation(null, gaps, random):
     assert found.rows_used == 20 and not any("cut" in notice for notice in found.notices)
 
 
+@pytest.mark.slow
 def test_the_best_of_several_maxima_is_found():
     random = np.random.default_rng(3)
     lags = np.abs(np.subtract.outer(range(3), range(3)))

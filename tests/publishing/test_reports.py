@@ -46,6 +46,7 @@ def written(name, kind):
 
 
 @pytest.mark.parametrize("name", SUBJECTS)
+@pytest.mark.slow
 def test_html_is_self_contained_and_typeset(name):
     page = written(name, "html")
     formulas = re.findall(r"<math.*?</math>", page, re.DOTALL)
@@ -56,6 +57,7 @@ def test_html_is_self_contained_and_typeset(name):
 
 
 @pytest.mark.parametrize("name", ["small", "renamed", "complex", "cases", "data"])
+@pytest.mark.slow
 def test_pdf_needs_no_tex(name):
     pdf = written(name, "pdf")
     assert pdf.startswith(b"%PDF")
@@ -63,6 +65,7 @@ def test_pdf_needs_no_tex(name):
     assert b"NewCMMath" in pdf  # a font is embedded only if it is used
 
 
+@pytest.mark.slow
 def test_a_large_structure_gives_a_short_report():
     small, large = (len(ha.report(ha.derive(f"block_circular({k}, {k})"), to="tex")) for k in (4, 20))
     assert large < 1.5 * small

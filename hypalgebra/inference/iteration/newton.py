@@ -11,7 +11,7 @@ from .starts import plain_starts, varied_starts
 _MOST_STEPS = 300
 _MOST_HALVINGS = 30
 _LONGEST_STEP = 1.0  # as a relative change of Σ, in the metric of the information
-_OF_DATA, _OF_REPLICATIONS = 1e-11, 1e-4  # what a further step may still take from the deviance
+_OF_DATA, _OF_REPLICATIONS = 1e-11, 1e-3  # what a further step may still take from the deviance
 _ROUNDING = 1e-6  # The same, where rounding lets no step lower it.
 _STARTS_FOR_DATA, _STARTS_FOR_REPLICATIONS = 40, 2
 _MOST_STARTS, _ENTRIES_OF_STARTS = 1_000, 1 << 19  # for data that may have several maxima
@@ -77,6 +77,7 @@ def _maximum(model: Model, likelihood: Likelihood, values: np.ndarray, tolerance
         steps, gains = _newton_steps(model, found.values[active], parts, likelihood.rows)
         is_open = gains > tolerance
         found.converged[active] = gains <= max(tolerance, _ROUNDING)
+        found.deviance[active] -= np.where(gains <= tolerance, gains, 0)  # The last step is only reckoned.
         active, steps = active[is_open], steps[is_open]
         if not len(active):
             break

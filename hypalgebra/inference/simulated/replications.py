@@ -13,7 +13,7 @@ from ..workers import mapper
 from .sides import Evidence, Side
 
 _BATCH_ENTRIES = 1 << 19
-_LARGEST_BATCH = 2_500
+_LARGEST_BATCH = 5_000
 
 
 class Replications(NamedTuple):

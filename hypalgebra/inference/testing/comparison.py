@@ -122,7 +122,11 @@ class Comparison(list[Candidate], Printed):
         for (wide, outer), (narrow, inner) in permutations(sides.items(), 2):
             if inner.covariance_parameters < outer.covariance_parameters and lies_in(inner, outer):
                 inclusions.add_edge(wide, narrow)
-        graph = nx.transitive_reduction(inclusions)
+        neighbours = nx.transitive_reduction(inclusions)
+        graph = nx.empty_graph(list(sides), nx.DiGraph)
+        graph.add_edges_from(
+            edge for edge in inclusions.edges if edge in neighbours.edges
+        )  # in a fixed order
         for name, side in sides.items():
             graph.nodes[name]["parameters"] = side.parameters(self._trial.setting.evidence)
         for wide, narrow, facts in graph.edges(data=True):
