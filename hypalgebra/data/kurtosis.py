@@ -2,7 +2,7 @@
 
 With n residual degrees of freedom and leverages h_i, each u_i = e_iᵀ(EᵀE)⁻¹e_i/(1 − h_i) is
 Beta(p/2, (n − p)/2) for normal rows. So the sum of the u_i² has a known mean. Its variance is Mardia's
-for n + 1 rows, from "Applications of some measures of multivariate skewness and kurtosis".
+for n + 1 rows.
 """
 
 import math

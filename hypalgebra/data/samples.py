@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import limits
 from ..errors import HypalgebraError
 from .kurtosis import Kurtosis, kurtosis_of
 from .reading.table import DOUBLE_EPSILON
@@ -146,6 +147,8 @@ def from_rows(
 
 def design_of(cells: np.ndarray | None, covariates: np.ndarray) -> np.ndarray:
     """Orthonormal columns for what `from_rows` removes."""
+    columns = covariates.shape[1] + (1 if cells is None else len(np.unique(cells)))
+    limits.whole("the rows times the fitted effects", len(covariates) * columns, 1, limits.MATRIX_ENTRIES)
     indicators = np.ones((len(covariates), 1)) if cells is None else cells[:, None] == np.unique(cells)
     design = indicators / np.sqrt(indicators.sum(axis=0))
     if not covariates.shape[1]:

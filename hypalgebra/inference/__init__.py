@@ -16,10 +16,9 @@ from .power_study import (
     read_scenarios,
     sample_size,
 )
+from .records import Simulation, StepResult
 from .result import (
     Result,
-    Simulation,
-    StepResult,
     contrasts_of,
     is_of_long_data,
     log_root_of_lambda,

@@ -10,7 +10,8 @@ from ...derivation import Derivation
 from ...distributions import Factors, Law, fitted_law
 from ...errors import HypalgebraError
 from ...language import Structure, describe
-from ..result import Result, Simulation, StepResult, exact_factors, parts_of
+from ..records import Simulation, StepResult
+from ..result import Result, exact_factors, parts_of
 from .gamma_fit import cumulants_of, errors_of_cumulants, gamma_sum
 from .replications import Bootstrap, Replications
 from .sides import Evidence, Fitted, Side

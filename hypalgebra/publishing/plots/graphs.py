@@ -46,6 +46,7 @@ _LABELLED_GAP = 0.85
 # The shares of the way along an edge at which its label may stand, and how often the labels give way.
 _SHARES = np.linspace(0.15, 0.85, 29)
 _ROUNDS = 4
+_MOST_CLEARED = 40  # labels; among more, crossings cannot be avoided
 # Where that is not enough, the room between boxes grows by these factors in turn.
 _STRETCHES = (1, 1.25, 1.5, 2)
 
@@ -115,6 +116,8 @@ def _clear_layout(graph: nx.DiGraph, layering: Layering, words: _Words) -> _Layo
         layout = _layout(graph, layering, words, stretch)
         if not words.branching or _move_apart(written, layout, [layout.boxes[node] for node in graph]):
             break
+    if words.branching and len(written) <= _MOST_CLEARED:
+        _move_off_other_edges(written, layout, [layout.boxes[node] for node in graph])
     return layout
 
 
@@ -210,6 +213,29 @@ def _move_apart(edges: Sequence[Edge], layout: _Layout, nodes: list[_Box]) -> bo
         if all_clear:
             return True
     return False
+
+
+def _move_off_other_edges(edges: Sequence[Edge], layout: _Layout, nodes: list[_Box]) -> None:
+    """A label on a crossing would seem to belong to either edge. It slides away if it can."""
+    shares = np.linspace(0, 1, 40)[:, None, None]
+    points = {
+        edge: (corners[:-1] + shares * np.diff(corners, axis=0)).reshape(-1, 2)
+        for edge, corners in layout.lines.items()
+    }
+    for edge in edges:
+        label = layout.labels[edge]
+        others = nodes + [layout.labels[other] for other in edges if other != edge]
+        foreign = np.concatenate([np.empty((0, 2)), *(own for other, own in points.items() if other != edge)])
+        choices = [label, *(_Box(_along(layout.lines[edge], share), label.size) for share in _SHARES)]
+        faults = [
+            (
+                _covered(choice, others),
+                int((np.abs(foreign - choice.centre) < np.array(label.size) / 2).all(axis=1).sum()),
+                float(np.linalg.norm(choice.centre - label.centre)),
+            )
+            for choice in choices
+        ]
+        layout.labels[edge] = choices[faults.index(min(faults))]
 
 
 def _least_covering(label: _Box, corners: np.ndarray, others: Sequence[_Box]) -> _Box:
