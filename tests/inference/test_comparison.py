@@ -97,3 +97,16 @@ def test_a_structure_that_cannot_be_fitted_has_a_row(command):
     assert [row["loglik"] is None for row in found["rows"]] == [False, True]
     assert "has 6 variables, but the data have 4" in found["rows"][1]["notices"][0]
     assert "cannot be fitted" in command("compare", DENTAL, "block_compound(3, 2)").out
+
+
+def test_on_contrasts_a_subject_is_cut_at_a_gap(random):
+    x = random.standard_normal((12, 4))
+    x[0, 2] = np.nan
+    table = ha.compare(x, ["spherical", "spherical(3)"], contrasts=True, dropouts=True)
+    cut = ha.lr_test(x, "spherical", contrasts=True, dropouts=True)
+    assert [row.w for row in table] == [cut.w] and table.notices[0].startswith("cut 1 row")
+    x[0, 3] = np.nan
+    options = {"contrasts": True, "dropouts": True, "simulate": True, "replications": 200}
+    assert ha.lr_test(x, "ar1", **options).w + ha.lr_test(x, "spherical", "ar1", **options).w == close(cut.w)
+    with pytest.raises(ha.HypalgebraError, match="no structures to compare"):
+        ha.compare(x[:, :1])

@@ -225,3 +225,10 @@ def test_a_narrow_maximum_is_found_in_either_order_of_the_columns(seed, by_scipy
 def test_such_a_structure_knows_its_sizes():
     sizes = [(each.dimension, each.parameters) for each in (ha.ar1(4), ha.banded(5, 1), ha.separable(2, 3))]
     assert sizes == [(4, 2), (5, 9), (6, 8)]
+
+
+def test_subjects_with_one_value_have_no_contrasts(random):
+    x = random.standard_normal((12, 4))
+    x[:2, 1:] = np.nan
+    found = simulated(x, "ar1", contrasts=True, dropouts=True)
+    assert found.pvalue == close(simulated(x[2:], "ar1", contrasts=True).pvalue)

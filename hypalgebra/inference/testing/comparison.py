@@ -181,13 +181,28 @@ class _Trial:
     def unstructured(self) -> Side:
         return self.setting.side(self.setting.unstructured, common=True)
 
-    def is_new(self, side: Side) -> bool:
+    def candidates(self, structures: Sequence[Call], are_named: bool) -> list[Candidate]:
+        """Each once. Of the usual ones, only those that exist for this many variables."""
+        rows = []
+        for call in structures:
+            if not are_named and call.name == "antedependent" and call.sizes[1] >= self.setting.variables:
+                continue
+            try:
+                side = self.setting.side(call, common=True)
+                is_new = str(side.spelling.call.core) not in self.sides if are_named else self._is_new(side)
+                if is_new:
+                    rows.append(self._candidate(side))
+            except HypalgebraError as error:
+                rows.append(Candidate(str(call), notices=[f"it cannot be fitted: {error}"]))
+        return rows
+
+    def _is_new(self, side: Side) -> bool:
         return not any(
             other.covariance_parameters == side.covariance_parameters and lies_in(side, other)
             for other in self.sides.values()
         )
 
-    def candidate(self, side: Side) -> Candidate:
+    def _candidate(self, side: Side) -> Candidate:
         evidence, name = self.setting.evidence, str(side.spelling.call.core)
         fitted = side.fit(evidence, is_data=True)
         assert fitted.matrices is not None
@@ -276,7 +291,7 @@ def compare(
         groups=group if groups is None else groups,
         adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
         dropouts=flag("dropouts", dropouts),
-        returns=dropouts,
+        returns=dropouts and not contrasts,
         with_rows=dropouts,
     )
     data = select(x, choices)
@@ -285,6 +300,8 @@ def compare(
     effect = all_contrasts(len(data.columns)) if flag("contrasts", contrasts) else None
     question = max(asked, key=lambda each: len(each.catalog.structures))
     setting = Setting.of(question, data, effect)
+    if setting.variables < 2:
+        raise HypalgebraError("with one variable, or one contrast, there are no structures to compare")
 
     def test(null: Call, against: Call) -> Result:
         own_data = replace(data, notices=list(data.notices))
@@ -294,14 +311,4 @@ def compare(
     sphericity = question._replace(null=Call("spherical", (setting.variables,)), against=widest)
     frame = test_once(sphericity, replace(data, notices=list(data.notices)), effect)
     trial = _Trial(setting, frame, test, simulator.replications, simulator.seed)
-    rows = []
-    for each in asked:
-        if not named and each.null.name == "antedependent" and each.null.sizes[1] >= setting.variables:
-            continue
-        try:
-            side = setting.side(each.null, common=True)
-            if named or trial.is_new(side):
-                rows.append(trial.candidate(side))
-        except HypalgebraError as error:
-            rows.append(Candidate(str(each.null), notices=[f"it cannot be fitted: {error}"]))
-    return Comparison(rows, trial)
+    return Comparison(trial.candidates([each.null for each in asked], are_named=bool(named)), trial)

@@ -18,7 +18,7 @@ def robust_pvalue(question: Question, data: Data, effect: Effect | None) -> floa
     setting = Setting.of(question, data, effect)
     try:
         alternative, null = setting.sides()
-        assert null.model.order == alternative.model.order  # Each needs its tangent space.
+        _ = null.model, alternative.model  # Each needs a tangent space, so find out now if one has none.
     except HypalgebraError as error:
         raise HypalgebraError(f"{option} is not available here: {error}") from None
     if not null.layout.has_free_means:

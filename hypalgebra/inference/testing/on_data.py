@@ -176,7 +176,7 @@ def lr_test(
         occasion and returns is cut at the gap. The law is exact if dropping out is unrelated to the values.
     simulate : bool
         Where a hypothesis has no closed form, fit it by iteration and simulate what is not exact of the law.
-        With `dropouts`, the values after a gap are then kept too.
+        With `dropouts`, the values after a gap are then kept too, unless the test is on contrasts.
     robust : bool
         Add `pvalue_robust`, for rows that may not be normal.
     replications, seed, workers, progress
@@ -226,7 +226,7 @@ def lr_test(
         groups=group if groups is None else groups,
         adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
         dropouts=flag("dropouts", dropouts),
-        returns=flag("simulate", simulate) and dropouts,
+        returns=flag("simulate", simulate) and dropouts and not contrasts and within is None,
         with_rows=flag("robust", robust) or (simulate and dropouts),
     )
     simulator = simulator_of(replications, seed, workers, flag("progress", progress)) if simulate else None

@@ -4,9 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from ...data import Data, Observations, Samples
+from ...data import Data, Samples
 from ...derivation import NotNestedError, Request, make_request
 from ...errors import HypalgebraError, NoExactTestError, NothingToTestError, argument
 from ...hypotheses import Hypothesis
@@ -26,11 +24,11 @@ class Setting(NamedTuple):
     @staticmethod
     def of(question: Question, data: Data, effect: Effect | None) -> "Setting":
         samples, rows = data.samples, data.observations
-        if all(own.is_there.all() for own in rows):
-            rows = []
         if effect is not None:
             samples = samples.transformed(effect.contrasts)
-            rows = [_contrasts_of(own, effect.contrasts) for own in rows]
+            rows = [own.transformed(effect.contrasts) for own in rows]
+        if all(own.is_there.all() for own in rows):
+            rows = []
         scaled = tuple(own._replace(values=own.values / samples.unit) for own in rows)
         return Setting(question, Evidence(samples, scaled), tuple(data.columns) if effect is None else ())
 
@@ -89,7 +87,8 @@ class Setting(NamedTuple):
             envelope = self.side(null.spelling.call.with_core(core), common=True)
             is_null = envelope.covariance_parameters == null.covariance_parameters
             is_usable = envelope.closed_form is not None and (is_null or not self.evidence.rows)
-            if is_usable and lies_in(null, envelope) and lies_in(envelope, alternative):
+            is_narrower = envelope.parameters(self.evidence) < alternative.parameters(self.evidence)
+            if is_usable and is_narrower and lies_in(null, envelope) and lies_in(envelope, alternative):
                 return envelope
         return alternative
 
@@ -119,11 +118,3 @@ class Setting(NamedTuple):
         except NoExactTestError:
             pass
         return None
-
-
-def _contrasts_of(rows: Observations, contrasts: np.ndarray) -> Observations:
-    if rows.has_returns:
-        raise HypalgebraError(
-            f"contrasts cannot use the values after a gap; without {argument('simulate', True)} they are cut"
-        )
-    return rows.transformed(contrasts)

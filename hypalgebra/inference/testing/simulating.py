@@ -9,7 +9,7 @@ from ...errors import HypalgebraError, NoExactTestError, argument
 from ...language import Call
 from ..options import argument_name
 from ..result import Result
-from ..simulated import SimulatedResult, Simulator
+from ..simulated import Side, SimulatedResult, Simulator
 from ..simulation import checked_seed
 from .contrasts import Effect
 from .questions import Question, test_once
@@ -61,33 +61,32 @@ def _simulated(question: Question, data: Data, effect: Effect | None, simulator:
     alternative, null = setting.sides()
     envelope = setting.envelope(alternative, null)
 
-    def exact_test(narrow: Call, wide: Call) -> Result:
-        asked = question._replace(null=narrow, against=wide)
+    def exact_test(null: Call, against: Call) -> Result:
+        asked = question._replace(null=null, against=against)
         return test_once(asked, replace(data, notices=list(data.notices)), effect)
 
-    wide, narrow = alternative.spelling.call, null.spelling.call
-    parameters = [side.parameters(setting.evidence) for side in (alternative, envelope, null)]
-    if (
-        parameters[1] == parameters[2]
-    ):  # It is the envelope under another name, as heterogeneous(spherical) is.
-        return exact_test(envelope.spelling.call, wide)
-    if parameters[1] < parameters[0]:
-        exact = exact_test(envelope.spelling.call, wide)
+    if envelope is not alternative:
+        exact = exact_test(envelope.spelling.call, alternative.spelling.call)
+        if envelope.covariance_parameters == null.covariance_parameters:
+            return exact  # The null is its envelope under another name, as heterogeneous(spherical) is.
         return SimulatedResult(exact, (alternative, envelope, null), setting.evidence, exact, simulator)
 
     # The exact test of sphericity checks that the rows are enough, and the columns not collinear.
-    spherical = narrow.with_core(Call("spherical", (setting.variables,)))
+    spherical = null.spelling.call.with_core(Call("spherical", (setting.variables,)))
+    wide = alternative.spelling.call
     if alternative.closed_form is None or not alternative.closed_form.space.orthogonal:
         wide = wide.with_core(setting.unstructured)
     try:
         frame = exact_test(spherical, wide)
     except HypalgebraError as error:
-        fault = str(error)
-        if alternative.closed_form is None:
-            fault = fault.replace(
-                "a narrower alternative needs", "only an alternative with a closed form needs"
-            )
-        if setting.has_returns:
-            fault += " (the values before each subject's first gap must be enough by themselves)"
-        raise type(error)(fault) from None
+        raise type(error)(_reworded(str(error), setting, alternative)) from None
     return SimulatedResult(frame, (alternative, alternative, null), setting.evidence, None, simulator)
+
+
+def _reworded(fault: str, setting: Setting, alternative: Side) -> str:
+    """A refusal of that test of sphericity, as it bears on the simulated one."""
+    if alternative.closed_form is None:
+        fault = fault.replace("a narrower alternative needs", "only an alternative with a closed form needs")
+    if setting.has_returns:
+        fault += " (the values before each subject's first gap must be enough by themselves)"
+    return fault
