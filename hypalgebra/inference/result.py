@@ -157,7 +157,7 @@ class Result(Printed):
         self.effect = effect
         self._contrasts = effect  # `manova` puts the name of its term into `effect` too.
         self.rows_at_occasions = _rows_at_occasions(data)
-        if any(rows.has_returns for rows in data.observations):  # The samples lack those who begin late.
+        if data.has_returns:  # The samples lack those who begin late.
             self.sizes = [len(rows.is_there) for rows in data.observations]
 
     def __repr__(self) -> str:
@@ -407,7 +407,7 @@ class Result(Printed):
 
 def _rows_at_occasions(data: Data) -> list[list[int]] | None:
     samples = data.samples
-    if any(rows.has_returns for rows in data.observations):
+    if data.has_returns:
         return [rows.is_there.sum(axis=0).tolist() for rows in data.observations]
     if not samples.later:
         return None

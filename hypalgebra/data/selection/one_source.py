@@ -54,6 +54,11 @@ class Data:
     levels: dict[str, list[str]] = field(default_factory=dict)  # of each column, by the factors of long data
     observations: list[Observations] = field(default_factory=list)  # of each sample, if they are asked for
 
+    @property
+    def has_returns(self) -> bool:
+        """Whether values after a gap are kept."""
+        return any(rows.has_returns for rows in self.observations)
+
 
 class _Roles(NamedTuple):
     """A table with a row for each subject, and the columns that a test uses."""

@@ -1,8 +1,10 @@
 """Structures that are no linear space: AR(1), correlations with free variances, and V ⊗ Σ."""
 
+from itertools import combinations_with_replacement
+
 import numpy as np
 
-from .linear import Linear
+from .linear import Linear, free_entries
 from .model import Model, correlations_of, deviations_of
 
 
@@ -144,10 +146,7 @@ class Separable(Model):
 
 
 def _unstructured(order: int) -> Linear:
-    rows, columns = np.triu_indices(order)
-    generators = np.zeros((len(rows), order, order))
-    generators[range(len(rows)), rows, columns] = generators[range(len(rows)), columns, rows] = 1
-    return Linear(generators, len(rows))
+    return free_entries(order, list(combinations_with_replacement(range(order), 2)))
 
 
 def _kronecker(left: np.ndarray, right: np.ndarray) -> np.ndarray:

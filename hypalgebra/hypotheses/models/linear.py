@@ -1,6 +1,6 @@
 """Structures in which Σ, or its inverse, is a linear combination of given matrices."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -109,10 +109,15 @@ class InverseLinear(Model):
 def graph_model(order: int, edges: Iterable[tuple[int, int]]) -> InverseLinear:
     """The inverse is 0 where there is no edge."""
     pairs = {(min(edge), max(edge)) for edge in edges} | {(each, each) for each in range(order)}
+    return InverseLinear(free_entries(order, sorted(pairs)))
+
+
+def free_entries(order: int, pairs: Sequence[tuple[int, int]]) -> Linear:
+    """The symmetric matrices that are 0 but for these entries of the upper triangle."""
     generators = np.zeros((len(pairs), order, order))
-    for generator, (row, column) in zip(generators, sorted(pairs), strict=True):
+    for generator, (row, column) in zip(generators, pairs, strict=True):
         generator[row, column] = generator[column, row] = 1
-    return InverseLinear(Linear(generators, len(pairs)))
+    return Linear(generators, len(pairs))
 
 
 def model_of_space(space: Space) -> Model:

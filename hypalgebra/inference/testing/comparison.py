@@ -20,7 +20,7 @@ from ...language import Call, Structure, StructureLike
 from ..result import Result
 from ..simulated import Side, lies_in
 from .contrasts import all_contrasts
-from .questions import choices_of, field_of, question_of, test_once
+from .questions import choices_of, field_of, groups_of, question_of, test_once
 from .sides import Setting
 from .simulating import simulator_of, test_somehow
 
@@ -278,8 +278,7 @@ def compare(
     >>> [(row.structure, round(row.loglik, 3)) for row in table]
     [('compound(4)', -213.316), ('ar1(4)', -219.331)]
     """
-    if group is not None and groups is not None:
-        raise HypalgebraError("group is another name for groups; give only one of them")
+    groups = groups_of(groups, group)
     named = [structures] if isinstance(structures, str | Structure) else list(structures or ())
     limits.whole("the number of structures", len(named), 0, _MOST_STRUCTURES)
     asked = [question_of(make_request(each, None, (), "real", catalog), False) for each in named or _USUAL]
@@ -288,7 +287,7 @@ def compare(
     simulator = simulator_of(replications, seed, workers, flag("progress", progress))
     choices = replace(
         choices_of(columns, long, values, missing, None),
-        groups=group if groups is None else groups,
+        groups=groups,
         adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
         dropouts=flag("dropouts", dropouts),
         returns=dropouts and not contrasts,

@@ -17,7 +17,7 @@ from ..sphericity import greenhouse_geisser, huynh_feldt
 from .collinearity import NOISE_OF_A_CONSTANT
 from .contrasts import Effect, Within, all_contrasts, within_effects
 from .normality import robust_pvalue
-from .questions import Question, choices_of, count_variables, field_of, question_of
+from .questions import Question, choices_of, count_variables, field_of, groups_of, question_of
 from .simulating import REPLICATIONS, simulator_of, test_somehow
 
 
@@ -219,11 +219,10 @@ def lr_test(
     >>> [(r.effect, r.df) for r in results]
     [('phase', 2), ('hour', 9), ('phase:hour', 35)]
     """
-    if group is not None and groups is not None:
-        raise HypalgebraError("group is another name for groups; give only one of them")
+    groups = groups_of(groups, group)
     choices = replace(
         choices_of(columns, long, values, missing, field),
-        groups=group if groups is None else groups,
+        groups=groups,
         adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
         dropouts=flag("dropouts", dropouts),
         returns=flag("simulate", simulate) and dropouts and not contrasts and within is None,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import limits
-from ...data import Choices, Data, Gaps, MissingCodes, Names, Samples, names_in
+from ...data import Choices, Data, Gaps, GroupLabels, MissingCodes, Names, Samples, names_in
 from ...derivation import Derivation, Path, Request, checked_freedom, derived, make_request, path_of
 from ...errors import HypalgebraError, NoExactTestError, argument, choice, excerpt
 from ...hypotheses import Design
@@ -39,6 +39,13 @@ def choices_of(
         gaps=Gaps.of(missing),
         parts=FIELDS[choice(argument_name("field"), field or "real", FIELDS)],
     )
+
+
+def groups_of(groups: GroupLabels | None, group: GroupLabels | None) -> GroupLabels | None:
+    """From whichever of its two names the caller used."""
+    if group is not None and groups is not None:
+        raise HypalgebraError("group is another name for groups; give only one of them")
+    return group if groups is None else groups
 
 
 def field_of(data: Data, stated: str | None) -> str:

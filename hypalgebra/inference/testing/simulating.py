@@ -30,7 +30,7 @@ def test_somehow(
     question: Question, data: Data, effect: Effect | None, simulator: Simulator | None
 ) -> Result:
     """Without a `simulator` only an exact test will do."""
-    if simulator is not None and any(rows.has_returns for rows in data.observations):
+    if simulator is not None and data.has_returns:
         return _simulated(question, data, effect, simulator)
     try:
         return test_once(question, data, effect)
