@@ -3,9 +3,13 @@
 import codecs
 import os
 import re
-import tempfile
+import secrets
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from .errors import HypalgebraError, argument
 
@@ -29,6 +33,9 @@ _USUAL_ENCODINGS = re.compile(r"cp(125\d|874|866|932|949|950)|gb.*|big5.*|koi8_r
 _LAST_ASCII = 127
 _BETWEEN_WORDS = re.compile(rb"[\d\s.,;+-]+")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+
+_FOLDERS_OF_DESCRIPTORS = ("/dev/fd", "/proc/self/fd", "/proc/thread-self/fd")
+_MOST_LINKS = 40  # that the system follows in one name
 
 
 class Decoded(NamedTuple):
@@ -119,21 +126,59 @@ def write(path: PathLike, content: str | bytes) -> None:
     """Write the whole file or leave what was there. Text is written as UTF-8."""
     if isinstance(content, str):
         content = content.encode("utf-8", "replace")
+    with writing(path) as file:
+        file.write(content)
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[BinaryIO]:
+    """A file that takes the place of what was at the path, if the block ends well."""
     try:
-        target = writable(path)
-        if target.exists() and not target.is_file():
-            target.write_bytes(content)  # A device or a pipe cannot be replaced.
-        else:
-            _replace(target.resolve(), content)
+        with _opened(writable(path)) as file:
+            yield file
     except OSError as error:
         raise HypalgebraError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _replace(target: Path, content: bytes) -> None:
-    """The draft is made beside the target, since a file moves in one step only within its file system."""
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".hypalgebra-") as folder:
-        draft = Path(folder, "draft")
-        draft.write_bytes(content)
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
+def _opened(target: Path) -> AbstractContextManager[BinaryIO]:
+    descriptor = _descriptor_named(target)
+    if descriptor is not None:
+        # Whoever opened it chose whether to append, and what has been printed must come first.
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        return open(descriptor, "wb", closefd=False)
+    if target.exists() and not target.is_file():
+        return target.open("wb")  # A device or a pipe cannot be replaced.
+    return _replacing(target.resolve())
+
+
+def _descriptor_named(target: Path) -> int | None:
+    """The open file of this process for which a name such as /dev/stdout stands, through any links."""
+    folders = {Path(folder).resolve() for folder in _FOLDERS_OF_DESCRIPTORS}
+    for _ in range(_MOST_LINKS):
+        if target.name.isdecimal() and target.parent.resolve() in folders and target.exists():
+            return int(target.name)
+        if not target.is_symlink():
+            break
+        target = target.parent / target.readlink()
+    return None
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    """The draft is made beside the target, since a file moves in one step only within its file system.
+
+    It is an ordinary new file, so it gets that folder's permissions. On Windows, one from a private temporary
+    folder would keep those of that.
+    """
+    draft = target.with_name(f".hypalgebra-{secrets.token_hex(8)}")
+    try:
+        with draft.open("xb") as file:
+            if target.exists():
+                draft.chmod(target.stat().st_mode)  # before it holds anything that others must not read
+            yield file
         draft.replace(target)
+    finally:
+        if draft.exists():
+            draft.chmod(stat.S_IWRITE)  # Windows does not delete a read-only file.
+            draft.unlink()

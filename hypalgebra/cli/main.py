@@ -1,5 +1,6 @@
 """The `hypalgebra` command: run one of the commands, and turn bad input into a message and an exit status."""
 
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -43,6 +44,7 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when the job ran, and with 2 for bad input. By default it reads `sys.argv`."""
     _write_utf8()
+    _silence_dask()
     try:
         _require_single_options(sys.argv[1:] if arguments is None else arguments)
         with arguments_spelled(as_flag):
@@ -54,6 +56,12 @@ def main(arguments: list[str] | None = None) -> None:
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python would fail again when it flushes the output at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _silence_dask() -> None:
+    """It logs tracebacks when it loses a worker or its scheduler, up to the exit. The refusal says enough."""
+    for name in ("distributed.client", "distributed.utils", "asyncio", "tornado.application"):
+        logging.getLogger(name).disabled = True
 
 
 def _write_utf8() -> None:

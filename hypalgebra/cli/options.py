@@ -87,6 +87,9 @@ Digits = Annotated[int | None, typer.Option(metavar="D", help="Significant digit
 
 Seed = Annotated[int | None, typer.Option(metavar="SEED", help="Makes the run repeatable.")]
 Workers = Annotated[int | None, typer.Option(metavar="COUNT", help="How many cores to use; all by default.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Simulate on the Dask cluster at this address.")
+]
 Replications = Annotated[int, typer.Option(metavar="R", help="How many samples to simulate.")]
 
 # Output.

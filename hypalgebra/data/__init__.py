@@ -2,6 +2,7 @@
 
 `reading` makes a table of any source. `selection` takes the variables, groups and effects from it.
 `samples` keeps what a test needs of them, and `covariances` gets the same from a covariance matrix.
+`stacks` does so for many data sets at once.
 """
 
 from .covariances import Covariance, Wishart, numbers, real_form, square_root
@@ -12,16 +13,20 @@ from .reading.options import DataFile
 from .reading.sources import TableSource
 from .reading.table import folded
 from .reading.text import separator_of, split
-from .samples import Samples, triangle
+from .samples import Samples, padded, triangle
 from .selection.adjustment import effect_of
 from .selection.choices import Choices, GroupLabels, Names, names_in
 from .selection.formula import read_formula
 from .selection.linear_model import INTERCEPT, linear_model
 from .selection.one_source import Data
 from .selection.several_sources import DataSource, select
+from .stacks.arrays import Array, array_of, is_lazy, slabs
+from .stacks.item_reader import ItemReader
+from .stacks.opening import Stack, StackSource, stack_of
 
 __all__ = [
     "INTERCEPT",
+    "Array",
     "Choices",
     "Covariance",
     "Data",
@@ -29,18 +34,24 @@ __all__ = [
     "DataSource",
     "Gaps",
     "GroupLabels",
+    "ItemReader",
     "MissingCodes",
     "Names",
     "Observations",
     "Samples",
+    "Stack",
+    "StackSource",
     "TableSource",
     "Wishart",
+    "array_of",
     "effect_of",
     "folded",
+    "is_lazy",
     "linear_model",
     "names_in",
     "numbers",
     "orthonormal",
+    "padded",
     "read_covariances",
     "read_formula",
     "read_matrices",
@@ -48,7 +59,9 @@ __all__ = [
     "real_form",
     "select",
     "separator_of",
+    "slabs",
     "split",
     "square_root",
+    "stack_of",
     "triangle",
 ]

@@ -12,10 +12,10 @@ from ..errors import HypalgebraError
 from .samples import LARGEST_VALUE, Sample
 
 # A matrix that was computed elsewhere, and perhaps saved as text, is trusted to this relative accuracy.
-_ACCURACY = 1e-9
-_SINGLE_ACCURACY = 8 * float(np.finfo(np.float32).eps)
+ACCURACY = 1e-9
+SINGLE_ACCURACY = 8 * float(np.finfo(np.float32).eps)
 # Times the order, this bounds the rounding error in an eigenvalue of a correlation matrix.
-_EIGENVALUE_ERROR = 1e-14
+EIGENVALUE_ERROR = 1e-14
 _UNIT_ERROR = 1e-6  # of the diagonal of a correlation matrix that was computed in single precision
 
 
@@ -94,17 +94,21 @@ def has_unit_diagonal(matrix: np.ndarray) -> bool:
     return bool((abs(np.diag(matrix) - 1) < _UNIT_ERROR).all())
 
 
+def size_and_rank(given: Covariance | Wishart) -> tuple[float, int]:
+    """The size of the sample that it stands for, and the rank of the design that was fitted to that."""
+    if isinstance(given, Wishart):
+        return limits.positive("the degrees of freedom", given.df, limits.SAMPLE_SIZE), 0
+    return limits.whole("the sample size", given.size, 2, limits.SAMPLE_SIZE), 1
+
+
 def from_covariance(given: Covariance | Wishart) -> Sample:
     """A sample, in real form, whose sums of squares are the matrix times its degrees of freedom."""
     name = "the covariance matrix"
     matrix = numbers(given.matrix, name, 2)
     mean = np.full(len(matrix), np.nan)
-    if isinstance(given, Wishart):
-        size, design_rank = limits.positive("the degrees of freedom", given.df, limits.SAMPLE_SIZE), 0
-    else:
-        size, design_rank = limits.whole("the sample size", given.size, 2, limits.SAMPLE_SIZE), 1
-        if given.mean is not None:
-            mean = numbers(given.mean, "the mean", 1)
+    size, design_rank = size_and_rank(given)
+    if isinstance(given, Covariance) and given.mean is not None:
+        mean = numbers(given.mean, "the mean", 1)
     if len(mean) != len(matrix):
         raise HypalgebraError(f"the mean has {len(mean)} entries, but {name} has order {len(matrix)}")
     real_parts = 1
@@ -119,7 +123,7 @@ def from_covariance(given: Covariance | Wishart) -> Sample:
         if isinstance(given, Wishart):
             fault = f"{size:g} degrees of freedom cannot give: it takes more than {rank - 1}"
         raise HypalgebraError(f"{name} has rank {rank}, which {fault}")
-    return Sample(size, design_rank, root, mean, noise=_ACCURACY * np.linalg.norm(root, axis=0))
+    return Sample(size, design_rank, root, mean, noise=ACCURACY * np.linalg.norm(root, axis=0))
 
 
 def numbers(values: object, what: str, dimensions: int) -> np.ndarray:
@@ -143,7 +147,7 @@ def _symmetric_if_nearly(matrix: np.ndarray) -> np.ndarray:
     """The two halves of a matrix in single precision may have been rounded apart."""
     scale = np.sqrt(np.abs(np.diag(matrix)))
     mirrored = matrix.conj().T
-    if (np.abs(matrix - mirrored) <= _SINGLE_ACCURACY * np.outer(scale, scale)).all():
+    if (np.abs(matrix - mirrored) <= SINGLE_ACCURACY * np.outer(scale, scale)).all():
         return np.asarray((matrix + mirrored) / 2)
     return matrix
 
@@ -156,16 +160,16 @@ def square_root(matrix: np.ndarray, what: str) -> np.ndarray:
     scale = np.sqrt(np.abs(np.diag(matrix)))
     scale = np.where(scale > 0, scale, 1)
     correlations = matrix / scale / scale[:, None]
-    asymmetries = np.argwhere(np.abs(correlations - correlations.T) > _ACCURACY)
+    asymmetries = np.argwhere(np.abs(correlations - correlations.T) > ACCURACY)
     if len(asymmetries):
         row, column = asymmetries[0] + 1
         raise HypalgebraError(
             f"{what} is not symmetric: entries ({row}, {column}) and ({column}, {row}) differ"
         )
     values, vectors = np.linalg.eigh(correlations)
-    if values[0] < -_ACCURACY:
+    if values[0] < -ACCURACY:
         raise HypalgebraError(f"{what} is not a covariance matrix: it has a negative eigenvalue")
-    kept = values > _EIGENVALUE_ERROR * len(values)
+    kept = values > EIGENVALUE_ERROR * len(values)
     return (vectors[:, kept] * np.sqrt(values[kept])).T * scale
 
 

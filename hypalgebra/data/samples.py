@@ -41,7 +41,7 @@ class Sample(NamedTuple):
 
 @dataclass(frozen=True)
 class Samples:
-    """Arrays over the samples. In a simulation they have a further first axis, for the replications."""
+    """Arrays over the samples. In a simulation or a map they have a further first axis, for its items."""
 
     sizes: tuple[float, ...]
     ranks: tuple[int, ...]
@@ -58,9 +58,7 @@ class Samples:
     def of(samples: Sequence[Sample], unit: float | None = None) -> "Samples":
         """Stack the samples, by default in a power of two as unit, so that dividing by it rounds nothing."""
         sizes, ranks, own_roots, means, noise, kurtoses = zip(*samples, strict=True)
-        roots = np.zeros((len(samples), max(max(map(len, own_roots)), 1), len(means[0])))
-        for root, own in zip(roots, own_roots, strict=True):
-            root[: len(own)] = own
+        roots = padded(own_roots)
         unit = unit or math.ldexp(1, math.frexp(max(np.abs(roots).max(), np.max(noise)))[1] - 1)
         return Samples(
             sizes,
@@ -92,7 +90,7 @@ class Samples:
             tuple(self.ranks[place] for place in places),
             self.roots[..., places, :, :],
             self.means[..., places, :],
-            None if self.noise is None else self.noise[places],
+            None if self.noise is None else self.noise[..., places, :],
             self.unit,
         )
 
@@ -161,11 +159,27 @@ def triangle(rows: np.ndarray) -> np.ndarray:
     return np.asarray(np.linalg.qr(rows, mode="r"))
 
 
+def padded(roots: Sequence[np.ndarray]) -> np.ndarray:
+    """The roots of the samples, each … × rows × variables, as one array … × samples × rows × variables."""
+    *stack, height, variables = roots[0].shape
+    if len(roots) == 1 and height:
+        return roots[0][..., None, :, :]
+    together = np.zeros((*stack, len(roots), max(1, *(root.shape[-2] for root in roots)), variables))
+    for place, root in enumerate(roots):
+        together[..., place, : root.shape[-2], :] = root
+    return together
+
+
+def is_within_range(scales: np.ndarray) -> np.ndarray:
+    """`scales` is … × variables, with their largest absolute values. A column of zeros is reported later."""
+    largest = scales.max(axis=-1)
+    smallest = np.where(scales > 0, scales, np.inf).min(axis=-1)
+    is_not_tiny = (largest == 0) | (largest >= _SMALLEST_VALUE)
+    return np.asarray((largest <= LARGEST_VALUE) & is_not_tiny & (smallest >= _SMALLEST_RATIO * largest))
+
+
 def _require_range(scales: np.ndarray) -> None:
-    """`scales` is the largest absolute value of each variable. A column of zeros is reported later."""
-    largest = scales.max()
-    smallest = scales[scales > 0].min(initial=np.inf)
-    if largest > LARGEST_VALUE or 0 < largest < _SMALLEST_VALUE or smallest < _SMALLEST_RATIO * largest:
+    if not is_within_range(scales):
         raise HypalgebraError(
             "the data are too large, too small or too far apart in scale for double precision; rescale them"
         )

@@ -77,11 +77,13 @@ class Application:
         return list(_validity(self.entry, values, spare))
 
     def pools_like_groups(self, sampling: Sampling) -> bool:
-        """Whether all that it pools have one ν and one w."""
+        """Whether all that it pools have one ν and one w, and those add up to the pooled ones."""
         first, *others = self.wide
         across_samples = first.rows.separate and not self.narrow[0].rows.separate
         if across_samples and not sampling.is_balanced:
             return False
+        if first.regressors.given != 0 and first.rows != self.narrow[0].rows:
+            return False  # The samples come to share their slopes, which frees degrees of freedom.
         if first.rows.samples is not None:
             return all(_record(term, sampling) == _record(first, sampling) for term in others)
         return all(same(term.family.multiplicity, first.family.multiplicity) for term in others)

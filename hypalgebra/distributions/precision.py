@@ -124,6 +124,36 @@ def _digits(raw: tuple[int, ...], digits: int) -> Digits:
     return number
 
 
+class ComplexDigits(mpmath.mpc):
+    """The same for a complex number, and for each of its parts."""
+
+    __slots__ = ("digits",)
+
+    @property
+    def real(self) -> Digits:
+        return _digits(self._mpc_[0], self.digits)
+
+    @property
+    def imag(self) -> Digits:
+        return _digits(self._mpc_[1], self.digits)
+
+    def __str__(self) -> str:
+        return str(mpmath.nstr(self, self.digits))
+
+    def __repr__(self) -> str:
+        return f"mpc(real='{self.real}', imag='{self.imag}')"
+
+    def __reduce__(self) -> tuple[Callable[[Digits, Digits], "ComplexDigits"], tuple[Digits, Digits]]:
+        return _complex_digits, (self.real, self.imag)
+
+
+def _complex_digits(real: Digits, imaginary: Digits) -> ComplexDigits:
+    number = object.__new__(ComplexDigits)
+    number._mpc_ = (real._mpf_, imaginary._mpf_)
+    number.digits = real.digits
+    return number
+
+
 @overload
 def deliver(value: arb | Exact | float, digits: int) -> Digits: ...
 @overload
@@ -148,6 +178,4 @@ def deliver_complex(value: acb, digits: int | None) -> DeliveredComplex:
     """A complex result as the user gets it: Python's kind, or mpmath's with `digits`."""
     if digits is None:
         return complex(float(value.real), float(value.imag))
-    real = deliver(value.real, digits)
-    imaginary = deliver(value.imag, digits)
-    return mpmath.mp.make_mpc((real._mpf_, imaginary._mpf_))
+    return _complex_digits(deliver(value.real, digits), deliver(value.imag, digits))

@@ -1,9 +1,11 @@
 """From data to a statistic and its p-value; simulation and power.
 
 `fit` fits a hypothesis to samples, and W is the difference of two fits. `testing` does that for data, and
-gives a `result`. `simulation` draws samples, on which `power_study` and `verification` do the same.
+gives a `result`, and `maps` for a stack of data sets. `simulation` draws samples, on which `power_study` and
+`verification` do the same.
 """
 
+from .maps import ResultMap, StepMap, arrays_of, lr_map
 from .options import DeriveOptions
 from .power_study import (
     Power,
@@ -55,10 +57,13 @@ __all__ = [
     "Power",
     "PowerTable",
     "Result",
+    "ResultMap",
     "Scenario",
     "Simulation",
+    "StepMap",
     "StepResult",
     "Verification",
+    "arrays_of",
     "as_tested",
     "checked_seed",
     "compare",
@@ -68,6 +73,7 @@ __all__ = [
     "is_tiny",
     "log_root_of_lambda",
     "log_wilks",
+    "lr_map",
     "lr_test",
     "manova",
     "power",

@@ -9,7 +9,8 @@ The samples may be a stack, as in a simulation. Its axes, written …, come firs
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from ..hypotheses import (
     assembled,
     unit_member,
 )
-from .singularity import OnSingular
+from .singularity import Estimate, OnSingular, check_rank
 from .term_fit import TermFit
 
 
@@ -31,7 +32,7 @@ class Fit:
     """The hypothesis, fitted to each item of the stack.
 
     With `terms`, only those are fitted: the others are the same on both sides of a step, and cancel.
-    With `quick`, determinants come from Cholesky factors, which suits well-conditioned simulated data.
+    With `quick`, determinants come from Cholesky factors, which suits well-conditioned data.
     """
 
     def __init__(
@@ -43,9 +44,11 @@ class Fit:
         quick: bool = False,
     ) -> None:
         self.hypothesis, self.samples, self._modified = hypothesis, samples, modified
-        sampling = _sampling_of(samples, modified)
+        self._sampling = _sampling_of(samples, modified)
         chosen = hypothesis.terms if terms is None else terms
-        self._terms = [TermFit(term, samples, sampling, hypothesis.means.parts, quick) for term in chosen]
+        self._terms = [
+            TermFit(term, samples, self._sampling, hypothesis.means.parts, quick) for term in chosen
+        ]
 
     @property
     def parameters(self) -> int:
@@ -88,9 +91,14 @@ class Fit:
 
     def check_rank(self, on_singular: OnSingular, real_too: bool = True) -> None:
         """Report each estimate that is singular, or nearly so. The samples must not be a stack."""
+        for estimate in self.estimates_to_check(real_too):
+            check_rank(estimate, self._sampling, on_singular)
+
+    def estimates_to_check(self, real_too: bool = True) -> Iterator[Estimate]:
+        """All that must be regular. Without `real_too`, those of complex and quaternion components."""
         for fit in self._terms:
             if (real_too or fit.term.family.kind > 1) and not fit.term.known:
-                fit.check_rank(on_singular)
+                yield from fit.estimates_to_check()
 
 
 def statistic(wide: Fit, narrow: Fit) -> np.ndarray:
@@ -98,11 +106,24 @@ def statistic(wide: Fit, narrow: Fit) -> np.ndarray:
     return np.maximum(narrow.log_determinant() - wide.log_determinant(), 0)
 
 
-def step_statistic(step: Step, samples: Samples, modified: bool, quick: bool = False) -> np.ndarray:
-    """The W of one step, from the terms that it changes."""
-    wide = Fit(step.wide, samples, modified, step.wide_terms, quick)
-    narrow = Fit(step.narrow, samples, modified, step.narrow_terms, quick)
-    return statistic(wide, narrow)
+class Terms(NamedTuple):
+    """What is fitted on one side of a test. Unlike a step, it can be sent to a cluster."""
+
+    hypothesis: Hypothesis
+    chosen: Sequence[Term] | None = None  # None for all of them
+
+    def fit(self, samples: Samples, modified: bool, quick: bool = False) -> Fit:
+        return Fit(self.hypothesis, samples, modified, self.chosen, quick)
+
+
+def sides_of(step: Step) -> tuple[Terms, Terms]:
+    """The terms that it changes, on its wide and on its narrow side."""
+    return Terms(step.wide, step.wide_terms), Terms(step.narrow, step.narrow_terms)
+
+
+def step_statistic(step: Step, samples: Samples, modified: bool) -> np.ndarray:
+    wide, narrow = sides_of(step)
+    return statistic(wide.fit(samples, modified), narrow.fit(samples, modified))
 
 
 def _sampling_of(samples: Samples, modified: bool) -> Sampling:

@@ -1,7 +1,7 @@
 """The outcome of a test. Only w is known at first; each other figure is computed when it is asked for."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import cached_property, lru_cache
 
@@ -16,6 +16,7 @@ from ..hypotheses import Design
 from ..language import FIELDS
 from .classical_means import is_of_one_vector, is_wilks_test
 from .fit import Fit, step_statistic
+from .frames import Backend, DataFrame, as_frame, attributes_of
 from .records import Simulation, StepResult
 from .sphericity import greenhouse_geisser, huynh_feldt, is_mauchlys_test
 from .tiny_probabilities import probability_text
@@ -54,6 +55,28 @@ _PLAIN_ATTRIBUTES = (
     "wilks",
     "rows_at_occasions",
 )
+_FRAME_COLUMNS: dict[str, type] = {
+    "null": str,
+    "alternative": str,
+    "effect": str,
+    "rows_used": int,
+    "w": float,
+    "chi2": float,
+    "df": int,
+    "pvalue": float,
+    "log10_pvalue": float,
+    "pvalue_stderr": float,
+    "pvalue_robust": float,
+    "pvalue_near_exact": float,
+    "pvalue_box": float,
+    "pvalue_asymptotic": float,
+    "mauchly_w": float,
+    "epsilon_greenhouse_geisser": float,
+    "epsilon_huynh_feldt": float,
+    "wilks_lambda": float,
+    "hotelling_t2": float,
+    "wilks": float,
+}
 
 
 class Result(Printed):
@@ -279,7 +302,7 @@ class Result(Printed):
             log_pvalue = self._log_pvalue
         else:
             w = float(step_statistic(step, self._samples, self._design.modified))
-            log_pvalue = float(_law_of_moment(step.factors(self._design)).logsf(w))
+            log_pvalue = float(law_of_moment(step.factors(self._design)).logsf(w))
         return StepResult(
             name=name,
             hypothesis=hypothesis,
@@ -404,6 +427,37 @@ class Result(Printed):
         plain["fitted"] = self.fitted.tolist() if fits_json else None
         return plain
 
+    def to_frame(self, backend: Backend = "pandas") -> DataFrame:
+        """The result as a data frame of one row, so that those of many tests can be joined.
+
+        Parameters
+        ----------
+        backend : {"pandas", "polars"}
+
+        Returns
+        -------
+        DataFrame
+            With `null`, `alternative`, `effect`, `rows_used`, the statistics and the p-values. Every result
+            has the same columns, and leaves those empty that do not apply to it.
+
+        Examples
+        --------
+        >>> import hypalgebra as ha
+        >>> frame = ha.lr_test("docs/examples/frets.csv", "compound").to_frame()
+        >>> frame.loc[0, ["null", "df"]].tolist()
+        ['compound(4)', np.int64(8)]
+        """
+        return results_frame([self], backend)
+
+
+def results_frame(results: Sequence[Result], backend: Backend) -> DataFrame:
+    rows = [
+        attributes_of(result, _FRAME_COLUMNS)
+        | {"null": str(result.null), "alternative": str(result.alternative)}
+        for result in results
+    ]
+    return as_frame(rows, _FRAME_COLUMNS, backend)
+
 
 def _rows_at_occasions(data: Data) -> list[list[int]] | None:
     samples = data.samples
@@ -485,9 +539,9 @@ def _in_field_of(data: Data, matrices: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=32)
 def _law_of_test(derivation: Derivation, design: Design) -> Law:
-    return _law_of_moment(path_of(derivation).factors(design))
+    return law_of_moment(path_of(derivation).factors(design))
 
 
 @lru_cache(maxsize=32)
-def _law_of_moment(factors: Factors) -> Law:
+def law_of_moment(factors: Factors) -> Law:
     return exact_law(factors)

@@ -1,7 +1,8 @@
 """Find the combinations of variables that make an estimate singular, or nearly so."""
 
+import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,6 +14,9 @@ _COLLINEAR = 1e-7
 _NOISE = 32
 _NEARLY_COLLINEAR = 1e-4
 
+# With no smaller singular value, a Cholesky factor gives a log-determinant to about 1e-12.
+_WELL_CONDITIONED = 1e-2
+
 # The root of a complex or quaternion component comes from its square, which costs digits.
 _COST_OF_SQUARING = 100
 
@@ -21,20 +25,61 @@ _COST_OF_SQUARING = 100
 OnSingular: TypeAlias = Callable[[int | None, np.ndarray, bool], None]
 
 
-def check_rank(
-    term: Term, root: np.ndarray, noise: np.ndarray, sampling: Sampling, report: OnSingular
-) -> None:
-    """`root` is samples × components × order × order, and `noise` is samples × variables."""
-    family = term.family
-    if not term.rows.separate:
-        noise = np.sqrt((noise * noise).sum(axis=0, keepdims=True))
-    order = root.shape[-1]
-    blur = _NOISE * (noise @ np.abs(family.columns)).reshape(*root.shape[:2], order, -1).sum(-1)
-    floor = _COLLINEAR if family.kind == 1 else _COLLINEAR * _COST_OF_SQUARING
+class Estimate(NamedTuple):
+    """What the rank of a term's estimate is judged by."""
 
-    # On this scale a singular value below 1 counts as 0.
-    lengths = np.sqrt((root * root).sum(-2))
-    scale = np.maximum(np.maximum(floor * lengths, blur), 1e-300)
+    term: Term
+    root: np.ndarray  # … × samples × components × order × order
+    noise: np.ndarray  # … × samples × variables
+
+
+class _Scales(NamedTuple):
+    """For each column of the roots: … × samples × components × order."""
+
+    lengths: np.ndarray
+    blur: np.ndarray  # the most that rounding may have put into it
+    scale: np.ndarray  # With the columns divided by this, a singular value below 1 counts as 0.
+    floor: float  # the least ratio of the scale to the length
+
+
+def _scales(estimate: Estimate) -> _Scales:
+    term, root, noise = estimate
+    if not term.rows.separate:
+        noise = np.sqrt((noise * noise).sum(axis=-2, keepdims=True))
+    in_basis = noise @ np.abs(term.family.columns)
+    blur = _NOISE * in_basis.reshape(*root.shape[:-1], -1).sum(-1)
+    floor = _COLLINEAR if term.family.kind == 1 else _COLLINEAR * _COST_OF_SQUARING
+    lengths = np.sqrt(np.einsum("...ij,...ij->...j", root, root))
+    return _Scales(lengths, blur, np.maximum(np.maximum(floor * lengths, blur), 1e-300), floor)
+
+
+def is_singular(estimate: Estimate) -> np.ndarray:
+    """For each item of a stack."""
+    scaled = estimate.root / _scales(estimate).scale[..., None, :]
+    smallest = np.linalg.svd(scaled, compute_uv=False)[..., -1]
+    return np.asarray((smallest < 1).any(axis=(-2, -1)))
+
+
+def is_well_conditioned(estimate: Estimate) -> np.ndarray:
+    """For each item of a stack: whether it is surely regular, and so far so that squaring did no harm.
+
+    A correlation matrix C has trace r, so its r − 1 largest eigenvalues multiply to less than e. Hence the
+    smallest exceeds |C|/e, and that takes no decomposition to find.
+    """
+    lengths, _, scale, _ = _scales(estimate)
+    pivots = np.abs(np.diagonal(estimate.root, axis1=-2, axis2=-1)) / np.maximum(lengths, 1e-300)
+    # A root of order r·μ has each eigenvalue μ times.
+    root_of_determinant = pivots.prod(-1) ** (estimate.term.family.rank / pivots.shape[-1])
+    least_value = root_of_determinant[..., None] / math.sqrt(math.e)
+    is_clear = (least_value >= _WELL_CONDITIONED) & (least_value * lengths >= scale)
+    return np.asarray(is_clear.all(axis=(-3, -2, -1)))
+
+
+def check_rank(estimate: Estimate, sampling: Sampling, report: OnSingular) -> None:
+    """Report it if it is singular, or nearly so. It must not be of a stack."""
+    term, root, _ = estimate
+    family, order = term.family, root.shape[-1]
+    _, blur, scale, floor = _scales(estimate)
     scaled = root / scale[..., None, :]
     smallest = np.linalg.svd(scaled, compute_uv=False)[..., -1]
     is_regular = bool(smallest.min() >= 1)

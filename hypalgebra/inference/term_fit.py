@@ -9,7 +9,7 @@ import numpy as np
 
 from ..data import Samples, triangle
 from ..hypotheses import Family, Regressors, Sampling, Term, coordinates, estimates, stacked
-from .singularity import OnSingular, check_rank
+from .singularity import Estimate
 
 _LEFT_BY_REGRESSION = 3e-9  # of a variable's spread; `check_rank` takes some thirty times that for nothing
 _LEAST_LENGTH = 1e-300
@@ -66,28 +66,28 @@ class TermFit:
                 return np.linalg.cholesky(rows.swapaxes(-1, -2) @ rows, upper=True)
         return triangle(_square(rows))
 
-    def check_rank(self, on_singular: OnSingular) -> None:
-        """Report the estimate if it is singular, and the given variables if they are."""
+    def estimates_to_check(self) -> list[Estimate]:
+        """All that must be regular: the estimate, and before it the given variables if there are any."""
         noise = self._rows_at(max(self.term.rows.stages)).noise
         assert noise is not None, "simulated samples are not checked"
         if self.term.regressors.given == 0:
-            check_rank(self.term, self.root, noise, self.sampling, on_singular)
-            return
+            return [Estimate(self.term, self.root, noise)]
         of_all = np.eye(len(self._is_given))
         of_given = Family(int(self._is_given.sum()), 1, vectors=of_all[:, None, self._is_given, None])
         marginal = replace(self.term, family=of_given, regressors=replace(self.term.regressors, given=0))
         rows = self._deviations(0)
         if self._parts == 2:
             rows = _with_turned(rows)
-        check_rank(
-            marginal, _square(triangle(rows[..., self._is_given]))[:, None], noise, self.sampling, on_singular
-        )
+        marginal_root = _square(triangle(rows[..., self._is_given]))[..., None, :, :]
         among_all = replace(
             self.term.family, vectors=np.tensordot(of_all[:, ~self._is_given], self.term.family.basis, 1)
         )
         # What is left of a variable that the given ones determine is rounding, of the size of that variable.
-        blur = np.maximum(noise, _LEFT_BY_REGRESSION * np.linalg.norm(rows, axis=-2) / math.sqrt(len(noise)))
-        check_rank(replace(self.term, family=among_all), self.root, blur, self.sampling, on_singular)
+        left = _LEFT_BY_REGRESSION * np.linalg.norm(rows, axis=-2) / math.sqrt(noise.shape[-2])
+        return [
+            Estimate(marginal, marginal_root, noise),
+            Estimate(replace(self.term, family=among_all), self.root, np.maximum(noise, left)),
+        ]
 
     def with_given(self, conditional: np.ndarray) -> np.ndarray:
         """Σ of all variables, from that of the first given the last, which keep their sample covariance."""

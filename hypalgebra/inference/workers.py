@@ -1,21 +1,18 @@
-"""Run simulation jobs on this machine's cores, or on a Dask cluster."""
+"""Run jobs on this machine's cores, or on a Dask cluster."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from itertools import islice
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Protocol, TypeVar
 
 from .. import limits
-from ..errors import HypalgebraError
+from .cluster import Cluster
 
 _Job = TypeVar("_Job")
 _Outcome = TypeVar("_Outcome")
 
 _MOST_WORKERS = 4096
 _ALL_CORES = -1  # as joblib writes it
-_JOBS_IN_FLIGHT = 256  # enough to keep a cluster busy, without making all the jobs at once
-_SECONDS_TO_CONNECT = 10
-_SECONDS_FOR_A_WORKER = 60  # A cluster may start its workers only when it is asked.
 
 
 class Mapper(Protocol):
@@ -26,53 +23,52 @@ class Mapper(Protocol):
     ) -> Iterable[_Outcome]: ...
 
 
+def checked_workers(workers: int | None) -> int:
+    if workers is None:
+        return _ALL_CORES
+    return limits.whole("workers", workers, 1, _MOST_WORKERS)
+
+
 def mapper(workers: int | None, scheduler: str | None) -> AbstractContextManager[Mapper]:
     """A `Mapper` on the cluster at the address `scheduler`, or else on `workers` threads (or all cores)."""
     if scheduler is not None:
-        return _on_cluster(scheduler)
-    return _on_threads(workers)
+        return Cluster(scheduler)
+    return _on_threads(checked_workers(workers))
 
 
 @contextmanager
-def _on_threads(workers: int | None) -> Iterator[Mapper]:
+def _on_threads(count: int) -> Iterator[Mapper]:
     from joblib import Parallel, delayed
-    from threadpoolctl import threadpool_limits
 
-    count = _ALL_CORES
-    if workers is not None:
-        count = limits.whole("workers", workers, 1, _MOST_WORKERS)
     # NumPy lets threads run side by side; its own threads would only fight with them.
     with (
-        threadpool_limits(1),
+        _ONE_BLAS_THREAD,
         Parallel(count, prefer="threads", return_as="generator", batch_size=1) as parallel,
     ):
         yield lambda function, jobs: parallel(map(delayed(function), jobs))
 
 
-@contextmanager
-def _on_cluster(address: str) -> Iterator[Mapper]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise HypalgebraError("a Dask cluster needs an extra: pip install 'hypalgebra[dask]'") from None
-    try:
-        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise HypalgebraError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+class _OneBlasThread:
+    """BLAS has one setting for the process. So the first caller lowers it, and the last puts it back."""
 
-    def run(function: Callable[[_Job], _Outcome], jobs: Iterable[_Job]) -> Iterator[_Outcome]:
-        waiting = iter(jobs)
-        try:
-            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
-            while batch := list(islice(waiting, _JOBS_IN_FLIGHT)):
-                # The scheduler hands the jobs of a lost worker to the others.
-                for future in client.map(function, batch, pure=False):
-                    yield future.result()
-        except Exception as error:  # Whatever a remote worker raised arrives here.
-            raise HypalgebraError(
-                f"the Dask cluster at {address} failed: {type(error).__name__}: {error}. "
-                "It needs at least one worker, with this release of hypalgebra installed"
-            ) from None
+    def __init__(self) -> None:
+        self._turn = threading.Lock()
+        self._callers = 0
+        self._limit = ExitStack()
 
-    with client:
-        yield run
+    def __enter__(self) -> None:
+        from threadpoolctl import ThreadpoolController
+
+        with self._turn:
+            if not self._callers:
+                self._limit.enter_context(ThreadpoolController().select(user_api="blas").limit(limits=1))
+            self._callers += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._turn:
+            self._callers -= 1
+            if not self._callers:
+                self._limit.close()
+
+
+_ONE_BLAS_THREAD = _OneBlasThread()

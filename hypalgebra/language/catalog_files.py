@@ -98,9 +98,15 @@ def built_in() -> Catalog:
     return read_folder(folder, Catalog())
 
 
+def _catalog_files(folder: Path) -> list[Path]:
+    """macOS keeps a file's attributes in ._name.toml, and Emacs its lock in .#name.toml."""
+    paths = sorted(folder.rglob("*.[tT][oO][mM][lL]"))
+    return [path for path in paths if not path.name.startswith(("._", ".#")) and not path.is_dir()]
+
+
 def read_folder(folder: Path, base: Catalog) -> Catalog:
     """`base` with the entries of every TOML file under the folder. Entries may refer to later ones."""
-    paths = [folder] if folder.is_file() else sorted(folder.rglob("*.[tT][oO][mM][lL]"))
+    paths = [folder] if folder.is_file() else _catalog_files(folder)
     if not paths:
         raise HypalgebraError(f"there is no folder {folder} with catalog files (*.toml) in it")
     tables: dict[str, list[_Table]] = {kind: [] for kind in _FIELDS}

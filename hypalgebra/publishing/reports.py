@@ -10,6 +10,7 @@ from .. import files
 from ..derivation import Derivation, SampleSizes
 from ..errors import HypalgebraError, choice, excerpt, listing
 from ..inference import Comparison, Manova, PowerTable, Result
+from ..turns import DRAWING
 from .content.results import result_curves
 from .content.subjects import Subject, nodes_of
 from .document import Chain, Heading, Node
@@ -165,12 +166,14 @@ def plot(
     if isinstance(subject, Derivation):
         subject = subject.graph
     if path is None:
-        return _figure(subject)
+        with DRAWING:
+            return _figure(subject)
     formats = list(PICTURE_FORMATS)
     if _is_drawable_graph(subject):
         formats.append("graphml")
     kind = format_of(path, formats)
-    figure = _figure(subject)
+    with DRAWING:
+        figure = _figure(subject)
     if kind == "graphml":
         files.write(path, as_graphml(subject))
     else:

@@ -3,6 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.special import digamma
 from support import EXAMPLES, close
 
 import hypalgebra as ha
@@ -80,3 +81,21 @@ def test_graphs_by_name_and_against_a_larger_graph():
         ha.lr_test(frame, "antedependent(4, 2)"),
     )
     assert sum(part.w for part in parts) == close(chain.w)
+
+
+@pytest.mark.parametrize("sizes", [(7, 7), (7, 9)])
+def test_samples_share_their_slopes_on_given_variables(random, sizes):
+    samples = [random.normal(size=(size, 3)) for size in sizes]
+    centred = [rows - rows.mean(axis=0) for rows in samples]
+
+    def log_determinant(rows):
+        squares = rows.T @ rows
+        return len(rows) / 2 * np.log(np.linalg.det(squares) / squares[2, 2] / len(rows) ** 2)
+
+    found = ha.lr_test(samples, "given(unstructured(2), 1)")
+    assert found.w == close(log_determinant(np.vstack(centred)) - sum(map(log_determinant, centred)))
+    # Each log-determinant is a sum of logarithms of chi-squares, on N − 2 and N − 3 degrees of freedom.
+    apart = sum(size / 2 * (digamma((size - j) / 2) - np.log(size)) for size in sizes for j in (2, 3))
+    total = sum(sizes)
+    pooled = sum(total / 2 * (digamma((total - j) / 2) - np.log(total)) for j in (3, 4))
+    assert found.law.mean() == close(pooled - apart, rel=1e-10)

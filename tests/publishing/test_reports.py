@@ -274,7 +274,9 @@ def test_html_lays_out_in_chromium(name, tmp_path):
         *offline,
         f"--user-data-dir={tmp_path / 'profile'}",
     ]
-    flags += ["--no-sandbox"] * (os.geteuid() == 0)  # Chromium does not start as root otherwise.
+    flags += ["--no-sandbox"] * (
+        hasattr(os, "geteuid") and os.geteuid() == 0
+    )  # Chromium does not start as root otherwise.
     browser = program("chromium", "chromium-browser", "google-chrome")
     done = subprocess.run(
         [browser, *flags, "--window-size=900,1200", "--dump-dom", page.as_uri()],

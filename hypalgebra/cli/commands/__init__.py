@@ -7,6 +7,7 @@ from .comparing import run_compare
 from .deriving import run_derive, run_export
 from .laws import run_pvalue, run_quantile
 from .linear_models import run_manova
+from .maps import run_map
 from .power import run_power
 from .tables import run_table
 from .testing import run_test
@@ -20,6 +21,7 @@ def add_commands(app: typer.Typer) -> None:
     app.command("test")(run_test)
     app.command("compare")(run_compare)
     app.command("manova")(run_manova)
+    app.command("map")(run_map)
     app.command("derive")(run_derive)
     app.command("export")(run_export)
     app.command("pvalue")(run_pvalue)

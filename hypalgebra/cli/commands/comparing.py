@@ -28,6 +28,7 @@ def run_compare(
     replications: options.Replications = COMPARISON_REPLICATIONS,
     seed: options.Seed = None,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     catalog: options.Catalogs = None,
     as_json: options.Json = False,
     output: data_options.Report = None,
@@ -55,6 +56,7 @@ def run_compare(
         replications=replications,
         seed=seed,
         workers=workers,
+        scheduler=scheduler,
         progress=True,
         catalog=catalog,
     )

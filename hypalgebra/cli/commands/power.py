@@ -56,9 +56,7 @@ def run_power(
     replications: options.Replications = 100_000,
     seed: options.Seed = None,
     workers: options.Workers = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    scheduler: options.Scheduler = None,
     output: options.Output = None,
     kind: options.Format = None,
     picture: Annotated[

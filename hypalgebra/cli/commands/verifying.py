@@ -20,6 +20,8 @@ def run_verify(
     against: options.Against = None,
     replications: options.Replications = 20_000,
     seed: options.Seed = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     elliptical: Annotated[
         bool, typer.Option("--elliptical", help="Draw jointly elliptical data, not normal data.")
     ] = False,
@@ -40,7 +42,15 @@ def run_verify(
     # `verify` makes the exact law itself, so that one needs no -N.
     approximation = None if law == "exact" else LawChoice(law).of(derivation, given_sizes)
     verification = verify(
-        derivation, given_sizes, replications, seed, law=approximation, elliptical=elliptical, progress=True
+        derivation,
+        given_sizes,
+        replications,
+        seed,
+        law=approximation,
+        elliptical=elliptical,
+        workers=workers,
+        scheduler=scheduler,
+        progress=True,
     )
     if as_json:
         print_json(_as_dict(verification))

@@ -119,7 +119,7 @@ class Observed:
 
 def observed(source: object, choices: Choices) -> Observed:
     """Read a table, and tell in its notices what becomes of it."""
-    table = as_table(source, Wanted(_columns_of_labels(choices), choices.gaps))
+    table = as_table(source, Wanted(columns_of_labels(choices), choices.gaps))
     if not len(table):
         raise HypalgebraError("the data have no rows")
     rows_read = len(table) + table.rows_left_out.total()
@@ -209,7 +209,7 @@ def _observations(found: Observed, own_rows: np.ndarray) -> Observations:
     return Observations(np.where(is_kept, found.rows[own_rows], 0), is_kept, design)
 
 
-def _columns_of_labels(choices: Choices) -> list[str]:
+def columns_of_labels(choices: Choices) -> list[str]:
     """The columns whose text the reader must keep, since they may hold groups, subjects or levels."""
     names = [effect.name for effect in choices.adjust]
     names.extend(map(str, choices.long))
@@ -227,7 +227,7 @@ def _assign_roles(table: Table, choices: Choices) -> _Roles:
             column for effect, column in zip(effects, taken, strict=False) if is_factor(effect, column)
         ]
         table, taken = widened(table, choices, taken, between=factors + groups)
-    variables = _variables(table, choices, taken)
+    variables = chosen_variables(table, choices, taken)
     for column in variables:
         if column in taken:
             raise HypalgebraError(f"column {column.name!r} cannot be both a variable and a group or effect")
@@ -235,7 +235,8 @@ def _assign_roles(table: Table, choices: Choices) -> _Roles:
     return _Roles(table, variables, taken[: len(effects)], taken[len(effects) :])
 
 
-def _variables(table: Table, choices: Choices, taken: Sequence[Column]) -> list[Column]:
+def chosen_variables(table: Table, choices: Choices, taken: Sequence[Column]) -> list[Column]:
+    """In the order in which they are tested. The columns that are `taken` have another role."""
     if choices.columns:
         variables = named_variables(table, choices.columns, taken)
     else:
@@ -340,7 +341,7 @@ def _covariance_data(given: Covariance | Wishart, choices: Choices) -> Data:
         table.notices += given.matrix.notices
     if len(matrix) > 1 and has_unit_diagonal(matrix.astype(complex)):
         table.notices.append(_OF_CORRELATIONS)
-    variables = _variables(table, choices, taken=[])
+    variables = chosen_variables(table, choices, taken=[])
     if choices.parts == 2 and not is_complex:
         table.notices.append(
             "took this real matrix for that of the real and imaginary parts; "

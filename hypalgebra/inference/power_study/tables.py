@@ -14,6 +14,7 @@ from ...display import Printed, progress_bar
 from ...errors import HypalgebraError, excerpt
 from ...hypotheses import Design
 from ...language import StructureLike
+from ..frames import Backend, DataFrame, as_frame
 from ..options import DeriveOptions, argument_name
 from ..simulation import checked_seed, entries_of
 from ..workers import mapper
@@ -23,6 +24,16 @@ from .rejections import Setting, count_rejections
 _Levels: TypeAlias = Sequence[float] | np.ndarray
 _ForEachLevel = TypeVar("_ForEachLevel", float, np.ndarray)
 _Name = TypeVar("_Name", bound=Hashable)
+
+_FRAME_COLUMNS: dict[str, type] = {
+    "scenario": str,
+    "sizes": str,
+    "N": float,
+    "alpha": float,
+    "power": float,
+    "stderr": float,
+    "replications": int,
+}
 
 
 @dataclass(frozen=True)
@@ -83,6 +94,31 @@ class PowerTable(Printed):
 
     def __repr__(self) -> str:
         return f"<power of the test of {self.derivation.null!r}, {len(self.rows)} rows>"
+
+    def to_frame(self, backend: Backend = "pandas") -> DataFrame:
+        """The table as a data frame, with a row for each scenario, sample size and level.
+
+        Parameters
+        ----------
+        backend : {"pandas", "polars"}
+
+        Returns
+        -------
+        DataFrame
+            With `scenario` and `sizes` as text, their sum `N`, `alpha`, `power`, `stderr` and `replications`.
+
+        Examples
+        --------
+        >>> table = power_table("spherical(2)", {"mild": [[1, 0], [0, 2]]}, [10, 40], replications=100)
+        >>> table.to_frame()["N"].tolist()
+        [10.0, 40.0]
+        """
+        rows = []
+        for row in self.rows:
+            names = row.scenario if isinstance(row.scenario, tuple) else [row.scenario]
+            words = {"scenario": ", ".join(map(str, names)), "sizes": ", ".join(map(str, row.sizes))}
+            rows.append(vars(row) | words | {"N": sum(row.sizes)})
+        return as_frame(rows, _FRAME_COLUMNS, backend)
 
 
 @overload

@@ -4,7 +4,7 @@ A `Side` is one of the two hypotheses, fitted in closed form or by iteration. `r
 from the fitted null, and `gamma_fit` gives their W a law that can be added to the exact part.
 """
 
-from .outcome import SimulatedResult, Simulator
+from .outcome import SimulatedResult
 from .sides import Evidence, Side, lies_in
 
-__all__ = ["Evidence", "Side", "SimulatedResult", "Simulator", "lies_in"]
+__all__ = ["Evidence", "Side", "SimulatedResult", "lies_in"]

@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ...errors import HypalgebraError
 from ...language import Structure, describe
 from ..records import Simulation, StepResult
 from ..result import Result, exact_factors, parts_of
+from ..simulator import Simulator
 from .gamma_fit import cumulants_of, errors_of_cumulants, gamma_sum
 from .replications import Bootstrap, Replications
 from .sides import Evidence, Fitted, Side
@@ -19,15 +19,6 @@ from .sides import Evidence, Fitted, Side
 _CHECKED_LEVELS = np.array([0.5, 0.1, 0.05, 0.01])
 _MOST_STANDARD_ERRORS = 4
 _EXTRAPOLATED = "no replication reaches the simulated w, so the p-value is extrapolated, and rough"
-
-
-class Simulator(NamedTuple):
-    """How to simulate."""
-
-    replications: int
-    seed: int
-    workers: int | None = None
-    progress: bool = False
 
 
 class SimulatedResult(Result):
@@ -58,7 +49,7 @@ class SimulatedResult(Result):
         self.notices = list(frame.notices)
         self._description = describe(null.spelling.call, null.spelling.catalog, {})
 
-        replications = Bootstrap(envelope, null, evidence, self._matrices).run(*simulator)
+        replications = Bootstrap(envelope, null, evidence, self._matrices).run(simulator)
         if not np.isfinite(replications.w).all():
             raise HypalgebraError("some simulated data sets are singular, since the fitted null nearly is")
         self._cumulants = cumulants_of(replications.w)

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data import Observations, Samples, orthonormal, triangle
-from ...display import progress_bar
 from ...hypotheses import Design
 from ..simulation import Population, batch_sizes, draw_wishart
-from ..workers import mapper
+from ..simulator import Simulator
 from .sides import Evidence, Side
 
 _BATCH_ENTRIES = 1 << 19
@@ -30,16 +29,9 @@ class Bootstrap:
     evidence: Evidence
     matrices: np.ndarray  # samples × order × order, with one sample if it is common
 
-    def run(self, replications: int, seed: int, workers: int | None, progress: bool) -> Replications:
-        """Each batch has its own stream of random numbers, so it does not matter who runs it."""
+    def run(self, simulator: Simulator) -> Replications:
         entries = max(self._entries(), _BATCH_ENTRIES // _LARGEST_BATCH)
-        sizes = batch_sizes(replications, entries, _BATCH_ENTRIES)
-        streams = np.random.SeedSequence(seed).spawn(len(sizes))
-        batches = []
-        with mapper(workers, None) as each, progress_bar("simulating", replications, progress) as advance:
-            for batch in each(self._batch, zip(sizes, streams, strict=True)):
-                batches.append(batch)
-                advance(len(batch.w))
+        batches = simulator.run(self._batch, batch_sizes(simulator.replications, entries, _BATCH_ENTRIES))
         failed = sum(batch.failed for batch in batches)
         return Replications(np.concatenate([batch.w for batch in batches]), failed)
 
@@ -51,9 +43,8 @@ class Bootstrap:
         of_means = (order * sum(rows.design.shape[1] for rows in self.evidence.rows)) ** 2
         return int(max(order**2 * max([len(self.evidence.samples.sizes), *parameters]), of_rows, of_means))
 
-    def _batch(self, job: tuple[int, np.random.SeedSequence]) -> Replications:
-        count, stream = job
-        drawn = self._draw(count, np.random.default_rng(stream))
+    def _batch(self, count: int, random: np.random.Generator) -> Replications:
+        drawn = self._draw(count, random)
         narrow = self.narrow.fit(drawn, self.matrices[None], matrices=self.wide.closed_form is None)
         wide = self.wide.fit(drawn, narrow.matrices, matrices=False)
         w = np.maximum(wide.log_likelihood - narrow.log_likelihood, 0)

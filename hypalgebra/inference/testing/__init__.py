@@ -1,8 +1,19 @@
 """A test on data: the steps from a user's arguments to a `Result`."""
 
 from .comparison import COMPARISON_REPLICATIONS, Candidate, Comparison, compare, frame_of, sample_correlations
+from .contrasts import Effect, Within, all_contrasts, for_each_effect, within_effects
 from .linear_models import Manova, manova
 from .on_data import lr_test
+from .questions import (
+    Question,
+    choices_of,
+    count_variables,
+    field_of,
+    groups_of,
+    prepared,
+    question_of,
+    require_testable,
+)
 from .simulating import REPLICATIONS
 
 __all__ = [
@@ -10,10 +21,23 @@ __all__ = [
     "REPLICATIONS",
     "Candidate",
     "Comparison",
+    "Effect",
     "Manova",
+    "Question",
+    "Within",
+    "all_contrasts",
+    "choices_of",
     "compare",
+    "count_variables",
+    "field_of",
+    "for_each_effect",
     "frame_of",
+    "groups_of",
     "lr_test",
     "manova",
+    "prepared",
+    "question_of",
+    "require_testable",
     "sample_correlations",
+    "within_effects",
 ]

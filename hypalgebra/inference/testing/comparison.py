@@ -17,6 +17,7 @@ from ...display import Printed
 from ...errors import HypalgebraError, NothingToTestError, flag
 from ...hypotheses import correlations_of
 from ...language import Call, Structure, StructureLike
+from ..frames import Backend, DataFrame, as_frame, attributes_of
 from ..result import Result
 from ..simulated import Side, lies_in
 from .contrasts import all_contrasts
@@ -44,7 +45,17 @@ _USUAL = (
     "heterogeneous(ar1)",
     "heterogeneous(toeplitz)",
 )
-_PLAIN_ATTRIBUTES = ("structure", "parameters", "loglik", "aic", "bic", "w", "df", "pvalue", "pvalue_stderr")
+_PLAIN_ATTRIBUTES: dict[str, type] = {
+    "structure": str,
+    "parameters": int,
+    "loglik": float,
+    "aic": float,
+    "bic": float,
+    "w": float,
+    "df": int,
+    "pvalue": float,
+    "pvalue_stderr": float,
+}
 
 
 @dataclass
@@ -134,6 +145,25 @@ class Comparison(list[Candidate], Printed):
             with suppress(HypalgebraError):
                 facts["result"] = self._trial.test(sides[narrow].spelling.call, sides[wide].spelling.call)
         return graph
+
+    def to_frame(self, backend: Backend = "pandas") -> DataFrame:
+        """The table as a data frame, with a row for each structure, best first.
+
+        Parameters
+        ----------
+        backend : {"pandas", "polars"}
+
+        Returns
+        -------
+        DataFrame
+            With a candidate's figures as its columns, from `structure` to `pvalue_stderr`.
+
+        Examples
+        --------
+        >>> compare("docs/examples/frets.csv", ["compound", "spherical"]).to_frame()["df"].tolist()
+        [8, 9]
+        """
+        return as_frame([attributes_of(row, _PLAIN_ATTRIBUTES) for row in self], _PLAIN_ATTRIBUTES, backend)
 
     def to_dict(self) -> dict[str, object]:
         """The table in plain values, as the command line prints it in JSON.
@@ -242,6 +272,7 @@ def compare(
     replications: int = COMPARISON_REPLICATIONS,
     seed: int | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
     catalog: CatalogLike = None,
 ) -> Comparison:
@@ -259,7 +290,7 @@ def compare(
         heterogeneous forms, antedependence of orders 1 and 2, and unstructured, each once.
     groups, group, columns, adjust, contrasts, long, values, missing, dropouts, catalog
         As for `lr_test` with `simulate`.
-    replications, seed, workers, progress
+    replications, seed, workers, scheduler, progress
         For each simulated test, as for `lr_test`.
 
     Returns
@@ -284,7 +315,7 @@ def compare(
     asked = [question_of(make_request(each, None, (), "real", catalog), False) for each in named or _USUAL]
     if any(question.null is not question.null.core for question in asked):
         raise HypalgebraError("the structures of a comparison say nothing of samples or means")
-    simulator = simulator_of(replications, seed, workers, flag("progress", progress))
+    simulator = simulator_of(replications, seed, workers, scheduler, flag("progress", progress))
     choices = replace(
         choices_of(columns, long, values, missing, None),
         groups=groups,

@@ -8,16 +8,16 @@ effect are the Kronecker product, over the factors, of
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import combinations, product
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
 from ... import limits
 from ...data import folded
-from ...errors import HypalgebraError, excerpt
+from ...errors import HypalgebraError, NothingToTestError, excerpt
 from ...hypotheses import helmert
 from ..options import argument_name
 from ..result import ALL_CONTRASTS
@@ -33,6 +33,13 @@ class Effect(NamedTuple):
 
     name: str
     contrasts: np.ndarray  # variables × contrasts, with orthonormal columns
+
+
+class _WithNotices(Protocol):
+    notices: list[str]
+
+
+_Outcome = TypeVar("_Outcome", bound=_WithNotices)
 
 
 def all_contrasts(variables: int) -> Effect:
@@ -65,6 +72,35 @@ def within_effects(
     for order in range(1, len(levels) + 1):
         for factors in combinations(levels, order):
             yield Effect(":".join(factors), _contrasts_of(factors, levels)[cell_of_column])
+
+
+def for_each_effect(
+    test: Callable[[Effect], _Outcome],
+    effects: Iterable[Effect],
+    what_is_left: Callable[[Effect], str] = lambda _: "",
+) -> list[_Outcome]:
+    """An effect that cannot be tested leaves a notice in the others. If none can, it is an error.
+
+    That notice ends with `what_is_left` to say of the effect.
+    """
+    outcomes = []
+    refusals = []
+    coincidences = []
+    notices = []
+    for effect in effects:
+        try:
+            outcomes.append(test(effect))
+        except NothingToTestError as error:
+            coincidences.append(error)
+            notices.append(f"for the effect {effect.name} the hypotheses coincide, so it has no test")
+        except HypalgebraError as error:
+            refusals.append(error)
+            notices.append(f"the effect {effect.name} has no test: {error}{what_is_left(effect)}")
+    if not outcomes:
+        raise [*refusals, *coincidences][0]
+    for outcome in outcomes:
+        outcome.notices += notices
+    return outcomes
 
 
 def _cells_of_columns(long_levels: Mapping[str, Sequence[str]]) -> list[int]:

@@ -11,8 +11,9 @@ from ...derivation import CatalogLike, make_request
 from ...display import Printed
 from ...errors import HypalgebraError
 from ...language import NO_EFFECT, Call, StructureLike
+from ..frames import Backend, DataFrame
 from ..options import argument_name
-from ..result import Result
+from ..result import Result, results_frame
 from .contrasts import Effect, Within, within_effects
 from .questions import Question, choices_of, count_variables, field_of, question_of, test_once
 
@@ -39,6 +40,25 @@ class Manova(list[Result], Printed):
         self.type = type
 
     __str__ = Printed.__str__
+
+    def to_frame(self, backend: Backend = "pandas") -> DataFrame:
+        """The table as a data frame, with a row for each term.
+
+        Parameters
+        ----------
+        backend : {"pandas", "polars"}
+
+        Returns
+        -------
+        DataFrame
+            With the columns of `Result.to_frame`. The term is in `effect`, and Wilks' Λ in `wilks`.
+
+        Examples
+        --------
+        >>> manova("docs/examples/iris.csv", "species").to_frame()["effect"].tolist()
+        ['intercept', 'species']
+        """
+        return results_frame(self, backend)
 
 
 def manova(

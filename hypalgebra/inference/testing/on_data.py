@@ -1,6 +1,6 @@
 """`lr_test`: read the data, and make one test on them, or one for each within-subject effect."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import overload
 
@@ -8,16 +8,24 @@ import numpy as np
 
 from ...data import Data, DataSource, GroupLabels, MissingCodes, Names, effect_of, names_in, select
 from ...derivation import CatalogLike, make_request
-from ...errors import HypalgebraError, NothingToTestError, flag
+from ...errors import flag
 from ...hypotheses import Design
-from ...language import NO_EFFECT, StructureLike
+from ...language import StructureLike
 from ..result import Result
-from ..simulated import Simulator
+from ..simulator import Simulator
 from ..sphericity import greenhouse_geisser, huynh_feldt
 from .collinearity import NOISE_OF_A_CONSTANT
-from .contrasts import Effect, Within, all_contrasts, within_effects
+from .contrasts import Effect, Within, all_contrasts, for_each_effect, within_effects
 from .normality import robust_pvalue
-from .questions import Question, choices_of, count_variables, field_of, groups_of, question_of
+from .questions import (
+    Question,
+    choices_of,
+    count_variables,
+    field_of,
+    groups_of,
+    question_of,
+    require_testable,
+)
 from .simulating import REPLICATIONS, simulator_of, test_somehow
 
 
@@ -42,6 +50,7 @@ def lr_test(
     replications: int = REPLICATIONS,
     seed: int | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
@@ -71,6 +80,7 @@ def lr_test(
     replications: int = REPLICATIONS,
     seed: int | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
@@ -100,6 +110,7 @@ def lr_test(
     replications: int = REPLICATIONS,
     seed: int | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
@@ -128,6 +139,7 @@ def lr_test(
     replications: int = REPLICATIONS,
     seed: int | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
     via: Sequence[StructureLike] | StructureLike = (),
     modified: bool = False,
@@ -179,9 +191,9 @@ def lr_test(
         With `dropouts`, the values after a gap are then kept too, unless the test is on contrasts.
     robust : bool
         Add `pvalue_robust`, for rows that may not be normal.
-    replications, seed, workers, progress
-        For `simulate`: how many data sets are drawn, from which seed, on how many cores, and whether a bar is
-        shown. One seed gives one result on any number of cores.
+    replications, seed, workers, scheduler, progress
+        For `simulate`: how many data sets are drawn, from which seed, on how many cores or on the Dask
+        cluster at which address, and whether a bar is shown. One seed gives one result wherever it runs.
     via : list of Structure or str
         Hypotheses that the path must pass, widest first. They change the steps, and not the p-value.
     modified : bool
@@ -228,18 +240,23 @@ def lr_test(
         returns=flag("simulate", simulate) and dropouts and not contrasts and within is None,
         with_rows=flag("robust", robust) or (simulate and dropouts),
     )
-    simulator = simulator_of(replications, seed, workers, flag("progress", progress)) if simulate else None
+    simulator = (
+        simulator_of(replications, seed, workers, scheduler, flag("progress", progress)) if simulate else None
+    )
     contrasts = flag("contrasts", contrasts)
     modified = flag("modified", modified)
     data = select(x, choices)
     field = field_of(data, field)
     variables = count_variables(data, field)
     question = question_of(make_request(null, against, via, field, catalog), modified)._replace(robust=robust)
-    if any(call.name == NO_EFFECT for call in question.null.walk()):
-        raise HypalgebraError("no_effect is for deriving; on data, manova tests the terms of a linear model")
+    require_testable(question)
 
     if within is not None:
-        return _test_each(question, data, within_effects(within, variables, data.levels), simulator)
+        return for_each_effect(
+            lambda effect: _test(question, data, effect, simulator),
+            within_effects(within, variables, data.levels),
+            lambda effect: _epsilons_in_words(data, effect) if field == "real" else "",
+        )
     return _test(question, data, all_contrasts(variables) if contrasts else None, simulator)
 
 
@@ -248,31 +265,6 @@ def _test(question: Question, data: Data, effect: Effect | None, simulator: Simu
     if question.robust:
         result.pvalue_robust = robust_pvalue(question, data, effect)
     return result
-
-
-def _test_each(
-    question: Question, data: Data, effects: Iterable[Effect], simulator: Simulator | None
-) -> list[Result]:
-    """An effect that cannot be tested leaves a notice in the others. If none can, it is an error."""
-    results = []
-    refusals = []
-    coincidences = []
-    notices = []
-    for effect in effects:
-        try:
-            results.append(_test(question, data, effect, simulator))
-        except NothingToTestError as error:
-            coincidences.append(error)
-            notices.append(f"for the effect {effect.name} the hypotheses coincide, so it has no test")
-        except HypalgebraError as error:
-            refusals.append(error)
-            epsilons = _epsilons_in_words(data, effect) if question.field == "real" else ""
-            notices.append(f"the effect {effect.name} has no test: {error}{epsilons}")
-    if not results:
-        raise [*refusals, *coincidences][0]
-    for result in results:
-        result.notices += notices
-    return results
 
 
 def _epsilons_in_words(data: Data, effect: Effect) -> str:

@@ -12,7 +12,7 @@ from ...data import Choices, Data, Gaps, GroupLabels, MissingCodes, Names, Sampl
 from ...derivation import Derivation, Path, Request, checked_freedom, derived, make_request, path_of
 from ...errors import HypalgebraError, NoExactTestError, argument, choice, excerpt
 from ...hypotheses import Design
-from ...language import FIELDS, Call, Catalog
+from ...language import FIELDS, NO_EFFECT, Call, Catalog
 from ..fit import Fit, statistic
 from ..options import argument_name
 from ..result import Result
@@ -97,6 +97,11 @@ def question_of(request: Request, modified: bool) -> Question:
     return Question(request.null.call, against, via, modified, request.field, request.catalog)
 
 
+def require_testable(question: Question) -> None:
+    if any(call.name == NO_EFFECT for call in question.null.walk()):
+        raise HypalgebraError("no_effect is for deriving; on data, manova tests the terms of a linear model")
+
+
 def _shape_of(samples: Samples, variables: int, columns: Sequence[str]) -> _Shape:
     ranks = {rank for stage in (samples, *samples.later) for rank in stage.ranks}
     common_rank = ranks.pop() if len(ranks) == 1 else None
@@ -115,7 +120,16 @@ def _derivation(question: Question, shape: _Shape) -> Derivation:
 # The test.
 
 
-def test_once(question: Question, data: Data, effect: Effect | None) -> Result:
+class Prepared(NamedTuple):
+    """A test that exists for data of this shape."""
+
+    derivation: Derivation
+    design: Design
+    samples: Samples  # those of the data, or their contrasts
+    contrasts: np.ndarray | None  # real columns × contrasts
+
+
+def prepared(question: Question, data: Data, effect: Effect | None) -> Prepared:
     """On the variables, or on the contrasts of an effect."""
     parts = FIELDS[question.field]
     if effect is None:
@@ -131,7 +145,12 @@ def test_once(question: Question, data: Data, effect: Effect | None) -> Result:
     design = _design_of(samples, data, path)
     if samples.effect is None and not path.problem.null.has_free_means:
         _require_sample_means(data)
+    return Prepared(derivation, design, samples, contrasts)
 
+
+def test_once(question: Question, data: Data, effect: Effect | None) -> Result:
+    derivation, design, samples, contrasts = prepared(question, data, effect)
+    path = path_of(derivation)
     alternative = Fit(path.problem.alternative, samples, design.modified)
     null = Fit(path.problem.null, samples, design.modified)
     check_estimates(alternative, null, data, contrasts)

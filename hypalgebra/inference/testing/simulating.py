@@ -9,8 +9,9 @@ from ...errors import HypalgebraError, NoExactTestError, argument
 from ...language import Call
 from ..options import argument_name
 from ..result import Result
-from ..simulated import Side, SimulatedResult, Simulator
+from ..simulated import Side, SimulatedResult
 from ..simulation import checked_seed
+from ..simulator import Simulator
 from .contrasts import Effect
 from .questions import Question, test_once
 from .sides import Setting
@@ -19,11 +20,13 @@ REPLICATIONS = 10_000
 _FEWEST_REPLICATIONS, _MOST_REPLICATIONS = 200, 10**7
 
 
-def simulator_of(replications: int, seed: int | None, workers: int | None, progress: bool) -> Simulator:
+def simulator_of(
+    replications: int, seed: int | None, workers: int | None, scheduler: str | None, progress: bool
+) -> Simulator:
     count = limits.whole(
         argument_name("replications"), replications, _FEWEST_REPLICATIONS, _MOST_REPLICATIONS
     )
-    return Simulator(count, checked_seed(seed), workers, progress)
+    return Simulator(count, checked_seed(seed), workers, scheduler, progress)
 
 
 def test_somehow(

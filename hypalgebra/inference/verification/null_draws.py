@@ -9,11 +9,11 @@ import numpy as np
 
 from ... import limits
 from ...derivation import Path
-from ...display import progress_bar
 from ...errors import HypalgebraError
 from ...hypotheses import Design, Hypothesis, generic_member, is_number, unit_member
-from ..fit import step_statistic
+from ..fit import Terms, sides_of, statistic
 from ..simulation import Population, batch_sizes, draw, draw_rows, entries_of
+from ..simulator import Simulator
 
 _MOST_ROW_ENTRIES = 20_000  # A larger data set is drawn without its rows, to save time.
 _MOST_ENTRIES = limits.MATRIX_ENTRIES // 4  # A fit makes a few copies of the data.
@@ -27,11 +27,30 @@ class Draws(NamedTuple):
     steps: np.ndarray  # the first steps × replications; no steps if the path has only one
 
 
-def draw_under_null(
-    path: Path, design: Design, replications: int, seed: int, elliptical: bool, progress: bool
-) -> Draws:
+class _Experiment(NamedTuple):
+    """All that a worker needs."""
+
+    population: Population
+    design: Design
+    with_rows: bool
+    elliptical: bool
+    tests: list[tuple[Terms, Terms]]
+
+    def batch(self, size: int, random: np.random.Generator) -> np.ndarray:
+        """W: tests × replications."""
+        if self.with_rows:
+            samples = draw_rows(self.population, self.design, size, random, self.elliptical)
+        else:
+            samples = draw(self.population, self.design, size, random)
+        fits = (
+            [side.fit(samples, self.design.modified, quick=True) for side in sides] for sides in self.tests
+        )
+        return np.array([statistic(wide, narrow) for wide, narrow in fits])
+
+
+def draw_under_null(path: Path, design: Design, elliptical: bool, simulator: Simulator) -> Draws:
     """The whole test and its steps are computed from the same data, each by its own two fits."""
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(simulator.seed)
     population = _random_population(path.problem.null, random)
     if elliptical and any(run.known for run in path.problem.null.each_run):
         raise HypalgebraError("the law of a test of a known matrix holds for normal data only")
@@ -46,16 +65,8 @@ def draw_under_null(
     tests = [path.whole]
     if len(path.steps) > 1:
         tests += path.steps[:_MOST_STEPS]
-    batches = []
-    with progress_bar("simulating", replications, progress) as advance:
-        for size in batch_sizes(replications, entries):
-            if with_rows:
-                samples = draw_rows(population, design, size, random, elliptical)
-            else:
-                samples = draw(population, design, size, random)
-            batches.append([step_statistic(test, samples, design.modified, quick=True) for test in tests])
-            advance(size)
-    w = np.hstack(batches)
+    experiment = _Experiment(population, design, with_rows, elliptical, [sides_of(test) for test in tests])
+    w = np.hstack(simulator.run(experiment.batch, batch_sizes(simulator.replications, entries)))
     return Draws(whole=w[0], steps=w[1:])
 
 

@@ -12,6 +12,7 @@ from ...errors import HypalgebraError, NothingToTestError
 from ...language import StructureLike
 from ..options import DeriveOptions, argument_name
 from ..simulation import checked_seed
+from ..simulator import Simulator
 from .agreement import check_law, check_steps
 from .check import Check
 from .identities import check_identities
@@ -70,6 +71,8 @@ def verify(
     df: Degrees | None = None,
     law: Law | None = None,
     elliptical: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
     **options: Unpack[DeriveOptions],
 ) -> Verification:
@@ -95,6 +98,10 @@ def verify(
         A law of W to check in place of the exact one.
     elliptical : bool
         Draw jointly elliptical data in place of normal data. W has the same law for both.
+    workers : int, optional
+        How many cores are used; all by default.
+    scheduler : str, optional
+        The address of a Dask cluster to use in their place. The result is the same.
     progress : bool
         Show a progress bar in a terminal or a notebook.
     **options
@@ -133,7 +140,8 @@ def verify(
         path.problem.ample_design() if sizes is None and df is None else path.design(sizes_or_df(sizes, df))
     )
     if all(check.passed for check in checks):
-        draws = draw_under_null(path, design, replications, seed, elliptical, progress)
+        simulator = Simulator(replications, seed, workers, scheduler, progress)
+        draws = draw_under_null(path, design, elliptical, simulator)
         checks += check_law(draws.whole, law or derivation.exact(design))
         checks += check_steps(draws, path, design)
     return Verification(derivation, design.all_sizes, replications, seed, tuple(checks))

@@ -1,12 +1,14 @@
 """Turn the drawings of a document into figures, and figures into files, with no global state."""
 
 import io
-import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import matplotlib
 import networkx as nx
 from matplotlib.figure import Figure
 
+from ...turns import DRAWING, ignoring
 from ..document import Chain, Curves, Drawing, Graph
 from .densities import curves_figure
 from .graphs import graph_figure
@@ -22,17 +24,30 @@ def rendered(figure: Figure, kind: str) -> bytes:
     """The figure as a file of this kind: "svg", "png" or "pdf"."""
     buffer = io.BytesIO()
     dots = min(_DOTS_PER_INCH, _MOST_DOTS / max(figure.get_size_inches()))
-    with (
-        warnings.catch_warnings(),
-        matplotlib.rc_context({"svg.hashsalt": "hypalgebra", "svg.fonttype": "path"}),
-    ):
-        # A user's names may be in a script that the font lacks.
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    # A user's names may be in a script that the font lacks.
+    with DRAWING, _svg_settings(), ignoring(UserWarning, "Glyph .* missing"):
         figure.savefig(buffer, format=kind, dpi=dots, bbox_inches="tight", metadata=_NO_STAMPS.get(kind))
     return buffer.getvalue()
 
 
+@contextmanager
+def _svg_settings() -> Iterator[None]:
+    """`rc_context` would put back all settings, and so undo what another thread has chosen meanwhile."""
+    settings = matplotlib.rcParams
+    before = settings["svg.hashsalt"], settings["svg.fonttype"]
+    settings["svg.hashsalt"], settings["svg.fonttype"] = "hypalgebra", "path"
+    try:
+        yield
+    finally:
+        settings["svg.hashsalt"], settings["svg.fonttype"] = before
+
+
 def figure_of(drawing: Drawing) -> Figure:
+    with DRAWING:
+        return _figure_of(drawing)
+
+
+def _figure_of(drawing: Drawing) -> Figure:
     if isinstance(drawing, Chain):
         return graph_figure(_as_graph(drawing))
     if isinstance(drawing, Graph):

@@ -5,7 +5,7 @@ import io
 
 from ....errors import choice
 from ...document import Table
-from ...formats.latex import tabular
+from ...formats.latex import standalone
 from ...formats.text import as_text, plain
 
 # The end of a file's name, by the name of its format.
@@ -25,7 +25,7 @@ def written(table: Table, kind: str) -> str:
     if kind == "csv":
         return _as_csv(table)
     if kind == "tex":
-        return tabular(table) + "\n"
+        return standalone(table) + "\n"
     return as_text([table]) + "\n"
 
 

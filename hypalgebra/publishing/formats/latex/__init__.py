@@ -1,6 +1,6 @@
 """A document as LaTeX that needs only the base packages, and no other file."""
 
-from .article import as_latex, tabular
+from .article import as_latex, standalone
 from .escaping import escaped
 
-__all__ = ["as_latex", "escaped", "tabular"]
+__all__ = ["as_latex", "escaped", "standalone"]

@@ -34,6 +34,11 @@ _NARROWEST_WRAPPED = 0.25
 
 _LETTERS_IN_A_FORMULA = 6  # at the least
 
+# A letter is printed if the engine knows Unicode, or if the document has chosen fonts with Cyrillic.
+_UNICODE_COMMAND = r"""\def\unicode#1#2{\ifnum0\ifdefined\Umathchar1\fi
+  \ifcsname u8:\detokenize{#2}\endcsname\ifcsname\encodingdefault\string\CYRA\endcsname1\fi\fi>0
+  #2\else\texttt{[U+#1]}\fi}%"""
+
 
 def as_latex(nodes: Iterable[Node]) -> str:
     """A whole file, ready for pdfLaTeX."""
@@ -72,6 +77,14 @@ def _equation(equation: Equation) -> str:
     lead, lines = equation.lines(LATEX, PAGE_ROOM)
     body = " \\\\\n& ".join(lines)
     return "\n".join([r"\begin{align*}", f"{lead}{{}} & {body}", r"\end{align*}"])
+
+
+def standalone(table: Table) -> str:
+    """The table for a user's own document, which lacks the commands of the report's preamble."""
+    text = tabular(table)
+    if r"\unicode{" not in text:
+        return text
+    return "\n".join(["{%", _UNICODE_COMMAND, text + "}"])
 
 
 def tabular(table: Table, environment: str = "tabular") -> str:

@@ -1,0 +1,219 @@
+"""From a user's stack, and what is said of its rows and variables, to arrays and a reader for them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, TypeAlias, cast
+
+import numpy as np
+import numpy.typing as npt
+
+from ... import files, limits
+from ...errors import HypalgebraError, argument, listing
+from ..account import Account
+from ..covariances import Covariance, Wishart, size_and_rank
+from ..reading.options import Wanted
+from ..reading.sources import TableSource, as_table
+from ..reading.table import Column, Table, codes
+from ..samples import design_of
+from ..selection.adjustment import adjustment_for
+from ..selection.choices import Choices
+from ..selection.doubts import labels_taken_for_gaps
+from ..selection.grouping import crossed_labels, group_columns, require_several, rows_of_groups
+from ..selection.one_source import Data, chosen_variables, columns_of_labels
+from .arrays import Array, Opened, array_of, opened
+from .item_reader import ItemReader, epsilon_of
+from .matrices import Matrices, MatrixReader
+from .rows import RowReader, Subjects
+
+if TYPE_CHECKING:
+    import xarray
+
+_OneStack: TypeAlias = Array | npt.ArrayLike | files.PathLike | Covariance | Wishart
+
+# An array … × rows × variables or a stack of matrices, or a list or mapping with one for each sample.
+StackSource: TypeAlias = _OneStack | Sequence[_OneStack] | Mapping[str, _OneStack]
+
+
+@dataclass(frozen=True)
+class Stack:
+    arrays: list[Array]
+    labels: "xarray.DataArray | None"  # the names and coordinates of the leading axes
+    reader: ItemReader
+    data: Data  # of a blank item: it has the sizes, names and notices of every item
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.arrays[0].shape[:-2]
+
+
+def stack_of(source: StackSource, choices: Choices, subjects: TableSource | None) -> Stack:
+    """No item is read yet. `subjects` has a row for each row of an item, with its groups and effects."""
+    parts = _named_parts(source)
+    limits.whole("the number of samples", len(parts), 1, limits.GROUPS)
+    has_design = choices.groups is not None or choices.adjust or subjects is not None
+    matrices = [part for part in parts.values() if isinstance(part, Covariance | Wishart)]
+    if matrices and len(matrices) < len(parts):
+        raise HypalgebraError("the samples must be all rows or all matrices")
+    if matrices and has_design:
+        raise HypalgebraError("adjust and groups need the data themselves, not covariance matrices")
+    if len(parts) > 1 and has_design:
+        raise HypalgebraError(
+            f"join the samples along their rows to use {argument('groups')} or {argument('adjust')}"
+        )
+
+    names = list(parts) if len(parts) > 1 else []
+    if matrices:
+        return _of_matrices(matrices, names, choices)
+    found = opened([array_of(part, "the stack") for part in parts.values()])
+    if has_design:
+        return _with_design(found, choices, subjects)
+    samples = [
+        Subjects(place, None, None, array.shape[-2], epsilon_of(array.dtype))
+        for place, array in enumerate(found.arrays)
+    ]
+    return _of_rows(found, samples, names, choices)
+
+
+def _named_parts(source: object) -> dict[str, object]:
+    """Each sample by its key, or its number from 1. A list of rows of numbers is a single one."""
+    if isinstance(source, Mapping):
+        return {str(name): part for name, part in source.items()}
+    is_list = isinstance(source, list | tuple) and not isinstance(source, Covariance | Wishart)
+    listed = cast(Sequence[object], source)
+    if is_list and not any(map(_is_row, listed)):
+        return {str(number): part for number, part in enumerate(listed, 1)}
+    return {"1": source}
+
+
+def _is_row(part: object) -> bool:
+    if isinstance(part, Covariance | Wishart):
+        return False
+    if isinstance(part, list | tuple):
+        return all(map(np.isscalar, part))
+    return getattr(part, "ndim", None) == 1
+
+
+# Rows.
+
+
+def _of_rows(found: Opened, samples: Sequence[Subjects], groups: list[str], choices: Choices) -> Stack:
+    is_complex = any(array.dtype.kind == "c" for array in found.arrays)
+    if is_complex and not all(array.dtype.kind == "c" for array in found.arrays):
+        raise HypalgebraError("the samples must be all real or all complex")
+    table, places = _variables(found, is_complex, choices)
+    return _stack(found, RowReader(samples, places, is_complex, choices.gaps), table, groups)
+
+
+def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) -> Stack:
+    """One array, whose rows are divided into groups, or have effects to remove."""
+    [array] = found.arrays
+    table = _table_of_subjects(subjects, array.shape[-2], choices)
+    adjustment = adjustment_for(table, choices.adjust, [table.column(each.name) for each in choices.adjust])
+    columns = group_columns(table, choices.groups, choices.gaps)
+    table.notices += labels_taken_for_gaps([*columns, *adjustment.factors])
+    membership = np.zeros(len(table), int)
+    groups: list[str] = []
+    if columns:
+        membership, groups = codes(crossed_labels(columns))
+        require_several(groups, columns)
+    membership[~adjustment.known()] = -1
+    if (membership < 0).all():
+        raise HypalgebraError("no row is left: each lacks its group or an effect")
+    if dropped := int((membership < 0).sum()):
+        table.notices.append(
+            f"dropped {dropped} of {len(table)} rows from every item, for a missing group or effect"
+        )
+
+    samples = []
+    for rows in rows_of_groups(membership, groups or [""], table.notices):
+        design = None
+        if choices.adjust:
+            cells = None if adjustment.cells is None else adjustment.cells[rows]
+            design = design_of(cells, adjustment.covariates[rows])
+        samples.append(Subjects(0, rows, design, len(rows), epsilon_of(array.dtype)))
+    stack = _of_rows(found, samples, groups, choices)
+    notices = [*table.notices, *stack.data.notices]
+    return replace(stack, data=replace(stack.data, removed=adjustment.removed, notices=notices))
+
+
+def _table_of_subjects(subjects: TableSource | None, rows: int, choices: Choices) -> Table:
+    if subjects is None:
+        if choices.adjust or isinstance(choices.groups, str | int):
+            raise HypalgebraError(
+                f"named groups and effects are columns of a table; give it as {argument('subjects')}"
+            )
+        return Table([Column("", np.zeros(rows))])
+    if choices.groups is None and not choices.adjust:
+        raise HypalgebraError(
+            f"name the subjects' columns to use, with {argument('groups')} or {argument('adjust')}"
+        )
+    table = as_table(subjects, Wanted(columns_of_labels(choices), choices.gaps))
+    if len(table) != rows:
+        causes = "".join(f" ({notice})" for notice in table.notices)
+        raise HypalgebraError(
+            f"each item has {rows} rows, but the table of subjects has {len(table)}{causes}"
+        )
+    return table
+
+
+# Matrices.
+
+
+def _of_matrices(given: Sequence[Covariance | Wishart], groups: list[str], choices: Choices) -> Stack:
+    arrays: list[Array] = []
+    samples = []
+    for part in given:
+        matrices = array_of(part.matrix, "the stack of matrices")
+        if matrices.shape[-1] != matrices.shape[-2]:
+            raise HypalgebraError(
+                f"the last two axes must hold square matrices, but the shape is {matrices.shape}"
+            )
+        has_mean = isinstance(part, Covariance) and part.mean is not None
+        samples.append(Matrices(len(arrays), has_mean, *size_and_rank(part), matrices.dtype))
+        arrays.append(matrices)
+        if isinstance(part, Covariance) and has_mean:
+            arrays.append(_as_rows(array_of(part.mean, "the stack of means", item_axes=1)))
+
+    has_wisharts = any(isinstance(part, Wishart) for part in given)
+    if has_wisharts and choices.parts == 4:
+        raise HypalgebraError("a Wishart matrix must be real or complex")
+    # A Wishart matrix of complex data is Hermitian, even if its entries happen to be real.
+    is_complex = any(array.dtype.kind == "c" for array in arrays) or (has_wisharts and choices.parts == 2)
+    found = opened(arrays)
+    table, places = _variables(found, is_complex, choices)
+    if choices.parts == 2 and not is_complex:
+        table.notices.append("took these real matrices for those of the real and imaginary parts")
+    return _stack(found, MatrixReader(samples, places, is_complex, choices.gaps), table, groups)
+
+
+def _as_rows(means: Array) -> Array:
+    """… × 1 × variables, so that they have two axes of their own, as the matrices do."""
+    if hasattr(means, "expand_dims"):  # of xarray, where a new axis needs a name
+        return cast(Array, means.expand_dims("mean", axis=-2))
+    return cast(Array, np.expand_dims(cast(np.ndarray, means), -2))
+
+
+# Both.
+
+
+def _variables(found: Opened, is_complex: bool, choices: Choices) -> tuple[Table, list[int]]:
+    """A table without rows finds the variables by the same rules as for data. Then come their places."""
+    counts = [array.shape[-1] for array in found.arrays]
+    if len(set(counts)) > 1:
+        raise HypalgebraError(f"the samples must have the same variables, but they have {listing(counts)}")
+    limits.whole("the number of variables, on the last axis,", counts[0], 1, limits.VARIABLES)
+    names = found.variables or [f"column {number}" for number in range(1, counts[0] + 1)]
+    table = Table(
+        [Column(name, np.empty(0, complex if is_complex else float)) for name in names], curated=True
+    )
+    place_of = {column: place for place, column in enumerate(table.columns)}
+    return table, [place_of[column] for column in chosen_variables(table, choices, taken=[])]
+
+
+def _stack(found: Opened, reader: ItemReader, table: Table, groups: list[str]) -> Stack:
+    blank = reader.values([np.zeros((1, *array.shape[-2:])) for array in found.arrays])
+    # The user may have named 0 as the code for a gap.
+    samples = reader.batch([np.zeros_like(values) for values in blank], unit=1, quick=False).samples
+    columns = [table.columns[place].name for place in reader.places]
+    data = Data(samples, columns, Account(0), groups, reader.is_complex, notices=table.notices)
+    return Stack(found.arrays, found.labels, reader, data)

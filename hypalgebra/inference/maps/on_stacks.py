@@ -1,0 +1,220 @@
+"""`lr_map`: derive the test once, for the shape of an item, and make it on every item."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import overload
+
+from ...data import (
+    GroupLabels,
+    MissingCodes,
+    Names,
+    Stack,
+    StackSource,
+    TableSource,
+    effect_of,
+    names_in,
+    stack_of,
+)
+from ...derivation import CatalogLike, make_request, path_of
+from ...errors import NoExactTestError, flag
+from ...language import StructureLike
+from ..fit import Terms
+from ..testing import (
+    Effect,
+    Question,
+    Within,
+    all_contrasts,
+    choices_of,
+    count_variables,
+    field_of,
+    for_each_effect,
+    groups_of,
+    prepared,
+    question_of,
+    require_testable,
+    within_effects,
+)
+from ..workers import checked_workers
+from .item_test import ItemTest, Part
+from .result_map import Job, ResultMap
+
+
+@overload
+def lr_map(
+    stack: StackSource,
+    null: StructureLike,
+    against: StructureLike | None = None,
+    groups: GroupLabels | None = None,
+    *,
+    group: GroupLabels | None = None,
+    subjects: TableSource | None = None,
+    adjust: Names | None = None,
+    columns: Names | None = None,
+    missing: MissingCodes | None = None,
+    contrasts: bool = False,
+    within: None = None,
+    via: Sequence[StructureLike] | StructureLike = (),
+    modified: bool = False,
+    field: str | None = None,
+    catalog: CatalogLike = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> ResultMap: ...
+
+
+@overload
+def lr_map(
+    stack: StackSource,
+    null: StructureLike,
+    against: StructureLike | None = None,
+    groups: GroupLabels | None = None,
+    *,
+    group: GroupLabels | None = None,
+    subjects: TableSource | None = None,
+    adjust: Names | None = None,
+    columns: Names | None = None,
+    missing: MissingCodes | None = None,
+    contrasts: bool = False,
+    within: Within,
+    via: Sequence[StructureLike] | StructureLike = (),
+    modified: bool = False,
+    field: str | None = None,
+    catalog: CatalogLike = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> list[ResultMap]: ...
+
+
+@overload
+def lr_map(
+    stack: StackSource,
+    null: StructureLike,
+    against: StructureLike | None = None,
+    groups: GroupLabels | None = None,
+    *,
+    group: GroupLabels | None = None,
+    subjects: TableSource | None = None,
+    adjust: Names | None = None,
+    columns: Names | None = None,
+    missing: MissingCodes | None = None,
+    contrasts: bool = False,
+    within: Within | None,
+    via: Sequence[StructureLike] | StructureLike = (),
+    modified: bool = False,
+    field: str | None = None,
+    catalog: CatalogLike = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> ResultMap | list[ResultMap]: ...
+
+
+def lr_map(
+    stack: StackSource,
+    null: StructureLike,
+    against: StructureLike | None = None,
+    groups: GroupLabels | None = None,
+    *,
+    group: GroupLabels | None = None,
+    subjects: TableSource | None = None,
+    adjust: Names | None = None,
+    columns: Names | None = None,
+    missing: MissingCodes | None = None,
+    contrasts: bool = False,
+    within: Within | None = None,
+    via: Sequence[StructureLike] | StructureLike = (),
+    modified: bool = False,
+    field: str | None = None,
+    catalog: CatalogLike = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> ResultMap | list[ResultMap]:
+    """Make one test for each leading index of a stack, with exact p-values.
+
+    Each item gets the W and the p-value that `lr_test` would give it. One that is singular, or has a missing
+    value, gets NaN and is counted. Memory beyond the stack and the results does not grow with the stack.
+
+    Parameters
+    ----------
+    stack : array, path, Covariance or Wishart, or a list or dict of those
+        An array of shape (…, N, p), with a table of N rows for each index of the leading axes. It may be of
+        NumPy, Dask or xarray, or lie in a .npy file. A `Covariance` or `Wishart` holds matrices of shape
+        (…, p, p), all from one number of rows. A list or dict holds one sample in each entry, and their
+        leading axes are broadcast.
+    null, against : Structure or str
+        As in `lr_test`. Both must have a closed form.
+    groups, group : array_like or str, optional
+        A label for each of the N rows, or the name of a column of `subjects`. `group` is another name for
+        `groups`.
+    subjects : data frame, mapping or path, optional
+        A table of N rows, with the columns that `groups` and `adjust` name. It serves all items.
+    adjust : str or list, optional
+        The columns of `subjects` whose effects are removed first: crossed factors, and numeric covariates.
+    columns : str or list, optional
+        The variables, in order: by number from 1, or by the coordinates of an xarray's last axis.
+    missing : number or list, optional
+        Codes for a missing value, such as -9999. NaN and a masked entry are always missing.
+    contrasts, within, via, modified, field, catalog
+        As in `lr_test`.
+    workers : int, optional
+        How many cores are used; all by default. For a Dask array its own scheduler decides.
+    progress : bool
+        Show a progress bar in a terminal or a notebook.
+
+    Returns
+    -------
+    ResultMap or list of ResultMap
+        With `within`, a list with one for each effect that can be tested. For a Dask array they are lazy.
+
+    Raises
+    ------
+    NoExactTestError
+        If a hypothesis has no closed form. Its law would then differ from item to item.
+    HypalgebraError
+        If the shapes do not fit each other or the hypothesis, or an item has too few rows.
+
+    References
+    ----------
+    Benjamini and Hochberg, Controlling the False Discovery Rate.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> stack = np.random.default_rng(1).normal(size=(1000, 20, 4))
+    >>> stack[:10, :, 0] *= 5
+    >>> found = lr_map(stack, "spherical")
+    >>> found.pvalue.shape, np.flatnonzero(found.pvalue_fdr < 0.01).tolist()
+    ((1000,), [0, 1, 2, 3, 4, 5, 6, 7, 8, 9])
+    """
+    choices = replace(
+        choices_of(columns, None, None, missing, field),
+        groups=groups_of(groups, group),
+        adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
+    )
+    contrasts, progress = flag("contrasts", contrasts), flag("progress", progress)
+    checked_workers(workers)
+    opened = stack_of(stack, choices, subjects)
+    field = field_of(opened.data, field)
+    variables = count_variables(opened.data, field)
+    question = question_of(make_request(null, against, via, field, catalog), flag("modified", modified))
+    require_testable(question)
+
+    def map_of(effect: Effect | None) -> ResultMap:
+        job = _job(question, opened, effect, workers, progress)
+        return ResultMap(job, job.run())
+
+    if within is not None:
+        return for_each_effect(map_of, within_effects(within, variables, long_levels={}))
+    return map_of(all_contrasts(variables) if contrasts else None)
+
+
+def _job(question: Question, stack: Stack, effect: Effect | None, workers: int | None, progress: bool) -> Job:
+    try:
+        derivation, design, _, contrasts = prepared(question, stack.data, effect)
+    except NoExactTestError as error:
+        raise NoExactTestError(
+            f"{error}\nA map needs a closed form, so that all items have one law."
+        ) from None
+    path = path_of(derivation)
+    whole = Part(Terms(path.problem.alternative), Terms(path.problem.null), path.factors(design))
+    test = ItemTest(stack.reader, contrasts, design.modified, [whole])
+    return Job(derivation, design, None if effect is None else effect.name, test, stack, workers, progress)
