@@ -6,14 +6,16 @@ import re
 import secrets
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, TypeVar
 
 from .errors import HypalgebraError, argument
 
 PathLike = str | os.PathLike[str]
+
+_Read = TypeVar("_Read")
 
 # The mark of UTF-32 LE begins with that of UTF-16 LE, so it must be tried first.
 _BYTE_ORDER_MARKS = {
@@ -26,7 +28,7 @@ _BYTE_ORDER_MARKS = {
 
 # How much of a file is looked at, so that a large one takes no longer.
 _BYTES_FOR_UTF16 = 4096
-_BYTES_FOR_A_GUESS = 1_000_000
+BYTES_FOR_A_GUESS = 1_000_000
 _WORDS_FOR_A_GUESS = 5000
 
 _USUAL_ENCODINGS = re.compile(r"cp(125\d|874|866|932|949|950)|gb.*|big5.*|koi8_r|(shift|euc)_.*")
@@ -46,33 +48,60 @@ class Decoded(NamedTuple):
         """What the reader of a data file says of a guess."""
         if self.guessed_encoding is None:
             return []
-        return [f"read the text as {self.guessed_encoding}; if names look wrong, set {argument('encoding')}"]
+        return [notice_of_guess(self.guessed_encoding)]
+
+
+def for_reading(path: PathLike) -> BinaryIO:
+    """The file, opened, or an error that names it and the cause."""
+    try:
+        return Path(path).open("rb")
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The content of a file, or an error that names the file and the cause."""
     try:
         return Path(path).read_bytes()
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise HypalgebraError(f"cannot read {path}: {cause}") from None
+        raise _unreadable(path, error) from None
+
+
+def _unreadable(path: PathLike, error: Exception) -> HypalgebraError:
+    return HypalgebraError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}")
 
 
 def decode(content: bytes, encoding: str | None = None) -> Decoded:
-    """The text in the stated encoding, or the one that the bytes show, or UTF-8, or else by a guess."""
-    is_stated = bool(encoding)
-    encoding = encoding or _evident_encoding(content)
+    """The text, in the encoding that `in_its_encoding` finds."""
+
+    def read(name: str, is_guess: bool) -> Decoded:
+        text = content.decode(name, "replace" if is_guess else "strict").lstrip("\ufeff")
+        return Decoded(text, name if is_guess else None)
+
+    return in_its_encoding(read, content[:BYTES_FOR_A_GUESS], encoding)
+
+
+def in_its_encoding(read: Callable[[str, bool], _Read], start: bytes, stated: str | None) -> _Read:
+    """Read a text in the stated encoding, or the one that its `start` shows, or UTF-8, or else by a guess.
+
+    `read` takes an encoding and whether that is a guess. If not, it raises `UnicodeError` where it fails.
+    """
+    encoding = stated or _evident_encoding(start)
     try:
-        return Decoded(content.decode(encoding or "utf-8").lstrip("\ufeff"), None)
-    except LookupError:
+        b"text".decode(encoding or "utf-8", "ignore")
+    except (LookupError, ValueError):
         raise HypalgebraError(f"there is no text encoding called {encoding!r}") from None
-    except ValueError:
-        if is_stated:
+    try:
+        return read(encoding or "utf-8", False)
+    except UnicodeError:
+        if stated:
             raise HypalgebraError(f"the file is not text in {encoding}; set {argument('encoding')}") from None
         if encoding:
             raise HypalgebraError(f"the file begins as text in {encoding}, but is not text in it") from None
-    guess = _guessed_encoding(content[:_BYTES_FOR_A_GUESS])
-    return Decoded(content.decode(guess, errors="replace"), guess)
+    return read(_guessed_encoding(start), True)
+
+
+def notice_of_guess(encoding: str) -> str:
+    return f"read the text as {encoding}; if names look wrong, set {argument('encoding')}"
 
 
 def _evident_encoding(content: bytes) -> str | None:

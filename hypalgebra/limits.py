@@ -14,7 +14,9 @@ STAGES = 200  # occasions at which subjects drop out
 SAMPLE_SIZE = 10**15  # below 2⁵³, so that a double holds it exactly
 ITEMS = 10**9  # in a map whose results are held in memory, where they then take 25 GB
 MATRIX_ENTRIES = 10**8  # in one array, which then takes 800 MB
-UNPACKED_BYTES = 2**30  # of a gzip file or a sheet; a small file can unpack to fill any memory
+UNPACKED_BYTES = 2**30  # of a packed file that is read whole; a small one can unpack to fill any memory
+TABLE_BYTES = 10**12  # of the numbers of a file, which wait in a temporary one
+LINE_BYTES = 2**26  # in one line of a text file
 
 # Laws and simulation
 DIGITS = 1_000  # significant digits that may be asked for

@@ -8,11 +8,12 @@
 from .covariances import Covariance, Wishart, numbers, real_form, square_root
 from .matrix_files import read_covariances, read_matrices, read_wisharts
 from .observations import Observations, orthonormal
+from .reading.delimited.separators import separator_of
+from .reading.delimited.splitting import split
 from .reading.gaps import Gaps, MissingCodes
 from .reading.options import DataFile
 from .reading.sources import TableSource
 from .reading.table import folded
-from .reading.text import separator_of, split
 from .samples import Samples, padded, triangle
 from .selection.adjustment import effect_of
 from .selection.choices import Choices, GroupLabels, Names, names_in

@@ -15,7 +15,6 @@ _CRITICAL = 1.75  # 4% of normal samples pass it
 _MOST_SKEWNESS = 2  # The formula for large samples overstates it in small ones.
 _LEAST_PIVOT = 1e-7  # of a column's length; below it the column is collinear, and the test says so
 _FULL_LEVERAGE = 1 - 1e-9
-_ROWS_AT_ONCE = 50_000
 
 
 class Kurtosis(NamedTuple):
@@ -47,22 +46,36 @@ class Kurtosis(NamedTuple):
         return bool((cube_root - 1 + 1 / (9 * shape)) * 3 * math.sqrt(shape) > _CRITICAL)
 
 
-def kurtosis_of(residuals: np.ndarray, root: np.ndarray, leverages: np.ndarray, rank: int) -> Kurtosis:
-    """`root` is the triangle of the residuals. It is all zeros if the rows are too few, or collinear."""
-    rows, p = residuals.shape
-    n = rows - rank
-    if n <= max(p, 2):
-        return Kurtosis()
-    largest = np.abs(root).max(axis=0)
-    if (np.abs(root.diagonal()) <= _LEAST_PIVOT * largest).any():
-        return Kurtosis()
-    whitener = np.linalg.inv(root / largest)
-    parts = (residuals[start : start + _ROWS_AT_ONCE] / largest for start in range(0, rows, _ROWS_AT_ONCE))
-    distances = np.concatenate([((part @ whitener) ** 2).sum(axis=1) for part in parts])
-    is_free = leverages < _FULL_LEVERAGE
-    shares = distances[is_free] / (1 - leverages[is_free])
-    count = len(shares)
-    observed = float(shares @ shares) * n * (n + 2) / (p * (p + 2))
-    variance = count**2 * 8 * (n - 2) * (n - p) * (n - p + 2) / (p * (p + 2) * n**2 * (n + 4) * (n + 6))
-    skewness = (p + 8) * math.sqrt(8 / (p * (p + 2) * (n + 1)))
-    return Kurtosis(observed, count, variance, skewness * variance**1.5)
+class KurtosisTally:
+    """Of residuals that come in pieces. `root` is the triangle of all of them, with n degrees of freedom."""
+
+    def __init__(self, root: np.ndarray, n: int) -> None:
+        self._n, self._p = n, root.shape[1]
+        self._count = 0
+        self._squares = 0.0  # the sum of the u_i²
+        self._whitener: np.ndarray | None = None
+        if n <= max(self._p, 2):
+            return
+        self._largest = np.abs(root).max(axis=0)
+        if (np.abs(root.diagonal()) > _LEAST_PIVOT * self._largest).all():
+            self._whitener = np.linalg.inv(root / self._largest)
+
+    def add(self, residuals: np.ndarray, leverages: np.ndarray) -> None:
+        if self._whitener is None:
+            return
+        whitened = self._whitener.T @ (residuals / self._largest).T
+        distances = np.einsum("ji,ji->i", whitened, whitened)
+        is_free = leverages < _FULL_LEVERAGE
+        shares = distances[is_free] / (1 - leverages[is_free])
+        self._count += len(shares)
+        self._squares += float(shares @ shares)
+
+    def total(self) -> Kurtosis:
+        """It is all zeros if the rows are too few, or collinear."""
+        if self._whitener is None:
+            return Kurtosis()
+        n, p, count = self._n, self._p, self._count
+        observed = self._squares * n * (n + 2) / (p * (p + 2))
+        variance = count**2 * 8 * (n - 2) * (n - p) * (n - p + 2) / (p * (p + 2) * n**2 * (n + 4) * (n + 6))
+        skewness = (p + 8) * math.sqrt(8 / (p * (p + 2) * (n + 1)))
+        return Kurtosis(observed, count, variance, skewness * variance**1.5)

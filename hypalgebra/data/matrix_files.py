@@ -11,10 +11,11 @@ import numpy as np
 
 from ..errors import HypalgebraError, argument
 from .covariances import Covariance, NamedMatrix, Wishart, has_unit_diagonal
+from .reading.columns.labels import codes
 from .reading.gaps import Gaps
 from .reading.options import Wanted
 from .reading.sources import TableSource, as_table
-from .reading.table import Column, Table, codes, folded
+from .reading.table import Column, Table, folded
 from .selection.variables import default_variables
 
 _LABEL_COLUMNS = ("1", "2")  # The name of the matrix, and that of the row, come before the numbers.

@@ -11,19 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import limits
 from ..errors import HypalgebraError
-from .kurtosis import Kurtosis, kurtosis_of
-from .reading.table import DOUBLE_EPSILON
+from .kurtosis import Kurtosis
 
 # Doubles reach from about 1e-308 to 1e308. These bounds leave room for sums over the rows.
 LARGEST_VALUE = 1e290
 _SMALLEST_VALUE = 1e-290
 _SMALLEST_RATIO = 1e-120  # of the scales of two columns; its square must be well within range
-
-_CENTRING_ERROR = 16 * DOUBLE_EPSILON  # a generous bound for one entry, of a column scaled to at most 1
-_COLLINEAR = 1e-9  # A smaller singular value, of covariates of length 1, is taken for an exact relation.
-
 
 _NO_KURTOSIS = Kurtosis()
 
@@ -117,43 +111,6 @@ class Samples:
         )
 
 
-def from_rows(
-    rows: np.ndarray, epsilon: np.ndarray, cells: np.ndarray | None, covariates: np.ndarray
-) -> Sample:
-    """A sample from its rows × variables, less the mean of each cell and the effect of the covariates.
-
-    `epsilon` is the relative rounding error of each variable. `cells` numbers the cell of each row, and is
-    None if there is only one. `covariates` is rows × covariates, and may have no columns.
-    """
-    largest = np.abs(rows).max(axis=0)
-    _require_range(largest)
-    residuals = _centred(rows, cells)
-    rank, leverages = 1, np.full(len(rows), 1 / len(rows))
-    if cells is not None:
-        _, places, counts = np.unique(cells, return_inverse=True, return_counts=True)
-        rank, leverages = len(counts), 1 / counts[places]
-    if covariates.shape[1]:
-        directions = _covariate_directions(covariates, cells)
-        residuals -= directions @ (directions.T @ residuals)
-        rank += directions.shape[1]
-        leverages += (directions**2).sum(axis=1)
-    noise = epsilon * largest * np.sqrt(len(rows))
-    root = triangle(residuals)
-    kurtosis = kurtosis_of(residuals, root, leverages, rank)
-    return Sample(len(rows), rank, root, rows.mean(axis=0), noise, kurtosis)
-
-
-def design_of(cells: np.ndarray | None, covariates: np.ndarray) -> np.ndarray:
-    """Orthonormal columns for what `from_rows` removes."""
-    columns = covariates.shape[1] + (1 if cells is None else len(np.unique(cells)))
-    limits.whole("the rows times the fitted effects", len(covariates) * columns, 1, limits.MATRIX_ENTRIES)
-    indicators = np.ones((len(covariates), 1)) if cells is None else cells[:, None] == np.unique(cells)
-    design = indicators / np.sqrt(indicators.sum(axis=0))
-    if not covariates.shape[1]:
-        return np.asarray(design)
-    return np.hstack([design, _covariate_directions(covariates, cells)])
-
-
 def triangle(rows: np.ndarray) -> np.ndarray:
     """R with RᵀR = rowsᵀ·rows, found without squaring."""
     return np.asarray(np.linalg.qr(rows, mode="r"))
@@ -178,41 +135,9 @@ def is_within_range(scales: np.ndarray) -> np.ndarray:
     return np.asarray((largest <= LARGEST_VALUE) & is_not_tiny & (smallest >= _SMALLEST_RATIO * largest))
 
 
-def _require_range(scales: np.ndarray) -> None:
-    if not is_within_range(scales):
+def require_range(scales: np.ndarray, root: np.ndarray) -> None:
+    """The `root` is of the same data and their covariates, and may have overflowed."""
+    if not is_within_range(scales) or not np.isfinite(root).all():
         raise HypalgebraError(
             "the data are too large, too small or too far apart in scale for double precision; rescale them"
         )
-
-
-def _centred(rows: np.ndarray, cells: np.ndarray | None) -> np.ndarray:
-    """Each row less the mean of its cell."""
-    # Taking away a row first is exact for data that sit far from zero.
-    rows = rows - rows[0]
-    if cells is None:
-        rows -= rows.mean(axis=0)
-        return rows
-    _, first, cells, counts = np.unique(cells, return_index=True, return_inverse=True, return_counts=True)
-    rows -= rows[first][cells]
-    for column in rows.T:
-        cell_means = np.bincount(cells, column) / counts
-        column -= cell_means[cells]
-    return rows
-
-
-def _covariate_directions(covariates: np.ndarray, cells: np.ndarray | None) -> np.ndarray:
-    """An orthonormal basis, rows × rank, of what the covariates add to the means of the cells.
-
-    A covariate that is constant within the cells adds nothing, nor does one that follows from the others.
-    """
-    scale = np.abs(covariates).max(axis=0)
-    centred = _centred(covariates / np.where(scale > 0, scale, 1), cells)
-    lengths = np.linalg.norm(centred, axis=0)
-    rounding = _CENTRING_ERROR * np.sqrt(len(covariates))
-    varying = lengths > rounding
-    directions, singular_values, _ = np.linalg.svd(
-        centred[:, varying] / lengths[varying], full_matrices=False
-    )
-    # Bringing a short column to length 1 magnifies its rounding error as much.
-    magnified_rounding = rounding / lengths[varying].min(initial=np.inf)
-    return directions[:, singular_values > max(_COLLINEAR, magnified_rounding)]

@@ -1,11 +1,10 @@
 """Run jobs on this machine's cores, or on a Dask cluster."""
 
-import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Protocol, TypeVar
 
-from .. import limits
+from .. import limits, turns
 from .cluster import Cluster
 
 _Job = TypeVar("_Job")
@@ -42,33 +41,7 @@ def _on_threads(count: int) -> Iterator[Mapper]:
 
     # NumPy lets threads run side by side; its own threads would only fight with them.
     with (
-        _ONE_BLAS_THREAD,
+        turns.ONE_BLAS_THREAD,
         Parallel(count, prefer="threads", return_as="generator", batch_size=1) as parallel,
     ):
         yield lambda function, jobs: parallel(map(delayed(function), jobs))
-
-
-class _OneBlasThread:
-    """BLAS has one setting for the process. So the first caller lowers it, and the last puts it back."""
-
-    def __init__(self) -> None:
-        self._turn = threading.Lock()
-        self._callers = 0
-        self._limit = ExitStack()
-
-    def __enter__(self) -> None:
-        from threadpoolctl import ThreadpoolController
-
-        with self._turn:
-            if not self._callers:
-                self._limit.enter_context(ThreadpoolController().select(user_api="blas").limit(limits=1))
-            self._callers += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._turn:
-            self._callers -= 1
-            if not self._callers:
-                self._limit.close()
-
-
-_ONE_BLAS_THREAD = _OneBlasThread()

@@ -47,7 +47,7 @@ def test_an_array_of_objects_is_not_unpickled(tmp_path):
 
 def test_gzip_has_a_limit(tmp_path, monkeypatch):
     monkeypatch.setattr("hypalgebra.limits.UNPACKED_BYTES", 100)
-    (file := tmp_path / "data.gz").write_bytes(gzip.compress(FLOWERS.to_csv().encode()))
+    (file := tmp_path / "data.gz").write_bytes(gzip.compress(FLOWERS.to_parquet()))
     with pytest.raises(ha.HypalgebraError, match="may hold 100 bytes"):
         ha.lr_test(file, "compound")
 

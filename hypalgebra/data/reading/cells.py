@@ -8,6 +8,8 @@ from itertools import islice
 import numpy as np
 
 from ...errors import HypalgebraError, argument, excerpt
+from .columns.labels import Labeller, codes
+from .columns.vectors import Spool, Store
 from .gaps import Gaps, is_missing
 from .table import Column, Word, label_of
 
@@ -54,11 +56,14 @@ _NEAR_NUMBER = re.compile(r"[-+$€£]?\s?[\d.,' \u00a0\u202f]*\d[\d.,]*(?:[eE][
 _LONGEST_NEAR_NUMBER = 49  # characters; the pattern would be slow to fail on a long cell
 _DATE = re.compile(r"\d{1,4}\.\d{1,2}\.\d{1,4}")
 _ERROR_CODE = re.compile(r"#[^\sa-z]{3,15}[!?]|Err:\d+")  # as #DIV/0! and #NAME?, in any language
+_MAY_BE_A_NUMBER = re.compile(r"\0(?:[^\w\0]|\d|inf(?:inity)?\s*\0)", re.IGNORECASE)  # among joined cells
 _IMAGINARY_UNIT = re.compile(r"[\d.,][ij]")
 
 
 def looks_numeric(cell: str) -> bool:
     """Whether the cell is a number with either decimal mark. A final comma is a separator, not a mark."""
+    if _PLAIN["."].fullmatch(cell):
+        return True
     text = _without_percent(_tidied(cell))
     if text.endswith(","):
         return False
@@ -171,41 +176,66 @@ class ColumnReader:
     the cells are kept as labels too.
     """
 
-    def __init__(self, name: str, mark: str, gaps: Gaps, *, stated: bool, keep_text: bool) -> None:
+    def __init__(
+        self, name: str, mark: str, gaps: Gaps, store: Store, *, stated: bool, keep_text: bool
+    ) -> None:
         self._mark = mark
         self._gaps = gaps
         self._stated = stated
-        self._keep_text = keep_text
         self._column = Column(name, np.empty(0))
-        self._chunks: list[np.ndarray] = [np.empty(0)]
-        self._labels: list[str | None] = []
-        self._rows = 0
+        self._values = Spool(store)
+        self._labeller: Labeller[str] | None = Labeller(store) if keep_text else None
         self._has_numbers = False
         self._is_complex = False
 
+    @property
+    def in_percent(self) -> bool:
+        return self._column.in_percent
+
+    @property
+    def needs_text(self) -> bool:
+        """Whether its labels are wanted, or its cells so far were more than plain numbers."""
+        return self._labeller is not None or bool(self._column.words) or self.in_percent or self._is_complex
+
     def add(self, cells: Sequence[str]) -> None:
         """Read the next cells of the column."""
-        numbers = None if self._column.in_percent else self._all_at_once(cells)
+        numbers = None if self.in_percent else self._all_at_once(cells)
+        if numbers is None:
+            numbers = self._as_words(cells)
         if numbers is None:
             self._find_notation(cells)
-            values = [self._number(row, cell) for row, cell in enumerate(cells, self._rows)]
+            values = [self._number(row, cell) for row, cell in enumerate(cells, len(self._values))]
             numbers = np.array(values, complex if self._is_complex else float)
+        self.add_numbers(numbers)
+        if self._labeller is not None:
+            places, distinct = codes(cells)
+            gaps = set(filter(self._gaps.among_labels, distinct))
+            self._labeller.add(places, (None if cell in gaps else label_of(cell) for cell in distinct))
+            self._column.taken_for_gaps |= self._gaps.taken_for_gaps(gaps)
+
+    def add_numbers(self, numbers: np.ndarray) -> None:
+        """The same for cells that have been read already, where the labels are not wanted."""
         self._has_numbers = self._has_numbers or not np.isnan(numbers).all()
-        self._chunks.append(self._gaps.without_codes(numbers))
-        self._rows += len(cells)
-        if self._keep_text:
-            # Equal cells share one string, and a missing cell finds None.
-            distinct = set(cells)
-            labels = {cell: label_of(cell) for cell in distinct if not self._gaps.among_labels(cell)}
-            self._labels.extend(map(labels.get, cells))
-            self._column.taken_for_gaps |= self._gaps.taken_for_gaps(distinct - labels.keys())
+        self._values.append(self._gaps.without_codes(numbers))
 
     def column(self) -> Column:
         """All that has been read."""
-        self._column.numbers = np.concatenate(self._chunks)
-        if self._keep_text:
-            self._column.labels = self._labels
+        self._column.values = self._values.finished()
+        if self._labeller is not None:
+            self._column.labels = self._labeller.labels()
         return self._column
+
+    def _as_words(self, cells: Sequence[str]) -> np.ndarray | None:
+        """The quick way for a column of labels. It gives None if a cell may be a number."""
+        distinct = set(cells)
+        if _MAY_BE_A_NUMBER.search("\0" + "\0".join(distinct) + "\0"):
+            return None
+        gaps = {cell for cell in distinct if is_missing(cell) or self._gaps.is_code(cell)}
+        self._column.words += len(cells) - sum(map(gaps.__contains__, cells))
+        if self._column.first_word is None:
+            words = (Word(row, cell) for row, cell in enumerate(cells, len(self._values)) if cell not in gaps)
+            self._column.first_word = next(words, None)
+        return np.full(len(cells), math.nan)
 
     def _find_notation(self, cells: Sequence[str]) -> None:
         """The first numbers show whether a column is in percent. It cannot mix 45% with 0.45 or with 45."""
@@ -258,6 +288,8 @@ class ColumnReader:
     def _value(self, text: str) -> complex | None:
         if _PLAIN[self._mark].fullmatch(text):
             return float(text.replace(",", "."))
+        if (read := self._all_at_once([text])) is not None:  # such as inf, or digits of another script
+            return float(read[0])
         if self._has_sure_groups(text):
             digits = re.sub(rf"[^\d{self._mark}+-]", "", text)
             return float(digits.replace(",", "."))

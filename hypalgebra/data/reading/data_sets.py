@@ -113,9 +113,9 @@ def _apply_labels(column: Column, labels: Mapping[str, str], gaps: Gaps) -> None
         return
     declared = {code for code, label in labels.items() if gaps.is_code(label)}
     cells = [None if cell in declared else cell for cell in column.texts()]
-    column.numbers = np.where([cell is None for cell in cells], np.nan, column.numbers)
-    column.labels = cells
+    column.values = np.where([cell is None for cell in cells], np.nan, column.numbers)
+    column.label(cells)
     if all(cell is None or cell in labels for cell in cells):
-        column.labels = [None if cell is None else labels[cell] for cell in cells]
+        column.label([None if cell is None else labels[cell] for cell in cells])
         column.categorical = True
         column.order = list(labels.values())

@@ -11,6 +11,7 @@ import numpy.typing as npt
 
 from ...errors import HypalgebraError, excerpt
 from .cells import ColumnReader
+from .columns.vectors import Store
 from .gaps import Gaps
 from .table import DOUBLE_EPSILON, Column, Table, label_of, table_of_columns
 
@@ -151,7 +152,7 @@ def column_of(name: str, values: object, gaps: Gaps) -> Column:
     cells = list(values)
     if any(isinstance(cell, complex) for cell in cells) and all(isinstance(cell, Number) for cell in cells):
         return Column(name, gaps.without_codes(np.array(cells, complex)))
-    reader = ColumnReader(name, ".", gaps, stated=False, keep_text=True)
+    reader = ColumnReader(name, ".", gaps, Store(), stated=False, keep_text=True)
     reader.add([_cell_text(cell) for cell in cells])
     column = reader.column()
     if _has_categories(values):
@@ -173,11 +174,11 @@ def _numeric_column(name: str, values: npt.ArrayLike, gaps: Gaps) -> Column:
     column = Column(name, _doubles(values))
     if array.dtype.kind in "fc":
         column.epsilon = max(float(np.finfo(array.dtype).eps), DOUBLE_EPSILON)
-    column.numbers = gaps.without_codes(column.numbers, column.epsilon)
+    column.values = gaps.without_codes(column.numbers, column.epsilon)
     if array.dtype.kind in "iu" and len(array) and np.abs(array).max() > _LARGEST_EXACT_INTEGER:
         # As doubles, such numbers would no longer tell subjects apart.
         numbers = zip(array.tolist(), np.isnan(column.numbers).tolist(), strict=True)
-        column.labels = [None if is_gap else str(number) for number, is_gap in numbers]
+        column.label([None if is_gap else str(number) for number, is_gap in numbers])
     return column
 
 
@@ -225,7 +226,7 @@ def labels_of(values: object, rows: int, gaps: Gaps) -> Column:
         _label_by_categories(column, values)
     else:
         texts = list(map(_cell_text, values))
-        column.labels = [None if gaps.among_labels(text) else text for text in texts]
+        column.label([None if gaps.among_labels(text) else text for text in texts])
         column.taken_for_gaps = gaps.taken_for_gaps(set(texts))
     return column
 
@@ -239,5 +240,5 @@ def _has_categories(values: object) -> bool:
 def _label_by_categories(column: Column, cells: Iterable[object]) -> None:
     """A category is never missing, even if it is called NA."""
     texts = [(cell, _cell_text(cell)) for cell in map(_plain, cells)]
-    column.labels = [text if text or isinstance(cell, str) else None for cell, text in texts]
+    column.label([text if text or isinstance(cell, str) else None for cell, text in texts])
     column.taken_for_gaps = set()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ... import files
 from ...errors import HypalgebraError, choice, excerpt
 from .gaps import Gaps
+from .table import folded
 
 _LINES = re.compile(r"\s*(\d{1,12})\s*[-–:]\s*(\d{0,12})\s*", re.ASCII)
 _NO_LAST_LINE = 10**13
@@ -88,3 +89,8 @@ class Wanted(NamedTuple):
     labels: Collection[str] = ()  # the columns that may hold groups, subjects or levels
     gaps: Gaps = Gaps()
     matrices: bool = False  # The rows are those of square matrices, and no observations.
+
+    def has_labels_in(self, name: str, number: int) -> bool:
+        """Whether it may mean the column of this name and number. Text takes time, so no other keeps it."""
+        wanted = {folded(label).lstrip("# ") for label in self.labels}
+        return not wanted.isdisjoint([folded(name).lstrip("# "), str(number), f"column {number}"])

@@ -1,14 +1,19 @@
 """A table of data, whatever it was read from: columns of numbers, with a record of what was no number."""
 
+import math
 import unicodedata
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import HypalgebraError, argument, excerpt, suggestion
+from .columns.labels import Labeller, Labels, codes, first_comers
+from .columns.vectors import Store, Vector, entry, pieces, slices
 
 # A line's number in the file, and its cells. It is a plain pair because a large file makes millions of them.
 Row = tuple[int, Sequence[str]]
@@ -17,8 +22,6 @@ DOUBLE_EPSILON = 2.0**-52
 
 _LONGEST_COLUMN_NUMBER = 8  # digits; Python refuses to convert a very long run of them
 _LARGEST_WHOLE_LABEL = 1e16  # From here on every double is whole, and its last digits mean nothing.
-
-_Label = TypeVar("_Label", bound=Hashable)
 
 
 class Word(NamedTuple):
@@ -33,8 +36,8 @@ class Column:
     """One column. Two columns are equal only if they are the same object, since names may repeat."""
 
     name: str
-    numbers: np.ndarray  # NaN where a cell is missing or is no number
-    labels: Sequence[str | None] | None = None  # the cells as text, where they may name groups
+    values: Vector  # NaN where a cell is missing or is no number
+    labels: Labels[str] | None = None  # the cells as text, where they may name groups
     words: int = 0  # how many cells are neither numbers nor missing
     near_numbers: int = 0  # how many of those are made of digits and punctuation
     first_word: Word | None = None
@@ -50,19 +53,51 @@ class Column:
     long_rows: np.ndarray | None = None  # and then whether each subject had a row at those levels
 
     @property
+    def numbers(self) -> np.ndarray:
+        """All the values at once. Those of a large file may be more than memory holds."""
+        return self.values[:]
+
+    @property
+    def is_complex(self) -> bool:
+        return self.values.dtype.kind == "c"
+
+    def present(self) -> Iterator[np.ndarray]:
+        """The values without the gaps, piece by piece."""
+        return (piece[~np.isnan(piece)] for piece in pieces(self.values))
+
+    @cached_property
     def is_numeric(self) -> bool:
         """Most cells are numbers, or were meant to be. So a typo is reported, and does not hide a column."""
-        meant_as_numbers = int((~np.isnan(self.numbers)).sum()) + self.near_numbers
-        true_words = self.words - self.near_numbers
-        return meant_as_numbers > 0 and meant_as_numbers >= true_words
+        needed = max(self.words - self.near_numbers, 1)
+        meant_as_numbers = accumulate(map(len, self.present()), initial=self.near_numbers)
+        return any(count >= needed for count in meant_as_numbers)
 
-    def texts(self) -> Sequence[str | None]:
-        """The cells as labels, with None where one is missing."""
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        """The least and the greatest of real values; NaN if there are none."""
+        least = greatest = math.nan
+        for piece in pieces(self.values):
+            least, greatest = np.fmin.reduce(piece, initial=least), np.fmax.reduce(piece, initial=greatest)
+        return float(least), float(greatest)
+
+    def coded(self) -> Labels[str]:
+        """The cells as labels. Where their text was not kept, the numbers are."""
         if self.labels is not None:
             return self.labels
-        gaps = np.isnan(self.numbers).tolist()
-        values = self.numbers.tolist()
-        return [None if gap else label_of(value) for gap, value in zip(gaps, values, strict=True)]
+        labeller: Labeller[str] = Labeller(Store())
+        for piece in pieces(self.values):
+            places, firsts = first_comers(piece)
+            labeller.add(
+                places, (None if np.isnan(value) else label_of(value) for value in piece[firsts].tolist())
+            )
+        return labeller.labels()
+
+    def texts(self) -> list[str | None]:
+        """The label of each row, with None where it is missing."""
+        return self.coded().listed()
+
+    def label(self, texts: Sequence[str | None]) -> None:
+        self.labels = Labels(*codes(texts))
 
 
 @dataclass
@@ -70,7 +105,7 @@ class Table:
     """Columns of one length, and what the user should be told of how they were read."""
 
     columns: list[Column]
-    lines: np.ndarray | None = None  # where each row is in its file
+    lines: Vector | None = None  # where each row is in its file
     notices: list[str] = field(default_factory=list)
     curated: bool = False  # every column is a variable, as in an array
     rows_left_out: Counter[str] = field(default_factory=Counter)  # how many, for each reason
@@ -79,7 +114,7 @@ class Table:
     def __len__(self) -> int:
         if not self.columns:
             return 0
-        return len(self.columns[0].numbers)
+        return len(self.columns[0].values)
 
     def leave_out(self, reason: str, rows: int) -> None:
         if rows:
@@ -89,7 +124,7 @@ class Table:
         """Where the user can find a row, for a message."""
         if self.lines is None:
             return f"row {row + 1}"
-        return f"row {row + 1} (line {self.lines[row]} of the file)"
+        return f"row {row + 1} (line {entry(self.lines, row)} of the file)"
 
     def column(self, name: object) -> Column:
         """Find a column by its exact name, or else in any letter case, or else by its number from 1."""
@@ -116,7 +151,12 @@ class Table:
         raise HypalgebraError(f"there is no column {excerpt(name)}. {hint}")
 
     def numbers(self, column: Column) -> np.ndarray:
-        """The values of a column that is to be used as numbers. A word or an infinity in it is refused."""
+        """All the values of a column that is to be used as numbers."""
+        self.require_numbers(column)
+        return column.numbers
+
+    def require_numbers(self, column: Column) -> None:
+        """A word or an infinity in the column is refused."""
         if column.first_word:
             row, word = column.first_word
             hint = f"mend it, name it in {argument('missing')}"
@@ -128,16 +168,18 @@ class Table:
                 f"{self.place(row)}, column {column.name!r}: {excerpt(word)} is not a number; "
                 f"{hint}, or choose other columns with {argument('columns')}"
             )
-        infinite = np.isinf(column.numbers)
-        if infinite.any():
-            row = int(infinite.argmax())
-            raise HypalgebraError(f"{self.place(row)}, column {column.name!r}: the value is infinite")
-        return column.numbers
+        if not column.is_complex and not any(map(math.isinf, column.extremes)):
+            return
+        for rows in slices(len(self)):
+            infinite = np.isinf(column.values[rows])
+            if infinite.any():
+                row = rows.start + int(infinite.argmax())
+                raise HypalgebraError(f"{self.place(row)}, column {column.name!r}: the value is infinite")
 
 
 def table_of_columns(columns: Sequence[Column]) -> Table:
     """A table from columns that were made one by one, and so may differ in length."""
-    if len({len(column.numbers) for column in columns}) > 1:
+    if len({len(column.values) for column in columns}) > 1:
         raise HypalgebraError("the columns of the data do not all have one length")
     return Table(list(columns))
 
@@ -153,7 +195,11 @@ def _unmarked(name: str) -> str:
 
 
 def are_whole(values: np.ndarray) -> bool:
-    return not np.iscomplexobj(values) and bool(np.isfinite(values).all()) and not (values % 1).any()
+    return (
+        not np.iscomplexobj(values)
+        and bool(np.isfinite(values).all())
+        and bool((np.floor(values) == values).all())
+    )
 
 
 def are_rising_whole_numbers(values: np.ndarray) -> bool:
@@ -166,15 +212,3 @@ def label_of(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < _LARGEST_WHOLE_LABEL:
         value = int(value)
     return unicodedata.normalize("NFC", str(value).strip())
-
-
-def codes(labels: Sequence[_Label | None]) -> tuple[np.ndarray, list[_Label]]:
-    """A number for each label, −1 for None, and the labels in the order in which they first come.
-
-    >>> codes(["b", "a", None, "b"])
-    (array([ 0,  1, -1,  0]), ['b', 'a'])
-    """
-    distinct = [label for label in dict.fromkeys(labels) if label is not None]
-    numbers: dict[_Label | None, int] = {label: number for number, label in enumerate(distinct)}
-    numbers[None] = -1
-    return np.array([numbers[label] for label in labels], int), distinct

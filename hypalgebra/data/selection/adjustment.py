@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import HypalgebraError
-from ..reading.table import Column, Table, are_whole, codes
+from ..effects import Effects
+from ..reading.columns.labels import Labels, crossed
+from ..reading.table import Column, Table, are_whole
 
 _MOST_CODES = 12  # A covariate with more distinct values is unlikely to code groups.
 
@@ -20,20 +22,19 @@ class Effect(NamedTuple):
 
 
 class Adjustment(NamedTuple):
-    """The effects, row by row."""
+    """The effects in a table."""
 
-    cells: np.ndarray | None  # the number of each row's cell, −1 if a level is missing; None without factors
-    covariates: np.ndarray  # rows × covariates
+    cells: Labels[tuple[int, ...]] | None  # the combinations of levels that occur; None without factors
     removed: list[str]  # the effects in words
     factors: list[Column]
     slopes: list[Column]  # the columns of the covariates
 
-    def known(self) -> np.ndarray:
-        """For each row, whether it has all its levels and covariates."""
-        known = ~np.isnan(self.covariates).any(axis=1)
-        if self.cells is not None:
-            known &= self.cells >= 0
-        return np.asarray(known)
+    def effects(self, rows: slice) -> Effects:
+        """Those of the rows from a start to a stop."""
+        covariates = np.empty((rows.stop - rows.start, len(self.slopes)), order="F")
+        for place, column in enumerate(self.slopes):
+            covariates[:, place] = column.values[rows]
+        return Effects(None if self.cells is None else self.cells.places[rows], covariates)
 
 
 def effect_of(term: str | int) -> Effect:
@@ -55,10 +56,11 @@ def adjustment_for(table: Table, effects: Sequence[Effect], columns: Sequence[Co
     cells = None
     removed = []
     if factors:
-        cells = _cells(factors)
+        cells = crossed([factor.coded().places for factor in factors])
         removed.append(f"the mean of each level of {' × '.join(factor.name for factor in factors)}")
-    covariates = np.array([table.numbers(column) for column in slopes]).reshape(len(slopes), len(table)).T
-    if np.iscomplexobj(covariates):
+    for column in slopes:
+        table.require_numbers(column)
+    if any(column.is_complex for column in slopes):
         raise HypalgebraError("a covariate must be real")
     for column in slopes:
         removed.append(f"the linear effect of {column.name}")
@@ -66,7 +68,7 @@ def adjustment_for(table: Table, effects: Sequence[Effect], columns: Sequence[Co
             table.notices.append(
                 f"took {column.name!r} as a number; if it codes groups, write factor({column.name})"
             )
-    return Adjustment(cells, covariates, removed, factors, slopes)
+    return Adjustment(cells, removed, factors, slopes)
 
 
 def is_factor(effect: Effect, column: Column) -> bool:
@@ -74,15 +76,12 @@ def is_factor(effect: Effect, column: Column) -> bool:
     return effect.as_factor or column.categorical or not column.is_numeric
 
 
-def _cells(factors: Sequence[Column]) -> np.ndarray:
-    """A number for each combination of levels that occurs, row by row."""
-    combinations = zip(*(factor.texts() for factor in factors), strict=True)
-    cells, _ = codes([None if None in levels else levels for levels in combinations])
-    return cells
-
-
 def _may_code_groups(column: Column, is_alone: bool) -> bool:
     """It holds a few whole numbers. With two, a slope is as good as a factor that is not crossed."""
-    levels = np.unique(column.numbers[~np.isnan(column.numbers)])
+    levels = np.empty(0)
+    for values in column.present():
+        levels = np.union1d(levels, values)
+        if len(levels) > _MOST_CODES:
+            return False
     fewest = 3 if is_alone else 2
-    return fewest <= len(levels) <= _MOST_CODES and are_whole(levels)
+    return len(levels) >= fewest and are_whole(levels)

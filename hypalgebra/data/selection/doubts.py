@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...errors import argument, listing
+from ..reading.columns.vectors import slices
 from ..reading.table import Column, label_of
 
 _NINES = [10.0**digits - 1 for digits in range(1, 10)]
@@ -36,15 +37,14 @@ _FEWEST_ROWS = 5  # Fewer show no range.
 _CLOSE_FIT = 1e-2  # of a column's spread: what rounding may leave between it and the mean of the others
 
 
-def far_out_codes(columns: Sequence[Column], rows: np.ndarray) -> Iterator[str]:
-    """A value such as −99 or 999 that lies far from the rest of its column. `rows` has all the values."""
-    if np.iscomplexobj(rows) or not rows.size:
+def far_out_codes(columns: Sequence[Column]) -> Iterator[str]:
+    """A value such as −99 or 999 that lies far from the rest of its column."""
+    if any(column.is_complex for column in columns):
         return
-    extremes = zip(np.fmin.reduce(rows).tolist(), np.fmax.reduce(rows).tolist(), strict=True)
     found = {}
-    for column, (least, greatest) in zip(columns, extremes, strict=True):
-        may_have_code = round(least, _CODE_DIGITS) in _CODES or round(greatest, _CODE_DIGITS) in _CODES
-        if may_have_code and (codes := _far_out_in(column.numbers)):
+    for column in columns:
+        may_have_code = any(round(extreme, _CODE_DIGITS) in _CODES for extreme in column.extremes)
+        if may_have_code and (codes := _far_out_in(column)):
             found[repr(column.name)] = codes
     if found:
         codes = sorted({code for own in found.values() for code in own})
@@ -55,17 +55,22 @@ def far_out_codes(columns: Sequence[Column], rows: np.ndarray) -> Iterator[str]:
         )
 
 
-def _far_out_in(numbers: np.ndarray) -> list[float]:
+def _far_out_in(column: Column) -> list[float]:
     """The codes that are at least as far from the other values as those are from each other."""
-    values = numbers[np.abs(numbers) <= max(_NINES)].round(_CODE_DIGITS)
-    is_code = np.isin(values, list(_CODES))
-    others = values[~is_code]
-    if len(others) < _FEWEST_ROWS or not np.ptp(others):
+    codes: set[float] = set()
+    count, least, greatest = 0, np.inf, -np.inf
+    for numbers in column.present():
+        values = numbers[np.abs(numbers) <= max(_NINES)].round(_CODE_DIGITS)
+        is_code = np.isin(values, list(_CODES))
+        codes.update(np.unique(values[is_code]).tolist())
+        others = values[~is_code]
+        count, least, greatest = count + len(others), others.min(initial=least), others.max(initial=greatest)
+    spread = greatest - least
+    if count < _FEWEST_ROWS or not spread:
         return []
-    least, greatest, spread = others.min(), others.max(), np.ptp(others)
     return [
         code
-        for code in np.unique(values[is_code]).tolist()
+        for code in sorted(codes)
         if not least - spread < code < greatest + spread or code <= _LARGEST_SURE_CODE < 0 <= least
     ]
 
@@ -87,17 +92,30 @@ def codes_taken_for_numbers(columns: Sequence[Column]) -> Iterator[str]:
         yield f"used {listing(names)} as numbers, though the file says nominal; {argument('columns')} chooses"
 
 
-@np.errstate(all="ignore")
-def summary_column(columns: Sequence[Column], rows: np.ndarray) -> Iterator[str]:
+def summary_column(columns: Sequence[Column]) -> Iterator[str]:
     """A last column of row means or totals. Once rounded, it is not collinear enough to be refused."""
-    if len(columns) < 3 or len(rows) < _FEWEST_ROWS:
+    *others, last = columns
+    if len(others) < 2 or len(last.values) < _FEWEST_ROWS or any(column.is_complex for column in columns):
         return
-    last = rows[:, -1]
-    total = rows[:, :-1].sum(axis=1)
-    tolerance = _CLOSE_FIT * (np.fmax.reduce(last) - np.fmin.reduce(last))
-    for statistic, values in (("sum", total), ("mean", total / (len(columns) - 1))):
-        if np.fmax.reduce(np.abs(last - values)) < tolerance:
-            yield (
-                f"took {columns[-1].name!r} as a variable, though it is the {statistic} of the others; "
-                f"{argument('columns')} can leave it out"
-            )
+    for statistic in _statistics_that_fit(last, others):
+        yield (
+            f"took {last.name!r} as a variable, though it is the {statistic} of the others; "
+            f"{argument('columns')} can leave it out"
+        )
+
+
+@np.errstate(all="ignore")
+def _statistics_that_fit(last: Column, others: Sequence[Column]) -> list[str]:
+    """In every complete row, of which there must be one."""
+    least, greatest = last.extremes
+    tolerance = _CLOSE_FIT * (greatest - least)
+    divisors = {"sum": 1, "mean": len(others)}
+    misses = dict.fromkeys(divisors, np.nan)  # the greatest so far
+    for rows in slices(len(last.values)):
+        total = sum(column.values[rows] for column in others)
+        for statistic, divisor in divisors.items():
+            own = np.abs(last.values[rows] - total / divisor)
+            misses[statistic] = np.fmax.reduce(own, initial=misses[statistic])
+        if all(miss >= tolerance for miss in misses.values()):
+            break
+    return [statistic for statistic, miss in misses.items() if miss < tolerance]

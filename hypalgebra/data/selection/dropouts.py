@@ -2,27 +2,21 @@
 
 import numpy as np
 
-from ...errors import listing
 
-_MOST_LISTED_ROWS = 6
-
-
-def occasions_kept(rows: np.ndarray, parts: int) -> np.ndarray:
-    """For each row, how many variables it has before its first gap. Each variable takes `parts` columns."""
-    return np.asarray(np.logical_and.accumulate(is_there(rows, parts), axis=1).sum(axis=1))
+def occasions_kept(there: np.ndarray) -> np.ndarray:
+    """For each row of `is_there`, how many variables it has before its first gap."""
+    kept = np.full(len(there), there.shape[1])
+    has_gap = ~there.all(axis=1)
+    kept[has_gap] = there[has_gap].argmin(axis=1)
+    return kept
 
 
 def is_there(rows: np.ndarray, parts: int) -> np.ndarray:
-    return np.asarray(~np.isnan(rows).reshape(len(rows), parts, rows.shape[1] // parts).any(axis=1))
-
-
-def notices_of_returns(rows: np.ndarray, parts: int, is_used: np.ndarray, unit: str) -> list[str]:
-    """Of the subjects who miss an occasion and come back. `unit` is what a row is called."""
-    returned = np.flatnonzero(is_used & (is_there(rows, parts).sum(axis=1) > occasions_kept(rows, parts)))
-    if not len(returned):
-        return []
-    which = listing(returned + 1, _MOST_LISTED_ROWS)
-    return [f"cut {len(returned)} {unit}(s) at a gap, and left out their later values: number {which}"]
+    """Rows × variables. Each variable takes `parts` columns, and needs them all."""
+    there = ~np.isnan(rows)
+    if parts == 1:
+        return np.asarray(there)
+    return np.asarray(there.reshape(len(rows), parts, -1).all(axis=1))
 
 
 def stages_of(kept: np.ndarray, variables: int) -> np.ndarray:

@@ -1,12 +1,13 @@
 """Which sample each row belongs to, by columns of the table or by labels given beside it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, listing
+from ..reading.columns.labels import Labels, crossed
 from ..reading.gaps import Gaps
 from ..reading.objects import labels_of, require_one_index
 from ..reading.table import Column, Table, folded
@@ -56,23 +57,31 @@ def group_columns(table: Table, groups: GroupLabels | None, gaps: Gaps) -> list[
     # With groups=frame.species, numeric codes of the species must not be tested as a variable too.
     for column in table.columns:
         is_namesake = hasattr(groups, "name") and column.name == str(groups.name)
-        if is_namesake and list(column.texts()) == beside.labels:
+        if is_namesake and column.texts() == beside.texts():
             return [column]
     return [beside]
 
 
-def crossed_labels(columns: Sequence[Column]) -> Sequence[str | None]:
-    """Each row's group: its labels in all these columns, or None if one is missing."""
-    if len(columns) == 1:
-        return columns[0].texts()
-    rows = list(zip(*(column.texts() for column in columns), strict=True))
-    names = {levels: ":".join(levels) for levels in set(rows) if None not in levels}
-    if len(set(names.values())) < len(names):  # The labels have colons of their own.
-        names = {levels: str(levels) for levels in names}
-    return [names.get(levels) for levels in rows]
+def groups_of(columns: Sequence[Column]) -> Labels[str]:
+    """Each row's group, by its labels in all these columns. There must be several."""
+    factors = [column.coded() for column in columns]
+    groups = factors[0] if len(factors) == 1 else _crossed_labels(factors)
+    _require_several(groups.names, columns)
+    return groups
 
 
-def require_several(labels: Sequence[str], columns: Sequence[Column]) -> None:
+def _crossed_labels(factors: Sequence[Labels[str]]) -> Labels[str]:
+    places, cells = crossed([factor.places for factor in factors])
+    levels = [
+        tuple(factor.names[level] for factor, level in zip(factors, cell, strict=True)) for cell in cells
+    ]
+    names = [":".join(each) for each in levels]
+    if len(set(names)) < len(names):  # The labels have colons of their own.
+        names = [str(each) for each in levels]
+    return Labels(places, names)
+
+
+def _require_several(labels: Sequence[str], columns: Sequence[Column]) -> None:
     """`columns` gave the labels of the groups. One of those may have been taken for a gap."""
     if len(labels) < 2:
         causes = "".join(f" ({notice})" for notice in labels_taken_for_gaps(columns))
@@ -81,18 +90,22 @@ def require_several(labels: Sequence[str], columns: Sequence[Column]) -> None:
     limits.whole("the number of groups", len(labels), 2, limits.GROUPS)
 
 
-def rows_of_groups(membership: np.ndarray, labels: Sequence[str], notices: list[str]) -> list[np.ndarray]:
-    """The row numbers of each group. `membership` is each row's place in `labels`, or −1 to drop it."""
+def rows_of_groups(membership: np.ndarray, groups: int) -> list[np.ndarray]:
+    """The row numbers of each group. `membership` is each row's place among them, or −1 to drop it."""
     # One sort serves all the groups, of which there may be thousands.
     order = np.argsort(membership, kind="stable")
-    starts = np.searchsorted(membership[order], range(len(labels)))
+    starts = np.searchsorted(membership[order], range(groups))
     _dropped, *members = np.split(order, starts)
-    for label, rows in zip(labels, members, strict=True):
-        if not len(rows):
+    return members
+
+
+def check_groups(labels: Sequence[str], sizes: Iterable[int], notices: list[str]) -> None:
+    """None may be empty."""
+    for label, size in zip(labels, sizes, strict=True):
+        if not size:
             raise HypalgebraError(f"too few rows: every row of group {label!r} has a missing value")
     if _have_near_twins(labels):
         notices.append("some groups differ only in letter case, spacing or a final .0, and were kept apart")
-    return members
 
 
 def _have_near_twins(labels: Sequence[str]) -> bool:

@@ -10,7 +10,8 @@ import networkx
 import numpy as np
 
 from ...errors import argument, listing
-from ..reading.table import Column, codes
+from ..reading.columns.labels import codes
+from ..reading.table import Column
 
 _NUMBERED = re.compile(r"(?P<before>\D*?)(?P<number>-?\d+(?:[.,]\d+)?)(?P<after>\D*)")
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")  # With points the day comes first.

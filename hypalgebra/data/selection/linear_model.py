@@ -15,8 +15,9 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, argument, listing
-from ..kurtosis import kurtosis_of
-from ..reading.table import Column, codes
+from ..kurtosis import KurtosisTally
+from ..reading.columns.labels import codes
+from ..reading.table import Column
 from ..samples import Sample, Samples, triangle
 from .adjustment import Effect, is_factor
 from .choices import Choices
@@ -48,7 +49,8 @@ def linear_model(source: object, choices: Choices, formula: Formula, kind: int) 
     """`kind` is the type of the sums of squares, 2 or 3."""
     effects = formula.effects
     found = observed(source, replace(choices, adjust=effects))
-    rows, is_used = found.rows[found.is_used], found.is_used
+    is_used = found.windows.whole.is_used
+    rows = found.windows.whole.rows[is_used]
     predictors = {
         effect: _predictor(effect, column, is_used)
         for effect, column in zip(effects, found.effects, strict=True)
@@ -68,11 +70,12 @@ def linear_model(source: object, choices: Choices, formula: Formula, kind: int) 
             f"{'; '.join(faults)}. Type 3 tests are then not defined; use {argument('type', 2)}"
         )
     whole = _added(np.empty((len(rows), 0)), columns.values())
-    noise = found.epsilon * np.abs(rows).max(axis=0) * np.sqrt(len(rows))
+    noise = found.windows.epsilon * np.abs(rows).max(axis=0) * np.sqrt(len(rows))
     residuals = _less(rows, whole)
     root, rank = triangle(residuals), whole.shape[1]
-    kurtosis = kurtosis_of(residuals, root, (whole**2).sum(axis=1), rank)
-    samples = Samples.of([Sample(len(rows), rank, root, rows.mean(axis=0), noise, kurtosis)])
+    kurtosis = KurtosisTally(root, len(rows) - rank)
+    kurtosis.add(residuals, (whole**2).sum(axis=1))
+    samples = Samples.of([Sample(len(rows), rank, root, rows.mean(axis=0), noise, kurtosis.total())])
 
     notices = [*found.table.notices, *faults]
     roots = {}

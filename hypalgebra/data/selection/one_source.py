@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,23 +14,19 @@ from ..covariances import Covariance, NamedMatrix, Wishart, from_covariance, has
 from ..observations import Observations
 from ..reading.options import Wanted
 from ..reading.sources import as_table
-from ..reading.table import Column, Table, codes
-from ..samples import Sample, Samples, design_of, from_rows
+from ..reading.table import Column, Table
+from ..reduction import Piece, samples_of
+from ..samples import Samples
 from .adjustment import Adjustment, adjustment_for, is_factor
 from .choices import Choices
 from .complex_parts import real_parts_first
 from .doubts import codes_taken_for_numbers, far_out_codes, labels_taken_for_gaps, summary_column
-from .dropouts import is_there, notices_of_returns, occasions_kept, stages_of
-from .grouping import (
-    crossed_labels,
-    group_columns,
-    possible_names,
-    require_aligned,
-    require_several,
-    rows_of_groups,
-)
+from .dropouts import stages_of
+from .grouping import check_groups, group_columns, groups_of, possible_names, require_aligned, rows_of_groups
+from .losses import Losses
 from .reshaping import widened
 from .variables import default_variables, named_variables
+from .windows import Window, Windows
 
 _OF_CORRELATIONS = (
     "this is a correlation matrix, and was taken for a covariance matrix; the p-value is valid only if the "
@@ -84,20 +81,12 @@ class Observed:
     table: Table
     variables: list[Column]
     effects: list[Column]
-    adjustment: Adjustment
-    rows: np.ndarray  # subjects × real columns, with NaN for a gap
-    epsilon: np.ndarray  # the relative rounding error of each of those columns
-    kept: np.ndarray  # how many variables of each subject are used: all or none, unless it drops out
-    is_kept: np.ndarray  # subjects × variables: the same, with the values after a gap if those are used too
-    parts: int  # real columns for each variable
-    membership: np.ndarray | None  # each subject's place in `groups`
+    removed: list[str]
     groups: list[str]
+    windows: Windows
+    losses: Losses
     rows_read: int
     early_leavers: int
-
-    @property
-    def is_used(self) -> np.ndarray:
-        return np.asarray(self.is_kept.any(axis=1))
 
     def data(self, samples: Samples) -> Data:
         """With the samples that were made of it."""
@@ -108,9 +97,9 @@ class Observed:
             columns=[column.name for column in self.variables],
             account=Account(self.rows_read, table.rows_left_out, table.columns_left_out, is_long),
             groups=self.groups,
-            is_complex=self.rows.shape[1] > len(self.variables),
-            removed=self.adjustment.removed,
-            dropped=int((~self.is_used).sum()),
+            is_complex=self.windows.is_complex,
+            removed=self.removed,
+            dropped=self.losses.dropped,
             early_leavers=self.early_leavers,
             notices=table.notices,
             levels={factor: [column.levels[factor] for column in self.variables] for factor in first.levels},
@@ -124,89 +113,78 @@ def observed(source: object, choices: Choices) -> Observed:
         raise HypalgebraError("the data have no rows")
     rows_read = len(table) + table.rows_left_out.total()
     roles = _assign_roles(table, choices)
-    table, variables, effects, groups = roles
+    table, variables, effects, _ = roles
 
-    rows = np.array([table.numbers(column) for column in variables]).T
+    for column in variables:
+        table.require_numbers(column)
     adjustment = adjustment_for(table, choices.adjust, effects)
-    table.notices += _doubts(roles, rows, adjustment, by_default=not choices.columns)
-    epsilon = np.array([column.epsilon for column in variables])
-    # An odd number of real columns is refused later, by a message that knows the field.
-    parts = choices.parts if len(variables) % choices.parts == 0 else 1
-    if np.iscomplexobj(rows):
-        rows, epsilon, parts = np.hstack([rows.real, rows.imag]), np.tile(epsilon, 2), 2
+    table.notices += _doubts(roles, adjustment, by_default=not choices.columns)
+    groups = groups_of(roles.groups) if roles.groups else None
+    labels = groups.names if groups else []
 
-    has_roles = adjustment.known()
-    membership = None
-    labels: list[str] = []
-    if groups:
-        membership, labels = codes(crossed_labels(groups))
-        require_several(labels, groups)
-        has_roles &= membership >= 0
-    kept = occasions_kept(rows, parts) * has_roles
-    stops_early = (kept > 0) & (kept < rows.shape[1] // parts)
-    if not choices.dropouts:
-        kept[stops_early] = 0
-    is_kept = np.arange(rows.shape[1] // parts) < kept[:, None]
-    if choices.returns:
-        is_kept = is_there(rows, parts) & has_roles[:, None]
-    else:
-        table.notices += notices_of_returns(rows, parts, kept > 0, _unit_of(variables))
-    _tell_of_dropped(table, variables, rows, is_kept)
-    if choices.dropouts and (has_roles & ~is_kept.any(axis=1) & ~np.isnan(rows).all(axis=1)).any():
-        table.notices.append(
-            f"those who lack {variables[0].name!r} are dropped: the columns must be in the order of time"
-        )
-    if not kept.any() and not groups:
+    windows = Windows(variables, adjustment, groups, choices)
+    losses = Losses(windows, len(labels))
+    losses.tell(table, variables, choices)
+    if not losses.lengths and not groups:
         raise HypalgebraError(
             f"no row is left: {table.notices[-1]}; choose other columns with {argument('columns')}"
         )
-    leavers = 0 if choices.dropouts else int(stops_early.sum())
+    check_groups(labels, losses.group_sizes, table.notices)
+    leavers = 0 if choices.dropouts else losses.early_leavers
     return Observed(
-        table,
-        variables,
-        effects,
-        adjustment,
-        rows,
-        epsilon,
-        kept,
-        is_kept,
-        parts,
-        membership,
-        labels,
-        rows_read,
-        leavers,
+        table, variables, effects, adjustment.removed, labels, windows, losses, rows_read, leavers
     )
 
 
 def _table_data(source: object, choices: Choices) -> Data:
     found = observed(source, choices)
-    members = [np.flatnonzero(found.is_used)]
-    if found.membership is not None:
-        members = rows_of_groups(
-            np.where(found.is_used, found.membership, -1), found.groups, found.table.notices
-        )
-    stages = stages_of(found.kept[found.kept > 0], found.rows.shape[1] // found.parts)
+    windows, groups = found.windows, len(found.groups) or 1
+    stages = stages_of(np.array(sorted(found.losses.lengths)), windows.width)
     limits.whole("the number of occasions at which subjects drop out", int(stages[-1]) + 1, 1, limits.STAGES)
-    by_stage = []
-    for stage in range(stages[-1] + 1):
-        variables = int((stages <= stage).sum())
-        by_stage.append(
-            [
-                _sample(found, own[found.kept[own] >= variables], variables, place)
-                for place, own in enumerate(members)
-            ]
-        )
-    data = found.data(Samples.in_stages(by_stage, np.tile(stages, found.parts).tolist()))
+    widths = np.bincount(stages).cumsum().tolist()  # the number of variables up to the end of each stage
+    with windows.fitting_threads():
+        samples = samples_of(lambda: _pieces(windows, groups, widths), windows.epsilon)
+    for width, group in product(widths, range(groups)):
+        if (width, group) not in samples:
+            whose = f" of group {found.groups[group]!r}" if found.groups else ""
+            raise HypalgebraError(
+                f"too few rows: no subject{whose} is followed up to {found.variables[width - 1].name!r} "
+                "without a gap"
+            )
+    by_stage = [[samples[width, group] for group in range(groups)] for width in widths]
+    data = found.data(Samples.in_stages(by_stage, stages.tolist() * windows.parts))
     if choices.with_rows:
-        data.observations = [_observations(found, own) for own in members]
+        data.observations = [_observations(windows, own) for own in _members(windows.whole, groups)]
     return data
 
 
-def _observations(found: Observed, own_rows: np.ndarray) -> Observations:
-    is_kept = np.tile(found.is_kept[own_rows], found.parts)
-    cells = found.adjustment.cells
-    design = design_of(None if cells is None else cells[own_rows], found.adjustment.covariates[own_rows])
-    return Observations(np.where(is_kept, found.rows[own_rows], 0), is_kept, design)
+def _members(window: Window, groups: int) -> list[np.ndarray]:
+    """The rows that are used of each group."""
+    if window.membership is None:
+        return [np.flatnonzero(window.is_used)]
+    return rows_of_groups(np.where(window.is_used, window.membership, -1), groups)
+
+
+def _pieces(windows: Windows, groups: int, widths: Sequence[int]) -> Iterator[tuple[tuple[int, int], Piece]]:
+    """For each width and group, the subjects who have so many first variables. The later ones are 0."""
+    for window in windows:
+        for width, (group, members) in product(widths, enumerate(_members(window, groups))):
+            own = members[window.kept[members] >= width]
+            rows, effects = window.rows, window.effects
+            if len(own) < len(rows):
+                rows, effects = rows[own], effects.of(own)
+            if width < windows.width:
+                rows = np.where(np.arange(rows.shape[1]) % windows.width < width, rows, 0)
+            if len(own):
+                yield (width, group), Piece(rows, effects)
+
+
+def _observations(windows: Windows, own_rows: np.ndarray) -> Observations:
+    whole = windows.whole
+    is_kept = np.tile(whole.is_kept[own_rows], windows.parts)
+    return Observations(
+        np.where(is_kept, whole.rows[own_rows], 0), is_kept, whole.effects.of(own_rows).design()
+    )
 
 
 def columns_of_labels(choices: Choices) -> list[str]:
@@ -241,86 +219,21 @@ def chosen_variables(table: Table, choices: Choices, taken: Sequence[Column]) ->
         variables = named_variables(table, choices.columns, taken)
     else:
         variables = default_variables(table, taken)
-    if choices.parts == 2 and not any(np.iscomplexobj(column.numbers) for column in variables):
+    if choices.parts == 2 and not any(column.is_complex for column in variables):
         return real_parts_first(variables, table.notices)
     return variables
 
 
-def _doubts(roles: _Roles, rows: np.ndarray, adjustment: Adjustment, by_default: bool) -> Iterator[str]:
+def _doubts(roles: _Roles, adjustment: Adjustment, by_default: bool) -> Iterator[str]:
     """The notices on the columns that are used. The variables were chosen `by_default`, or by name."""
     if percentages := [repr(column.name) for column in roles.variables if column.in_percent]:
         yield f"read the percentages in {listing(percentages)} as written, so that 12.5% is 12.5"
-    yield from far_out_codes(roles.variables, rows)
-    yield from far_out_codes(adjustment.slopes, adjustment.covariates)
+    yield from far_out_codes(roles.variables)
+    yield from far_out_codes(adjustment.slopes)
     yield from labels_taken_for_gaps([*roles.groups, *adjustment.factors])
     yield from codes_taken_for_numbers([*roles.variables, *adjustment.slopes])
-    if by_default and not roles.table.curated and not np.iscomplexobj(rows):
-        yield from summary_column(roles.variables, rows)
-
-
-def _unit_of(variables: Sequence[Column]) -> str:
-    return "row" if variables[0].long_rows is None else "subject"
-
-
-def _tell_of_dropped(
-    table: Table, variables: Sequence[Column], rows: np.ndarray, is_kept: np.ndarray
-) -> None:
-    is_dropped = ~is_kept.any(axis=1)
-    unit = _unit_of(variables)
-    if unit == "row":
-        table.leave_out("with missing values", int(is_dropped.sum()))
-    else:
-        _count_long_rows(table, variables, is_kept)
-    if is_dropped.any():
-        where = _where_gaps_are(rows[is_dropped], variables)
-        table.notices.append(f"dropped {is_dropped.sum()} of {len(table)} {unit}s for missing values{where}")
-
-
-def _count_long_rows(table: Table, variables: Sequence[Column], is_kept: np.ndarray) -> None:
-    """The columns of one level have their rows in common, and such a row is used if its first column is."""
-    seen: set[int] = set()
-    named = set(variables)
-    is_used = is_kept.any(axis=1)
-    for place, column in enumerate([*variables, *table.columns]):
-        rows = column.long_rows
-        if rows is None or id(rows) in seen:
-            continue
-        seen.add(id(rows))
-        if column in named:
-            table.leave_out("of subjects with missing values", int(rows[~is_used].sum()))
-            table.leave_out(
-                "at or after a gap", int(rows[is_used & ~is_kept[:, place % is_kept.shape[1]]].sum())
-            )
-        else:
-            table.leave_out("at levels not named", int(rows.sum()))
-
-
-def _where_gaps_are(rows: np.ndarray, variables: Sequence[Column]) -> str:
-    """The end of a notice that names the variable with most gaps, which the user might leave out."""
-    gaps = np.isnan(rows).sum(axis=0)
-    if not gaps.any():
-        return ""
-    worst = variables[gaps.argmax() % len(variables)]  # A complex variable has two columns in `rows`.
-    return f", most of them in {worst.name!r}"
-
-
-def _sample(found: Observed, own_rows: np.ndarray, variables: int, place: int) -> Sample:
-    """Of these rows and of so many first variables. The effects are fitted within each sample on its own."""
-    if not len(own_rows):
-        whose = f" of group {found.groups[place]!r}" if found.groups else ""
-        raise HypalgebraError(
-            f"too few rows: no subject{whose} is followed up to {found.variables[variables - 1].name!r} "
-            "without a gap"
-        )
-    rows = (
-        found.rows if len(own_rows) == len(found.rows) else found.rows[own_rows]
-    )  # All of them need no copy.
-    width = rows.shape[1] // found.parts
-    if variables < width:
-        rows = np.where(np.arange(rows.shape[1]) % width < variables, rows, 0)
-    cells = found.adjustment.cells
-    covariates = found.adjustment.covariates[own_rows]
-    return from_rows(rows, found.epsilon, None if cells is None else cells[own_rows], covariates)
+    if by_default and not roles.table.curated:
+        yield from summary_column(roles.variables)
 
 
 def _covariance_data(given: Covariance | Wishart, choices: Choices) -> Data:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, argument
+from ..reading.columns.labels import Labels, codes
 from ..reading.table import Column, Table
 from .choices import Choices
 from .doubts import labels_taken_for_gaps
@@ -142,9 +143,10 @@ def _per_subject(table: Table, column: Column, subjects: Levels) -> Column:
                 f"{column.name!r} must be constant within a subject, but {subjects.names[subject]!r} has "
                 f"{first_text!r} and, in {table.place(row)}, {text!r}"
             )
-    numbers = [np.nan] * len(subjects.names)
+    of_rows = column.numbers
+    numbers = np.full(len(subjects.names), np.nan, of_rows.dtype)
     labels: list[str | None] = [None] * len(subjects.names)
     for subject, row in first_rows.items():
-        numbers[subject] = column.numbers[row]
+        numbers[subject] = of_rows[row]
         labels[subject] = texts[row]
-    return replace(column, numbers=np.array(numbers), labels=labels)
+    return replace(column, values=numbers, labels=Labels(*codes(labels)))

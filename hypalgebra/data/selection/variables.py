@@ -87,20 +87,29 @@ def _reason_to_leave_out(column: Column, is_first: bool, counters: bool) -> str 
 
 def _labels_rows(column: Column, is_first: bool, counters: bool) -> bool:
     """Whole numbers are no measurements if their name, their place or their steps show them to be labels."""
-    values = column.numbers[~np.isnan(column.numbers)]
-    if not are_whole(values):
+    if not all(map(are_whole, column.present())):
         return False
     if column.unnamed and is_first:  # R and pandas write their row numbers so.
         return True
     if _names_an_identifier(column.name):
         return True
-    return counters and len(values) >= _SHORTEST_COUNTER and bool((np.diff(values) == 1).all())
+    return counters and _rises(column, largest_step=1)
 
 
 def _may_number_rows(column: Column) -> bool:
     """Subjects' numbers may have gaps. But a table may as well be sorted by its first variable."""
-    values = column.numbers[~np.isnan(column.numbers)]
-    return len(values) >= _SHORTEST_COUNTER and are_rising_whole_numbers(values)
+    return _rises(column, largest_step=np.inf)
+
+
+def _rises(column: Column, largest_step: float) -> bool:
+    """Through whole numbers, and for longer than chance would allow."""
+    count, last = 0, np.empty(0)
+    for piece in column.present():
+        values = np.concatenate([last, piece])
+        if not are_rising_whole_numbers(values) or (np.diff(values) > largest_step).any():
+            return False
+        count, last = count + len(piece), values[-1:]
+    return count >= _SHORTEST_COUNTER
 
 
 def _names_an_identifier(name: str) -> bool:

@@ -13,12 +13,11 @@ from ..account import Account
 from ..covariances import Covariance, Wishart, size_and_rank
 from ..reading.options import Wanted
 from ..reading.sources import TableSource, as_table
-from ..reading.table import Column, Table, codes
-from ..samples import design_of
+from ..reading.table import Column, Table
 from ..selection.adjustment import adjustment_for
 from ..selection.choices import Choices
 from ..selection.doubts import labels_taken_for_gaps
-from ..selection.grouping import crossed_labels, group_columns, require_several, rows_of_groups
+from ..selection.grouping import check_groups, group_columns, groups_of, rows_of_groups
 from ..selection.one_source import Data, chosen_variables, columns_of_labels
 from .arrays import Array, Opened, array_of, opened
 from .item_reader import ItemReader, epsilon_of
@@ -114,9 +113,10 @@ def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) 
     membership = np.zeros(len(table), int)
     groups: list[str] = []
     if columns:
-        membership, groups = codes(crossed_labels(columns))
-        require_several(groups, columns)
-    membership[~adjustment.known()] = -1
+        places, groups = groups_of(columns)
+        membership = places[:]
+    effects = adjustment.effects(slice(0, len(table)))
+    membership = np.where(effects.known(), membership, -1)
     if (membership < 0).all():
         raise HypalgebraError("no row is left: each lacks its group or an effect")
     if dropped := int((membership < 0).sum()):
@@ -124,12 +124,11 @@ def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) 
             f"dropped {dropped} of {len(table)} rows from every item, for a missing group or effect"
         )
 
+    members = rows_of_groups(membership, len(groups) or 1)
+    check_groups(groups or [""], map(len, members), table.notices)
     samples = []
-    for rows in rows_of_groups(membership, groups or [""], table.notices):
-        design = None
-        if choices.adjust:
-            cells = None if adjustment.cells is None else adjustment.cells[rows]
-            design = design_of(cells, adjustment.covariates[rows])
+    for rows in members:
+        design = effects.of(rows).design() if choices.adjust else None
         samples.append(Subjects(0, rows, design, len(rows), epsilon_of(array.dtype)))
     stack = _of_rows(found, samples, groups, choices)
     notices = [*table.notices, *stack.data.notices]

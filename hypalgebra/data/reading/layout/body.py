@@ -20,6 +20,7 @@ class Body:
         labels = [cells[0].strip() for cells in first_rows if any(map(looks_numeric, cells))]
         self._forms = {form_of(label) for label in labels}
         self._marks_are_labels = literal or all(label.startswith("#") for label in labels)
+        self._held: list[Row] = []  # These are notes, unless the table goes on.
         self.comments: list[int] = []
         self.commented_data: list[int] = []
         self.notes: list[int] = []
@@ -28,7 +29,7 @@ class Body:
     def observations(self, rows: Iterable[Row]) -> Iterator[Row]:
         """The rows of the table, each of its width. Comments may stand anywhere, and notes only below it."""
         width = self._width
-        held: list[Row] = []  # These are notes, unless the table goes on.
+        held = self._held
         for row in rows:
             line, cells = row
             # Nearly every row passes here.
@@ -41,12 +42,22 @@ class Body:
                 held.append(row)
             else:
                 yield from map(self._of_table_width, [*held, row])
-                held = []
+                held.clear()
         for line, cells in held:
             if self._is_empty_subject(cells):
                 yield line, cells
             else:
                 self.notes.append(line)
+
+    @property
+    def holds_notes(self) -> bool:
+        return bool(self._held)
+
+    def is_plain(self, cells: Sequence[str]) -> bool:
+        """Whether the row would be handed on as it is, with nothing to record."""
+        if len(cells) != self._width or not any(map(str.strip, cells)) or self._may_be_note(cells):
+            return False
+        return not _begins_with_mark(cells) or (self._marks_are_labels and not self._is_comment(cells))
 
     def _is_comment(self, cells: Sequence[str]) -> bool:
         """A full row that begins with # may instead have a label such as #1."""

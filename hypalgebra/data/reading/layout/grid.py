@@ -1,19 +1,20 @@
 """From rows of cells to a table, with a count of every row that is no observation, and why it is none."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
-
-import numpy as np
 
 from .... import limits
 from ....errors import HypalgebraError, argument, excerpt, listing
 from ..cells import ColumnReader, decimal_mark, looks_numeric
+from ..columns.vectors import Store, entry
+from ..delimited.splitting import Splitter
 from ..gaps import Gaps
 from ..options import Layout, Wanted
-from ..table import Row, Table, folded
+from ..table import Row, Table
 from .body import Body
+from .filling import Filler
 from .header import Header, find_header, header_above
 from .matrix_rows import filled_triangles, without_headings
 from .summaries import Summaries, Suspects, find_summaries
@@ -21,8 +22,6 @@ from .summaries import Summaries, Suspects, find_summaries
 SAMPLE_ROWS = 200  # The layout of a file is judged from this many of its first rows.
 
 _MOST_COLUMNS = 5 * limits.VARIABLES  # A file may hold more columns than a test uses.
-_CHUNK_CELLS = 40_000  # that are held as text at one time
-_EXTRA_CHUNK_ROWS = 20  # so that a very wide table is not read row by row
 _MOST_LISTED_LINES = 6
 
 
@@ -52,10 +51,10 @@ def table_of(rows: Callable[[], Iterable[Row]], layout: Layout, wanted: Wanted) 
         return table
     summaries = find_summaries(table, suspects, first_rows)
     assert table.lines is not None
-    lines = table.lines
+    lines = {row: int(entry(table.lines, row)) for row in (*summaries.sure, *summaries.doubtful)}
     if summaries.sure:
         del table  # A large one is not held twice.
-        table = _read(rows(), layout, wanted, omitted=set(lines[list(summaries.sure)].tolist())).table
+        table = _read(rows(), layout, wanted, omitted={lines[row] for row in summaries.sure}).table
     _tell_of_summaries(table, summaries, lines)
     return table
 
@@ -83,9 +82,19 @@ def _read(rows: Iterable[Row], layout: Layout, wanted: Wanted, omitted: Collecti
     observations = body.observations(chain(sample, rest))
     if omitted:
         observations = (row for row in observations if row[0] not in omitted)
-    suspects = Suspects()
-    table, first_rows = _columns(suspects.watch(observations), header.names or [""] * width, layout, wanted)
+    first = list(islice(observations, SAMPLE_ROWS))
+    first_rows = [cells for _, cells in first]
+    mark, store = layout.decimal or decimal_mark(first_rows, layout.semicolons), Store()
+    readers = _column_readers(header.names or [""] * width, mark, store, layout, wanted)
+    filler = Filler(readers, store, body, mark, wanted.gaps, layout.lines, omitted)
+    filler.add(first)
+    if isinstance(rows, Splitter):
+        rows.taker = filler
+    filler.add(observations)
 
+    table = filler.table()
+    if mark == "," and not layout.decimal:
+        table.notices.append("read commas as decimal marks")
     for column, name in zip(table.columns, header.names, strict=False):
         column.unnamed = not name
 
@@ -98,7 +107,7 @@ def _read(rows: Iterable[Row], layout: Layout, wanted: Wanted, omitted: Collecti
     notices += _tell_of_marks(table, body)
     table.notices[:0] = notices
     _count_blank_rows(table, blank_lines)
-    return _Reading(table, suspects, first_rows)
+    return _Reading(table, filler.suspects, first_rows)
 
 
 # The header.
@@ -163,42 +172,16 @@ def _codes_as_gaps(cells: Sequence[str], gaps: Gaps) -> Sequence[str]:
 # The columns.
 
 
-def _columns(
-    rows: Iterator[Row], names: Sequence[str], layout: Layout, wanted: Wanted
-) -> tuple[Table, list[Sequence[str]]]:
-    """The table, and its first rows as text."""
-    sample = list(islice(rows, SAMPLE_ROWS))
-    first_rows = [cells for _, cells in sample]
-    mark = layout.decimal or decimal_mark(first_rows, layout.semicolons)
-    readers = _column_readers(names, mark, bool(layout.decimal), wanted)
-    lines = _read_in_chunks(chain(sample, rows), readers)
-    table = Table([reader.column() for reader in readers], lines)
-    if mark == "," and not layout.decimal:
-        table.notices.append("read commas as decimal marks")
-    return table, first_rows
-
-
-def _column_readers(names: Sequence[str], mark: str, stated: bool, wanted: Wanted) -> list[ColumnReader]:
-    """Text takes far more memory than numbers, so only the columns that may hold labels keep it."""
-    labels = {folded(label).lstrip("# ") for label in wanted.labels}
+def _column_readers(
+    names: Sequence[str], mark: str, store: Store, layout: Layout, wanted: Wanted
+) -> list[ColumnReader]:
     readers = []
     for number, name in enumerate(names, 1):
-        keep_text = not labels.isdisjoint([folded(name).lstrip("# "), str(number), f"column {number}"])
-        shown = name or f"column {number}"
-        readers.append(ColumnReader(shown, mark, wanted.gaps, stated=stated, keep_text=keep_text))
+        shown, keep_text = name or f"column {number}", wanted.has_labels_in(name, number)
+        readers.append(
+            ColumnReader(shown, mark, wanted.gaps, store, stated=bool(layout.decimal), keep_text=keep_text)
+        )
     return readers
-
-
-def _read_in_chunks(rows: Iterator[Row], readers: Sequence[ColumnReader]) -> np.ndarray:
-    """Hand each reader its column. The result is the line of each row in the file."""
-    chunk_rows = _CHUNK_CELLS // len(readers) + _EXTRA_CHUNK_ROWS
-    lines = [np.empty(0, int)]
-    while chunk := list(islice(rows, chunk_rows)):
-        lines.append(np.array([line for line, _ in chunk]))
-        columns = zip(*(cells for _, cells in chunk), strict=True)
-        for reader, column in zip(readers, columns, strict=True):
-            reader.add(column)
-    return np.concatenate(lines)
 
 
 # The account of the other rows.
@@ -232,11 +215,12 @@ def _count_blank_rows(table: Table, blank_lines: Sequence[int]) -> None:
     """Among the observations, a row of blank cells may have been one of them."""
     assert table.lines is not None
     if len(table):
-        table.leave_out("blank", sum(bool(table.lines[0] < line < table.lines[-1]) for line in blank_lines))
+        first, last = int(entry(table.lines, 0)), int(entry(table.lines, len(table) - 1))
+        table.leave_out("blank", sum(first < line < last for line in blank_lines))
 
 
-def _tell_of_summaries(table: Table, summaries: Summaries, lines: np.ndarray) -> None:
-    """`lines` has the line of each row, the summaries among them."""
+def _tell_of_summaries(table: Table, summaries: Summaries, lines: Mapping[int, int]) -> None:
+    """`lines` has the line of each of their rows."""
     if summaries.sure:
         table.leave_out("summarising others", len(summaries.sure))
         statistics = listing(dict.fromkeys(summaries.sure.values()))
@@ -245,7 +229,8 @@ def _tell_of_summaries(table: Table, summaries: Summaries, lines: np.ndarray) ->
             f"{statistics}; {argument('lines')} sets the lines of the data"
         )
     if summaries.doubtful:
+        doubtful = listing((lines[row] for row in summaries.doubtful), _MOST_LISTED_LINES)
         table.notices.append(
-            f"took line(s) {listing(lines[summaries.doubtful], _MOST_LISTED_LINES)} as observations, though "
+            f"took line(s) {doubtful} as observations, though "
             f"they may be means or the like; {argument('lines')} sets the lines of the data"
         )

@@ -35,8 +35,8 @@ class RowLabels:
         forms = Counter(form_of(label) for label in self._labels.values() if is_numbered(label))
         if forms and max(forms.values()) >= usual:
             [(self._numbered_form, _)] = forms.most_common(1)
-        numbers = table.columns[column].numbers
-        self._exist = bool(table.columns[column].words) or are_rising_whole_numbers(numbers[: int(usual)])
+        numbers = table.columns[column].values[: int(usual)]
+        self._exist = bool(table.columns[column].words) or are_rising_whole_numbers(numbers)
 
     def of(self, place: int) -> str:
         return self._labels[place]

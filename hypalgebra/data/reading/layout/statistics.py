@@ -5,13 +5,16 @@ too, as an answer of 3 to each of five questions may be their median.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ..table import Table, are_rising_whole_numbers
+from ..columns.vectors import entry
+from ..table import Column, Table
+from .extents import Extent, SomeRows
 
 FEWEST_ROWS = 3  # that a summary is of
 
@@ -37,75 +40,104 @@ def chance_of(block: Iterable[Match]) -> float:
     return math.prod(match.chance for match in block)
 
 
+class _Agreement(NamedTuple):
+    """A cell that is a statistic of its column."""
+
+    column: Column
+    extent: Extent
+    value: float
+    error: float
+
+
 class Summarised:
     """Some rows of a table, and the statistics of each column that has been asked for."""
 
-    def __init__(self, table: Table, rows: np.ndarray) -> None:
+    def __init__(self, table: Table, rows: SomeRows) -> None:
         self._table = table
         self._rows = rows
-        self._statistics: dict[int, dict[str, list[float]]] = {}
+        self._statistics: dict[Column, dict[str, list[float]]] = {}
 
     @np.errstate(all="ignore")
     def match(self, place: int) -> Match | None:
         """The statistic that this row is in all its cells, if any, and the chance of that."""
-        agreeing: list[str] | None = None
+        names: list[str] | None = None
+        cells = []
+        for number, column in enumerate(self._table.columns):
+            value = entry(column.values, place)
+            if not math.isfinite(value) or not column.is_numeric:
+                continue
+            extent = self._rows.extent(column)
+            numbers_the_rows = (
+                number == 0 and len(self._table.columns) > 1 and extent.are_rising_whole_numbers
+            )
+            if extent.size < FEWEST_ROWS or numbers_the_rows:
+                continue
+            if column not in self._statistics:
+                self._statistics[column] = _statistics(extent, self._rows.finite(column))
+            errors = _errors(self._statistics[column], value, names)
+            names = list(errors)
+            if not names:
+                return None
+            cells.append(_Agreement(column, extent, value, min(errors.values())))
+        return None if names is None else Match(names, self._chance(cells), len(cells))
+
+    def _chance(self, cells: Sequence[_Agreement]) -> float:
+        """That an observation agrees as well in all these cells."""
         chances = []
         is_outlying = True
-        previous: np.ndarray | None = None  # the latest column that agreed
-        for number, column in enumerate(self._table.columns):
-            value = column.numbers[place].real
-            if not np.isfinite(value) or not column.is_numeric:
-                continue
-            with_gaps = column.numbers[self._rows].real
-            values = with_gaps[np.isfinite(with_gaps)]
-            numbers_the_rows = (
-                number == 0 and len(self._table.columns) > 1 and are_rising_whole_numbers(values)
-            )
-            if len(values) < FEWEST_ROWS or numbers_the_rows:
-                continue
-            if number not in self._statistics:
-                self._statistics[number] = _statistics(values)
-            errors = _errors(self._statistics[number], float(value), agreeing)
-            agreeing = list(errors)
-            if not agreeing:
-                return None
-            chance = _chance_of_value(float(value), values, min(errors.values()))
-            if np.abs(values - value).min() <= values.std():
+        previous = None
+        for cell in cells:
+            chance, nearest = _chance_of_value(cell, self._rows.finite(cell.column))
+            if nearest <= cell.extent.deviation:
                 is_outlying = False
-                chance /= _unexplained_share(with_gaps, previous)
+                if previous is not None:
+                    chance /= self._unexplained_share(cell, previous)
             chances.append(min(chance, 1.0))
-            previous = with_gaps
-        if agreeing is None:
-            return None
+            previous = cell
         tries = 1 if is_outlying else _TRIES
-        return Match(agreeing, min(1.0, tries * math.prod(chances)), len(chances))
+        return min(1.0, tries * math.prod(chances))
+
+    def _unexplained_share(self, cell: _Agreement, previous: _Agreement) -> float:
+        """√(1 − r²). A subject that is near a statistic in one column is likely to be so in the next."""
+        sums = np.zeros((3, 3))  # of the products of 1 and the two columns, in the rows that have both
+        for own, other in zip(
+            self._rows.with_gaps(cell.column), self._rows.with_gaps(previous.column), strict=True
+        ):
+            rows = np.array([np.ones(len(own)), own - cell.extent.mean, other - previous.extent.mean])
+            rows = rows[:, np.isfinite(rows).all(axis=0)]
+            sums += rows @ rows.T
+        if sums[0, 0] < FEWEST_ROWS:
+            return 1.0
+        squares = sums[1:, 1:] - np.outer(sums[0, 1:], sums[0, 1:]) / sums[0, 0]
+        explained = np.nan_to_num(squares[0, 1] / squares[0, 0] * squares[0, 1] / squares[1, 1])
+        return max(math.sqrt(max(1 - explained, 0)), _LEAST_SHARE)
 
 
 @np.errstate(all="ignore")
-def _statistics(values: np.ndarray) -> dict[str, list[float]]:
+def _statistics(extent: Extent, pieces: Iterable[np.ndarray]) -> dict[str, list[float]]:
     """What people put below a column, each in the ways in which it is commonly defined."""
-    count = len(values)
-    mean = values.mean()
-    deviation = values.std(ddof=1)
-    deviations = [deviation, deviation * math.sqrt(1 - 1 / count)]
+    count = extent.size
+    mean = np.float64(extent.mean)  # It may be 0, and is divided by.
+    deviations = [np.sqrt(extent.squares / (count - 1)), np.sqrt(extent.squares / count)]
     errors = [each / math.sqrt(count) for each in deviations]
     margins = [errors[0] * _student_point(count - 1), errors[0] * _NORMAL_POINT, errors[0] * 1.96]
-    statistics = {
+    statistics: dict[str, list[float]] = {
         "mean": [mean],
-        "sum": [values.sum()],
+        "sum": [extent.total],
         "n": [count],
         "SD": deviations,
         "SEM": errors,
         "variance": [each**2 for each in deviations],
-        "minimum": [values.min()],
-        "maximum": [values.max()],
-        "range": [np.ptp(values)],
+        "minimum": [extent.least],
+        "maximum": [extent.greatest],
+        "range": [extent.greatest - extent.least],
         "CV": [scale * each / mean for each in deviations for scale in (1, 100)],
         "confidence margin": margins,
         "lower limit": [mean - margin for margin in margins],
         "upper limit": [mean + margin for margin in margins],
     }
     if count <= _MOST_SORTED_ROWS:
+        values = np.concatenate(list(pieces))
         # Spreadsheets and R place the quartiles in the first way, SPSS and Prism in the second.
         places = np.outer([0.25, 0.5, 0.75], [count - 1, count + 1]) - [0, 1]
         lower, median, upper = np.interp(places, np.arange(count), np.sort(values))
@@ -131,18 +163,6 @@ def _student_point(freedom: int) -> float:
     return sum(coefficient / freedom**power for power, coefficient in enumerate(coefficients))
 
 
-@np.errstate(all="ignore")
-def _unexplained_share(values: np.ndarray, previous: np.ndarray | None) -> float:
-    """√(1 − r²). A subject that is near a statistic in one column is likely to be so in the next."""
-    if previous is None:
-        return 1.0
-    both = np.isfinite(values) & np.isfinite(previous)
-    if both.sum() < FEWEST_ROWS:
-        return 1.0
-    correlation = np.nan_to_num(np.corrcoef(values[both], previous[both])[0, 1])
-    return max(math.sqrt(max(1 - correlation**2, 0)), _LEAST_SHARE)
-
-
 def _last_place(value: float) -> float:
     """The unit of the last digit that a number shows: 0.01 for 49.24, and 1 for 50."""
     exponent = Decimal(repr(float(value))).normalize().as_tuple().exponent
@@ -163,28 +183,35 @@ def _errors(
     return errors
 
 
-@np.errstate(all="ignore")
-def _chance_of_value(value: float, values: np.ndarray, error: float) -> float:
-    """Roughly, the chance that a further observation like these `values` is as near to a statistic."""
+def _chance_of_value(cell: _Agreement, pieces: Iterator[np.ndarray]) -> tuple[float, float]:
+    """Roughly, the chance that a further observation is as near to a statistic; and how near the nearest is.
+
+    `pieces` has the observations.
+    """
+    _, extent, value, error = cell
+    first = next(piece for piece in pieces if len(piece))
     unit = max(_last_place(value), _ROUNDING * abs(value))
-    usual_unit = min(map(_last_place, values[:_ROWS_FOR_DIGITS].tolist()))
+    usual_unit = min(map(_last_place, first[:_ROWS_FOR_DIGITS].tolist()))
     shows_more_digits = unit < usual_unit
     if error <= usual_unit / 2:  # Among tenths, 50 may be 50.0.
         unit = max(min(unit, usual_unit), _ROUNDING * abs(value))
-    deviation = values.std()
-    is_coarse = unit > deviation / 3  # as a rating is
-    distances = np.abs(values - value)
-    ties = int((distances <= unit / 2).sum())
-    is_a_bound = not values.min() < value < values.max()  # as zero is, which one subject may have throughout
+    ties, two_least = 0, np.full(2, np.inf)
+    for values in chain([first], pieces):
+        distances = np.abs(values - value)
+        ties += int((distances <= unit / 2).sum())
+        two_least = np.partition(np.concatenate([two_least, distances]), 1)[:2]
+    nearest, second_nearest = two_least.tolist()
+
+    is_coarse = unit > extent.deviation / 3  # as a rating is
+    is_a_bound = not extent.least < value < extent.greatest  # as zero is, which a subject may have throughout
     if (is_coarse and ties) or (is_a_bound and ties > 1):
-        return 1.0
+        return 1.0, nearest
     if ties > 1:
-        return (ties - 1) / len(values)
-    second_nearest = np.partition(distances, 1)[1]
+        return (ties - 1) / extent.size, nearest
     # A normal density is at most 1/(2.5σ). Far out, no density that falls off exceeds 1/distance.
     # Skewed values crowd in places, and there the two nearest show the density.
-    spread = min(max(2.5 * deviation, abs(value - values.mean())), len(values) * second_nearest)
-    chance = float(unit / max(spread, unit))
+    spread = min(max(2.5 * extent.deviation, abs(value - extent.mean)), extent.size * second_nearest)
+    chance = unit / max(spread, unit)
     if shows_more_digits:
-        return chance / min(len(values), _ROWS_FOR_DIGITS)
-    return chance
+        chance /= min(extent.size, _ROWS_FOR_DIGITS)
+    return chance, nearest

@@ -5,16 +5,15 @@ an observation agrees as well is remote, or if its label is also unlike the othe
 """
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from ..table import Row, Table
+from ..table import Table
+from .extents import KnownExtents, SomeRows
 from .row_labels import OTHER_NAMES, SUMMARY_NAMES, TOTALS, RowLabels, bare
 from .statistics import Match, Summarised, chance_of
 
-_MOST_LAST_ROWS = 20  # that may be summaries
+MOST_LAST_ROWS = 20  # that may be summaries
 _MOST_FIRST_ROWS = 5
 _MOST_MISSES = 20  # After so many rows that only have the name of a summary, it is the name of a group.
 _FEWEST_CELLS = 4  # that must agree, for a label to count
@@ -35,24 +34,30 @@ class Suspects:
     """Keeps the text of those rows that may be summaries: the last ones, and any with the name of one."""
 
     def __init__(self) -> None:
-        self.last: deque[Row] = deque(maxlen=_MOST_LAST_ROWS)
+        self.last: deque[Sequence[str]] = deque(maxlen=MOST_LAST_ROWS)
         self.named: dict[int, str] = {}
 
-    def watch(self, rows: Iterable[Row]) -> Iterator[Row]:
-        for place, row in enumerate(rows):
-            _, cells = row
-            name = next(filter(None, cells), "").strip(" :.").casefold()
-            if name in SUMMARY_NAMES:
-                self.named[place] = name
-            self.last.append(row)
-            yield row
+    def see(self, place: int, cells: Sequence[str]) -> None:
+        """Rows come in order. Those that cannot be suspects may be passed over."""
+        name = _plain(next(filter(None, cells), ""))
+        if name in SUMMARY_NAMES:
+            self.named[place] = name
+        self.last.append(cells)
+
+
+def names_a_summary(cell: str) -> bool:
+    return _plain(cell) in SUMMARY_NAMES
+
+
+def _plain(cell: str) -> str:
+    return cell.strip(" :.").casefold()
 
 
 def find_summaries(table: Table, suspects: Suspects, first_rows: Sequence[Sequence[str]]) -> Summaries:
     """Among the suspects, and among those of the `first_rows` that have odd labels."""
     first_of_last = len(table) - len(suspects.last)
     cells = dict(enumerate(first_rows))
-    cells |= {place: row for place, (_, row) in enumerate(suspects.last, first_of_last)}
+    cells |= dict(enumerate(suspects.last, first_of_last))
     labels = RowLabels(table, cells)
     search = _Search(table, labels, suspects.named)
     misses = 0
@@ -88,7 +93,7 @@ class _Search:
         self._table = table
         self._labels = labels
         self._named = named
-        self._is_observation = np.ones(len(table), bool)
+        self._known: KnownExtents = {}
         self._run_start = 0  # of the observations since the latest summary
         self.sure: dict[int, str] = {}
         self.doubtful: set[int] = set()
@@ -126,7 +131,7 @@ class _Search:
     def try_at_the_top(self) -> None:
         """Summaries of the rows below them."""
         for count in range(min(_MOST_FIRST_ROWS, len(self._table) // 2), 0, -1):
-            summarised = Summarised(self._table, self._observations(count, len(self._table)))
+            summarised = self._observations(count, len(self._table))
             remote = _SUSPICIOUS if all(map(self._labels.is_odd, range(count))) else _REMOTE**2
             block: list[Match] = []
             while len(block) < count and (match := summarised.match(len(block))):
@@ -135,14 +140,15 @@ class _Search:
                 self._accept(block, 0)
                 return
 
-    def _observations(self, first: int, stop: int) -> np.ndarray:
-        return first + np.flatnonzero(self._is_observation[first:stop])
+    def _observations(self, first: int, stop: int, others: Iterable[int] = ()) -> Summarised:
+        """The rows from `first` to before `stop` that are no summaries, nor among the `others`."""
+        return Summarised(self._table, SomeRows(range(first, stop), {*self.sure, *others}, self._known))
 
     def _block(self, start: int, first: int) -> list[Match]:
         """The rows from `start` on, for as long as they summarise the observations from `first` to there."""
-        summarised = Summarised(self._table, self._observations(first, start))
+        summarised = self._observations(first, start)
         block: list[Match] = []
-        for place in range(start, min(start + _MOST_LAST_ROWS, len(self._table))):
+        for place in range(start, min(start + MOST_LAST_ROWS, len(self._table))):
             match = summarised.match(place)
             if match is None:
                 break
@@ -157,8 +163,8 @@ class _Search:
         for number, column in enumerate(self._table.columns):
             if not column.is_numeric and column.words:
                 own = {label for cell in map(bare, cells[place]) for label in (cell, *cell.split()) if label}
-                rows = [row for row in self._observations(0, stop) if bare(cells[row][number]) in own]
-                if match := Summarised(self._table, np.array(rows, int)).match(place):
+                others = [row for row in range(stop) if bare(cells[row][number]) not in own]
+                if match := self._observations(0, stop, others).match(place):
                     return match
         return None
 
@@ -184,13 +190,12 @@ class _Search:
     def _accept(self, block: Sequence[Match], start: int) -> None:
         self.sure |= {place: match.statistic for place, match in enumerate(block, start)}
         self._run_start = start + len(block)
-        self._is_observation[start : self._run_start] = False
 
     def _accept_the_rest(self, start: int, stop: int) -> None:
         """Below the summaries from `start` to `stop`, last rows with odd labels are further ones."""
         later = range(stop, len(self._table))
         if self._are_odd_from(stop):
-            summarised = Summarised(self._table, self._observations(0, start))
+            summarised = self._observations(0, start)
             for place in later:
                 self._accept([summarised.match(place) or Match(["other"], 0, 0)], place)
         elif len(later) <= _MOST_FIRST_ROWS and not self._labels.is_odd(start):

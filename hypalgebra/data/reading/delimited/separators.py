@@ -1,16 +1,14 @@
-"""Delimited text: find the separator, and split the lines into cells."""
+"""Find the separator of a text, from its first lines."""
 
-import csv
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ...errors import HypalgebraError, argument, excerpt
-from .cells import looks_numeric
-from .gaps import is_missing
-from .layout.grid import SAMPLE_ROWS, usual_width, without_blanks
-from .table import Row
+from ....errors import HypalgebraError, argument, excerpt
+from ..cells import looks_numeric
+from ..gaps import is_missing
+from ..layout.grid import SAMPLE_ROWS, usual_width, without_blanks
+from .splitting import split
 
 _NAMED_SEPARATORS = {
     "tab": "\t",
@@ -23,10 +21,7 @@ _NAMED_SEPARATORS = {
 _SURE_SEPARATORS = "\t;|"  # These have no other use in a table.
 _SEPARATORS = _SURE_SEPARATORS + ", "  # in order of preference
 
-_QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
-_DOS_END_OF_FILE = "\x1a"
-
-_PIECE = 1 << 22  # characters that are split into lines at one time
+HEAD_LENGTH = 1 << 22  # characters that are looked at
 _SEARCHED_FOR_NULLS = 100_000  # characters; a binary file shows a null byte long before
 _SCORED_COLUMNS = 50  # enough to judge a separator, however wide the table is
 _REGULAR_SHARE = 0.8  # of the rows; titles and notes make up the rest
@@ -40,70 +35,13 @@ def separator_of(text: str, stated: str | None, settled: bool) -> str:
     if "\0" in text[:_SEARCHED_FOR_NULLS]:
         raise HypalgebraError("the file is not text, nor a spreadsheet or a data set of a known kind")
     if not stated:
-        return _find_separator(text[:_PIECE], settled)
+        return _find_separator(text[:HEAD_LENGTH], settled)
     separator = _NAMED_SEPARATORS.get(stated, stated)
     if len(separator) != 1 or separator in '"\n\r':
         raise HypalgebraError(
             f"the separator must be one character, or tab or space, not {excerpt(separator)}"
         )
     return separator
-
-
-def split(text: str, separator: str) -> Iterator[Row]:
-    """The cells of each line."""
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    text = text.removesuffix(_DOS_END_OF_FILE)
-    if separator == " ":
-        return _split_at_spaces(text)
-    return _split_at_mark(text, separator)
-
-
-def _lines(text: str) -> Iterator[str]:
-    """The lines with their ends, a piece at a time, so that a large file is not held twice."""
-    start = 0
-    while start < len(text):
-        stop = text.find("\n", start + _PIECE)
-        if stop < 0:
-            stop = len(text)
-        for line in text[start:stop].split("\n"):
-            yield line + "\n"
-        start = stop + 1
-
-
-def _split_at_spaces(text: str) -> Iterator[Row]:
-    """Any run of white space is one separator, as in aligned columns. Quotes keep a label together."""
-    for number, line in enumerate(_lines(text), 1):
-        if '"' in line:
-            yield number, [quoted or bare for quoted, bare in _QUOTED_OR_BARE.findall(line)]
-        else:
-            yield number, line.split()
-
-
-def _split_at_mark(text: str, separator: str) -> Iterator[Row]:
-    """By the rules of CSV. A quoted cell may run over several lines, and its row counts from the first."""
-    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
-    line = 1
-    width = 0  # of the latest row that had several cells
-    try:
-        for cells in reader:
-            if reader.line_num > line and any(
-                _holds_a_row(cell, separator, width or len(cells)) for cell in cells
-            ):
-                raise HypalgebraError(f"line {line} has a quotation mark that is not closed")
-            yield line, cells
-            line = reader.line_num + 1
-            if len(cells) > 1:
-                width = len(cells)
-    except csv.Error as error:
-        raise HypalgebraError(f"line {line} cannot be read: {error}") from None
-
-
-def _holds_a_row(cell: str, separator: str, width: int) -> bool:
-    """Whether a cell has swallowed a row's worth of data, as it does after a quote that is never closed."""
-    if "\n" not in cell or cell.count(separator) < max(width - 1, 1):
-        return False
-    return any(looks_numeric(piece) for line in cell.split("\n") for piece in line.split(separator))
 
 
 class _Trial(NamedTuple):
