@@ -88,6 +88,19 @@ def test_each_classical_test_is_one_line(line, command, monkeypatch):
     assert (outcome.status, law in outcome.out) == (0, True), outcome.err
 
 
+def test_the_commands_for_windows_are_those_for_other_systems():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    translated = [
+        line.replace("python3", "py").replace(" &&", ";").replace(".venv/bin/", ".\\.venv\\Scripts\\")
+        for line in re.findall(r"^python3 .*", readme, re.MULTILINE)
+    ]
+    assert len(translated) == 2 and re.findall(r"^py .*", readme, re.MULTILINE) == translated
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {ha.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+
+
 @pytest.mark.slow
 def test_the_notebook_runs(workplace):
     import nbclient

@@ -1,5 +1,6 @@
 """Time and peak memory at the usual size and at ten times it. Run: python tests/benchmarks/scale.py"""
 
+import io
 import resource
 import subprocess
 import sys
@@ -25,14 +26,39 @@ def groups(count):
     return lambda: ha.lr_test(x, "compound", groups=labels).to_dict()
 
 
-def rows(count):
+def tested_file(name, write):
     folder = tempfile.TemporaryDirectory()
-    path = Path(folder.name, "data.csv")
-    with path.open("w") as file:
-        print(",".join(f"x{n}" for n in range(20)), file=file)
-        for _ in range(count // 10_000):
-            np.savetxt(file, RANDOM.standard_normal((10_000, 20)), "%.15g", ",")
+    write(path := Path(folder.name, name))
     return lambda: (ha.lr_test(path, "compound").to_dict(), folder.cleanup())
+
+
+def csv_rows(count):
+    def write(path):
+        block = io.StringIO()
+        np.savetxt(block, RANDOM.standard_normal((10_000, 20)), "%.15g", ",")
+        with path.open("w") as file:
+            print(",".join(f"x{n}" for n in range(20)), file=file)
+            file.writelines([block.getvalue()] * (count // 10_000))
+
+    return tested_file("data.csv", write)
+
+
+def parquet_rows(count):
+    import pyarrow.parquet
+
+    def write(path):
+        block = pyarrow.table({f"x{n}": RANDOM.standard_normal(100_000) for n in range(20)})
+        with pyarrow.parquet.ParquetWriter(path, block.schema) as file:
+            for _ in range(count // len(block)):
+                file.write_table(block)
+
+    return tested_file("data.parquet", write)
+
+
+def items(count):
+    """The stack itself takes 640 bytes for each."""
+    stack = RANDOM.standard_normal((count, 20, 4))
+    return lambda: ha.lr_map(stack, "spherical").pvalue
 
 
 def digits(count):
@@ -55,7 +81,16 @@ def pattern(count):
     return lambda: ha.pattern(text).components
 
 
-JOBS = {variables: 100, groups: 100, rows: 100_000, digits: 20, moments: 3, pattern: 20}
+JOBS = {
+    variables: 100,
+    groups: 100,
+    csv_rows: 10**6,
+    parquet_rows: 10**6,
+    items: 10**5,
+    digits: 20,
+    moments: 3,
+    pattern: 20,
+}
 
 
 def main():

@@ -3,6 +3,7 @@
 import compileall
 import subprocess
 import sys
+import tempfile
 import time
 from itertools import cycle
 from pathlib import Path
@@ -109,6 +110,30 @@ def power():
     )
 
 
+def many_tests():
+    """The law is built anew each time. NumPy's way has Bartlett's factor, and no check of any item."""
+    stack = RANDOM.standard_normal((300_000, 20, 4))
+
+    def with_numpy():
+        centred = stack - stack.mean(axis=1, keepdims=True)
+        squares = centred.swapaxes(1, 2) @ centred
+        log_ratio = np.linalg.slogdet(squares)[1] - 4 * np.log(np.trace(squares, axis1=1, axis2=2) / 4)
+        return stats.chi2.sf(-(19 - 38 / 24) * log_ratio, 9)
+
+    return best(lambda: ha.lr_map(stack, "spherical").pvalue, with_numpy)
+
+
+def large_file():
+    """The worse of short and long numbers."""
+    found = []
+    with tempfile.TemporaryDirectory() as folder:
+        path, header = Path(folder, "data.csv"), ",".join(f"x{n}" for n in range(20))
+        for style in ("%.4f", "%.17g"):
+            np.savetxt(path, RANDOM.standard_normal((400_000, 20)), style, ",", header=header, comments="")
+            found.append(best(lambda: ha.lr_test(path, "compound").pvalue, lambda: pd.read_csv(path)))
+    return max(found, key=lambda times: times[0] / times[1])
+
+
 def against_nlme(structure, correlation):
     """One whole test with its standard error, and one fit by R, which times itself."""
     script = f"""
@@ -141,6 +166,8 @@ def main():
         ("hypalgebra test from a cold start", cold_start, 2),
         ("393 variables from a cold start", large_test, 5),
         ("power from a million samples", power, 2),
+        ("300,000 tests of 20 × 4 data", many_tests, 1.5),
+        ("lr_test on a CSV file of 400,000 × 20", large_file, 2.5),
         ("a simulated test of AR(1)", simulated_ar1, 30),
         ("a simulated test of Toeplitz", simulated_toeplitz, 30),
     ]:
