@@ -21,6 +21,7 @@ MOMENTS = 60  # matched by a near-exact law
 FREE_MOMENTS = 12  # matched by a near-exact law whose shapes are solved for too
 DECIMAL_EXPONENT = 1_000_000  # of a number that a law takes, either way from 0
 REPLICATIONS = 10**9  # for one scenario of a power study
+TABLE_ENTRIES = 10**6  # critical values or distances in one table
 
 # The text of a hypothesis or formula
 EXPRESSION_LENGTH = 2_000_000  # characters; a large pattern is written entry by entry

@@ -97,10 +97,19 @@ def size_grid(texts: Sequence[str] | None, samples: int) -> list[list[int]]:
     """
     if not texts:
         raise HypalgebraError("give the sample size with -N")
-    cases = []
+    given = []
+    count = 0
     for text in texts:
         sizes = integers(text, "-N")
-        if samples > 1 and ":" not in text:
+        is_one_case = samples > 1 and ":" not in text
+        given.append((sizes, is_one_case))
+        count += 1 if is_one_case else len(sizes)
+        if count > limits.TABLE_ENTRIES:
+            raise HypalgebraError(f"-N may give at most {limits.TABLE_ENTRIES:,} cases in all")
+
+    cases = []
+    for sizes, is_one_case in given:
+        if is_one_case:
             cases.append(sizes)
         else:
             cases += [[size] for size in sizes]

@@ -69,14 +69,16 @@ def run_table(
 
     general = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, dropouts=dropouts)
     values = _values_of_symbols(settings or ())
-    cells = _cells(general, values, sizes, df)
     moment_counts = integers(moments, "--moments")
     if delta:
-        table = distances(list(values), cells, _approximations(law, moment_counts, split, shapes))
+        laws = _approximations(law, moment_counts, split, shapes)
+        cells = _cells(general, values, sizes, df, columns=len(laws))
+        table = distances(list(values), cells, laws)
     else:
         limits.whole("without --delta, the number of values in --moments", len(moment_counts), 1, 1)
         levels = [checked_probability(level) for level in words(alpha) or [alpha]]
         choice = LawChoice(law, moment_counts[0], split, shapes)
+        cells = _cells(general, values, sizes, df, columns=len(levels))
         table = critical_values(list(values), cells, levels, choice, digits)
     put_table(table, output, kind)
 
@@ -87,25 +89,46 @@ def _values_of_symbols(settings: Sequence[str]) -> dict[str, list[int]]:
     for setting in settings:
         name, _, text = setting.partition("=")
         values[name.strip()] = integers(text, f"--set {name}=")
-    limits.whole("the number of settings", math.prod(map(len, values.values())), 1, limits.GROUPS)
+    limits.whole("the number of settings", _combinations(values), 1, limits.GROUPS)
     return values
 
 
+def _combinations(values: Mapping[str, list[int]]) -> int:
+    return math.prod(map(len, values.values()))
+
+
 def _cells(
-    general: Criterion, values: Mapping[str, list[int]], sizes: Sequence[str] | None, df: str | None
+    general: Criterion,
+    values: Mapping[str, list[int]],
+    sizes: Sequence[str] | None,
+    df: str | None,
+    columns: int,
 ) -> list[Cell]:
     """A row for each combination of the symbols' values and each case of -N, if it has something to test."""
-    cells = []
+    cells: list[Cell] = []
     for combination in product(*values.values()):
         try:
             test = _in_numbers(general, dict(zip(values, combination, strict=True)))
         except NothingToTestError:
             continue
+        cases = cases_of(general, sizes, df)
+        _require_room(_combinations(values), len(cases), columns)
         labels = [str(value) for value in combination]
-        cells += [Cell(labels, test, case) for case in cases_of(general, sizes, df)]
+        cells += [Cell(labels, test, case) for case in cases]
     if not cells:
         raise HypalgebraError("there is nothing to test: the hypotheses coincide at all these sizes")
     return cells
+
+
+def _require_room(settings: int, cases: int, columns: int) -> None:
+    """The whole grid is counted before its first row takes any memory."""
+    entries = settings * cases * columns
+    if entries > limits.TABLE_ENTRIES:
+        raise HypalgebraError(
+            f"a table may have at most {limits.TABLE_ENTRIES:,} entries, not {entries:,} "
+            f"(settings of --set × cases of -N × columns = {settings:,} × {cases:,} × {columns:,}); "
+            "ask for it in parts"
+        )
 
 
 def _in_numbers(general: Criterion, values: Mapping[str, int]) -> Criterion:
