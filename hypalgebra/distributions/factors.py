@@ -70,20 +70,7 @@ class Factors:
         stirling: Exact = 0,
     ) -> "Factors":
         """The product with like factors collected, in a fixed order."""
-        powers: dict[tuple[Fraction, Fraction], int] = defaultdict(int)
-        for offset, slope, power in gammas:
-            powers[slope, offset] += power
-        shapes: dict[Fraction, Exact] = defaultdict(int)
-        for rate, shape in summands:
-            shapes[rate] += shape
-
-        ordered_powers = sorted(powers.items())
-        ordered_rates = sorted(shapes, key=_fast_order)
-        return Factors(
-            tuple(Gamma(offset, slope, power) for (slope, offset), power in ordered_powers if power),
-            tuple(Summand(rate, shapes[rate]) for rate in ordered_rates if shapes[rate]),
-            stirling,
-        )
+        return Factors(_collected_gammas(list(gammas)), _collected_summands(summands), stirling)
 
     @staticmethod
     def of_known(offset: Exact, slope: Exact) -> "Factors":
@@ -104,7 +91,11 @@ class Factors:
         return Factors.product([self, other])
 
     def __truediv__(self, other: "Factors") -> "Factors":
-        return self * other**-1
+        return Factors.of(
+            [*self.gammas, *((offset, slope, -power) for offset, slope, power in other.gammas)],
+            [*self.summands, *((rate, -shape) for rate, shape in other.summands)],
+            self.stirling - other.stirling,
+        )
 
     def __pow__(self, times: int) -> "Factors":
         return Factors.of(
@@ -169,9 +160,39 @@ class Factors:
         return next(point for point in self.singularities() if point.shape)
 
 
-def _fast_order(rate: Fraction) -> tuple[float, Fraction]:
+def _collected_gammas(gammas: list[tuple[Fraction, Fraction, int]]) -> tuple[Gamma, ...]:
+    """By rising slope, and then by rising offset.
+
+    Fractions are slow to hash and to compare, so their numerators over one denominator stand in for them.
+    """
+    denominator = math.lcm(*{part.denominator for offset, slope, _ in gammas for part in (offset, slope)})
+
+    def numerator(part: Fraction) -> int:
+        return part.numerator * (denominator // part.denominator)
+
+    like: dict[tuple[int, int], Gamma] = {}
+    for offset, slope, power in gammas:
+        key = numerator(slope), numerator(offset)
+        if key in like:
+            power += like[key].power
+        like[key] = Gamma(offset, slope, power)
+    return tuple(like[key] for key in sorted(like) if like[key].power)
+
+
+def _collected_summands(summands: Iterable[tuple[Fraction, Exact]]) -> tuple[Summand, ...]:
+    """By rising rate."""
+    like: dict[tuple[int, int], Summand] = {}
+    for rate, shape in summands:
+        key = rate.numerator, rate.denominator
+        if key in like:
+            shape += like[key].shape
+        like[key] = Summand(rate, shape)
+    return tuple(sorted((summand for summand in like.values() if summand.shape), key=_fast_order))
+
+
+def _fast_order(summand: Summand) -> tuple[float, Fraction]:
     """Doubles compare quickly, and the fractions settle only their ties."""
-    return float(rate), rate
+    return float(summand.rate), summand.rate
 
 
 def _all_poles(gamma: Gamma) -> Iterator[Summand]:
