@@ -55,6 +55,7 @@ from .spaces.graphical import antedependent_space, chordless_cycle, graphical_sp
 from .spaces.intersection import common_inverses, inverted, links_of
 from .spaces.jordan import NotClosedError, components, constrained_combinations
 from .spaces.projection import (
+    Witness,
     assembled,
     coordinates,
     estimates,
@@ -64,6 +65,7 @@ from .spaces.projection import (
     stacked,
     unit_member,
 )
+from .spaces.sketch import sketch_of
 from .spaces.space import EMPTY, Family, Named, Space, families_of
 from .spaces.spans import Entry, Span, span_of
 from .subspaces import labels
@@ -112,6 +114,7 @@ __all__ = [
     "Span",
     "Term",
     "Verdict",
+    "Witness",
     "antedependent_space",
     "assembled",
     "at_least",
@@ -165,6 +168,7 @@ __all__ = [
     "signed",
     "signed_sets",
     "size_of",
+    "sketch_of",
     "span_of",
     "spans",
     "stacked",

@@ -23,7 +23,7 @@ exp(estimate − 1) stands for its |estimate|, and e^(−w·h/2)·(1 + h)^((ν +
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -68,6 +68,13 @@ class Term:
     rows: Rows
     regressors: Regressors
     known: bool = False  # Its one variance is known to be 1.
+
+    @property
+    def outline(self) -> Hashable:
+        """All that its moment and its number of parameters depend on, which is no subspace."""
+        regressors = self.regressors
+        of_regressors = regressors.fitted, regressors.shared, regressors.effect, regressors.given
+        return self.family.outline, self.family.sign, self.rows, of_regressors, self.known
 
     def observations(self, sampling: Sampling) -> Amount:
         """N, the number of its rows. Where its copies differ in that, it is the greatest."""

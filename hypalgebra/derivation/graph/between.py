@@ -8,7 +8,7 @@ from itertools import product
 import networkx as nx
 
 from ...errors import HypalgebraError
-from ...hypotheses import Hypothesis, Space, is_number, nesting_of, quotient, same
+from ...hypotheses import Hypothesis, Space, Witness, is_number, nesting_of, quotient, same, sketch_of
 from ...language import (
     FIELDS,
     GIVEN,
@@ -107,18 +107,31 @@ def spelled(core: Call, hypothesis: Hypothesis) -> Call:
 
 def inclusions(spaces: Sequence[Space]) -> nx.DiGraph:
     """The places of different spaces, with an edge from each to every one that is proved to lie in it."""
-    order = list(range(len(spaces)))
     if all(space.concrete for space in spaces):
-        order.sort(key=lambda place: -spaces[place].parameters)
-    graph = nx.DiGraph()
-    graph.add_nodes_from(range(len(spaces)))
-    for narrow in order:
+        return _inclusions_by_bases(spaces)
+    graph = nx.empty_graph(len(spaces), nx.DiGraph)
+    for narrow in range(len(spaces)):
         ruled_out: set[int] = set()
-        for wide in order:
+        for wide in range(len(spaces)):
             if wide in ruled_out or same(spaces[wide].parameters, spaces[narrow].parameters):
                 continue
             if nesting_of(spaces[wide], spaces[narrow]).is_certain:
                 graph.add_edge(wide, narrow)
             else:
                 ruled_out.update(graph.successors(wide))  # What lies in that one cannot hold this one either.
+    return graph
+
+
+def _inclusions_by_bases(spaces: Sequence[Space]) -> nx.DiGraph:
+    """Projections are costly. So sketches rule out most pairs, and only neighbours are proved nested."""
+    graph = nx.empty_graph(len(spaces), nx.DiGraph)
+    sketches = [sketch_of(space) for space in spaces]
+    widest_first = sorted(graph, key=lambda place: -spaces[place].parameters)
+    for done, narrow in enumerate(widest_first):
+        witness = Witness(spaces[narrow])
+        for wide in reversed(widest_first[:done]):
+            if graph.has_edge(wide, narrow) or spaces[wide].parameters == spaces[narrow].parameters:
+                continue
+            if not sketches[wide].rules_out(sketches[narrow]) and witness.lies_in(spaces[wide]):
+                graph.add_edges_from([(around, narrow) for around in (wide, *graph.predecessors(wide))])
     return graph

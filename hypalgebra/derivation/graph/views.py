@@ -132,8 +132,15 @@ def lattice(variables: int, catalog: Catalog | None = None) -> nx.DiGraph:
     >>> list(nx.topological_sort(lattice(2)))[0], lattice(2).nodes["spherical(2)"]["parameters"]
     ('unstructured(2)', 1)
     """
+    from threadpoolctl import threadpool_limits
+
     variables = limits.whole("the number of variables", variables, 1, _LARGEST_LATTICE)
-    catalog = catalog or built_in()
+    # The matrices are many and small. On a busy machine, threads would mostly wait for one another.
+    with threadpool_limits(1):
+        return _lattice_of(catalog or built_in(), variables)
+
+
+def _lattice_of(catalog: Catalog, variables: int) -> nx.DiGraph:
     spellings: dict[Hypothesis, list[str]] = {}
     for instance in instances(catalog, variables):
         with suppress(HypalgebraError):  # A user's structure may not exist at every size.

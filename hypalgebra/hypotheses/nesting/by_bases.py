@@ -79,7 +79,7 @@ class _Finder:
         owners = np.repeat(np.arange(len(sizes)), sizes)  # the wide component of each column
         numbers = count()
         for family in self._narrow.families:
-            overlaps = np.tensordot(family.basis[:, :, 0], dual, (0, 0))
+            overlaps = np.tensordot(family.basis[family.support, :, 0], dual[family.support], (0, 0))
             for component, overlap, narrow in zip(family.singles(), overlaps, numbers, strict=False):
                 # The wide member that is k on component k has those numbers as eigenvalues here.
                 values, vectors = np.linalg.eigh((overlap * owners) @ overlap.T)

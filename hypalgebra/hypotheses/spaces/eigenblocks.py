@@ -32,6 +32,8 @@ class Eigenblocks(NamedTuple):
 def block_order(space: Space) -> int:
     """q, if the space is C ⊗ (all symmetric matrices of order q), and else 1."""
     order = space.families[0].rank
+    if order == 1:
+        return 1
     for family in space.families:
         if family.rank != order or family.kind > 1 or space.dimension % order:
             return 1

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ... import limits
 from ...errors import HypalgebraError
@@ -101,9 +102,24 @@ def space_of_sets(order: int, members: list[list[int]], separators: list[list[in
     for sign, sets in ((1, members), (-1, separators)):
         for rank in sorted(set(map(len, sets)), reverse=True):
             chosen = np.array([variables for variables in sets if len(variables) == rank])
-            vectors = np.eye(order)[:, chosen, None]
+            vectors = _unit_vectors(order, chosen)[..., None]
             families.append(Family(rank, 1, count=len(chosen), sign=sign, label=label, vectors=vectors))
     space = Space(order, tuple(families))
     if separators or isinstance(label, labels.Axis):
         return space
     return labelled_by_basis(space)  # Cliques that do not overlap are independent blocks.
+
+
+def _unit_vectors(order: int, sets: np.ndarray) -> np.ndarray:
+    """The columns of I for each row of `sets`: variables × sets × members."""
+    count, rank = sets.shape
+    first = sets[0, 0]
+    are_runs = np.array_equal(sets, first + np.arange(count)[:, None] + np.arange(rank))
+    if are_runs and count > 1 and rank > 1:
+        # Each row of I is the one before it, shifted. So all of a band are windows on one unit vector.
+        unit_vector = np.eye(1, 2 * order - 1, order - 1)[0]
+        identity = sliding_window_view(unit_vector, order)[::-1]
+        return sliding_window_view(identity, rank, axis=1)[:, first : first + count]
+    vectors = np.zeros((order, count, rank))
+    vectors[sets, np.arange(count)[:, None], np.arange(rank)] = 1
+    return vectors

@@ -6,6 +6,7 @@ axes, written …, are those of a stack of samples.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +18,7 @@ _UNCHANGED = 1e-8
 
 def coordinates(family: Family, rows: np.ndarray) -> np.ndarray:
     """Rows (… × rows × variables) in the family's basis: … × count × rows × rank × multiplicity."""
-    flat = rows.reshape(-1, rows.shape[-1]) @ family.columns
+    flat = rows.reshape(-1, rows.shape[-1])[:, family.support] @ family.columns[family.support]
     return np.moveaxis(flat.reshape(*rows.shape[:-1], *family.basis.shape[1:]), -3, -4)
 
 
@@ -138,21 +139,51 @@ def _generic_components(family: Family, random: np.random.Generator) -> np.ndarr
     return matrices
 
 
-def holds(space: Space, member: np.ndarray) -> bool:
-    """Whether a positive definite matrix lies in the space: fitting leaves it as it is."""
+def holds(space: Space, member: np.ndarray, root: np.ndarray | None = None) -> bool:
+    """Whether a positive definite matrix lies in the space: fitting leaves it as it is.
+
+    `root` is the R with RᵀR = member, if that is at hand.
+    """
     try:
-        change = nearest_member(space, np.linalg.cholesky(member).T) - member
+        if root is None:
+            root = np.linalg.cholesky(member).T
+        change = nearest_member(space, root) - member
     except np.linalg.LinAlgError:
         return False
     scale = np.sqrt(np.diag(member))
     return bool(np.abs(change / np.outer(scale, scale)).max() < _UNCHANGED)
 
 
+class Witness:
+    """One generic member of a space, which tells in which others the space lies.
+
+    The seed is fixed, so the answers are the same on every run.
+    """
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+
+    @cached_property
+    def _member(self) -> np.ndarray:
+        return generic_member(self._space, np.random.default_rng(1))
+
+    @cached_property
+    def _root(self) -> np.ndarray | None:
+        try:
+            return np.linalg.cholesky(self._member).T
+        except np.linalg.LinAlgError:
+            return None
+
+    def lies_in(self, outer: Space) -> bool:
+        inner = self._space
+        if outer.dimension != inner.dimension or outer.parameters < inner.parameters:
+            return False
+        is_unstructured = 2 * outer.parameters == outer.dimension * (outer.dimension + 1)
+        if outer is inner or is_unstructured:
+            return True
+        return holds(outer, self._member, self._root)
+
+
 def contains(outer: Space, inner: Space) -> bool:
-    """Whether one space lies in another. The seed is fixed, so the answer is the same on every run."""
-    if outer.dimension != inner.dimension or outer.parameters < inner.parameters:
-        return False
-    is_unstructured = 2 * outer.parameters == outer.dimension * (outer.dimension + 1)
-    if outer is inner or is_unstructured:
-        return True
-    return holds(outer, generic_member(inner, np.random.default_rng(1)))
+    """Whether one space lies in another."""
+    return Witness(inner).lies_in(outer)

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import TypeAlias
 
 import numpy as np
@@ -61,6 +62,11 @@ class Family:
             return twice // 2
         return twice / 2
 
+    @cached_property
+    def outline(self) -> tuple[Hashable, Size]:
+        """The shape of its components, and their `times`."""
+        return (self.rank, self.multiplicity, self.kind, self.length), self.times
+
     @property
     def basis(self) -> np.ndarray:
         """The vectors, for code that runs only where the sizes are numbers."""
@@ -71,6 +77,14 @@ class Family:
     def columns(self) -> np.ndarray:
         """The basis as a matrix with a row for each variable."""
         return self.basis.reshape(len(self.basis), -1)
+
+    @cached_property
+    def support(self) -> slice:
+        """From the first variable that the basis uses to the last. One block among many uses few."""
+        used = np.flatnonzero(self.basis.any(axis=(1, 2, 3)))
+        if len(used) == 0:
+            return slice(None)
+        return slice(used[0], used[-1] + 1)
 
     def only(self, chosen: np.ndarray) -> "Family":
         """The components that a mask picks."""
@@ -161,8 +175,8 @@ class Space:
     def signature(self) -> frozenset[Hashable]:
         """The components without their subspaces. The law of a test depends on nothing else."""
         counts: Counter[Hashable] = Counter()
-        for family in self.families:
-            counts[family.rank, family.multiplicity, family.kind, family.length] += family.times
+        for (shape, times), like in Counter(map(attrgetter("outline"), self.families)).items():
+            counts[shape] += like * times
         return frozenset((shape, tidy(count)) for shape, count in counts.items() if count != 0)
 
     @property

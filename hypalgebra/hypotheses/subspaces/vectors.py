@@ -52,8 +52,10 @@ def _vectors(label: Label) -> np.ndarray:
         case Tensor(factors=factors):
             return reduce(np.kron, map(_vectors, factors))
         case Block(start=start, inner=inner):
-            placed = np.eye(order)[:, start : start + inner.order]
-            return np.tensordot(placed, _vectors(inner), 1)
+            of_inner = _vectors(inner)
+            placed = np.zeros((order, *of_inner.shape[1:]))
+            placed[start : start + inner.order] = of_inner
+            return placed
         case Rotated(basis="hartley", inner=inner):
             return np.tensordot(bases.hartley(order), _vectors(inner), 1)
         case Rotated(within=within, inner=inner):

@@ -251,17 +251,27 @@ class Builder:
     def _block_diagonal(self, call: Call, lists: Lists) -> Space:
         blocks = []
         dimension = 0
+        built: dict[Call, Space] = {}
         for structure in call.structures:
-            for block in self._blocks(structure, lists):
+            for block in self._blocks(structure, lists, built):
                 blocks.append(block)
                 if is_number(block.space.dimension):
                     dimension = combinators.checked_dimension(dimension + block.space.dimension)
         return combinators.block_diagonal(blocks)
 
-    def _blocks(self, call: Call, lists: Lists) -> Iterator[DiagonalBlock]:
-        """The blocks of one argument of bdiag. each(S) gives one for each entry of the lists."""
+    def _blocks(self, call: Call, lists: Lists, built: dict[Call, Space]) -> Iterator[DiagonalBlock]:
+        """The blocks of one argument of bdiag. each(S) gives one for each entry of the lists.
+
+        `built` has the blocks before them, since many blocks are mostly of a few kinds.
+        """
+
+        def block(structure: Call, its_lists: Lists) -> DiagonalBlock:
+            if structure not in built:
+                built[structure] = self.space(structure, its_lists)
+            return DiagonalBlock(built[structure])
+
         if call.name != "each":
-            yield DiagonalBlock(self.space(call, lists))
+            yield block(call, lists)
             return
         if not lists:
             raise HypalgebraError("each(…) needs a parameter that is a list, such as p[]")
@@ -273,7 +283,7 @@ class Builder:
             return
         for position in range(lengths[0]):
             entries = {name: _entry(value, position) for name, value in lists.items()}
-            yield DiagonalBlock(self.space(structure.subs(entries)))
+            yield block(structure.subs(entries), {})
 
     def _kronecker(self, call: Call, lists: Lists) -> Space:
         product = self.space(call.structures[0], lists)

@@ -36,6 +36,7 @@ _WIDEST_MATRIX = 55
 _COLUMN_GAP = 2
 
 _ROUNDING_NOISE = 1e-12  # The columns of a basis have lengths near 1, so a smaller entry is a 0.
+_OFF_THE_DIAGONAL = 1e-8  # the largest entry there of a basis that counts as the identity
 
 _SIGMA, _U = sympy.symbols("Sigma U")
 _ROW_DOTS, _COLUMN_DOTS = sympy.symbols("cdots vdots")
@@ -87,7 +88,7 @@ def structure_nodes(
         yield say(f"The variables are {numbers}, so Σ and its unknown blocks are Hermitian.")
     unknowns = Unknowns(kind=kind)
     instance = Instance(space, {}) if space.concrete else example
-    needs_no_basis = instance is not None and _is_identity(instance.space.basis)
+    needs_no_basis = instance is not None and _has_identity_as_basis(instance.space)
 
     # Where no change of basis is needed, the canonical form repeats the matrix, and does so more briefly.
     is_small = space.concrete and space.dimension <= _LARGEST_WHOLE
@@ -131,9 +132,14 @@ def _change_of_basis(structure: Structure, space: Space, letter: str, unknowns: 
         yield from _basis_in_numbers(space, basis)
 
 
-def _is_identity(basis: np.ndarray) -> bool:
-    rows, columns = basis.shape
-    return rows == columns and np.allclose(basis, np.eye(rows))
+def _has_identity_as_basis(space: Space) -> bool:
+    """The columns are counted first, since a graph has many more of them than variables."""
+    columns = sum(family.count * family.size for family in space.families)
+    if columns != space.dimension:
+        return False
+    basis = space.basis
+    is_diagonal = np.count_nonzero(np.abs(basis) > _OFF_THE_DIAGONAL) == columns
+    return is_diagonal and np.allclose(basis.diagonal(), 1)
 
 
 def _is_one_block(space: Space) -> bool:
