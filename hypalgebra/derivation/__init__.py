@@ -19,6 +19,7 @@ from .request import NotNestedError, Request
 from .splitting.counted import has_one_weight
 from .step import Step
 from .symbolic.ladders import Ladder
+from .symbolic.lowering import Lowering
 from .symbolic.proofs.parity import (
     Parities,
     at_parities,
@@ -56,6 +57,7 @@ __all__ = [
     "Gig",
     "Ladder",
     "Logbeta",
+    "Lowering",
     "Name",
     "NotNestedError",
     "Parameters",

@@ -4,7 +4,7 @@ docs/catalog.md lists the names for each action.
 """
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import cast
@@ -53,6 +53,13 @@ class Application:
     anchor: Term | None
     arguments: Mapping[str, Size | tuple[Size, ...]] = field(default_factory=dict)
     _values: dict[Sampling, Record] = field(default_factory=dict)
+
+    @property
+    def outline(self) -> Hashable:
+        """All that its formulas depend on."""
+        wide, narrow = (tuple(term.outline for term in terms) for terms in (self.wide, self.narrow))
+        anchor = None if self.anchor is None else self.anchor.outline
+        return self.entry, wide, narrow, anchor, tuple(self.arguments.items())
 
     def formula(self, name: str, sampling: Sampling) -> sympy.Expr:
         """The entry's formula for all components of the anchor: their product, or for `r` their sum."""

@@ -34,9 +34,10 @@ from .splitting.by_rule import betas_of, split_by_rule
 from .splitting.counted import counted_gig, counted_split, default_split, signed_ladders
 from .splitting.one_product import one_product
 from .splitting.split import Split, product_of, shortest_r
-from .step import Step
+from .step import Step, for_each_step
 from .symbolic.identities import agreeing
 from .symbolic.ladders import Ladder, merged
+from .symbolic.long_products import multiplied
 from .symbolic.lowering import Lowering
 from .symbolic.proofs.facts import Facts
 from .symbolic.rewriting import collected, factors_of, without_trivial_betas
@@ -187,7 +188,7 @@ class Path(Source):
     @cached_property
     def betas(self) -> sympy.Expr | None:
         """The moment as that of a product of independent Beta variables, if each step has one."""
-        of_steps = [betas_of(step, self.sampling, self.facts) for step in self.steps]
+        of_steps = for_each_step(self.steps, lambda step: betas_of(step, self.sampling, self.facts))
         if None in of_steps:
             return None
         betas = without_trivial_betas(sympy.Mul(*of_steps), self.facts)
@@ -207,7 +208,7 @@ class Path(Source):
             )
             gig = one_product(gig, self.facts)
         logbeta = without_trivial_betas(logbeta, self.facts)
-        self.require_general(gig * logbeta)
+        self.require_general(multiplied([gig, logbeta]))
         return Split(gig, logbeta, shortest_r(r))
 
     def gig_in_closed_form(self) -> sympy.Expr | None:
@@ -225,26 +226,32 @@ class Path(Source):
 
     def require_general(self, formula: sympy.Expr) -> None:
         """Raise unless the formula is the general moment: at the sizes given, or in each small case."""
-        for trial in self._cases:
-            design = self.problem.ample_design(trial.request)
-            wide, narrow = (trial.request.waypoints[end].hypothesis.terms for end in (0, -1))
+        for trial, design, moment, df in self._general:
             try:
-                agreeing(formula, general_moment(wide, narrow, design), design, trial.values)
-                expected = lost_parameters(wide, narrow, trial.request.samples, with_means=True)
-                if filled(self.problem.df, trial.values) != expected:
-                    raise HypalgebraError(f"f is {expected} there")
+                agreeing(formula, moment, design, trial.values)
+                if filled(self.problem.df, trial.values) != df:
+                    raise HypalgebraError(f"f is {df} there")
             except HypalgebraError as error:
                 where = str(trial) or "these sizes"
                 raise HypalgebraError(f"the composed moment is wrong at {where}: {error}") from None
 
     @cached_property
+    def _general(self) -> list[tuple[Trial, Design, Factors, Size]]:
+        """Each case with its sample sizes, and the general moment and f there."""
+        found = []
+        for trial in self._cases():
+            design = self.problem.ample_design(trial.request)
+            wide, narrow = (trial.request.waypoints[end].hypothesis.terms for end in (0, -1))
+            df = lost_parameters(wide, narrow, trial.request.samples, with_means=True)
+            found.append((trial, design, general_moment(wide, narrow, design), df))
+        return found
+
     def _cases(self) -> list[Trial]:
         """With numbers for the sizes there is one case, in which each step is checked on its own first."""
         if self.problem.is_symbolic:
             return self.trials
         design = self.problem.ample_design()
-        for step in self.steps:
-            step.check(design)
+        for_each_step(self.steps, lambda step: step.check(design))
         return [Trial({}, self.problem.request)]
 
     # Composition in numbers.
@@ -254,7 +261,7 @@ class Path(Source):
         # One test of data asks for several laws at the same sizes, so the last answer is kept.
         last = self._last_factors
         if last is None or last[0] != design:
-            last = design, Factors.product(step.factors(design) for step in self.steps)
+            last = design, Factors.product(for_each_step(self.steps, lambda step: step.factors(design)))
             self._last_factors = last
         return last[1]
 

@@ -1,9 +1,10 @@
 """An edge of the graph: two hypotheses, and the catalog entry that joins them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 import sympy
 from sympy.core.relational import Relational
@@ -31,6 +32,8 @@ from .problem import Problem, unmet
 from .symbolic.identities import agreeing
 from .symbolic.lowering import Lowering
 from .symbolic.rewriting import collected
+
+Found = TypeVar("Found")
 
 
 @dataclass(eq=False, repr=False)
@@ -75,6 +78,9 @@ class Step:
     notation_of_path: Callable[[], Notation] | None = None
     _formulas: dict[tuple[str, Sampling], sympy.Expr] = field(default_factory=dict)
     _validity: dict[Sampling, list[Condition]] = field(default_factory=dict)
+    # The checks and the split ask for these at the same sizes, so the last answers are kept.
+    _last_moment: tuple[tuple[sympy.Expr, Design], Factors] | None = None
+    _last_gig: tuple[tuple[sympy.Expr, Design], Factors] | None = None
 
     def __repr__(self) -> str:
         return f"<step {self.name}: {self.hypothesis}>"
@@ -178,6 +184,11 @@ class Step:
     def entry(self) -> EdgeEntry:
         return self.applications[0].entry
 
+    @cached_property
+    def outline(self) -> Hashable:
+        """Steps of one test that have the same outline have the same moment and the same split."""
+        return tuple(application.outline for application in self.applications)
+
     @property
     def wide_terms(self) -> list[Term]:
         """The terms that it takes away. Those that it leaves alone cancel."""
@@ -260,13 +271,18 @@ class Step:
     def factors(self, design: Design, sampling: Sampling | None = None) -> Factors:
         """The entry's moment, once it has been found equal to the general one."""
         formula = self.formula("moment", sampling or self.problem.sampling_at(design))
-        with self._blaming("moment"):
-            return agreeing(formula, self.general_moment(design), design)
+        if self._last_moment is None or self._last_moment[0] != (formula, design):
+            with self._blaming("moment"):
+                moment = agreeing(formula, self.general_moment(design), design)
+            self._last_moment = (formula, design), moment
+        return self._last_moment[1]
 
     def known_gig(self, design: Design, sampling: Sampling) -> Factors:
         """The GIG part that the entry gives, or else what its Logbeta part leaves."""
         name = "gig" if "gig" in self.entry.formulas else "logbeta"
         formula = self.formula(name, sampling)
+        if self._last_gig is not None and self._last_gig[0] == (formula, design):
+            return self._last_gig[1]
         with self._blaming(name):
             given = Lowering(design).take(formula).factors()
             gig = given if name == "gig" else as_summands(self.general_moment(design) / given)
@@ -274,6 +290,7 @@ class Step:
                 raise HypalgebraError(
                     "the moment is not this Logbeta part times Gamma factors with whole shapes"
                 )
+        self._last_gig = (formula, design), gig
         return gig
 
     def check(self, design: Design) -> None:
@@ -299,3 +316,12 @@ class Step:
 
     def _blaming(self, name: str) -> AbstractContextManager[None]:
         return self.entry.blaming(name, f" at order {self.wide_terms[0].family.rank}")
+
+
+def for_each_step(steps: Sequence[Step], find: Callable[[Step], Found]) -> list[Found]:
+    """`find` runs once for each outline. A test of many blocks has many steps, but few that differ."""
+    found: dict[Hashable, Found] = {}
+    for step in steps:
+        if step.outline not in found:
+            found[step.outline] = find(step)
+    return [found[step.outline] for step in steps]

@@ -32,6 +32,7 @@ from ...hypotheses import (
     unit_member,
 )
 from ...language import runs
+from ..symbolic.long_products import multiplied
 from ..symbolic.rewriting import collected
 from ..symbolic.symbols import COMPONENT, COPY, det, product_over, tr
 from .centring import Centring, Centrings
@@ -165,7 +166,7 @@ class Notation:
             determinant = self._determinant(term, subscripts.indices)
             factor = sympy.exp(power * (determinant - 1)) if term.known else determinant**power
             factors.append(product_over(factor, ranges))
-        return collected(sympy.Mul(*factors))
+        return collected(multiplied(factors))
 
     def _determinant(self, term: Term, indices: tuple[Size, ...]) -> sympy.Expr:
         """Of the estimate of one component: the mean of its copies, or a projection."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -21,13 +22,23 @@ class Name(NamedTuple):
     def symbol(self) -> sympy.Expr:
         if not self.subscripts:
             return sympy.Symbol(self.letter)
-        return sympy.IndexedBase(self.letter)[self.subscripts]
+        return _indexed(self.letter, self.subscripts)
 
     def __str__(self) -> str:
         below = ",".join(map(size_text, self.subscripts))
         if not below:
             return self.letter
         return f"{self.letter}_{below}" if below.isalnum() else f"{self.letter}_{{{below}}}"
+
+
+@lru_cache(maxsize=4096)  # sympy is slow to make one, and each block is named several times.
+def _indexed(letter: str, subscripts: tuple[Size, ...]) -> sympy.Indexed:
+    return _base(letter)[subscripts]
+
+
+@cache
+def _base(letter: str) -> sympy.IndexedBase:
+    return sympy.IndexedBase(letter)
 
 
 # Words, with sizes and matrices among them that a report typesets.

@@ -13,7 +13,7 @@ def columns_from(matrix: np.ndarray, before: Size, width: Size) -> Columns:
     """The `width` columns of the matrix that follow the first `before`, which may depend on an index."""
     order, all_columns = matrix.shape
     first_used = int((np.abs(matrix).max(axis=1) > _ROUNDING).argmax())
-    if _are_close(matrix, np.eye(order)[:, first_used : first_used + all_columns]):
+    if _are_close(matrix, np.eye(order, min(all_columns, order - first_used), -first_used)):
         return chosen(standard("I", order), first_used + before, width)
     for size in range(min(order, all_columns), 1, -1):
         if (
@@ -37,7 +37,7 @@ def columns_from(matrix: np.ndarray, before: Size, width: Size) -> Columns:
 
 
 def _are_close(first: np.ndarray, second: np.ndarray) -> bool:
-    return first.shape == second.shape and np.allclose(first, second, rtol=0, atol=_ROUNDING)
+    return first.shape == second.shape and bool((np.abs(first - second) <= _ROUNDING).all())
 
 
 def real_parts(vectors: np.ndarray, parts: int) -> np.ndarray | None:

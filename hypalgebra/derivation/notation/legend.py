@@ -202,7 +202,9 @@ class _Legend:
             places += (", for ", *from_to(COMPONENT, 1, count))
 
         name = Name(block.matrix.letter, (*block.matrix.subscripts, *block.indices))
-        order = sympy.factor(quotient(family.size, self._notation.parts))
+        order = sympy.sympify(quotient(family.size, self._notation.parts))
+        if not is_number(order):
+            order = sympy.factor(order)
         if is_projected:
             self._projected.add(family.kind)
             return [Entry(name.symbol, _where((*self._of_projected(block, order), *places), family))]

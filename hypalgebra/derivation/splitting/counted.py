@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 import sympy
 
 from ...distributions import Factors, largest_gig, same_function
 from ...hypotheses import SAMPLE, SAMPLE_SIZE, Design, Range, Sampling, Size, SizeValues
-from ..step import Step
+from ..step import Step, for_each_step
 from ..symbolic.ladders import Ladder, ladders_of, merged
+from ..symbolic.long_products import multiplied, one_less
 from ..symbolic.lowering import Lowering
 from ..symbolic.rewriting import collected, factors_of
 from ..symbolic.symbols import Gig, product_over
@@ -36,13 +38,15 @@ def counted_gig(steps: Sequence[Step], moment: Factors, design: Design, split: s
             moment /= step.factors(design)
     if split == "largest":
         return largest_gig(moment)
-    parts = []
-    for step in steps:
+
+    def part(step: Step) -> Factors:
         if step.offers("logbeta", sampling) or step.offers("gig", sampling, at_mean_size=True):
-            parts.append(step.known_gig(design, sampling))
-        elif not step.is_to_known:
-            parts.append(largest_gig(step.factors(design)))
-    return Factors.product(parts)
+            return step.known_gig(design, sampling)
+        if step.is_to_known:
+            return Factors()
+        return largest_gig(step.factors(design))
+
+    return Factors.product(for_each_step(steps, part))
 
 
 def counted_split(steps: Sequence[Step]) -> Split:
@@ -53,7 +57,7 @@ def counted_split(steps: Sequence[Step]) -> Split:
     """
     of_gammas = [step for step in steps if not step.is_to_known]
     unsplit = [_unsplit([step]) for step in steps if step.is_to_known]
-    if of_gammas and has_one_weight([ladder for step in of_gammas for ladder in signed_ladders(step)]):
+    if of_gammas and has_one_weight(_all_ladders(of_gammas)):
         split = _split_together(of_gammas)
         return product_of([split, *unsplit]) if unsplit else split
     split = product_of([*(_split_together([step]) for step in of_gammas), *unsplit])
@@ -70,7 +74,7 @@ def _unsplit(steps: Sequence[Step]) -> Split:
 
 def _split_together(steps: Sequence[Step]) -> Split:
     problem = steps[0].problem
-    ladders = [ladder for step in steps for ladder in signed_ladders(step)]
+    ladders = _all_ladders(steps)
 
     def product(name: str) -> sympy.Expr:
         return sympy.Mul(*(step.formula(name) for step in steps))
@@ -80,13 +84,13 @@ def _split_together(steps: Sequence[Step]) -> Split:
     split = default_split(steps, problem.sampling)
 
     def moment_at(design: Design) -> Factors:
-        return Factors.product(step.factors(design) for step in steps)
+        return Factors.product(for_each_step(steps, lambda step: step.factors(design)))
 
     def gig_at(design: Design) -> Factors:
         return counted_gig(steps, moment_at(design), design, split)
 
     values = dict.fromkeys(problem.request.symbols, _ANY_RANK)
-    design = problem.ample_design(problem.request.subs(values))
+    design = problem.ample_design(problem.request.subs(values) if values else None)
     gig, total_shape = at_every_size(gig_at, ladders[0], design, values)
     r = _half_df(steps) - total_shape
     if r == 0 and same_function(moment_at(design), gig_at(design)):
@@ -99,7 +103,9 @@ def _split_together(steps: Sequence[Step]) -> Split:
 def rest_of(moment: sympy.Expr, ladders: Sequence[Ladder], gig: sympy.Expr, r: sympy.Expr) -> Split:
     """The split with this largest GIG part. What that leaves is a distribution."""
     betas = as_betas_of_one_power(ladders, gig)
-    return Split(gig, moment / gig if betas is None else betas, r)
+    if betas is not None:
+        return Split(gig, betas, r)
+    return Split(gig, multiplied([moment, *(factor**-1 for factor in sympy.Mul.make_args(gig))]), r)
 
 
 def _with_each_rate_once(gig: sympy.Expr) -> sympy.Expr:
@@ -109,7 +115,7 @@ def _with_each_rate_once(gig: sympy.Expr) -> sympy.Expr:
             shape, rate = factor.args
             shapes[ranges, rate] += shape * power
     factors = [product_over(Gig(shape, rate), ranges) for (ranges, rate), shape in shapes.items()]
-    return collected(sympy.Mul(*factors))
+    return collected(multiplied(factors))
 
 
 def signed_ladders(step: Step) -> list[Ladder]:
@@ -117,6 +123,10 @@ def signed_ladders(step: Step) -> list[Ladder]:
     sampling = step.problem.sampling
     below = [ladder.inverse() for ladder in ladders_of(step.narrow_terms, sampling)]
     return ladders_of(step.wide_terms, sampling) + below
+
+
+def _all_ladders(steps: Sequence[Step]) -> list[Ladder]:
+    return [ladder for of_step in for_each_step(steps, signed_ladders) for ladder in of_step]
 
 
 def has_one_weight(ladders: Sequence[Ladder]) -> bool:
@@ -147,9 +157,11 @@ def at_every_size(
     number = Lowering(design, values).number
     offset, slope = (number(part.xreplace(at_design)) for part in (ladder.offset, ladder.slope))
     multiple, weight = ladder.slope.as_content_primitive()
-    shortfall = sympy.expand(ladder.slope - ladder.offset)
-    summands = [
-        Gig(shape // samples, 1 - (shortfall + sympy.Rational(offset - rate * slope)) / multiple / weight)
-        for rate, shape in gig.summands
-    ]
-    return product_over(sympy.Mul(*summands), ranges), sympy.Rational(gig.decay)
+    shortfall = sympy.expand(ladder.slope - ladder.offset) / multiple
+    per_weight = 1 / weight
+    offset, slope = (Fraction(part) / number(multiple) for part in (offset, slope))
+    summands = []
+    for rate, shape in gig.summands:
+        x = shortfall + sympy.Rational(*(offset - rate * slope).as_integer_ratio())
+        summands.append(Gig(shape // samples, one_less(x, per_weight)))
+    return product_over(multiplied(summands), ranges), sympy.Rational(gig.decay)

@@ -1,12 +1,15 @@
 """From a formula, with numbers for its sizes, to the flat list of factors that every back end reads."""
 
 import math
+import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache, partial, reduce
 from typing import NamedTuple, TypeAlias
 
 import sympy
+from flint import fmpq
 
 from ...distributions import Factors
 from ...errors import HypalgebraError
@@ -24,7 +27,10 @@ from ...hypotheses import (
 from .symbols import GammaP, Gig, Logbeta, Prod, h
 
 Exact: TypeAlias = int | Fraction
+# A numerator and a positive denominator in lowest terms. As a key it is far faster than a Fraction.
+_Ratio: TypeAlias = tuple[int, int]
 
+_ZERO = fmpq(0)
 _MOST_TERMS = 5_000_000
 _MOST_BITS_IN_POWER = 900
 _ROUNDING = 1e-13  # in a sum of logarithms, beside the sizes of its terms
@@ -42,12 +48,11 @@ class Lowering:
 
     def __init__(self, design: Design, sizes: SizeValues | None = None) -> None:
         self._design, self._sizes = design, sizes or {}
-        self._bound: dict[sympy.Symbol, Exact] = {TOTAL_RANK: design.total_rank}
-        self._bound[TOTAL_SIZE] = self.number(design.total_size)
-        self._bound[N] = Fraction(self._bound[TOTAL_SIZE], len(design.sizes))
-        self._gammas: dict[tuple[Exact, Exact], Exact] = defaultdict(
-            int
-        )  # the power of each Γ(offset + slope·h)
+        self._bound: dict[sympy.Symbol, fmpq] = {TOTAL_RANK: fmpq(int(design.total_rank))}
+        self._bound[TOTAL_SIZE] = self._value(design.total_size)
+        self._bound[N] = self._bound[TOTAL_SIZE] / len(design.sizes)
+        # The power of each Γ(offset + slope·h).
+        self._gammas: dict[tuple[_Ratio, _Ratio], Exact] = defaultdict(int)
         self._summands: list[tuple[Fraction, Exact]] = []  # each rate with its shape
         self._constants: dict[Exact, Exact] = defaultdict(int)  # the power of each base
         self._exponentials: dict[Exact, Exact] = defaultdict(int)  # the power of each base^h
@@ -57,30 +62,36 @@ class Lowering:
 
     def number(self, formula: Size) -> Exact:
         """The value of a formula in the sizes, and in the indices that are bound just now."""
+        return _exact(self._value(formula))
+
+    def _value(self, formula: Size) -> fmpq:
+        """In FLINT's fractions, which are ten times as fast as Python's."""
         if isinstance(formula, int):
-            return formula
+            return fmpq(formula)
+        operation = _OPERATIONS.get(type(formula))
+        if operation is not None:
+            try:
+                return operation(list(map(self._value, formula.args)))
+            except ZeroDivisionError:
+                raise HypalgebraError(f"{formula} divides by zero at these sizes") from None
         if formula.is_Rational:
-            return formula.p if formula.q == 1 else Fraction(formula.p, formula.q)
-        if formula in self._bound:
-            return self._bound[formula]
+            return _fraction(formula.p, formula.q)
+        bound = self._bound.get(formula)
+        if bound is not None:
+            return bound
         if formula.is_Symbol and formula.name in self._sizes:
-            return self.number(self._sizes[formula.name])
+            return self._value(self._sizes[formula.name])
         if formula.is_Symbol and formula in self._design.cell_symbols:
-            return self.number(self._design.cell_symbols[formula])
+            return self._value(self._design.cell_symbols[formula])
         if isinstance(formula, sympy.Indexed):
             entries = self._sizes[str(formula.base)]
             assert isinstance(entries, tuple)
-            return entries[int(self.number(formula.indices[0])) - 1]
+            return self._value(entries[int(self.number(formula.indices[0])) - 1])
         if isinstance(formula, sympy.Sum):
             return self._sum(formula)
         if isinstance(formula, sympy.Piecewise):
-            return next(self.number(value) for value, condition in formula.args if self._holds(condition))
-        if type(formula) not in _OPERATIONS:
-            raise HypalgebraError(f"{formula} does not stand for a rational number here")
-        try:
-            return _OPERATIONS[type(formula)]([self.number(argument) for argument in formula.args])
-        except ZeroDivisionError:
-            raise HypalgebraError(f"{formula} divides by zero at these sizes") from None
+            return next(self._value(value) for value, condition in formula.args if self._holds(condition))
+        raise HypalgebraError(f"{formula} does not stand for a rational number here")
 
     def _holds(self, condition: sympy.Basic) -> bool:
         if isinstance(condition, sympy.And):
@@ -89,10 +100,10 @@ class Lowering:
             return bool(condition.func(sympy.Rational(self.number(condition.lhs - condition.rhs)), 0))
         return bool(condition)
 
-    def _sum(self, formula: sympy.Sum) -> Exact:
+    def _sum(self, formula: sympy.Sum) -> fmpq:
         *inner, outer = formula.limits
         term = sympy.Sum(formula.function, *inner) if inner else formula.function
-        return sum(times * self.number(term) for times in self._each(*outer))
+        return sum((times * self._value(term) for times in self._each(*outer)), _ZERO)
 
     def take(self, formula: sympy.Expr, power: Exact = 1) -> "Lowering":
         """Multiply by formula^power."""
@@ -119,15 +130,15 @@ class Lowering:
         elif formula.has(h):
             # a + b·h is Γ(a + 1 + b·h)/Γ(a + b·h).
             offset, slope = self._linear(formula)
-            self._gammas[offset + 1, slope] += power
-            self._gammas[offset, slope] -= power
+            self._take_gamma(offset + 1, slope, power)
+            self._take_gamma(offset, slope, -power)
         else:
             self._constants[self.number(formula)] += power
         return self
 
     def _take_power(self, formula: sympy.Pow, power: Exact) -> None:
         if formula.base == 1 + h:
-            offset, slope = (power * part for part in self._linear(formula.exp))
+            offset, slope = (power * _exact(part) for part in self._linear(formula.exp))
             self._of_known.append(Factors.of_known(offset, slope))
             self._drift += slope
             return
@@ -135,40 +146,45 @@ class Lowering:
             self.take(formula.base, power * self.number(formula.exp))
             return
         base = self.number(formula.base)
-        constant, slope = self._linear(formula.exp)
+        constant, slope = map(_exact, self._linear(formula.exp))
         self._constants[base] += constant * power
         self._exponentials[base] += slope * power
 
     def _take_exponential(self, formula: sympy.exp, power: Exact) -> None:
-        constant, slope = self._linear(formula.exp)
+        constant, slope = map(_exact, self._linear(formula.exp))
         if constant:
             raise HypalgebraError(f"{formula} is not 1 at h = 0")
         self._drift += slope * power
 
     def _take_gamma_p(self, formula: GammaP, power: Exact) -> None:
-        order, kind = map(self.number, formula.args[:2])
+        order, kind = self.number(formula.args[0]), self._value(formula.args[1])
         offset, slope = self._linear(formula.args[2])
         for j in self._range(0, order - 1):
-            self._gammas[offset - Fraction(kind * j, 2), slope] += power
+            self._take_gamma(offset - kind * j / 2, slope, power)
 
     def _take_logbeta(self, formula: Logbeta, power: Exact) -> None:
         """Γ(a + c·h)·Γ(a + b) / (Γ(a + b + c·h)·Γ(a))."""
-        a, b, c = map(self.number, formula.args)
-        self._gammas[a, c] += power
-        self._gammas[a, 0] -= power
-        self._gammas[a + b, c] -= power
-        self._gammas[a + b, 0] += power
+        a, b, c = map(self._value, formula.args)
+        self._take_gamma(a, c, power)
+        self._take_gamma(a, _ZERO, -power)
+        self._take_gamma(a + b, c, -power)
+        self._take_gamma(a + b, _ZERO, power)
+
+    def _take_gamma(self, offset: fmpq, slope: fmpq, power: Exact) -> None:
+        self._gammas[_ratio(offset), _ratio(slope)] += power
 
     def factors(self) -> Factors:
         """What was taken, less the `rest`."""
         gammas = [(offset, slope, power) for (offset, slope), power in self._gammas.items() if power]
-        bad_gamma = any(offset <= 0 or slope < 0 or power % 1 for offset, slope, power in gammas)
+        # A ratio has the sign of its numerator.
+        bad_gamma = any(offset[0] <= 0 or slope[0] < 0 or power % 1 for offset, slope, power in gammas)
         bad_rate = any(rate <= 0 and shape for rate, shape in self._summands)
         if bad_gamma or bad_rate:
             raise HypalgebraError(
                 "it has a gamma function or a rate that is not positive, or not to a whole power"
             )
-        in_h = [(Fraction(offset), Fraction(slope), int(power)) for offset, slope, power in gammas if slope]
+        slopes = {slope: Fraction(*slope) for slope in {slope for _, slope, _ in gammas}}
+        in_h = [(Fraction(*offset), slopes[slope], int(power)) for offset, slope, power in gammas if slope[0]]
         plain = Factors.of(in_h, self._summands)
         return Factors.product([plain, *self._of_known]) if self._of_known else plain
 
@@ -179,22 +195,24 @@ class Lowering:
         if any(base <= 0 for base, _ in constants + exponentials):
             raise HypalgebraError("it has a factor that is not positive")
         # Each factor is Γ(offset + slope·h) over Γ(offset)·slope^(slope·h).
-        at_zero: dict[Exact, Exact] = defaultdict(int)
-        for (offset, slope), power in self._gammas.items():
-            at_zero[offset] += power
-            if slope and power:
-                exponentials.append((slope, power * slope))
-        logs = [float(power) * math.lgamma(offset) for offset, power in at_zero.items() if power]
-        logs += [float(power) * math.log(base) for base, power in constants]
+        at_zero: dict[_Ratio, Exact] = defaultdict(int)
         drifts = [float(power) * math.log(base) for base, power in exponentials]
+        for (offset, (above, below)), power in self._gammas.items():
+            at_zero[offset] += power
+            if above and power:
+                drifts.append(float(power * above / below) * math.log(above / below))
+        logs = [
+            float(power) * math.lgamma(above / below) for (above, below), power in at_zero.items() if power
+        ]
+        logs += [float(power) * math.log(base) for base, power in constants]
         return Rest(_sum_beyond_rounding(logs), _sum_beyond_rounding([*drifts, float(self._drift)]))
 
-    def _linear(self, formula: sympy.Expr) -> tuple[Exact, Exact]:
+    def _linear(self, formula: sympy.Expr) -> tuple[fmpq, fmpq]:
         """(a, b) for a formula a + b·h."""
         values = []
         for place in (0, 1, 2):
-            self._bound[h] = place
-            values.append(self.number(formula))
+            self._bound[h] = fmpq(place)
+            values.append(self._value(formula))
         del self._bound[h]
         if values[2] - values[1] != values[1] - values[0]:
             raise HypalgebraError(f"{formula} is not linear in h")
@@ -213,13 +231,29 @@ class Lowering:
         before = dict(self._bound)
         if variable == SAMPLE:
             for (size, rank), times in self._design.kinds.items():
-                self._bound |= {SAMPLE_SIZE: self.number(size), SAMPLE_RANK: rank}
+                self._bound |= {SAMPLE_SIZE: self._value(size), SAMPLE_RANK: fmpq(int(rank))}
                 yield times
         else:
             for place in self._range(self.number(low), self.number(high)):
-                self._bound[variable] = place
+                self._bound[variable] = fmpq(place)
                 yield 1
         self._bound = before
+
+
+@lru_cache(maxsize=1024)  # A long product meets the same few constants in each of its terms.
+def _fraction(numerator: int, denominator: int) -> fmpq:
+    return fmpq(numerator, denominator)
+
+
+def _ratio(value: fmpq) -> _Ratio:
+    return int(value.p), int(value.q)
+
+
+def _exact(value: fmpq) -> Exact:
+    numerator, denominator = _ratio(value)
+    if denominator == 1:
+        return numerator
+    return Fraction(numerator, denominator)
 
 
 def _sum_beyond_rounding(terms: list[float]) -> float:
@@ -229,21 +263,26 @@ def _sum_beyond_rounding(terms: list[float]) -> float:
     return total
 
 
-def _power(arguments: Sequence[Exact]) -> Fraction:
-    base, exponent = Fraction(arguments[0]), Fraction(arguments[1])
-    bits = abs(exponent) * (abs(base.numerator) + base.denominator).bit_length()
-    if exponent % 1 or bits > _MOST_BITS_IN_POWER:
+def _power(arguments: Sequence[fmpq]) -> fmpq:
+    base, exponent = arguments
+    (above, below), (times, root) = _ratio(base), _ratio(exponent)
+    bits = abs(times) * (abs(above) + below).bit_length()
+    if root != 1 or bits > _MOST_BITS_IN_POWER:
         raise HypalgebraError("a power of a size must be a small whole number")
-    return base ** int(exponent)
+    return base**times
 
 
-_OPERATIONS: dict[type, Callable[[Sequence[Exact]], Exact]] = {
-    sympy.Add: sum,
-    sympy.Mul: math.prod,
+def _remainder(dividend: fmpq, divisor: fmpq) -> fmpq:
+    return dividend - divisor * (dividend / divisor).floor()
+
+
+_OPERATIONS: dict[type, Callable[[Sequence[fmpq]], fmpq]] = {
+    sympy.Add: partial(reduce, operator.add),
+    sympy.Mul: partial(reduce, operator.mul),
     sympy.Pow: _power,
     sympy.Min: min,
     sympy.Max: max,
-    sympy.floor: lambda arguments: math.floor(arguments[0]),
-    sympy.frac: lambda arguments: arguments[0] % 1,
-    sympy.Mod: lambda arguments: arguments[0] % arguments[1],
+    sympy.floor: lambda arguments: fmpq(arguments[0].floor()),
+    sympy.frac: lambda arguments: _remainder(arguments[0], fmpq(1)),
+    sympy.Mod: lambda arguments: _remainder(*arguments),
 }

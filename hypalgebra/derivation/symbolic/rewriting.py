@@ -10,6 +10,7 @@ import sympy
 
 from ...hypotheses import SAMPLE, SAMPLE_SIZE, TOTAL_SIZE, Range, Size, is_number, size_of, tidy
 from .big_operators import Product, Sum
+from .long_products import ANY_SIZE, in_each_sample, multiplied, with_total_written_out
 from .proofs.facts import Facts
 from .symbols import GammaP, Gig, Logbeta, Prod, h, index, product_over, varies
 
@@ -106,7 +107,7 @@ def _nested(factors: list[Factor]) -> sympy.Expr:
             inside[ranges[0]].append(Factor(ranges[1:], base, power))
         else:
             outside.append(base**power)
-    return sympy.Mul(*outside, *(Prod(_nested(group), *span) for span, group in inside.items()))
+    return multiplied([*outside, *(Prod(_nested(group), *span) for span, group in inside.items())])
 
 
 def without_trivial_betas(formula: sympy.Expr, facts: Facts) -> sympy.Expr:
@@ -115,7 +116,7 @@ def without_trivial_betas(formula: sympy.Expr, facts: Facts) -> sympy.Expr:
     for factor in factors_of(formula):
         for ranges, base, power in _trimmed(factor, facts):
             factors.append(product_over(base**power, ranges))
-    return collected(sympy.Mul(*factors))
+    return collected(multiplied(factors))
 
 
 def _trimmed(factor: Factor, facts: Facts) -> list[Factor]:
@@ -233,8 +234,33 @@ def in_gammas(formula: sympy.Expr) -> sympy.Expr:
 
 
 def plain(formula: sympy.Expr, samples: Size, variable: sympy.Expr = h) -> sympy.Expr:
-    """In sympy's own gamma and Product, with `variable` for h. Short products are written out."""
+    """In sympy's own gamma and Product, with `variable` for h. Short products are written out.
 
+    So are those over the samples. There may be thousands, so the factor of one is made once and then copied.
+    """
+    over_samples, others = sympy.sift(sympy.Mul.make_args(formula), _is_over_listed_samples, binary=True)
+    if not over_samples:
+        return _plain(formula, samples, variable)
+    factors = [_plain(sympy.Mul(*others), samples, variable)]
+    for product in over_samples:
+        term, _, first, last = product.args
+        pattern = _plain(term.xreplace({SAMPLE_SIZE: ANY_SIZE}), samples, variable)
+        in_order_of_names = sorted(range(first, last + 1), key=str)  # It is sympy's, which saves sorting.
+        for factor in sympy.Mul.make_args(pattern):
+            factors += in_each_sample(factor, in_order_of_names)
+    return multiplied(factors)
+
+
+def _is_over_listed_samples(factor: sympy.Basic) -> bool:
+    """Whether it is a product over a known number of samples, with no further range over them inside."""
+    if not (isinstance(factor, Prod) and runs_over_samples(factor) and is_number(*factor.args[2:])):
+        return False
+    term = factor.args[0]
+    has_sum = any(SAMPLE in total.variables for total in term.atoms(sympy.Sum))
+    return not has_sum and not any(map(runs_over_samples, term.atoms(Prod)))
+
+
+def _plain(formula: sympy.Expr, samples: Size, variable: sympy.Expr) -> sympy.Expr:
     def gamma_p(order: sympy.Expr, kind: sympy.Expr, argument: sympy.Expr) -> sympy.Expr:
         step = index("s")
         return product_over(sympy.gamma(argument - kind * step / 2), [(step, 0, order - 1)])
@@ -244,8 +270,8 @@ def plain(formula: sympy.Expr, samples: Size, variable: sympy.Expr = h) -> sympy
         {total: _without_cases(total) for total in formula.atoms(sympy.Sum) if total.has(sympy.Piecewise)}
     )
     formula = formula.replace(_is_sum_over_samples, _added_up)
-    values = {h: variable}
+    formula = formula.xreplace({h: variable})
     if formula.has(TOTAL_SIZE):
-        values[TOTAL_SIZE] = sympy.Add(*map(size_of, range(1, samples + 1)))
-    formula = formula.xreplace(values).replace(_is_sum_of_numbers, lambda total: Sum(*total.args))
+        formula = with_total_written_out(formula, samples)
+    formula = formula.replace(_is_sum_of_numbers, lambda total: Sum(*total.args))
     return formula.replace(Prod, lambda term, *span: Product(term, span))

@@ -1,11 +1,13 @@
 """The vocabulary of formulas. The functions here are inert: each back end says what they stand for."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import sympy
 from sympy.printing.latex import LatexPrinter
 
 from ...hypotheses import SAMPLE, SAMPLE_RANK, SAMPLE_SIZE, Range, Size, is_number, switched, tidy
+from .long_products import multiplied
 
 h = sympy.Symbol("h")
 t = sympy.Symbol("t", real=True)
@@ -109,10 +111,10 @@ def product_over(term: Size, ranges: Iterable[Range]) -> sympy.Expr:
             product = product.xreplace({variable: sympy.sympify(low)})
         else:
             factors = sympy.Mul.make_args(product)
-            varying = [factor for factor in factors if varies(factor, variable)]
-            product = sympy.Mul(*(factor for factor in factors if factor not in varying)) ** count
+            varying, fixed = sympy.sift(factors, partial(varies, variable=variable), binary=True)
+            product = sympy.Mul(*fixed) ** count
             if varying:
-                product *= Prod(sympy.Mul(*varying), variable, low, high)
+                product *= Prod(multiplied(varying), variable, low, high)
     return product
 
 

@@ -6,6 +6,7 @@ and put each Γ(x + h) over its Γ(x). Nothing here depends on the dialect.
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
@@ -109,6 +110,7 @@ def as_one_fraction(formula: sympy.Expr) -> sympy.Expr:
     return sympy.Mul(*(factor for factor in (*above, *below) if factor != 1), evaluate=False)
 
 
+@lru_cache(maxsize=256)  # The factors of a long product share their exponents.
 def _shortest(formula: sympy.Expr) -> sympy.Expr:
     """A sum in factors, unless that is longer. A minus sign stays inside one of them."""
     if not formula.is_Add or formula.has(sympy.Sum):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import singledispatch
+from functools import lru_cache, singledispatch
 
 import sympy
 
@@ -41,6 +41,7 @@ def _operand(formula: sympy.Expr, style: Style) -> Piece:
     return piece
 
 
+@lru_cache(maxsize=256)  # The factors of a long product share their exponents.
 def _script(formula: sympy.Expr, style: Style) -> Piece:
     """An exponent, a subscript or a limit."""
     return shrunk(typeset(formula, replace(style, in_script=True)))
@@ -71,12 +72,15 @@ def _symbol(symbol: sympy.Symbol, style: Style) -> Piece:
 
 @typeset.register(sympy.Indexed)
 def _indexed(entry: sympy.Indexed, style: Style) -> Piece:
-    return style.indexed(str(entry.base), [_script(index, style) for index in entry.indices])
+    return style.indexed(entry.base.name, [_script(index, style) for index in entry.indices])
 
 
 @typeset.register(sympy.Integer)
 @typeset.register(sympy.AtomicExpr)
 def _number(number: sympy.Expr, style: Style) -> Piece:
+    if number.is_Integer:  # Most are, and sympy's printer is slow.
+        digits = str(number.p)
+        return Piece(digits.replace("-", style.dialect.minus), min(len(digits), _WIDEST_NUMBER))
     if number == sympy.pi:
         text = style.dialect.word("pi")
     elif number.is_Float:
@@ -144,11 +148,12 @@ def _product(product: sympy.Expr, style: Style) -> Piece:
     return style.product(factors_of(product, style))
 
 
-def factors_of(product: sympy.Expr, style: Style) -> list[Piece]:
+@lru_cache(maxsize=256)  # A product is set on one line first, and then in several if that is too long.
+def factors_of(product: sympy.Expr, style: Style) -> Sequence[Piece]:
     """The fractions of a product, and then each ∏ in it. A line can break between them."""
     pieces = _fractions(arrangement.ratios_by_exponent(product), style)
-    indexed_products = [factor for factor in product.as_ordered_factors() if isinstance(factor, Prod)]
-    indexed_products.sort(key=arrangement.numbered_names)
+    indexed_products = [factor for factor in sympy.Mul.make_args(product) if isinstance(factor, Prod)]
+    indexed_products.sort(key=lambda indexed: (arrangement.numbered_names(indexed), indexed.sort_key()))
     for indexed in indexed_products:
         term, *limits = indexed.args
         sign = _big_sign(style.dialect.product_sign, limits, style)
@@ -166,8 +171,9 @@ def _fractions(ratios: Sequence[Ratio], style: Style) -> list[Piece]:
 
 def _single_fraction(ratios: Sequence[Ratio], style: Style) -> Piece | None:
     """Powers with different exponents in one fraction, as in |A|^(N/2)/tr(A)^(N·p/2), if that is short."""
-    is_tall = any(base.has(GammaP, Prod) for ratio in ratios for base in ratio.bases)
-    if len(ratios) <= 1 or is_tall:
+    bases = [base for ratio in ratios for base in ratio.bases]
+    are_too_many = len(bases) >= 2 * _WIDEST_FRACTION  # Each is a letter wide at least.
+    if len(ratios) <= 1 or are_too_many or any(base.has(GammaP, Prod) for base in bases):
         return None
     above = [_ratio(Ratio(ratio.above, [], ratio.exponent), style) for ratio in ratios if ratio.above]
     below = [_ratio(Ratio(ratio.below, [], ratio.exponent), style) for ratio in ratios if ratio.below]

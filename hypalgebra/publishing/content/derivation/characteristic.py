@@ -9,13 +9,14 @@ from ....derivation import (
     GammaP,
     Gig,
     Logbeta,
+    Lowering,
     Prod,
     Source,
     factors_of,
     has_one_weight,
     index,
 )
-from ....hypotheses import SAMPLE_RANK, SAMPLE_SIZE, TOTAL_SIZE, N
+from ....hypotheses import SAMPLE_RANK, Design
 from ...document import Equation, Heading, Inline, Math, Node, Spelled, Table, elided, say
 from .shorthand import Shorthand
 
@@ -108,19 +109,12 @@ def _listed_summands(source: Source) -> list[_Summand] | None:
         shape, rate = factor.args
         summands.append(_Summand(shape * power, rate, in_each_sample=bool(ranges)))
 
-    def far_out(summand: _Summand) -> float:
-        """The rates are formulas, so they are compared where the samples are large and of one size."""
-        values = {
-            symbol: _LARGE_SIZE if symbol.name.startswith("N_") else 1 for symbol in summand.rate.free_symbols
-        }
-        values |= {
-            N: _LARGE_SIZE,
-            SAMPLE_SIZE: _LARGE_SIZE,
-            TOTAL_SIZE: _LARGE_SIZE * source.sampling.samples,
-        }
-        return float(1 - summand.rate.subs(values))
-
-    return sorted(summands, key=far_out)
+    # The rates are formulas, so they are compared where the samples are large and of one size.
+    samples = source.sampling.samples
+    names = [symbol.name for symbol in source.split.gig.atoms(sympy.Symbol)]
+    values = {name: _LARGE_SIZE if name.startswith("N_") else 1 for name in names}
+    far_out = Lowering(Design((_LARGE_SIZE,) * samples, (1,) * samples), values).number
+    return sorted(summands, key=lambda summand: float(1 - far_out(summand.rate)))
 
 
 def _table_of_rates(summands: list[_Summand]) -> Iterator[Node]:
