@@ -1,5 +1,6 @@
 """The `hypalgebra` command: run one of the commands, and turn bad input into a message and an exit status."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -42,6 +43,9 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when the job ran, and with 2 for bad input. By default it reads `sys.argv`."""
+    if arguments is None:
+        # The process is ours. What was imported is never garbage, and searching it again and again is slow.
+        gc.freeze()
     _write_utf8()
     try:
         _require_single_options(sys.argv[1:] if arguments is None else arguments)
