@@ -104,6 +104,26 @@ def test_threads_that_draw_at_once_leave_the_settings_and_get_one_picture(tmp_pa
     assert len({path.read_bytes() for path in tmp_path.iterdir()}) == 1
 
 
+def test_threads_that_derive_at_once_leave_the_settings():
+    def settings():
+        return (
+            mpmath.mp.prec,
+            list(warnings.filters),
+            [library["num_threads"] for library in threadpool_info()],
+        )
+
+    def work(order):
+        ha.lattice(order)
+        ha.circular(order).eigenblocks()
+        return ha.derive(f"circular({order})").exact(20, digits=20 + order).sf(3)
+
+    alone = list(map(work, range(3, 9)))
+    before = settings()
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(work, range(3, 9))) == alone
+    assert settings() == before
+
+
 def test_a_characteristic_function_shows_its_digits():
     value = ha.GIG([1], [1], digits=30).cf(6)  # 1/(1 − 6i) = (1 + 6i)/37
     real, imaginary = "0.027027027027027027027027027027", "0.162162162162162162162162162162"

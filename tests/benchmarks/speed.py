@@ -4,7 +4,6 @@ import compileall
 import subprocess
 import sys
 import tempfile
-import time
 from itertools import cycle
 from pathlib import Path
 
@@ -13,28 +12,13 @@ import numpy as np
 import pandas as pd
 import pingouin
 from scipy import stats
+from timing import best, fresh
 
 import hypalgebra as ha
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 LARGE = "hyper_block([8, 10, 11, 9, 10], [8, 7, 8, 9, 9])"
 RANDOM = np.random.default_rng(1)
-
-
-def best(*jobs, rounds=5, calls=1):
-    """The best time for one call of each job. They take turns, so that load falls on all alike."""
-    times = [np.inf] * len(jobs)
-    for _ in range(rounds):
-        for place, job in enumerate(jobs):
-            start = time.perf_counter()
-            for _ in range(calls):
-                job()
-            times[place] = min(times[place], (time.perf_counter() - start) / calls)
-    return times
-
-
-def fresh(*arguments):
-    return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
 
 def mauchly():

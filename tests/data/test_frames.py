@@ -57,6 +57,12 @@ def test_a_null_label_is_no_group(labels):
     assert beside.sizes == among.sizes == [48, 50, 50] and beside.dropped == among.dropped == 2
 
 
+def test_the_integer_that_is_na_in_r_gets_a_note(random):
+    x = random.integers(1, 20, (12, 3))
+    x[4, 1] = -(2**31)
+    assert "took -2147483648 in 'column 2' as data" in " ".join(ha.lr_test(x, "diagonal").notices)
+
+
 def test_a_category_called_na_is_a_group():
     labels = pd.Categorical([name.replace("setosa", "NA") for name in SPECIES])
     frame = FLOWERS.assign(region=labels)

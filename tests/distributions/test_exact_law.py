@@ -76,10 +76,12 @@ def test_closed_form_far_beyond_underflow():
 
 def test_the_law_of_lambda_has_the_same_methods():
     law, beta = ha.derive("spherical(2)").exact(12).of_lambda, stats.beta(10 / 12, 1)
-    for name in ("pdf", "cdf", "sf", "logpdf", "logsf", "logcdf", "ppf", "isf"):
+    for name in ("pdf", "cdf", "sf", "logpdf", "logcdf", "ppf", "isf"):
         np.testing.assert_allclose(
             getattr(law, name)([1e-9, 0.3, 0.99]), getattr(beta, name)([1e-9, 0.3, 0.99]), rtol=1e-10
         )
+    # Near 1, the logarithm of an older SciPy's sf has lost digits.
+    assert law.logsf([1e-9, 0.3, 0.99]) == close(np.log1p(-beta.cdf([1e-9, 0.3, 0.99])), rel=1e-10)
     moments = (beta.mean(), beta.var(), beta.moment(3))
     assert (law.mean(), law.var(), law.moment(3)) == close(moments, rel=1e-13)
     assert law.moment(-0.5) == close(10 / (10 - 6), rel=1e-14)

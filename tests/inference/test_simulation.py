@@ -72,7 +72,8 @@ def test_power_of_hotellings_test_is_noncentral_f():
 
 def test_smallest_sample_size_for_a_t_test():
     found = ha.sample_size("zero_mean(unstructured(1))", [[1]], 0.8, replications=50_000, seed=1, means=[0.8])
-    exact = [stats.ncf.sf(stats.f.isf(0.05, 1, n - 1), 1, n - 1, 0.64 * n) for n in range(2, 30)]
+    with np.errstate(divide="ignore"):  # within an older SciPy
+        exact = [stats.ncf.sf(stats.f.isf(0.05, 1, n - 1), 1, n - 1, 0.64 * n) for n in range(2, 30)]
     assert found.sizes == [2 + int(np.argmax(np.array(exact) >= 0.8))]
 
 

@@ -28,8 +28,9 @@ _OTHER_CODES = [
     999.99,
     9999.9,
 ]
+_NA_OF_R = -(2.0**31)  # among integers, as they come from R
 _CODES = frozenset(
-    [*_NINES, *_OTHER_CODES, *(-code for code in [*_NINES, *_OTHER_CODES, 1, 2, 7, 8, 100, 1000])]
+    [_NA_OF_R, *_NINES, *_OTHER_CODES, *(-code for code in [*_NINES, *_OTHER_CODES, 1, 2, 7, 8, 100, 1000])]
 )
 _CODE_DIGITS = 3  # A code such as 999.9 is not exact in single precision.
 _LARGEST_SURE_CODE = -9  # Among positive numbers this and those below it are suspect however near they are.
@@ -60,7 +61,7 @@ def _far_out_in(column: Column) -> list[float]:
     codes: set[float] = set()
     count, least, greatest = 0, np.inf, -np.inf
     for numbers in column.present():
-        values = numbers[np.abs(numbers) <= max(_NINES)].round(_CODE_DIGITS)
+        values = numbers[np.abs(numbers) <= -_NA_OF_R].round(_CODE_DIGITS)
         is_code = np.isin(values, list(_CODES))
         codes.update(np.unique(values[is_code]).tolist())
         others = values[~is_code]

@@ -8,6 +8,7 @@ from itertools import islice
 
 import sympy
 
+from ... import turns
 from ...errors import HypalgebraError, NothingToTestError
 from ...hypotheses import N
 from ..derivation import Derivation, derived, path_of
@@ -84,7 +85,8 @@ def _compare(general: Derivation, trial: Trial) -> None:
     samples = {N: design.sizes[0]} | design.cell_symbols
     # Floats keep sympy from expanding each gamma function exactly.
     numbers = {symbol: sympy.Float(value, 2 * _DIGITS) for symbol, value in (samples | {h: _ORDER}).items()}
-    moment = substituted(general.moment, trial.values).xreplace(numbers).evalf(_DIGITS)
+    with turns.EVALUATING:
+        moment = substituted(general.moment, trial.values).xreplace(numbers).evalf(_DIGITS)
     if not (moment.is_Number and moment.is_finite and abs(moment / expected_moment - 1) < 1e-30):
         raise HypalgebraError(
             f"the formula gives E[Λ^({_ORDER})] = {sympy.N(moment, 10)}, "

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import sympy
 
+from ... import turns
 from ...errors import HypalgebraError, excerpt, listing
 from ...hypotheses import N, is_number
 from ...language import Source
@@ -238,11 +239,13 @@ def fewest_observations(ladders: list[Ladder]) -> int:
 def _first_miss(logarithms: list[sympy.Expr], ladders: list[Ladder]) -> tuple[int, sympy.Expr] | None:
     """A sample size at which the logarithms do not add up to 0, and the exponential of their sum there."""
     for size in (fewest_observations(ladders) + spare for spare in _TRIAL_SIZES):
-        values = [each.xreplace({N: sympy.Integer(size)}).evalf(_DIGITS) for each in logarithms]
+        with turns.EVALUATING:
+            values = [each.xreplace({N: sympy.Integer(size)}).evalf(_DIGITS) for each in logarithms]
         total = sympy.Add(*values)
         if not total.is_number or not total.is_finite:
             return size, sympy.nan
-        value = sympy.exp(total).evalf(_DIGITS, chop=True)
+        with turns.EVALUATING:
+            value = sympy.exp(total).evalf(_DIGITS, chop=True)
         if abs(value - 1) > _TOLERANCE * size:
             return size, value.evalf(6)
     return None

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import networkx as nx
 
-from ... import limits
+from ... import limits, turns
 from ...errors import HypalgebraError
 from ...hypotheses import Hypothesis, Size, is_number, tidy
 from ...language import Builder, Catalog, built_in, instances, shortened, size_text
@@ -132,11 +132,9 @@ def lattice(variables: int, catalog: Catalog | None = None) -> nx.DiGraph:
     >>> list(nx.topological_sort(lattice(2)))[0], lattice(2).nodes["spherical(2)"]["parameters"]
     ('unstructured(2)', 1)
     """
-    from threadpoolctl import threadpool_limits
-
     variables = limits.whole("the number of variables", variables, 1, _LARGEST_LATTICE)
     # The matrices are many and small. On a busy machine, threads would mostly wait for one another.
-    with threadpool_limits(1):
+    with turns.ONE_BLAS_THREAD:
         return _lattice_of(catalog or built_in(), variables)
 
 

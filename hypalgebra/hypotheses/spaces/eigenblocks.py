@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
+from ... import turns
 from ..sizes import Size
 from .entries import matrix_of_symbols, recognised_number
 from .space import Space
@@ -109,7 +110,8 @@ def _eigenmatrix(matrix: sympy.ImmutableMatrix, frame: sympy.ImmutableMatrix) ->
     if frame.cols > 1:
         return (frame.T * matrix * frame).expand()
     # One row of Σ·u = λ·u gives λ, and keeps sums of sines and cosines short.
-    row = next(number for number, entry in enumerate(frame) if abs(entry.evalf()) > 1e-9)
+    with turns.EVALUATING:
+        row = next(number for number, entry in enumerate(frame) if abs(entry.evalf()) > 1e-9)
     value = ((matrix[row, :] * frame)[0] / frame[row]).expand()
     terms = [symbol * _simplest(value.coeff(symbol)) for symbol in value.free_symbols]
     return sympy.ImmutableMatrix([sympy.Add(*terms)])

@@ -3,14 +3,13 @@
 import ast
 import operator
 import re
-import warnings
 from collections.abc import Callable
 from fractions import Fraction
 from typing import NoReturn, TypeAlias
 
 import sympy
 
-from ... import limits
+from ... import limits, turns
 from ...errors import HypalgebraError, LocatedError
 
 # Gives the value of a node, by the rules of the language that is being read.
@@ -64,8 +63,7 @@ class Source:
                 stray.start(), stray.end(), f"the character {stray[0]!r} has no meaning here"
             )
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
+            with turns.ignoring(Warning):
                 return ast.parse(masked, mode="eval").body
         except SyntaxError as error:
             if "too many nested" in error.msg:

@@ -1,6 +1,5 @@
 """Draw a graph of hypotheses with matplotlib, wider hypotheses above narrower ones. Lengths are in inches."""
 
-import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from ... import turns
 from .labels import edge_lines, node_lines
 from .layering import Edge, Layering, layering_of
 from .palette import FAINT, FAINT_FILL, GREY_INK, INK, PATH, PATH_FILL
@@ -142,8 +142,7 @@ def _label_size(text: str) -> _Size:
     """Measured in the font, so that a label moves only if it must."""
     font = FontProperties(size=_LABEL_TYPE)
     lines = text.split("\n")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with turns.ignoring(UserWarning, "Glyph .* missing"):
         extents = [text_to_path.get_text_width_height_descent(line, font, ismath=False) for line in lines]
     width = max(width for width, _, _ in extents) + 2 * _LABEL_PADDING + _LABEL_SLACK
     height = _LABEL_LINE * len(lines) + 2 * _LABEL_PADDING + _LABEL_SLACK
