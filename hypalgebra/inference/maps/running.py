@@ -14,7 +14,7 @@ from ..result import law_of_moment
 from ..workers import Mapper, mapper
 from .item_test import ItemTest
 
-_BATCH_ENTRIES = 1 << 17  # small enough for the processor's cache
+_BATCH_ENTRIES = 1 << 19  # Fewer leave threads waiting for each other, and more overflow the cache.
 _PVALUES_AT_ONCE = 1 << 16  # A law is quick for many points, and slow for a few at a time.
 
 
