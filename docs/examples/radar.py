@@ -34,9 +34,8 @@ def made_up_series():
     truth[5:, 70:78, :] = surface(12.0, 0.5, 5.0, -0.7 + 0.3j)  # built
 
     random = np.random.default_rng(1)
-    triangle = np.tril(random.normal(size=truth.shape) + 1j * random.normal(size=truth.shape), -1) / np.sqrt(
-        2
-    )
+    normals = (random.normal(size=truth.shape) + 1j * random.normal(size=truth.shape)) / np.sqrt(2)
+    triangle = np.tril(normals, -1)
     triangle[..., range(3), range(3)] = np.sqrt(random.gamma(LOOKS - np.arange(3), size=truth.shape[:-1]))
     root = np.linalg.cholesky(truth) @ triangle
     return root @ root.conj().swapaxes(-1, -2) / LOOKS

@@ -24,6 +24,7 @@ _TOPICS = {
         ("inference.testing", "inference.result", "inference.records"),
         ("lr_test", "Result", "StepResult", "Simulation", "compare", "Comparison", "Candidate", "manova"),
     ),
+    "maps": Topic("Many tests at once", ("inference.maps",), ("lr_map", "ResultMap")),
     "data": Topic("Files and matrices", ("data",)),
     "structures": Topic("Structures", ("language",), ("Structure",)),
     "derivations": Topic(
@@ -37,7 +38,7 @@ _TOPICS = {
 }
 
 # Names whose topic is not that of the place where they are defined.
-_PLACED = {"Catalog": "derivations", "lr_map": "testing", "ResultMap": "testing"}
+_PLACED = {"Catalog": "derivations"}
 
 # A sympy symbol has no docstring of its own.
 _SYMBOLS = {

@@ -35,7 +35,7 @@ def _as_seen_from_docs(link: re.Match[str]) -> str:
         return target.removeprefix("docs/")
     if target.startswith("#") or ":" in target:
         return target
-    return f"../{target}"
+    return f"path:../{target}"  # a file to download, even if it is Markdown
 
 
 def _manual(readme: str, docs: Path) -> list[str]:
