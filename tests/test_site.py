@@ -54,7 +54,8 @@ class Page(HTMLParser):
 
 
 def copy_of_the_docs(folder):
-    shutil.copy(ROOT / "README.md", folder)
+    for name in ("README.md", "CONTRIBUTING.md", "CITATION.cff"):
+        shutil.copy(ROOT / name, folder)
     shutil.copytree(ROOT / "docs", folder / "docs", ignore=shutil.ignore_patterns(*GENERATED))
     for linked in ("hypalgebra", "catalog", "tests"):
         (folder / linked).symlink_to(ROOT / linked)
