@@ -192,6 +192,12 @@ def test_digits_of_another_script_are_numbers_beside_a_gap_too(tmp_path):
     )
 
 
+def test_quotes_after_a_space(trees, tmp_path):
+    rows = [f'{row.a}, {row.b}, "{row.tree}"' for row in trees.itertuples()]
+    (file := tmp_path / "trees.csv").write_text("\n".join(["a, b, tree", *rows]), encoding="utf-8")
+    assert sorted(require_the_same(file, groups="tree")["groups"]) == ["ash", "elm", "oak"]
+
+
 def test_a_fault_far_down_is_placed(trees, tmp_path):
     trees.astype({"b": object}).replace({trees.b[450]: "1O"}).to_csv(file := tmp_path / "t.csv", index=False)
     with in_pieces():
@@ -241,10 +247,10 @@ def test_doubts_about_columns_need_all_the_pieces(trees):
     said = " ".join(require_the_same(frame)["notices"])
     assert "'serial'" in said and "took -99 in 'a'" in said and "the sum of the others" in said
 
-    frame.loc[490:, "serial"] -= 1  # at the border of two pieces
     frame.loc[510, "total"] += 50
-    said = " ".join(require_the_same(frame)["notices"])
-    assert "'serial'" not in said and "sum of" not in said
+    assert "sum of" not in " ".join(require_the_same(frame)["notices"])
+    frame.loc[490:, "serial"] -= 1  # at the border of two pieces
+    assert "serial" in require_the_same(frame)["columns"]
 
 
 # Containers, and room.
@@ -258,6 +264,13 @@ def test_parquet_in_batches(options, trees, tmp_path):
     assert require_the_same(file, **options)["w"] == close(
         ha.lr_test(trees, "compound", **options).w, rel=1e-12
     )
+
+
+def test_a_fault_far_down_in_parquet_is_placed(trees, tmp_path):
+    trees = trees.astype({"b": str})
+    trees.loc[450, "b"] = "1O"
+    trees.to_parquet(file := tmp_path / "trees.parquet")
+    assert require_the_same(file).startswith("row 451, column 'b': '1O' is not a number")
 
 
 def test_packed_text_is_not_held_whole(trees, tmp_path, monkeypatch):
