@@ -15,6 +15,7 @@ DRAWING = threading.RLock()
 EVALUATING = threading.RLock()
 
 _WARNING = threading.RLock()
+_BLAS = threading.Lock()
 
 
 @contextmanager
@@ -25,27 +26,13 @@ def ignoring(category: type[Warning], message: str = "") -> Iterator[None]:
         yield
 
 
-class _OneBlasThread:
-    """BLAS has one setting for the process. So the first caller lowers it, and the last puts it back."""
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Only the thread that has lowered the setting can put it back. So later callers leave it as it is."""
+    from threadpoolctl import threadpool_limits
 
-    def __init__(self) -> None:
-        self._turn = threading.Lock()
-        self._callers = 0
-        self._limit = ExitStack()
-
-    def __enter__(self) -> None:
-        from threadpoolctl import ThreadpoolController
-
-        with self._turn:
-            if not self._callers:
-                self._limit.enter_context(ThreadpoolController().select(user_api="blas").limit(limits=1))
-            self._callers += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._turn:
-            self._callers -= 1
-            if not self._callers:
-                self._limit.close()
-
-
-ONE_BLAS_THREAD = _OneBlasThread()
+    with ExitStack() as turn:
+        if _BLAS.acquire(blocking=False):
+            turn.callback(_BLAS.release)
+            turn.enter_context(threadpool_limits(1, "blas"))
+        yield

@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 import tomllib
+from importlib import metadata
 
 import pytest
 from support import EXAMPLES, ROOT
@@ -98,7 +99,9 @@ def test_the_commands_for_windows_are_those_for_other_systems():
 
 
 def test_the_citation_names_this_version():
-    assert f"\nversion: {ha.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"\nversion: {metadata.version('hypalgebra')}\n" in (ROOT / "CITATION.cff").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ import matplotlib
 import mpmath
 import pytest
 from support import EXAMPLES, program
-from threadpoolctl import threadpool_info, threadpool_limits
+from threadpoolctl import threadpool_info
 
 import hypalgebra as ha
 from hypalgebra import files
@@ -73,19 +73,20 @@ def test_the_attribute_files_of_macos_are_no_catalog_files(tmp_path):
     )
 
 
-def test_blas_gets_its_threads_back_whichever_job_ends_first():
+@pytest.mark.parametrize("ending", [(0, 1), (1, 0)])
+def test_blas_gets_its_threads_back_whichever_job_ends_first(ending):
     def blas_threads():
         return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
 
-    with threadpool_limits(2, "blas"):
-        before = blas_threads()
-        first, second = mapper(1, None), mapper(1, None)
-        first.__enter__()
-        second.__enter__()
-        first.__exit__(None, None, None)
+    before = blas_threads()
+    with ThreadPoolExecutor(1) as first, ThreadPoolExecutor(1) as second:
+        threads, jobs = [first, second], [mapper(1, None), mapper(1, None)]
+        for thread, job in zip(threads, jobs, strict=True):
+            thread.submit(job.__enter__).result()
         during = blas_threads()
-        second.__exit__(None, None, None)
-        assert during <= {1} and blas_threads() == before
+        for place in ending:
+            threads[place].submit(jobs[place].__exit__, None, None, None).result()
+    assert during <= {1} and blas_threads() == before
 
 
 def test_threads_that_draw_at_once_leave_the_settings_and_get_one_picture(tmp_path):
@@ -133,6 +134,11 @@ def test_a_characteristic_function_shows_its_digits():
     )
     assert repr(pickle.loads(pickle.dumps(value))) == f"mpc(real='{real}', imag='{imaginary}')"
     assert mpmath.mp.dps == 15
+
+
+def test_a_lambdified_characteristic_function_shows_its_digits():
+    value = ha.derive("spherical(2)").cf.lambdify(3, digits=30)(2)  # 1/(1 − 6i) again
+    assert str(value.imag) == "0.162162162162162162162162162162" and str(value.imag) in repr(value)
 
 
 def test_cyrillic_labels_in_a_table_for_the_users_own_document(command, tmp_path):

@@ -49,6 +49,8 @@ def table_format(output: Path | None, stated: str | None) -> str:
         if output:
             files.writable(output)
         return format_named(stated)
+    if output and not output.suffix:
+        raise HypalgebraError(f"the name {output} has no ending to tell the format by; set --format")
     if output:
         return format_of(output, TABLE_FORMATS)
     return TEXT_FORMAT

@@ -1,8 +1,8 @@
 """From files and frames to samples. Nothing here knows of hypotheses.
 
 `reading` makes a table of any source. `selection` takes the variables, groups and effects from it.
-`samples` keeps what a test needs of them, and `covariances` gets the same from a covariance matrix.
-`stacks` does so for many data sets at once.
+`reduction` brings the rows down to the `samples` that a test needs, and `covariances` gets the same from a
+covariance matrix. `stacks` does so for many data sets at once.
 """
 
 from .covariances import Covariance, Wishart, numbers, real_form, square_root

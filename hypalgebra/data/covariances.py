@@ -1,5 +1,6 @@
 """A covariance matrix that a user gives: its checks, its square root, and the sample that it stands for."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,9 +14,9 @@ from .samples import LARGEST_VALUE, Sample
 
 # A matrix that was computed elsewhere, and perhaps saved as text, is trusted to this relative accuracy.
 ACCURACY = 1e-9
-SINGLE_ACCURACY = 8 * float(np.finfo(np.float32).eps)
+_ROUNDINGS = 8  # in an entry that was computed in less than double precision
 # Times the order, this bounds the rounding error in an eigenvalue of a correlation matrix.
-EIGENVALUE_ERROR = 1e-14
+_EIGENVALUE_ERROR = 1e-14
 _UNIT_ERROR = 1e-6  # of the diagonal of a correlation matrix that was computed in single precision
 
 
@@ -90,6 +91,18 @@ class NamedMatrix:
         return self.values
 
 
+def rounding_of(dtype: np.dtype) -> float:
+    """The relative error in the entries of a matrix of single or half precision; 0 for any other type."""
+    if dtype.kind not in "fc" or np.finfo(dtype).eps < ACCURACY:
+        return 0
+    return _ROUNDINGS * float(np.finfo(dtype).eps)
+
+
+def eigenvalue_error(order: int, rounding: float) -> float:
+    """No smaller eigenvalue of a correlation matrix can be told from 0. Roundings add up as if at random."""
+    return max(_EIGENVALUE_ERROR * order, rounding * math.sqrt(order))
+
+
 def has_unit_diagonal(matrix: np.ndarray) -> bool:
     return bool((abs(np.diag(matrix) - 1) < _UNIT_ERROR).all())
 
@@ -116,7 +129,9 @@ def from_covariance(given: Covariance | Wishart) -> Sample:
         real_parts = 2
         matrix = real_form(matrix)
         mean = real_form(mean.astype(complex))
-    root = square_root(matrix, name) * np.sqrt(size - design_rank)
+    root = square_root(matrix, name, rounding_of(np.asarray(given.matrix).dtype)) * np.sqrt(
+        size - design_rank
+    )
     rank = len(root) // real_parts
     if rank >= size - design_rank + 1:
         fault = f"a sample of {size} cannot give: it takes at least {rank + 1} rows"
@@ -138,21 +153,21 @@ def numbers(values: object, what: str, dimensions: int) -> np.ndarray:
         raise HypalgebraError(f"{what} must be a {expected}, not of shape {array.shape}")
     if not (np.abs(array) < LARGEST_VALUE).all():
         raise HypalgebraError(f"{what} has an entry that is missing or infinite")
-    if dimensions == 2 and given.dtype in (np.float32, np.complex64):
-        return _symmetric_if_nearly(array)
+    if dimensions == 2 and rounding_of(given.dtype):
+        return _symmetric_if_nearly(array, rounding_of(given.dtype))
     return array
 
 
-def _symmetric_if_nearly(matrix: np.ndarray) -> np.ndarray:
+def _symmetric_if_nearly(matrix: np.ndarray, rounding: float) -> np.ndarray:
     """The two halves of a matrix in single precision may have been rounded apart."""
     scale = np.sqrt(np.abs(np.diag(matrix)))
     mirrored = matrix.conj().T
-    if (np.abs(matrix - mirrored) <= SINGLE_ACCURACY * np.outer(scale, scale)).all():
+    if (np.abs(matrix - mirrored) <= rounding * np.outer(scale, scale)).all():
         return np.asarray((matrix + mirrored) / 2)
     return matrix
 
 
-def square_root(matrix: np.ndarray, what: str) -> np.ndarray:
+def square_root(matrix: np.ndarray, what: str, rounding: float = 0) -> np.ndarray:
     """R with RᵀR = the real covariance matrix, and as many rows as its rank. Messages call it `what`.
 
     It works on the correlations, so that no tolerance depends on the units of a variable.
@@ -167,9 +182,10 @@ def square_root(matrix: np.ndarray, what: str) -> np.ndarray:
             f"{what} is not symmetric: entries ({row}, {column}) and ({column}, {row}) differ"
         )
     values, vectors = np.linalg.eigh(correlations)
-    if values[0] < -ACCURACY:
+    error = eigenvalue_error(len(values), rounding)
+    if values[0] < -max(ACCURACY, error):
         raise HypalgebraError(f"{what} is not a covariance matrix: it has a negative eigenvalue")
-    kept = values > EIGENVALUE_ERROR * len(values)
+    kept = values > error
     return (vectors[:, kept] * np.sqrt(values[kept])).T * scale
 
 

@@ -12,7 +12,7 @@ from .distribution import Distribution
 from .factors import BallFactors, Factors
 from .from_parameters import GIG, GNIG, BetaProduct
 from .law import Law, exact_law, fitted_law, possible_sf, sf_in_doubles
-from .precision import Delivered, DeliveredComplex, deliver, working
+from .precision import Delivered, DeliveredComplex, complex_digits, deliver, working
 from .splitting import as_summands, largest_gig, same_function
 
 __all__ = [
@@ -31,6 +31,7 @@ __all__ = [
     "UserNumber",
     "as_summands",
     "chi_square",
+    "complex_digits",
     "deliver",
     "distance",
     "exact_law",

@@ -144,10 +144,10 @@ class ComplexDigits(mpmath.mpc):
         return f"mpc(real='{self.real}', imag='{self.imag}')"
 
     def __reduce__(self) -> tuple[Callable[[Digits, Digits], "ComplexDigits"], tuple[Digits, Digits]]:
-        return _complex_digits, (self.real, self.imag)
+        return complex_digits, (self.real, self.imag)
 
 
-def _complex_digits(real: Digits, imaginary: Digits) -> ComplexDigits:
+def complex_digits(real: Digits, imaginary: Digits) -> ComplexDigits:
     number = object.__new__(ComplexDigits)
     number._mpc_ = (real._mpf_, imaginary._mpf_)
     number.digits = real.digits
@@ -178,4 +178,4 @@ def deliver_complex(value: acb, digits: int | None) -> DeliveredComplex:
     """A complex result as the user gets it: Python's kind, or mpmath's with `digits`."""
     if digits is None:
         return complex(float(value.real), float(value.imag))
-    return _complex_digits(deliver(value.real, digits), deliver(value.imag, digits))
+    return complex_digits(deliver(value.real, digits), deliver(value.imag, digits))

@@ -41,7 +41,7 @@ def _on_threads(count: int) -> Iterator[Mapper]:
 
     # NumPy lets threads run side by side; its own threads would only fight with them.
     with (
-        turns.ONE_BLAS_THREAD,
+        turns.one_blas_thread(),
         Parallel(count, prefer="threads", return_as="generator", batch_size=1) as parallel,
     ):
         yield lambda function, jobs: parallel(map(delayed(function), jobs))

@@ -57,6 +57,12 @@ def test_a_null_label_is_no_group(labels):
     assert beside.sizes == among.sizes == [48, 50, 50] and beside.dropped == among.dropped == 2
 
 
+def test_long_integers_beside_a_gap_name_different_groups(random):
+    labels = [2**60, 2**60 + 1] * 8 + [None]
+    frame = pd.DataFrame(random.normal(size=(17, 2))).assign(site=pd.array(labels, "Int64"))
+    assert ha.lr_test(frame, "compound", groups="site").groups == [str(2**60), str(2**60 + 1)]
+
+
 def test_the_integer_that_is_na_in_r_gets_a_note(random):
     x = random.integers(1, 20, (12, 3))
     x[4, 1] = -(2**31)

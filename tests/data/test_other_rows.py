@@ -133,6 +133,19 @@ def test_each_statistic_is_known_without_a_label(name, run):
     assert result.notices[0].startswith(f"passed over 1 summary row(s), from line 16: {name};")
 
 
+@pytest.mark.parametrize(("rows", "centre"), [(30, 50), (30, 0), (5_000, 50)])
+def test_a_total_that_was_taken_before_the_cells_were_rounded(rows, centre, tmp_path, random):
+    x = centre + 3 * random.normal(size=(rows, 4))
+    np.savetxt(file := tmp_path / "data.csv", np.vstack([x, x.sum(axis=0)]), "%.2f", ",")
+    assert ha.lr_test(file, "compound").w == close(ha.lr_test(x.round(2), "compound").w, rel=1e-9)
+
+
+def test_a_label_that_fills_the_last_rows_is_no_summary(tmp_path, random):
+    frame = pd.DataFrame(random.normal(size=(900, 3)), columns=list("abc"))
+    frame.assign(kind=[*range(300), *["other"] * 600]).to_csv(file := tmp_path / "data.csv", index=False)
+    assert not any("may be means" in notice for notice in ha.lr_test(file, "compound").notices)
+
+
 def test_the_means_of_each_group_below_it(run):
     def mean(x):
         return "Mean," + ",".join(f"{value:.2f}" for value in x.mean(axis=0))

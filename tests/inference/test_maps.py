@@ -151,6 +151,58 @@ def test_single_precision_is_singular_by_its_own_rounding(random):
     assert ha.lr_map(x, "diagonal").status.tolist() == [2, 0]
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.complex64])
+def test_matrices_in_single_precision_are_singular_by_their_own_rounding(dtype, random):
+    rows = random.normal(size=(2, 200, 5, 3)).astype(dtype)
+    if dtype is np.complex64:
+        rows += 1j * random.normal(size=rows.shape)
+    rows[0, :, 2:] = 0
+    matrices = rows.conj().swapaxes(-1, -2) @ rows
+    assert ha.lr_map(ha.Wishart(matrices, 5), "diagonal").status.tolist() == [[2] * 200, [0] * 200]
+    for matrix in matrices[0, :10]:
+        with pytest.raises(ha.HypalgebraError, match=r"singular|collinear|combination"):
+            ha.lr_test(ha.Wishart(matrix, 5), "diagonal", field="complex")
+
+
+def test_a_mask_is_kept_in_lists_and_in_dask(random):
+    import dask.array
+
+    others = random.normal(size=(3, 20, 4))
+    masked = np.ma.masked_equal(np.vstack([[-9999] * 4, random.integers(99, size=(19, 4))]), -9999)
+    for sample in (masked, dask.array.from_array(masked), [masked] * 3):
+        assert ha.lr_map([sample, others], "spherical").compute().missing == 3
+
+
+def test_a_code_that_is_taken_for_data_gets_a_notice(stack):
+    assert not ha.lr_map(stack, "spherical").notices
+    stack[0, 0] = np.nan
+    stack[1, 1, 7, 2] = -9999
+    assert ha.lr_map(stack, "spherical").notices[0].startswith("took -9999 in 'column 3' as data")
+    assert not ha.lr_map(stack, "spherical", missing=-9999).notices
+
+
+def test_labels_that_disagree_are_refused(stack):
+    import pandas
+    import xarray
+
+    subjects = pandas.DataFrame(SUBJECTS)
+    frame = pandas.DataFrame(stack[0, 0])
+    labelled = xarray.DataArray(stack, {"subject": subjects.index}, ["y", "x", "subject", "band"])
+    square = labelled[:, :, :4]
+    sides = pandas.Series(["left", "right"] * 12)
+    assert ha.lr_map(labelled, "spherical", subjects=subjects, adjust="age", groups=sides).tested == 6
+    for given, options, words in [
+        ([frame, frame], {}, "columns of data frames"),
+        ([[frame, frame], stack[0, :2]], {}, "columns of data frames"),
+        (stack, {"subjects": subjects, "adjust": "age", "groups": sides[::-1]}, "different indexes"),
+        (labelled, {"subjects": subjects[::-1], "adjust": "age"}, "another order"),
+        (labelled, {"groups": sides[::-1]}, "another order"),
+        ([square, square.transpose(..., "band", "subject")], {}, "different orders"),
+    ]:
+        with pytest.raises(ha.HypalgebraError, match=words):
+            ha.lr_map(given, "spherical", **options)
+
+
 def test_what_is_no_covariance_matrix_is_invalid():
     matrices = [np.eye(2), [[1, 2], [2, 1]], [[1, 0.5], [0, 1]], np.ones((2, 2)), [[-1, 0], [0, 1]]]
     assert ha.lr_map(ha.Covariance(np.array(matrices), 9), "spherical").status.tolist() == [0, 3, 3, 2, 3]
@@ -230,6 +282,7 @@ def test_dask_is_lazy_and_xarray_keeps_its_coordinates(stack):
     [
         (np.zeros(5), {}, "last 2 axes"),
         (np.zeros((5, 3, 4)), {}, "too few|at least"),
+        (np.zeros((5, 4, 4)), {}, "covariance matrices need their sample size"),
         (np.full((5, 9, 2), "a"), {}, "array of numbers"),
         ([np.zeros((5, 9, 2)), np.zeros((4, 9, 2))], {}, "same leading axes"),
         ([np.zeros((5, 9, 2)), np.zeros((5, 9, 3))], {}, "same variables"),

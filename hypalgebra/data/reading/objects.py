@@ -88,12 +88,19 @@ def _series_values(series: "narwhals.Series[IntoSeries]") -> np.ndarray | list[o
     """Each library has its own mark for a gap. Here it becomes NaN among numbers, and None elsewhere."""
     import narwhals
 
-    if not series.dtype.is_numeric():
+    if not series.dtype.is_numeric() or _has_long_integers_and_gaps(series):
         nulls = series.is_null().to_list()
         return [None if null else value for null, value in zip(nulls, series.to_list(), strict=True)]
     if series.dtype == narwhals.Float32 or (series.dtype.is_integer() and not series.null_count()):
         return series.to_numpy()
     return series.cast(narwhals.Float64).to_numpy()
+
+
+def _has_long_integers_and_gaps(series: "narwhals.Series[IntoSeries]") -> bool:
+    """They fit no array: integers have no NaN, and as doubles such labels would run together."""
+    if not series.dtype.is_integer() or not 0 < series.null_count() < len(series):
+        return False
+    return bool(max(int(series.max()), -int(series.min())) > _LARGEST_EXACT_INTEGER)
 
 
 def mapping_table(source: Mapping[object, object], gaps: Gaps) -> Table:

@@ -10,7 +10,7 @@ import numpy as np
 from ... import limits
 from ...errors import HypalgebraError, listing
 from ..account import Account
-from ..covariances import Covariance, Wishart, numbers
+from ..covariances import Covariance, Wishart, numbers, rounding_of
 from ..reading.cells import is_word
 from ..reading.objects import is_frame
 from ..reading.sources import DataFile, TableSource
@@ -87,7 +87,9 @@ def _as_complex(part: object) -> object:
     """Among Hermitian matrices, one may happen to be real."""
     if not _is_matrix(part) or np.iscomplexobj(part.matrix):
         return part
-    return part._replace(matrix=numbers(part.matrix, "the covariance matrix", 2).astype(complex))
+    matrix = numbers(part.matrix, "the covariance matrix", 2)
+    is_single = rounding_of(np.asarray(part.matrix).dtype) > 0
+    return part._replace(matrix=matrix.astype(np.complex64 if is_single else complex))
 
 
 def _numbered(parts: Iterable[object]) -> dict[str, object]:

@@ -47,12 +47,8 @@ class Windows:
         groups: Labels[str] | None,
         choices: Choices,
     ) -> None:
-        self._variables, self._adjustment, self._groups, self._choices = (
-            variables,
-            adjustment,
-            groups,
-            choices,
-        )
+        self._variables, self._adjustment = variables, adjustment
+        self._groups, self._choices = groups, choices
         self._length = len(variables[0].values)
         self.is_complex = any(column.is_complex for column in variables)
         # The relative rounding error of each real column.
@@ -75,7 +71,7 @@ class Windows:
     def fitting_threads(self) -> AbstractContextManager[None]:
         """On narrow windows the threads of BLAS gain nothing, and on a busy machine they lose thirtyfold."""
         if self._length > self._height and len(self.epsilon) <= _NARROW:
-            return turns.ONE_BLAS_THREAD
+            return turns.one_blas_thread()
         return nullcontext()
 
     @cached_property

@@ -13,6 +13,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, excerpt, listing
+from ..reading.objects import is_frame
 
 if TYPE_CHECKING:
     import xarray
@@ -36,6 +37,7 @@ class Opened(NamedTuple):
     arrays: list[Array]  # all with the same leading axes
     labels: "xarray.DataArray | None"  # the names and coordinates of those axes, if there are any
     variables: list[str]  # their names, if there are any
+    rows: list[str]  # the same for the rows of the first array
 
 
 def is_lazy(array: object) -> bool:
@@ -56,8 +58,9 @@ def array_of(given: object, what: str, item_axes: int = 2) -> Array:
     if isinstance(given, str | os.PathLike):
         given = _mapped(given)
     if not is_array(given) or isinstance(given, np.matrix):
+        items = _plain(given, what)
         try:
-            given = np.asarray(given)
+            given = np.asarray(items)
         except ValueError:
             raise HypalgebraError(f"the rows of {what} do not all have one length") from None
     if given.dtype.kind not in _NUMERIC_KINDS:
@@ -69,6 +72,32 @@ def array_of(given: object, what: str, item_axes: int = 2) -> Array:
             f"{what} has the shape {given.shape}, but its last {item_axes} axes must hold one item"
         )
     return given
+
+
+def _plain(given: object, what: str) -> object:
+    """Lists of items, with nothing left in them that NumPy would pass over in silence."""
+    if isinstance(given, np.ma.MaskedArray):
+        return _with_nan(given)
+    if is_frame(given) and not is_array(given):
+        raise HypalgebraError(
+            f"{what} must be an array: a map would not match the columns of data frames by name. "
+            "Use lr_test, or choose the columns and call to_numpy()"
+        )
+    if isinstance(given, list | tuple) and given and not np.isscalar(given[0]):
+        return [_plain(each, what) for each in given]
+    return given
+
+
+def _with_nan(array: Array) -> Array:
+    """In place of its mask, if it has one. The blocks of a Dask array may."""
+    if array.dtype.kind not in _NUMERIC_KINDS:
+        return array
+    floats = cast(np.ndarray, array).astype(array.dtype if array.dtype.kind in "fc" else float, copy=False)
+    if is_lazy(array):
+        import dask.array
+
+        return cast(Array, dask.array.ma.filled(floats, np.nan))
+    return cast(Array, np.ma.filled(floats, np.nan))
 
 
 def _mapped(path: str | os.PathLike[str]) -> np.ndarray:
@@ -84,9 +113,10 @@ def _mapped(path: str | os.PathLike[str]) -> np.ndarray:
 def opened(arrays: Sequence[Array]) -> Opened:
     """Bring the arrays to one leading shape: by the names of their axes in xarray, else by broadcasting."""
     labelled = [array for array in arrays if _is_labelled(array)]
-    labels, variables = None, []
+    labels, variables, rows = None, [], []
     if labelled:
         labels, variables = _shared_labels(labelled), _shared_variables(labelled)
+        rows = _coordinates(labelled[0], -2)
         arrays = [
             array.transpose(*labels.dims, ...).data if _is_labelled(array) else array for array in arrays
         ]
@@ -102,14 +132,14 @@ def opened(arrays: Sequence[Array]) -> Opened:
         raise HypalgebraError(f"the samples have the leading axes {shape}, but their labels {labels.shape}")
     if not any(map(is_lazy, arrays)):
         limits.whole("the number of items", math.prod(shape), 0, limits.ITEMS)
-    return Opened([_broadcast(array, shape) for array in arrays], labels, variables)
+    return Opened([_broadcast(array, shape) for array in arrays], labels, variables, rows)
 
 
 def _broadcast(array: Array, shape: tuple[int, ...]) -> Array:
     if array.shape[:-2] == shape:
         return array
-    if isinstance(array, np.ma.MaskedArray):  # Broadcasting would lose the mask.
-        array = np.ma.filled(array.astype(np.result_type(array.dtype, np.float32)), np.nan)
+    if isinstance(array, np.ma.MaskedArray) or is_lazy(array):  # Broadcasting would lose a mask.
+        array = _with_nan(array)
     return np.broadcast_to(cast(np.ndarray, array), shape + array.shape[-2:])
 
 
@@ -135,11 +165,21 @@ def _shared_labels(arrays: Sequence["xarray.DataArray"]) -> "xarray.DataArray":
 
 def _shared_variables(arrays: Sequence["xarray.DataArray"]) -> list[str]:
     """The coordinates of the last axis. Samples are matched by position, so theirs must be the same."""
-    named = [array for array in arrays if array.dims[-1] in array.coords]
-    spellings = {tuple(map(str, array[array.dims[-1]].values)) for array in named}
+    axes = {array.dims[-2:] for array in arrays}
+    for rows, variables in axes:
+        if rows != variables and (variables, rows) in axes:
+            raise HypalgebraError(f"the samples have the axes {rows!r} and {variables!r} in different orders")
+    spellings = {tuple(_coordinates(array, -1)) for array in arrays} - {()}
     if len(spellings) > 1:
         raise HypalgebraError(f"the samples name their variables differently: {excerpt(sorted(spellings))}")
     return list(spellings.pop()) if spellings else []
+
+
+def _coordinates(array: "xarray.DataArray", axis: int) -> list[str]:
+    name = array.dims[axis]
+    if name not in array.coords:
+        return []
+    return list(map(str, array[name].values))
 
 
 def slabs(shape: tuple[int, ...], most: int) -> Iterator[tuple[slice, ...]]:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..covariances import ACCURACY, EIGENVALUE_ERROR, SINGLE_ACCURACY
+from ..covariances import ACCURACY, eigenvalue_error, rounding_of
 from ..reading.gaps import Gaps
 from ..samples import Samples
-from .item_reader import Batch, ItemReader, epsilon_of, side_by_side
+from .item_reader import Batch, ItemReader, side_by_side
 
 
 class Matrices(NamedTuple):
@@ -43,10 +43,8 @@ class MatrixReader(ItemReader):
         is_valid = np.ones(len(values[0]), bool)
         for sample in self._samples:
             freedom = sample.size - sample.rank
-            is_single = epsilon_of(sample.dtype) > ACCURACY
-            root, is_covariance = _roots(
-                values[sample.array] / unit / unit, freedom, SINGLE_ACCURACY if is_single else ACCURACY, quick
-            )
+            matrices = values[sample.array] / unit / unit
+            root, is_covariance = _roots(matrices, freedom, rounding_of(sample.dtype), quick)
             is_valid &= is_covariance
             # A row z adds z·z* to the matrix, so that the rows are the conjugates of those of the root.
             roots.append(side_by_side(root.conj()) * np.sqrt(freedom))
@@ -62,7 +60,7 @@ class MatrixReader(ItemReader):
 
 
 def _roots(
-    matrices: np.ndarray, freedom: float, asymmetry: float, quick: bool
+    matrices: np.ndarray, freedom: float, rounding: float, quick: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """R with R*·R = each matrix, and whether so many degrees of freedom can give that matrix."""
     order = matrices.shape[-1]
@@ -70,7 +68,7 @@ def _roots(
     scale = np.where(scale > 0, scale, 1)
     correlations = matrices / scale / scale.swapaxes(-1, -2)
     mirrored = correlations.conj().swapaxes(-1, -2)
-    is_symmetric = (np.abs(correlations - mirrored) <= asymmetry).all(axis=(-2, -1))
+    is_symmetric = (np.abs(correlations - mirrored) <= max(ACCURACY, rounding)).all(axis=(-2, -1))
     correlations = np.where(is_symmetric[:, None, None], (correlations + mirrored) / 2, np.eye(order))
     if quick and order < freedom + 1:
         with suppress(np.linalg.LinAlgError):
@@ -78,6 +76,7 @@ def _roots(
 
     values, vectors = np.linalg.eigh(correlations)
     real_order = 2 * order if np.iscomplexobj(matrices) else order
-    kept = values > EIGENVALUE_ERROR * real_order
+    error = eigenvalue_error(real_order, rounding)
+    kept = values > error
     roots = np.sqrt(np.where(kept, values, 0))[..., None] * vectors.conj().swapaxes(-1, -2) * scale
-    return roots, is_symmetric & (values[:, 0] >= -ACCURACY) & (kept.sum(-1) < freedom + 1)
+    return roots, is_symmetric & (values[:, 0] >= -max(ACCURACY, error)) & (kept.sum(-1) < freedom + 1)

@@ -1,6 +1,6 @@
 """From a user's stack, and what is said of its rows and variables, to arrays and a reader for them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeAlias, cast
 
@@ -16,10 +16,10 @@ from ..reading.sources import TableSource, as_table
 from ..reading.table import Column, Table
 from ..selection.adjustment import adjustment_for
 from ..selection.choices import Choices
-from ..selection.doubts import labels_taken_for_gaps
-from ..selection.grouping import check_groups, group_columns, groups_of, rows_of_groups
+from ..selection.doubts import far_out_codes, labels_taken_for_gaps
+from ..selection.grouping import check_groups, group_columns, groups_of, require_aligned, rows_of_groups
 from ..selection.one_source import Data, chosen_variables, columns_of_labels
-from .arrays import Array, Opened, array_of, opened
+from .arrays import Array, Opened, array_of, is_lazy, opened
 from .item_reader import ItemReader, epsilon_of
 from .matrices import Matrices, MatrixReader
 from .rows import RowReader, Subjects
@@ -43,6 +43,15 @@ class Stack:
     @property
     def shape(self) -> tuple[int, ...]:
         return self.arrays[0].shape[:-2]
+
+    def doubts_about(self, item: int) -> list[str]:
+        """The notice of a value such as −9999 in the item at this place of the flattened stack."""
+        if not isinstance(self.reader, RowReader) or self.reader.is_complex or any(map(is_lazy, self.arrays)):
+            return []
+        slab = tuple(slice(place, place + 1) for place in np.unravel_index(item, self.shape))
+        items = [np.asanyarray(array[slab]).reshape(1, *array.shape[-2:]) for array in self.arrays]
+        [rows] = np.concatenate(self.reader.values(items), axis=1)
+        return list(far_out_codes(list(map(Column, self.data.columns, rows.T))))
 
 
 def stack_of(source: StackSource, choices: Choices, subjects: TableSource | None) -> Stack:
@@ -100,12 +109,20 @@ def _of_rows(found: Opened, samples: Sequence[Subjects], groups: list[str], choi
     if is_complex and not all(array.dtype.kind == "c" for array in found.arrays):
         raise HypalgebraError("the samples must be all real or all complex")
     table, places = _variables(found, is_complex, choices)
+    if all(array.shape[-2] == array.shape[-1] > 1 for array in found.arrays):
+        table.notices.append(
+            "took the square items for rows of data; covariance matrices need their sample size, or degrees "
+            "of freedom"
+        )
     return _stack(found, RowReader(samples, places, is_complex, choices.gaps), table, groups)
 
 
 def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) -> Stack:
     """One array, whose rows are divided into groups, or have effects to remove."""
     [array] = found.arrays
+    require_aligned(subjects, choices.groups)
+    for labelled in (subjects, choices.groups):
+        _require_order(labelled, found.rows)
     table = _table_of_subjects(subjects, array.shape[-2], choices)
     adjustment = adjustment_for(table, choices.adjust, [table.column(each.name) for each in choices.adjust])
     columns = group_columns(table, choices.groups, choices.gaps)
@@ -133,6 +150,16 @@ def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) 
     stack = _of_rows(found, samples, groups, choices)
     notices = [*table.notices, *stack.data.notices]
     return replace(stack, data=replace(stack.data, removed=adjustment.removed, notices=notices))
+
+
+def _require_order(labelled: object, rows: Sequence[str]) -> None:
+    """Subjects are matched by position. So their index must not reorder the `rows` of an xarray."""
+    index = getattr(labelled, "index", None)
+    if not rows or not isinstance(index, Iterable):
+        return
+    names = list(map(str, index))
+    if names != rows and set(names) == set(rows):
+        raise HypalgebraError("the index of the subjects has the stack's rows in another order; align them")
 
 
 def _table_of_subjects(subjects: TableSource | None, rows: int, choices: Choices) -> Table:

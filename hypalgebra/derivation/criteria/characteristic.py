@@ -9,7 +9,7 @@ import mpmath
 import sympy
 
 from ... import limits
-from ...distributions import NearExact, deliver, parts_of, read_number
+from ...distributions import NearExact, complex_digits, deliver, parts_of, read_number
 from ...errors import HypalgebraError, choice
 from ...hypotheses import TOTAL_SIZE, Design, N, Size, size_of, tidy
 from ..symbolic.rewriting import factors_of, in_gammas, written_out
@@ -188,6 +188,6 @@ def _in_mpmath(
             raise HypalgebraError("t must be a number within ±1e15")
         value = context.mpc(context.fprod(factors(-context.j * number.numerator / number.denominator)))
         real, imaginary = (deliver(read_number(part), digits) for part in (value.real, value.imag))
-        return mpmath.mp.make_mpc((real._mpf_, imaginary._mpf_))
+        return complex_digits(real, imaginary)
 
     return phi

@@ -134,7 +134,7 @@ def lattice(variables: int, catalog: Catalog | None = None) -> nx.DiGraph:
     """
     variables = limits.whole("the number of variables", variables, 1, _LARGEST_LATTICE)
     # The matrices are many and small. On a busy machine, threads would mostly wait for one another.
-    with turns.ONE_BLAS_THREAD:
+    with turns.one_blas_thread():
         return _lattice_of(catalog or built_in(), variables)
 
 

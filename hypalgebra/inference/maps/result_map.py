@@ -191,9 +191,13 @@ class ResultMap(_Pvalues):
         self.columns, self.groups = list(data.columns), list(data.groups)
         self.sizes = list(data.samples.sizes)
         self.notices = list(data.notices)
+        if not is_lazy(self._w) and self.tested:
+            # A code for a gap that is taken for data makes its item the most extreme.
+            self.notices += job.stack.doubts_about(int(np.argmax(self._w == np.fmax.reduce(self._w, None))))
 
     def __repr__(self) -> str:
-        tests = f"{' × '.join(map(str, self.shape)) or 1} tests of {self.null!r}"
+        shape = " × ".join(map(str, self.shape)) or "1"
+        tests = f"{shape} {'test' if shape == '1' else 'tests'} of {self.null!r}"
         if is_lazy(self._w):
             return f"<{tests}: not computed yet>"
         counts = {status.name.lower(): self._count(status) for status in Status if status != Status.TESTED}

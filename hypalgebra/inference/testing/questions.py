@@ -20,7 +20,7 @@ from .collinearity import check_estimates
 from .contrasts import Effect
 
 # How those notices begin which may explain why there are too few rows.
-_NOTICES_OF_FEW_ROWS = ("dropped", "some groups")
+_NOTICES_OF_FEW_ROWS = ("dropped", "some groups", "took the square items")
 _OF_DROPOUTS = "the law assumes that whether a subject drops out is unrelated to its values"
 
 

@@ -14,6 +14,7 @@ OTHER_NAMES = {"n": "n", "count": "n", "min": "minimum", "max": "maximum"}
 OTHER_NAMES |= {statistic: statistic for statistic in OTHER_NAMES.values()}
 
 _NAMES_A_SUMMARY = re.compile(rf"\b(?:{'|'.join(sorted(SUMMARY_NAMES))}|subtotal)\b")  # as "Mean of men" does
+_MANY_REPEATS = 20  # of a label, which then is no summary's
 _USUAL_SHARE = 0.6  # of the labels, which then show what an observation's is like
 
 
@@ -47,6 +48,8 @@ class RowLabels:
     def breaks_numbering(self, place: int) -> bool:
         """As Mittel does below Rat 13 and Rat 14."""
         label = self._labels[place]
+        if self._counts[label] >= _MANY_REPEATS:
+            return False
         return self._exist and self._numbered_form not in (None, form_of(label)) and not is_numbered(label)
 
     def is_odd(self, place: int) -> bool:

@@ -23,6 +23,7 @@ _ROWS_FOR_DIGITS = 20  # They show how many digits a column has.
 _TRIES = 10  # about how many statistics lie among the observations, for one to agree with
 _LEAST_SHARE = 0.1  # of a column's spread that is its own; few rows can make it seem less
 _NORMAL_POINT = 1.959963984540054  # with 2.5% beyond it
+_DEVIATIONS = 4.5  # of a sum of uniform rounding errors, beyond which it hardly ever lies
 _ROUNDING = 1e-12  # relative, in another program's arithmetic
 
 
@@ -74,12 +75,19 @@ class Summarised:
                 continue
             if column not in self._statistics:
                 self._statistics[column] = _statistics(extent, self._rows.finite(column))
-            errors = _errors(self._statistics[column], value, names)
+            errors = _errors(self._statistics[column], value, names, self._hidden_in_sum(column, extent))
             names = list(errors)
             if not names:
                 return None
             cells.append(_Agreement(column, extent, value, min(errors.values())))
         return None if names is None else Match(names, self._chance(cells), len(cells))
+
+    def _hidden_in_sum(self, column: Column, extent: Extent) -> float:
+        """How far a sum may be from that of the cells, if a spreadsheet took it before they were rounded."""
+        unit = _usual_unit(next(piece for piece in self._rows.finite(column) if len(piece)))
+        if unit >= 1:  # Whole numbers are mostly counts, which hide nothing.
+            return 0
+        return unit * min(extent.size / 2, _DEVIATIONS * math.sqrt(extent.size / 12))
 
     def _chance(self, cells: Sequence[_Agreement]) -> float:
         """That an observation agrees as well in all these cells."""
@@ -169,8 +177,12 @@ def _last_place(value: float) -> float:
     return 10.0 ** min(int(exponent), 0)
 
 
+def _usual_unit(values: np.ndarray) -> float:
+    return min(map(_last_place, values[:_ROWS_FOR_DIGITS].tolist()))
+
+
 def _errors(
-    statistics: dict[str, list[float]], value: float, names: Iterable[str] | None
+    statistics: dict[str, list[float]], value: float, names: Iterable[str] | None, hidden_in_sum: float
 ) -> dict[str, float]:
     """How far the value is from each statistic that rounds to it, among those named if there are any."""
     half_unit = _last_place(value) / 2
@@ -178,7 +190,7 @@ def _errors(
     for name in names or statistics:
         for candidate in statistics.get(name, []):
             error = abs(float(candidate) - value) - _ROUNDING * abs(value)
-            if error <= half_unit:
+            if error <= half_unit + (hidden_in_sum if name == "sum" else 0):
                 errors[name] = error
     return errors
 
@@ -191,10 +203,11 @@ def _chance_of_value(cell: _Agreement, pieces: Iterator[np.ndarray]) -> tuple[fl
     _, extent, value, error = cell
     first = next(piece for piece in pieces if len(piece))
     unit = max(_last_place(value), _ROUNDING * abs(value))
-    usual_unit = min(map(_last_place, first[:_ROWS_FOR_DIGITS].tolist()))
+    usual_unit = _usual_unit(first)
     shows_more_digits = unit < usual_unit
     if error <= usual_unit / 2:  # Among tenths, 50 may be 50.0.
         unit = max(min(unit, usual_unit), _ROUNDING * abs(value))
+    unit = max(unit, 2 * error)
     ties, two_least = 0, np.full(2, np.inf)
     for values in chain([first], pieces):
         distances = np.abs(values - value)

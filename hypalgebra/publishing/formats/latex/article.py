@@ -34,8 +34,10 @@ _NARROWEST_WRAPPED = 0.25
 
 _LETTERS_IN_A_FORMULA = 6  # at the least
 
-# A letter is printed if the engine knows Unicode, or if the document has chosen fonts with Cyrillic.
-_UNICODE_COMMAND = r"""\def\unicode#1#2{\ifnum0\ifdefined\Umathchar1\fi
+# A letter is printed if a Unicode engine's font has it, or if the document has chosen fonts with Cyrillic.
+_UNICODE_COMMAND = r"""% A letter that the font lacks shows as [U+code]. For Cyrillic, load fontenc with T2A,
+% or with LuaLaTeX or XeLaTeX choose a font that has it.
+\def\unicode#1#2{\ifnum0\ifdefined\Umathchar\iffontchar\font"#1 1\fi\fi
   \ifcsname u8:\detokenize{#2}\endcsname\ifcsname\encodingdefault\string\CYRA\endcsname1\fi\fi>0
   #2\else\texttt{[U+#1]}\fi}%"""
 
