@@ -108,13 +108,14 @@ def many_tests():
 
 
 def large_file():
-    """The worse of short and long numbers."""
+    """The worse of short and long numbers. It needs both cores at once, so a busy host takes many rounds."""
     found = []
     with tempfile.TemporaryDirectory() as folder:
         path, header = Path(folder, "data.csv"), ",".join(f"x{n}" for n in range(20))
         for style in ("%.4f", "%.17g"):
             np.savetxt(path, RANDOM.standard_normal((400_000, 20)), style, ",", header=header, comments="")
-            found.append(best(lambda: ha.lr_test(path, "compound").pvalue, lambda: pd.read_csv(path)))
+            jobs = lambda: ha.lr_test(path, "compound").pvalue, lambda: pd.read_csv(path)
+            found.append(best(*jobs, rounds=20))
     return max(found, key=lambda times: times[0] / times[1])
 
 

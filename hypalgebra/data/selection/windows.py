@@ -16,7 +16,7 @@ from .adjustment import Adjustment
 from .choices import Choices
 from .dropouts import is_there, occasions_kept
 
-WINDOW_CELLS = 1 << 17  # They fit a processor's cache.
+WINDOW_CELLS = 1 << 18  # They fit a processor's cache.
 
 _NARROW = 200  # columns
 _ROWS_FOR_EACH_ITEM = 8  # Each group, cell and variable adds to the work that a window costs at any height.
