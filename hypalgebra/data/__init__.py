@@ -8,6 +8,7 @@ covariance matrix. `stacks` does so for many data sets at once.
 from .covariances import Covariance, Wishart, numbers, real_form, square_root
 from .matrix_files import read_covariances, read_matrices, read_wisharts
 from .observations import Observations, orthonormal
+from .reading.arrays import is_lazy, require_one_order
 from .reading.delimited.separators import separator_of
 from .reading.delimited.splitting import split
 from .reading.gaps import Gaps, MissingCodes
@@ -21,7 +22,7 @@ from .selection.formula import read_formula
 from .selection.linear_model import INTERCEPT, linear_model
 from .selection.one_source import Data
 from .selection.several_sources import DataSource, select
-from .stacks.arrays import Array, array_of, is_lazy, slabs
+from .stacks.arrays import Array, array_of, slabs
 from .stacks.item_reader import ItemReader
 from .stacks.opening import Stack, StackSource, stack_of
 
@@ -58,6 +59,7 @@ __all__ = [
     "read_matrices",
     "read_wisharts",
     "real_form",
+    "require_one_order",
     "select",
     "separator_of",
     "slabs",

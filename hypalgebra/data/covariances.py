@@ -10,6 +10,7 @@ import numpy.typing as npt
 
 from .. import limits
 from ..errors import HypalgebraError
+from .reading.arrays import coordinates, is_reordered, with_mask
 from .samples import LARGEST_VALUE, Sample
 
 # A matrix that was computed elsewhere, and perhaps saved as text, is trusted to this relative accuracy.
@@ -122,6 +123,9 @@ def from_covariance(given: Covariance | Wishart) -> Sample:
     size, design_rank = size_and_rank(given)
     if isinstance(given, Covariance) and given.mean is not None:
         mean = numbers(given.mean, "the mean", 1)
+        variables = getattr(given.matrix, "columns", coordinates(given.matrix, -1))
+        if is_reordered(given.mean, list(map(str, variables))):
+            raise HypalgebraError(f"the mean has the variables of {name} in another order; align them")
     if len(mean) != len(matrix):
         raise HypalgebraError(f"the mean has {len(mean)} entries, but {name} has order {len(matrix)}")
     real_parts = 1
@@ -144,8 +148,8 @@ def from_covariance(given: Covariance | Wishart) -> Sample:
 def numbers(values: object, what: str, dimensions: int) -> np.ndarray:
     """A user's vector (1 dimension) or square matrix (2), real or complex. Messages call it `what`."""
     try:
-        given = np.asarray(values)
-        array = given.astype(complex if np.iscomplexobj(given) else float)
+        given = with_mask(values)
+        array = np.asarray(np.ma.filled(given.astype(complex if np.iscomplexobj(given) else float), np.nan))
     except (TypeError, ValueError):
         raise HypalgebraError(f"{what} must be an array of numbers") from None
     if array.ndim != dimensions or len(set(array.shape)) > 1 or not array.size:

@@ -10,6 +10,7 @@ import numpy as np
 import numpy.typing as npt
 
 from ...errors import HypalgebraError, excerpt
+from .arrays import in_memory, with_mask
 from .cells import ColumnReader
 from .columns.vectors import Store
 from .gaps import Gaps
@@ -128,7 +129,7 @@ def _has_index(values: object) -> TypeGuard[_Indexed]:
 def array_table(source: object, gaps: Gaps) -> Table:
     """An array or list with a row for each observation. A vector is one variable."""
     try:
-        array = np.asanyarray(source)  # This keeps the mask of a masked array.
+        array = with_mask(source)
     except ValueError:
         raise HypalgebraError("the rows of the data do not all have one length") from None
     if array.dtype.names:
@@ -150,6 +151,7 @@ def array_table(source: object, gaps: Gaps) -> Table:
 
 def column_of(name: str, values: object, gaps: Gaps) -> Column:
     """A numeric vector is taken as it is. Other values are read as the cells of a file would be."""
+    values = in_memory(values)
     if _is_numeric_vector(values):
         return _numeric_column(name, values, gaps)
     if isinstance(values, Mapping):
@@ -221,6 +223,7 @@ def _cell_text(cell: object) -> str:
 
 def labels_of(values: object, rows: int, gaps: Gaps) -> Column:
     """Group labels that are given beside the data."""
+    values = in_memory(values)
     are_categories = _has_categories(values)
     if hasattr(values, "to_list"):
         values = values.to_list()

@@ -11,6 +11,7 @@ from ... import limits
 from ...errors import HypalgebraError, listing
 from ..account import Account
 from ..covariances import Covariance, Wishart, numbers, rounding_of
+from ..reading.arrays import require_one_order
 from ..reading.cells import is_word
 from ..reading.objects import is_frame
 from ..reading.sources import DataFile, TableSource
@@ -32,6 +33,7 @@ def select(source: DataSource, choices: Choices) -> Data:
     parts = _named_samples(source)
     if parts is None:
         return data_of(_in_field(source, choices), choices)
+    require_one_order(part.matrix if _is_matrix(part) else part for part in parts.values())
     parts = {name: _in_field(part, choices) for name, part in parts.items()}
     if len(parts) == 1:
         [only] = parts.values()

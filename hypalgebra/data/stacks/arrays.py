@@ -13,6 +13,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, excerpt, listing
+from ..reading.arrays import coordinates, is_labelled, is_lazy
 from ..reading.objects import is_frame
 
 if TYPE_CHECKING:
@@ -40,17 +41,8 @@ class Opened(NamedTuple):
     rows: list[str]  # the same for the rows of the first array
 
 
-def is_lazy(array: object) -> bool:
-    """Whether it is of Dask, which is told without importing that."""
-    return hasattr(array, "__dask_graph__")
-
-
 def is_array(given: object) -> TypeGuard[Array]:
     return hasattr(given, "shape") and isinstance(getattr(given, "dtype", None), np.dtype)
-
-
-def _is_labelled(array: object) -> "TypeGuard[xarray.DataArray]":
-    return hasattr(array, "dims") and hasattr(array, "coords")
 
 
 def array_of(given: object, what: str, item_axes: int = 2) -> Array:
@@ -112,13 +104,13 @@ def _mapped(path: str | os.PathLike[str]) -> np.ndarray:
 
 def opened(arrays: Sequence[Array]) -> Opened:
     """Bring the arrays to one leading shape: by the names of their axes in xarray, else by broadcasting."""
-    labelled = [array for array in arrays if _is_labelled(array)]
+    labelled = [array for array in arrays if is_labelled(array)]
     labels, variables, rows = None, [], []
     if labelled:
         labels, variables = _shared_labels(labelled), _shared_variables(labelled)
-        rows = _coordinates(labelled[0], -2)
+        rows = coordinates(labelled[0], -2)
         arrays = [
-            array.transpose(*labels.dims, ...).data if _is_labelled(array) else array for array in arrays
+            array.transpose(*labels.dims, ...).data if is_labelled(array) else array for array in arrays
         ]
 
     shapes = [array.shape[:-2] for array in arrays]
@@ -169,17 +161,10 @@ def _shared_variables(arrays: Sequence["xarray.DataArray"]) -> list[str]:
     for rows, variables in axes:
         if rows != variables and (variables, rows) in axes:
             raise HypalgebraError(f"the samples have the axes {rows!r} and {variables!r} in different orders")
-    spellings = {tuple(_coordinates(array, -1)) for array in arrays} - {()}
+    spellings = {tuple(coordinates(array, -1)) for array in arrays} - {()}
     if len(spellings) > 1:
         raise HypalgebraError(f"the samples name their variables differently: {excerpt(sorted(spellings))}")
     return list(spellings.pop()) if spellings else []
-
-
-def _coordinates(array: "xarray.DataArray", axis: int) -> list[str]:
-    name = array.dims[axis]
-    if name not in array.coords:
-        return []
-    return list(map(str, array[name].values))
 
 
 def slabs(shape: tuple[int, ...], most: int) -> Iterator[tuple[slice, ...]]:

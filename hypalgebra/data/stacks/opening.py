@@ -1,6 +1,6 @@
 """From a user's stack, and what is said of its rows and variables, to arrays and a reader for them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeAlias, cast
 
@@ -11,6 +11,7 @@ from ... import files, limits
 from ...errors import HypalgebraError, argument, listing
 from ..account import Account
 from ..covariances import Covariance, Wishart, size_and_rank
+from ..reading.arrays import is_lazy, is_reordered
 from ..reading.options import Wanted
 from ..reading.sources import TableSource, as_table
 from ..reading.table import Column, Table
@@ -19,7 +20,7 @@ from ..selection.choices import Choices
 from ..selection.doubts import far_out_codes, labels_taken_for_gaps
 from ..selection.grouping import check_groups, group_columns, groups_of, require_aligned, rows_of_groups
 from ..selection.one_source import Data, chosen_variables, columns_of_labels
-from .arrays import Array, Opened, array_of, is_lazy, opened
+from .arrays import Array, Opened, array_of, opened
 from .item_reader import ItemReader, epsilon_of
 from .matrices import Matrices, MatrixReader
 from .rows import RowReader, Subjects
@@ -84,6 +85,11 @@ def stack_of(source: StackSource, choices: Choices, subjects: TableSource | None
 
 def _named_parts(source: object) -> dict[str, object]:
     """Each sample by its key, or its number from 1. A list of rows of numbers is a single one."""
+    if hasattr(source, "data_vars"):  # It is a mapping, but more often of variables than of samples.
+        raise HypalgebraError(
+            "the stack must be an array, not a Dataset: join its variables with to_dataarray() and make "
+            "them the last axis, or give dict(dataset) if each is a sample"
+        )
     if isinstance(source, Mapping):
         return {str(name): part for name, part in source.items()}
     is_list = isinstance(source, list | tuple) and not isinstance(source, Covariance | Wishart)
@@ -121,8 +127,8 @@ def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) 
     """One array, whose rows are divided into groups, or have effects to remove."""
     [array] = found.arrays
     require_aligned(subjects, choices.groups)
-    for labelled in (subjects, choices.groups):
-        _require_order(labelled, found.rows)
+    if is_reordered(subjects, found.rows) or is_reordered(choices.groups, found.rows):
+        raise HypalgebraError("the index of the subjects has the stack's rows in another order; align them")
     table = _table_of_subjects(subjects, array.shape[-2], choices)
     adjustment = adjustment_for(table, choices.adjust, [table.column(each.name) for each in choices.adjust])
     columns = group_columns(table, choices.groups, choices.gaps)
@@ -150,16 +156,6 @@ def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) 
     stack = _of_rows(found, samples, groups, choices)
     notices = [*table.notices, *stack.data.notices]
     return replace(stack, data=replace(stack.data, removed=adjustment.removed, notices=notices))
-
-
-def _require_order(labelled: object, rows: Sequence[str]) -> None:
-    """Subjects are matched by position. So their index must not reorder the `rows` of an xarray."""
-    index = getattr(labelled, "index", None)
-    if not rows or not isinstance(index, Iterable):
-        return
-    names = list(map(str, index))
-    if names != rows and set(names) == set(rows):
-        raise HypalgebraError("the index of the subjects has the stack's rows in another order; align them")
 
 
 def _table_of_subjects(subjects: TableSource | None, rows: int, choices: Choices) -> Table:

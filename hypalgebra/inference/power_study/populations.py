@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias, cast
 import numpy as np
 import numpy.typing as npt
 
-from ...data import numbers, real_form, square_root
+from ...data import numbers, real_form, require_one_order, square_root
 from ...derivation import Derivation, Request, derive, make_request, path_of
 from ...errors import HypalgebraError, flag
 from ...hypotheses import helmert
@@ -192,6 +192,7 @@ def _given_arrays(given: Arrays, label: str, axes: int) -> list[np.ndarray]:
         headers = {tuple(frame.columns) for frame in given if hasattr(frame, "columns")}
         if len(headers) > 1:
             raise HypalgebraError(f"{label}: the matrices must have the same columns, in one order")
+        require_one_order(given)
     try:
         is_several = np.asarray(given).ndim == axes + 1
     except ValueError:
