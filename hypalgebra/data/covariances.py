@@ -10,7 +10,7 @@ import numpy.typing as npt
 
 from .. import limits
 from ..errors import HypalgebraError
-from .reading.arrays import coordinates, is_reordered, with_mask
+from .reading.arrays import coordinates, doubles, is_reordered, with_mask
 from .samples import LARGEST_VALUE, Sample
 
 # A matrix that was computed elsewhere, and perhaps saved as text, is trusted to this relative accuracy.
@@ -149,7 +149,7 @@ def numbers(values: object, what: str, dimensions: int) -> np.ndarray:
     """A user's vector (1 dimension) or square matrix (2), real or complex. Messages call it `what`."""
     try:
         given = with_mask(values)
-        array = np.asarray(np.ma.filled(given.astype(complex if np.iscomplexobj(given) else float), np.nan))
+        array = np.array(doubles(given))  # A copy, so that no result shares the user's array.
     except (TypeError, ValueError):
         raise HypalgebraError(f"{what} must be an array of numbers") from None
     if array.ndim != dimensions or len(set(array.shape)) > 1 or not array.size:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
+import numpy.typing as npt
 
 from ...errors import HypalgebraError, excerpt
 
@@ -66,3 +67,11 @@ def with_mask(values: object) -> np.ndarray:
     if any(isinstance(row, np.ma.MaskedArray) and row.ndim for row in rows):
         return np.ma.array(rows)
     return np.asarray(rows)
+
+
+def doubles(values: npt.ArrayLike) -> np.ndarray:
+    """In double precision, real or complex, with NaN for a masked entry."""
+    kind = complex if np.iscomplexobj(values) else float
+    if isinstance(values, np.ma.MaskedArray):
+        return np.ma.filled(values.astype(kind), np.nan)
+    return np.asarray(values, kind)

@@ -10,7 +10,7 @@ import numpy as np
 import numpy.typing as npt
 
 from ...errors import HypalgebraError, excerpt
-from .arrays import in_memory, with_mask
+from .arrays import doubles, in_memory, with_mask
 from .cells import ColumnReader
 from .columns.vectors import Store
 from .gaps import Gaps
@@ -180,7 +180,7 @@ def _is_numeric_vector(values: object) -> TypeGuard[npt.ArrayLike]:
 
 def _numeric_column(name: str, values: npt.ArrayLike, gaps: Gaps) -> Column:
     array = np.asarray(values)
-    column = Column(name, _doubles(values))
+    column = Column(name, doubles(values))
     if array.dtype.kind in "fc":
         column.epsilon = max(float(np.finfo(array.dtype).eps), DOUBLE_EPSILON)
     column.values = gaps.without_codes(column.numbers, column.epsilon)
@@ -189,14 +189,6 @@ def _numeric_column(name: str, values: npt.ArrayLike, gaps: Gaps) -> Column:
         numbers = zip(array.tolist(), np.isnan(column.numbers).tolist(), strict=True)
         column.label([None if is_gap else str(number) for number, is_gap in numbers])
     return column
-
-
-def _doubles(values: npt.ArrayLike) -> np.ndarray:
-    """In double precision, real or complex, with NaN for a masked entry."""
-    kind = complex if np.iscomplexobj(values) else float
-    if isinstance(values, np.ma.MaskedArray):
-        return np.ma.filled(values.astype(kind), np.nan)
-    return np.asarray(values, kind)
 
 
 def _plain(cell: object) -> object:
