@@ -9,7 +9,10 @@ import sympy
 from released import record
 from support import close
 
-RELEASE = json.loads(Path(__file__).with_name("release-1.json").read_text(encoding="utf-8"))
+RELEASES = [
+    json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(Path(__file__).parent.glob("release-*.json"))
+]
 
 
 # A formula may be written in a new way, but keeps its value.
@@ -60,8 +63,16 @@ def assert_callable_as_before(now, then, place):
         assert [name, kind, default] in then or default is not None or kind.startswith("VAR_"), place
 
 
-def test_python_names_and_signatures():
-    now, then = record.python_interface(), RELEASE["python"]
+def recorded(section, name):
+    """What each release that has this entry says of it."""
+    found = [release[section][name] for release in RELEASES if name in release.get(section, ())]
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=range(1, len(RELEASES) + 1))
+def test_python_names_and_signatures(release):
+    now, then = record.python_interface(), release["python"]
     assert_kept(now["names"], then["names"])
     assert_kept(now["catalog"], then["catalog"])
     for name, parameters in then["signatures"].items():
@@ -76,19 +87,29 @@ def test_python_names_and_signatures():
 
 
 def test_commands_and_flags():
-    assert_kept(record.flags(), RELEASE["flags"])
+    for release in RELEASES:
+        assert_kept(record.flags(), release["flags"])
 
 
 @pytest.mark.parametrize("test", record.TESTS, ids=lambda test: record.title(*test))
 def test_default_paths_graphs_and_values(test):
-    then = RELEASE["derivations"][record.title(*test)]
-    if "split" in then and "common" not in test[0]:
-        # The release printed an r that was not always that of its own default law.
-        split, of_law, _ = then["split"]
-        then = then | {"split": [split, of_law, of_law]}
-    assert_kept(record.derivation_facts(*test), then)
+    now = record.derivation_facts(*test)
+    for then in recorded("derivations", record.title(*test)):
+        if "split" in then and "common" not in test[0] and then in RELEASES[0]["derivations"].values():
+            # The first release printed an r that was not always that of its own default law.
+            split, of_law, _ = then["split"]
+            then = then | {"split": [split, of_law, of_law]}
+        assert_kept(now, then)
 
 
 @pytest.mark.parametrize("line", record.COMMANDS)
 def test_json_keys_and_values(line):
-    assert_kept(record.printed_json(line), RELEASE["commands"][line])
+    now = record.printed_json(line)
+    for then in recorded("commands", line):
+        assert_kept(now, then)
+
+
+@pytest.mark.parametrize("study", record.POWERS, ids=lambda study: record.title(study[0], study[3]))
+def test_a_seeded_power_study_keeps_its_numbers(study):
+    for then in recorded("powers", record.title(study[0], study[3])):
+        assert record.seeded_power(*study) == then
