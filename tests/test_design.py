@@ -50,6 +50,14 @@ def imports_of(module, text):
             yield Import("hypalgebra", "anything")
 
 
+def is_offered(found, package):
+    """A whole module, such as `labels`, may be offered too."""
+    offered = imports_of(f"{package}.__init__", SOURCES[f"{package}.__init__"])
+    return found.module == package and found.name in [
+        name or module.split(".")[-1] for module, name in offered
+    ]
+
+
 def faulty_imports(module, text):
     own = layer_of(module)
     allowed = LAYERS[: LAYERS.index(own)] if own else []
@@ -63,10 +71,8 @@ def faulty_imports(module, text):
             yield f"{found} brings in sympy"
         elif other not in (None, own, *allowed):
             yield f"{found} runs upward"
-        elif other not in (None, own):
-            offered = importlib.import_module(f"hypalgebra.{other}").__all__
-            if found.module != f"hypalgebra.{other}" or found.name not in offered:
-                yield f"{found} is not offered by that package's __init__"
+        elif other not in (None, own) and not is_offered(found, f"hypalgebra.{other}"):
+            yield f"{found} is not offered by that package's __init__"
 
 
 def test_imports_run_one_way_and_through_each_packages_init():
@@ -100,6 +106,28 @@ def test_there_is_no_import_cycle():
         for found in imports_of(module, text):
             graph.add_edge(module.removesuffix(".__init__"), found.module)
     assert list(nx.simple_cycles(graph)) == []
+
+
+def folder_of(module, package):
+    """The folder of this package that holds the module, or else the package itself."""
+    inner = ".".join(module.split(".")[: package.count(".") + 2])
+    return inner if f"{inner}.__init__" in SOURCES else package
+
+
+@pytest.mark.parametrize("layer", ["derivation"])
+def test_the_folders_of_a_package_keep_the_same_rules(layer):
+    """A package's own files count as one folder. So they do not both import another and serve it."""
+    inits = [name for name in SOURCES if layer_of(name) == layer and name.endswith(".__init__")]
+    for package in (name.removesuffix(".__init__") for name in inits):
+        graph = nx.DiGraph()
+        for module in (name for name in SOURCES if name.startswith(f"{package}.")):
+            for found in imports_of(module, SOURCES[module]):
+                own, other = folder_of(module, package), folder_of(found.module, package)
+                if found.module.startswith(f"{package}.") and own != other:
+                    assert other == package or is_offered(found, other), (module, found)
+                    if module != f"{package}.__init__":
+                        graph.add_edge(own, other)
+        assert list(nx.simple_cycles(graph)) == []
 
 
 def private_names(text, defined):

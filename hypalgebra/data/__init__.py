@@ -15,7 +15,7 @@ from .reading.gaps import Gaps, MissingCodes
 from .reading.options import DataFile
 from .reading.sources import TableSource
 from .reading.table import folded
-from .samples import Samples, padded, triangle
+from .samples import Samples, triangle
 from .selection.adjustment import effect_of
 from .selection.choices import Choices, GroupLabels, Names, names_in
 from .selection.formula import read_formula
@@ -25,46 +25,3 @@ from .selection.several_sources import DataSource, select
 from .stacks.arrays import Array, array_of, slabs
 from .stacks.item_reader import ItemReader
 from .stacks.opening import Stack, StackSource, stack_of
-
-__all__ = [
-    "INTERCEPT",
-    "Array",
-    "Choices",
-    "Covariance",
-    "Data",
-    "DataFile",
-    "DataSource",
-    "Gaps",
-    "GroupLabels",
-    "ItemReader",
-    "MissingCodes",
-    "Names",
-    "Observations",
-    "Samples",
-    "Stack",
-    "StackSource",
-    "TableSource",
-    "Wishart",
-    "array_of",
-    "effect_of",
-    "folded",
-    "is_lazy",
-    "linear_model",
-    "names_in",
-    "numbers",
-    "orthonormal",
-    "padded",
-    "read_covariances",
-    "read_formula",
-    "read_matrices",
-    "read_wisharts",
-    "real_form",
-    "require_one_order",
-    "select",
-    "separator_of",
-    "slabs",
-    "split",
-    "square_root",
-    "stack_of",
-    "triangle",
-]

@@ -103,12 +103,12 @@ def units_of(largest: np.ndarray) -> np.ndarray:
     return np.where(largest > 0, largest, 1)
 
 
-class Span(NamedTuple):
+class CovariateSpan(NamedTuple):
     basis: np.ndarray  # orthonormal columns
     weights: np.ndarray  # basis = covariates · weights
 
 
-def span_of(covariates: np.ndarray, rows: int) -> Span:
+def span_of(covariates: np.ndarray, rows: int) -> CovariateSpan:
     """What covariates add to the means of the cells. They are scaled to at most 1, and then centred.
 
     They may be given as a root of their squares over so many `rows`. One that is constant within the cells
@@ -125,4 +125,4 @@ def span_of(covariates: np.ndarray, rows: int) -> Span:
     kept = singular_values > max(_COLLINEAR, magnified_rounding)
     weights = np.zeros((len(lengths), kept.sum()))
     weights[varying] = right[kept].T / singular_values[kept] / lengths[varying, None]
-    return Span(left[:, kept], weights)
+    return CovariateSpan(left[:, kept], weights)

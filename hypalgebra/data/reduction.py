@@ -21,7 +21,7 @@ _SAFE_SQUARES = (1e-200, 1e200)  # Sums within these have lost nothing to underf
 _Key = TypeVar("_Key", bound=Hashable)
 
 
-class Piece(NamedTuple):
+class RowChunk(NamedTuple):
     """Some rows of one sample, with no gaps. There is at least one."""
 
     rows: np.ndarray  # rows × variables
@@ -34,7 +34,9 @@ class Piece(NamedTuple):
         return np.hstack([self.effects.covariates, self.rows])
 
 
-def samples_of(pieces: Callable[[], Iterable[tuple[_Key, Piece]]], epsilon: np.ndarray) -> dict[_Key, Sample]:
+def samples_of(
+    pieces: Callable[[], Iterable[tuple[_Key, RowChunk]]], epsilon: np.ndarray
+) -> dict[_Key, Sample]:
     """A sample for each key. The effects are fitted within each on its own.
 
     `pieces` gives the same ones at each call. `epsilon` is the relative rounding error of each variable.
@@ -60,7 +62,7 @@ class _Totals(NamedTuple):
 
     @staticmethod
     @np.errstate(all="ignore")
-    def of(piece: Piece) -> "_Totals":
+    def of(piece: RowChunk) -> "_Totals":
         columns, cells = piece.columns(), piece.effects.cells
         means = CellMeans.of(columns, cells)
         root = triangle(_shortened(means.centred(columns, cells)))
@@ -115,7 +117,7 @@ class _Fit:
         covariates, variables = np.hsplit(columns, [self._slopes])
         return covariates / units_of(self._totals.largest[: self._slopes]), variables
 
-    def add_to_kurtosis(self, piece: Piece) -> None:
+    def add_to_kurtosis(self, piece: RowChunk) -> None:
         means, cells = self._totals.means, piece.effects.cells
         residuals = means.centred(piece.columns(), cells)
         leverages = means.leverages(len(residuals), cells)

@@ -26,15 +26,11 @@ from ..language import (
     size_text,
     spelling_of,
 )
-from .checks.catalog import CatalogLike, as_catalog
-from .composition import joined
-from .criteria.criterion import Criterion
-from .graph import names, views
-from .graph.lattice import Lattice, Node
-from .path import Origin, Path
-from .problem import Problem, unmet
-from .request import Request, checked_rank
-from .step import Step
+from .criteria import Criterion
+from .graph import Lattice, Node, Origin, Path, joined, names, views
+from .loading import CatalogLike, as_catalog
+from .problems import Problem, Request, checked_rank, unmet
+from .steps import Step
 
 # A picture of more hypotheses than this cannot be read.
 _MOST_DRAWN = 16
@@ -77,8 +73,8 @@ class Derivation(Criterion):
         self._path = Path(problem, lattice.steps(nodes), origin)
         super().__init__(self._path)
         own_symbols = problem.request.own_symbols
-        self.alternative = Structure(problem.legs[0].wide.spelling.with_own_symbols(own_symbols))
-        self.null = Structure(problem.legs[-1].narrow.spelling.with_own_symbols(own_symbols))
+        self.alternative = Structure(problem.pairs[0].wide.spelling.with_own_symbols(own_symbols))
+        self.null = Structure(problem.pairs[-1].narrow.spelling.with_own_symbols(own_symbols))
         self.modified: bool = problem.sampling.modified
         self.field: str = problem.request.field
         self.steps: tuple[Step, ...] = self._path.steps

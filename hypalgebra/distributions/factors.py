@@ -113,24 +113,24 @@ class Factors:
     @cached_property
     def reduced(self) -> "Factors":
         """The same function with few gamma terms: Γ(z + 1) = z·Γ(z) turns the others into summands."""
-        ladders: dict[tuple[Fraction, Fraction], list[Gamma]] = defaultdict(list)
+        runs: dict[tuple[Fraction, Fraction], list[Gamma]] = defaultdict(list)
         for gamma in self.gammas:
-            ladders[gamma.slope, gamma.offset % 1].append(gamma)
+            runs[gamma.slope, gamma.offset % 1].append(gamma)
 
         gammas = []
         summands = list(self.summands)
-        for ladder in ladders.values():
-            # The terms of a ladder differ by whole offsets. Each is raised to the next, and joins it.
-            carried = ladder[0]
-            for rung in ladder[1:]:
-                gap = int(rung.offset - carried.offset)
+        for run in runs.values():
+            # The terms of a run differ by whole offsets. Each is raised to the next, and joins it.
+            carried = run[0]
+            for term in run[1:]:
+                gap = int(term.offset - carried.offset)
                 if gap > _WIDEST_GAP:
                     gammas.append(carried)
-                    carried = rung
+                    carried = term
                     continue
                 if carried.power:
                     summands += carried.first_poles(gap)
-                carried = Gamma(rung.offset, rung.slope, carried.power + rung.power)
+                carried = Gamma(term.offset, term.slope, carried.power + term.power)
             gammas.append(carried)
         return Factors.of(gammas, summands, self.stirling)
 

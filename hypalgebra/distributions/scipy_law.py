@@ -9,7 +9,7 @@ from scipy.stats.distributions import rv_frozen
 from .precision import Delivered
 
 
-class Source(Protocol):
+class LawMethods(Protocol):
     """What SciPy is given of a law. It works out its other methods from these."""
 
     name: str
@@ -28,7 +28,7 @@ class Source(Protocol):
     def var(self) -> Delivered: ...
 
 
-def frozen(law: Source) -> rv_frozen:
+def frozen(law: LawMethods) -> rv_frozen:
     """The law as a SciPy distribution with no parameter left to give."""
     low, high = law.support()
     return _Wrapped(law, a=low, b=high, name=law.name)()
@@ -37,7 +37,7 @@ def frozen(law: Source) -> rv_frozen:
 class _Wrapped(stats.rv_continuous):
     """Fills in SciPy's hooks. Each result is rounded to a double, since the law may have `digits`."""
 
-    def __init__(self, law: Source, **options: object) -> None:
+    def __init__(self, law: LawMethods, **options: object) -> None:
         self.law = law
         super().__init__(**options)
 

@@ -171,18 +171,18 @@ def signed(wide: Sequence[Term], narrow: Sequence[Term]) -> list[tuple[int, Term
 def lost_parameters(wide: Sequence[Term], narrow: Sequence[Term], samples: Size, with_means: bool) -> Size:
     """f, the degrees of freedom of chi-square. Means that are the same on both sides may be left out."""
     return summed(
-        (side * term.parameters(samples, with_means), term.family.length)
-        for side, term in signed(wide, narrow)
+        (sign * term.parameters(samples, with_means), term.family.length)
+        for sign, term in signed(wide, narrow)
     )
 
 
 def general_moment(wide: Sequence[Term], narrow: Sequence[Term], design: Design) -> Factors:
     """E[Λ^h] = ∏_wide M(h) / ∏_narrow M(h), for sizes that are numbers."""
     powers: Counter[tuple[Size, Size, bool]] = Counter()
-    for side, term in signed(wide, narrow):
+    for sign, term in signed(wide, narrow):
         for sampling, samples in design.samplings(term.rows.separate):
             for offset, slope in term.gamma_arguments(sampling):
-                powers[offset, slope, term.known] += side * samples * term.family.times
+                powers[offset, slope, term.known] += sign * samples * term.family.times
     gammas, of_known = [], []
     for (offset, slope, is_known), power in powers.items():
         if is_known:

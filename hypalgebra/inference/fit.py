@@ -16,14 +16,7 @@ import numpy as np
 
 from ..data import Samples
 from ..derivation import Step
-from ..hypotheses import (
-    Cells,
-    Hypothesis,
-    Sampling,
-    Term,
-    assembled,
-    unit_member,
-)
+from ..hypotheses import Cells, Hypothesis, Sampling, Term, assembled, unit_member
 from .singularity import Estimate, OnSingular, check_rank
 from .term_fit import TermFit
 

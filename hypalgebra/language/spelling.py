@@ -10,10 +10,9 @@ import sympy
 from .. import limits
 from ..errors import HypalgebraError, listing, suggestion
 from ..hypotheses import Hypothesis, Size, SizeValues, Space, filled, is_number
-from . import words
-from .building.builder import Builder
-from .building.naming import recognise
-from .calls import (
+from .building import Builder, recognise
+from .text import graphs
+from .vocabulary import (
     BOTH,
     DIRECTED,
     GIVEN,
@@ -23,12 +22,13 @@ from .calls import (
     RUNS,
     WRAPPERS,
     Call,
+    Catalog,
+    grammar_of,
     length_symbol,
     listed_symbol,
     size_symbol,
+    words,
 )
-from .catalog import Catalog, grammar_of
-from .text import graphs
 
 _LONGEST_SHOWN = 400
 

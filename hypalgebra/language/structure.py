@@ -9,20 +9,10 @@ import sympy
 from .. import limits
 from ..display import Displayed
 from ..errors import HypalgebraError, NoExactTestError, listing
-from ..hypotheses import (
-    Eigenblocks,
-    Model,
-    Size,
-    Space,
-    block_order,
-    eigenblocks,
-    matrix_of_symbols,
-)
-from .building.models import model_of
-from .calls import Call, both, size_symbol
-from .catalog import Catalog, grammar_of
-from .catalog_files import built_in
+from ..hypotheses import Eigenblocks, Model, Size, Space, block_order, eigenblocks, matrix_of_symbols
+from .building import model_of
 from .spelling import Spelling, checked_values, in_own_symbols, own_symbols_in
+from .vocabulary import Call, Catalog, both, built_in, grammar_of, size_symbol
 
 # A whole number, a sympy expression, or the name of a symbol.
 SizeLike: TypeAlias = int | sympy.Expr | str

@@ -8,7 +8,7 @@ from hypothesis import given
 from support import close, direct_w, generators, relative_error, structures, value
 
 import hypalgebra as ha
-from hypalgebra.derivation.checks.catalog import try_edge
+from hypalgebra.derivation.loading import try_edge
 
 QUARTER = sympy.Rational(1, 4)
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from support import EXAMPLES, LARGE, close, relative_error, structures, value
 
 import hypalgebra as ha
-from hypalgebra.derivation.graph import lattice as lattice_module
+from hypalgebra.derivation.graph import search as lattice_module
 
 CATALOG = ha.load_catalog(EXAMPLES / "catalog")
 

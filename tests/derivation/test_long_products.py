@@ -10,7 +10,7 @@ from support import close
 
 import hypalgebra as ha
 from hypalgebra.derivation import Lowering, source_of
-from hypalgebra.derivation.step import for_each_step
+from hypalgebra.derivation.steps.step import for_each_step
 from hypalgebra.derivation.symbolic.long_products import (
     ANY_SIZE,
     in_each_sample,

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import relative_error, value
 
 import hypalgebra as ha
-from hypalgebra.derivation.checks.substitution import substituted
+from hypalgebra.derivation.substitution import substituted
 from hypalgebra.hypotheses import strongest
 from hypalgebra.hypotheses.subspaces import periodic
 

@@ -6,14 +6,14 @@ from support import EXAMPLES, close
 
 import hypalgebra as ha
 from hypalgebra.data.effects import Effects
-from hypalgebra.data.reduction import Piece, samples_of
+from hypalgebra.data.reduction import RowChunk, samples_of
 from hypalgebra.inference import robustness
 
 
 def share_noticed(draw, cells=None, replications=2_000):
     def is_noticed(rows):
         epsilon, no_covariates = np.full(rows.shape[1], 1e-16), np.empty((len(rows), 0))
-        piece = Piece(rows, Effects(cells, no_covariates))
+        piece = RowChunk(rows, Effects(cells, no_covariates))
         return samples_of(lambda: [(0, piece)], epsilon)[0].kurtosis.is_too_high
 
     return np.mean([is_noticed(draw()) for _ in range(replications)])

@@ -31,7 +31,7 @@ _MOST_COLUMNS = 2_000
 _MOST_NAMED_CELLS = 6
 
 
-class Model(NamedTuple):
+class LinearModel(NamedTuple):
     data: Data  # whose one sample has the residuals of the whole model
     effects: dict[str, np.ndarray]  # for each term, q rows with the squares H, in the unit of the samples
 
@@ -45,7 +45,7 @@ class _Predictor(NamedTuple):
 _Term = tuple[str, ...]  # the names of its predictors
 
 
-def linear_model(source: object, choices: Choices, formula: Formula, kind: int) -> Model:
+def linear_model(source: object, choices: Choices, formula: Formula, kind: int) -> LinearModel:
     """`kind` is the type of the sums of squares, 2 or 3."""
     effects = formula.effects
     found = observed(source, replace(choices, adjust=effects))
@@ -87,7 +87,7 @@ def linear_model(source: object, choices: Choices, formula: Formula, kind: int) 
         else:
             notices.append(f"the term {_name(term)} adds nothing to the others, so it has no test")
     data = replace(found.data(samples), removed=[f"the linear model {formula.text}"], notices=notices)
-    return Model(data, roots)
+    return LinearModel(data, roots)
 
 
 def _name(term: _Term) -> str:

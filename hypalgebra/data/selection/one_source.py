@@ -15,7 +15,7 @@ from ..observations import Observations
 from ..reading.options import Wanted
 from ..reading.sources import as_table
 from ..reading.table import Column, Table
-from ..reduction import Piece, samples_of
+from ..reduction import RowChunk, samples_of
 from ..samples import Samples
 from .adjustment import Adjustment, adjustment_for, is_factor
 from .choices import Choices
@@ -165,7 +165,9 @@ def _members(window: Window, groups: int) -> list[np.ndarray]:
     return rows_of_groups(np.where(window.is_used, window.membership, -1), groups)
 
 
-def _pieces(windows: Windows, groups: int, widths: Sequence[int]) -> Iterator[tuple[tuple[int, int], Piece]]:
+def _pieces(
+    windows: Windows, groups: int, widths: Sequence[int]
+) -> Iterator[tuple[tuple[int, int], RowChunk]]:
     """For each width and group, the subjects who have so many first variables. The later ones are 0."""
     for window in windows:
         for width, (group, members) in product(widths, enumerate(_members(window, groups))):
@@ -176,7 +178,7 @@ def _pieces(windows: Windows, groups: int, widths: Sequence[int]) -> Iterator[tu
             if width < windows.width:
                 rows = np.where(np.arange(rows.shape[1]) % windows.width < width, rows, 0)
             if len(own):
-                yield (width, group), Piece(rows, effects)
+                yield (width, group), RowChunk(rows, effects)
 
 
 def _observations(windows: Windows, own_rows: np.ndarray) -> Observations:

@@ -16,8 +16,7 @@ from typing import NamedTuple
 import sympy
 
 from ...hypotheses import Range, Size, tidy
-from ..symbolic.ladders import Ladder
-from ..symbolic.symbols import sum_of_polynomial, sum_over
+from ..symbolic import MultiGamma, sum_of_polynomial, sum_over
 
 # Beyond this many different slopes, one denominator for all would be longer than the sum.
 _MOST_SLOPES = 4
@@ -36,30 +35,34 @@ class BoxExpansion(NamedTuple):
         return self.scaled_omega / self.rho**2
 
 
-def box_expansion(ladders: Sequence[Ladder], df: Size) -> BoxExpansion:
-    second, third = bernoulli_sum(ladders, 2), bernoulli_sum(ladders, 3)
+def box_expansion(multigammas: Sequence[MultiGamma], df: Size) -> BoxExpansion:
+    second, third = bernoulli_sum(multigammas, 2), bernoulli_sum(multigammas, 3)
     shortfall, scaled_omega = second / df, -third / 6 - second**2 / df / 4
-    if _is_one_fraction(ladders):
+    if _is_one_fraction(multigammas):
         shortfall, scaled_omega = sympy.factor(shortfall), sympy.factor(scaled_omega)
     return BoxExpansion(1 - shortfall, scaled_omega)
 
 
-def _is_one_fraction(ladders: Sequence[Ladder]) -> bool:
-    has_sums = any(ladder.ranges or sympy.sympify(ladder.order).has(sympy.Sum) for ladder in ladders)
-    slopes = {ladder.slope.as_content_primitive()[1] for ladder in ladders}
+def _is_one_fraction(multigammas: Sequence[MultiGamma]) -> bool:
+    has_sums = any(
+        multigamma.ranges or sympy.sympify(multigamma.order).has(sympy.Sum) for multigamma in multigammas
+    )
+    slopes = {multigamma.slope.as_content_primitive()[1] for multigamma in multigammas}
     return not has_sums and len(slopes) <= _MOST_SLOPES
 
 
-def bernoulli_sum(ladders: Sequence[Ladder], degree: int) -> sympy.Expr:
+def bernoulli_sum(multigammas: Sequence[MultiGamma], degree: int) -> sympy.Expr:
     """S_degree, with one addend for each slope."""
     addends: dict[tuple[sympy.Expr, tuple[Range, ...]], sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
-    for ladder in ladders:
-        if ladder.known:  # It is Stirling's formula itself, with no further terms.
+    for multigamma in multigammas:
+        if multigamma.known:  # It is Stirling's formula itself, with no further terms.
             continue
-        content, weight = ladder.slope.as_content_primitive()
-        polynomial = sympy.bernoulli(degree, _X).xreplace({_X: sympy.expand(ladder.rung - ladder.slope)})
-        over_rungs = sum_of_polynomial(polynomial, ladder.rungs)
-        addends[weight, ladder.ranges] += ladder.power * over_rungs / content ** (degree - 1)
+        content, weight = multigamma.slope.as_content_primitive()
+        polynomial = sympy.bernoulli(degree, _X).xreplace(
+            {_X: sympy.expand(multigamma.jth_offset - multigamma.slope)}
+        )
+        over_j = sum_of_polynomial(polynomial, multigamma.j_range)
+        addends[weight, multigamma.ranges] += multigamma.power * over_j / content ** (degree - 1)
     total = sympy.S.Zero
     for (weight, ranges), addend in addends.items():
         short = min(sympy.factor(addend), sympy.factor(tidy(addend)), key=sympy.count_ops)

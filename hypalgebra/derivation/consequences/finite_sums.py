@@ -22,10 +22,8 @@ from sympy.printing.printer import Printer
 from ...distributions import partial_fractions
 from ...errors import HypalgebraError
 from ...hypotheses import Size, same
-from ..splitting.split import Split
-from ..symbolic.proofs.facts import Facts
-from ..symbolic.proofs.parity import Parities, at_parities, cases_of, condition_of, rounded_symbols
-from ..symbolic.symbols import Gig
+from ..splitting import Split
+from ..symbolic import Facts, Gig, Parities, at_parities, cases_of, condition_of, rounded_symbols
 from .lists import Member, members
 
 _MOST_SYMBOLS = 3  # whose parities are tried

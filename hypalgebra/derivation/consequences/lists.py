@@ -6,7 +6,7 @@ So `subs` and `doit` work on it, and a member that occurs twice is a square.
 import sympy
 from sympy.printing.latex import LatexPrinter
 
-from ..symbolic.symbols import Prod
+from ..symbolic import Prod
 
 
 class Member(sympy.Function):

@@ -17,8 +17,7 @@ import sympy
 from sympy.printing.latex import LatexPrinter
 
 from ...hypotheses import Range, Size, is_number, tidy
-from ..symbolic.ladders import Ladder, common_slope
-from ..symbolic.symbols import COPY, GammaP, product_over, w
+from ..symbolic import COPY, GammaP, MultiGamma, common_slope, product_over, w
 from .lists import Member, list_in_latex, members
 
 
@@ -52,23 +51,23 @@ def _over(runs: Sequence[Parameters], function: sympy.FunctionClass) -> sympy.Ex
     return sympy.Mul(*(product_over(function(run.value) ** run.times, run.ranges) for run in runs))
 
 
-def meijer_form(ladders: Sequence[Ladder]) -> MeijerForm:
-    unit = common_slope(ladders)
+def meijer_form(multigammas: Sequence[MultiGamma]) -> MeijerForm:
+    unit = common_slope(multigammas)
     form = MeijerForm(unit, [], [])
-    for ladder in ladders:
-        multiple = tidy(sympy.cancel(ladder.slope / unit))
-        shift = sympy.factor((ladder.rung - ladder.offset + COPY) / multiple)
-        value = sympy.cancel(ladder.offset / multiple) + shift
-        ranges = list(ladder.ranges)
-        for span in (ladder.rungs, (COPY, 0, multiple - 1)):
+    for multigamma in multigammas:
+        multiple = tidy(sympy.cancel(multigamma.slope / unit))
+        shift = sympy.factor((multigamma.jth_offset - multigamma.offset + COPY) / multiple)
+        value = sympy.cancel(multigamma.offset / multiple) + shift
+        ranges = list(multigamma.ranges)
+        for span in (multigamma.j_range, (COPY, 0, multiple - 1)):
             if is_number(span[2]) and span[2] == 0:
                 value = value.xreplace({span[0]: sympy.S.Zero})
             else:
                 ranges.append(span)
         if is_number(multiple):
             value = sympy.expand(value)
-        side = form.above if ladder.sign > 0 else form.below
-        side.append(Parameters(value, ladder.count, tuple(ranges)))
+        side = form.above if multigamma.sign > 0 else form.below
+        side.append(Parameters(value, multigamma.count, tuple(ranges)))
     return form
 
 

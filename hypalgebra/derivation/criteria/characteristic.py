@@ -12,9 +12,9 @@ from ... import limits
 from ...distributions import NearExact, complex_digits, deliver, parts_of, read_number
 from ...errors import HypalgebraError, choice
 from ...hypotheses import TOTAL_SIZE, Design, N, Size, size_of, tidy
-from ..symbolic.rewriting import factors_of, in_gammas, written_out
-from ..symbolic.symbols import Gig, Logbeta, h, t
-from .source import SampleSizes, Source
+from ..problems import SampleSizes
+from ..symbolic import Gig, Logbeta, factors_of, h, in_gammas, t, written_out
+from .moment_source import MomentSource
 
 _LARGEST_T = 1e15
 _GUARD_DIGITS = 30
@@ -44,7 +44,7 @@ class CharacteristicFunction:
     ({1 - 3/N: 1, 1 - 2/N: 1}, 1/2)
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: MomentSource) -> None:
         self._source = source
 
     def __repr__(self) -> str:

@@ -12,15 +12,22 @@ from ...display import Printed
 from ...distributions import Box, Law, NearExact, chi_square, exact_law
 from ...errors import HypalgebraError, argument
 from ...hypotheses import Size, is_number
-from ..consequences.box import BoxExpansion, box_expansion
-from ..consequences.cumulants import Polygamma, higher_cumulant, mean
-from ..consequences.finite_sums import GigDensity, GigDistribution, gig_condition, listed_rates
-from ..consequences.meijer import meijer_form
-from ..designs import Freedom
-from ..problem import needs_numbers
-from ..symbolic.symbols import w
+from ..consequences import (
+    BoxExpansion,
+    GigDensity,
+    GigDistribution,
+    Polygamma,
+    box_expansion,
+    gig_condition,
+    higher_cumulant,
+    listed_rates,
+    mean,
+    meijer_form,
+)
+from ..problems import Freedom, SampleSizes, needs_numbers
+from ..symbolic import w
 from .characteristic import CharacteristicFunction
-from .source import SampleSizes, Source
+from .moment_source import MomentSource
 
 Degrees: TypeAlias = float | Sequence[float]
 
@@ -56,7 +63,7 @@ class Criterion(Printed):
     (2, 1 - exp(w*(2 - N)/N))
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: MomentSource) -> None:
         self._source = source
         self.samples: Size = source.published(source.sampling.samples)
         self.df: Size = source.published(source.df)
@@ -96,7 +103,7 @@ class Criterion(Printed):
         >>> ha.derive("diagonal(2)").cumulant(2).doit().expand()
         N**2*polygamma(1, N/2 - 1)/4 - N**2*polygamma(1, N/2 - 1/2)/4
         """
-        ladders = self._source.ladders
+        multigammas = self._source.multigammas
 
         def published(formula: sympy.Expr) -> sympy.Expr:
             return sympy.sympify(self._source.published(formula)).replace(Polygamma, sympy.polygamma)
@@ -108,15 +115,15 @@ class Criterion(Printed):
                 )
             # The caller's symbol comes in last, so that it is not taken for a size or an index.
             stand_in = sympy.Dummy(integer=True, positive=True)
-            higher = published(higher_cumulant(ladders, stand_in)).subs(stand_in, order)
-            return sympy.Piecewise((published(mean(ladders)), sympy.Eq(order, 1)), (higher, True))
+            higher = published(higher_cumulant(multigammas, stand_in)).subs(stand_in, order)
+            return sympy.Piecewise((published(mean(multigammas)), sympy.Eq(order, 1)), (higher, True))
         if limits.whole("the order of a cumulant", order, 1, _HIGHEST_CUMULANT) == 1:
-            return published(mean(ladders))
-        return published(higher_cumulant(ladders, int(order)))
+            return published(mean(multigammas))
+        return published(higher_cumulant(multigammas, int(order)))
 
     @cached_property
     def _box(self) -> BoxExpansion:
-        return box_expansion(self._source.ladders, self._source.df)
+        return box_expansion(self._source.multigammas, self._source.df)
 
     @cached_property
     def rho(self) -> sympy.Expr:
@@ -140,12 +147,12 @@ class Criterion(Printed):
         It becomes sympy's `meijerg` once the number of its parameters is known. That needs numbers for
         the orders, and for samples of unequal sizes also for those.
         """
-        if any(ladder.known for ladder in self._source.ladders):
+        if any(multigamma.known for multigamma in self._source.multigammas):
             raise HypalgebraError(
                 "with a known matrix the moment is no ratio of gamma functions, "
                 "so the density is no G function"
             )
-        return self._source.published(meijer_form(self._source.ladders).density)
+        return self._source.published(meijer_form(self._source.multigammas).density)
 
     @cached_property
     def gig_condition(self) -> Boolean:
@@ -336,6 +343,6 @@ def sizes_or_df(sizes: SampleSizes | None, df: Degrees | None) -> SampleSizes:
     raise HypalgebraError(f"give either the sample size with {argument('sizes')}, or {argument('df')}")
 
 
-def source_of(criterion: Criterion) -> Source:
+def source_of(criterion: Criterion) -> MomentSource:
     """For the other packages, so that the public class need not show the engine."""
     return criterion._source

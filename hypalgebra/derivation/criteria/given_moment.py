@@ -11,25 +11,21 @@ from ... import limits
 from ...distributions import Factors, largest_gig, same_function
 from ...errors import HypalgebraError, excerpt
 from ...hypotheses import Design, N, Sampling, Size
-from ..designs import Freedom
-from ..splitting.counted import at_every_size, has_one_weight, rest_of
-from ..splitting.split import Split
-from ..symbolic.ladders import Ladder, degrees_of_freedom
-from ..symbolic.proofs.facts import Facts
-from ..symbolic.rewriting import collected, plain
-from ..symbolic.symbols import h
+from ..problems import FewestRows, Freedom, SampleSizes
+from ..splitting import Split, at_every_size, has_one_weight, rest_of
+from ..symbolic import Facts, MultiGamma, collected, degrees_of_freedom, h, plain
 from .criterion import Criterion
-from .reading import fewest_observations, ladders_in
-from .source import FewestRows, SampleSizes, Source
+from .moment_source import MomentSource
+from .reading import fewest_observations, multigammas_in
 
 _SPARE_OBSERVATIONS = 7
 
 
-class GivenMoment(Source):
+class GivenMoment(MomentSource):
     """A moment in h and one sample size N."""
 
-    def __init__(self, ladders: list[Ladder]) -> None:
-        self._ladders = ladders
+    def __init__(self, multigammas: list[MultiGamma]) -> None:
+        self._multigammas = multigammas
 
     @property
     def sampling(self) -> Sampling:
@@ -45,29 +41,29 @@ class GivenMoment(Source):
 
     @cached_property
     def df(self) -> Size:
-        return int(degrees_of_freedom(self._ladders))
+        return int(degrees_of_freedom(self._multigammas))
 
     @cached_property
     def moment(self) -> sympy.Expr:
-        return collected(sympy.Mul(*(ladder.moment for ladder in self._ladders)))
+        return collected(sympy.Mul(*(multigamma.moment for multigamma in self._multigammas)))
 
     @property
-    def ladders(self) -> list[Ladder]:
-        return self._ladders
+    def multigammas(self) -> list[MultiGamma]:
+        return self._multigammas
 
     @cached_property
     def split(self) -> Split:
         """The largest, if it is the same at every N."""
         half_df = sympy.Rational(self.df, 2)
-        if not has_one_weight(self._ladders):
+        if not has_one_weight(self._multigammas):
             return Split(sympy.S.One, self.moment, half_df)
         gig, total_shape = at_every_size(
-            lambda design: largest_gig(self.factors(design)), self._ladders[0], self.ample_design(), {}
+            lambda design: largest_gig(self.factors(design)), self._multigammas[0], self.ample_design(), {}
         )
         factors = self.factors(self.ample_design())
         if same_function(factors, largest_gig(factors)):
             return Split(gig, sympy.S.One, sympy.S.Zero)
-        return rest_of(self.moment, self._ladders, gig, half_df - total_shape)
+        return rest_of(self.moment, self._multigammas, gig, half_df - total_shape)
 
     def published(self, formula: Size, variable: sympy.Expr = h) -> Size:
         if isinstance(formula, int):
@@ -76,7 +72,7 @@ class GivenMoment(Source):
 
     @cached_property
     def fewest_rows(self) -> FewestRows:
-        return FewestRows(in_each_sample=0, in_all=fewest_observations(self._ladders))
+        return FewestRows(in_each_sample=0, in_all=fewest_observations(self._multigammas))
 
     def design(self, sizes: SampleSizes) -> Design:
         if isinstance(sizes, Freedom):
@@ -97,10 +93,13 @@ class GivenMoment(Source):
     def factors(self, design: Design) -> Factors:
         (size,) = design.sizes
         gammas = []
-        for ladder in self._ladders:
-            offset, slope = (Fraction(str(part.subs(N, size))) for part in (ladder.offset, ladder.slope))
+        for multigamma in self._multigammas:
+            offset, slope = (
+                Fraction(str(part.subs(N, size))) for part in (multigamma.offset, multigamma.slope)
+            )
             gammas += [
-                (offset - Fraction(ladder.kind * j, 2), slope, ladder.power) for j in range(ladder.order)
+                (offset - Fraction(multigamma.kind * j, 2), slope, multigamma.power)
+                for j in range(multigamma.order)
             ]
         factors = Factors.of(gammas)
         _require_distribution(factors, size)
@@ -108,7 +107,7 @@ class GivenMoment(Source):
 
     def gig(self, design: Design, split: str) -> Factors:
         """There are no steps, so "path" is the largest split."""
-        if split == "symbolic" and not has_one_weight(self._ladders):
+        if split == "symbolic" and not has_one_weight(self._multigammas):
             return Factors()
         return largest_gig(self.factors(design))
 
@@ -180,6 +179,6 @@ def from_moment(expr: sympy.Expr | str) -> Criterion:
     """
     if not isinstance(expr, str | sympy.Expr):
         raise HypalgebraError(f"a moment is a sympy expression in h and N, or its text, not {excerpt(expr)}")
-    source = GivenMoment(ladders_in(expr))
+    source = GivenMoment(multigammas_in(expr))
     source.factors(source.ample_design())
     return Criterion(source)

@@ -1,4 +1,4 @@
-"""Read a user's formula for E[Λ^h] into ladders, or say why it is not the moment of a likelihood ratio."""
+"""Read a user's formula for E[Λ^h] into multivariate gamma functions, or say why it is no such moment."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,18 @@ import sympy
 from ... import turns
 from ...errors import HypalgebraError, excerpt, listing
 from ...hypotheses import N, is_number
-from ...language import Source
-from ..symbolic import formulas
-from ..symbolic.ladders import Ladder, degrees_of_freedom, merged
-from ..symbolic.rewriting import factors_of, in_gammas
-from ..symbolic.symbols import GammaP, Prod, h
+from ...language import ParsedText
+from ..symbolic import (
+    GammaP,
+    MultiGamma,
+    Prod,
+    degrees_of_freedom,
+    factors_of,
+    formulas,
+    h,
+    in_gammas,
+    merged,
+)
 
 _MOST_GAMMAS = 5_000
 _LARGEST_NUMBER = 10**6  # above or below the line of a coefficient
@@ -24,7 +31,7 @@ _TRIAL_SIZES = (1, 6, 101)  # beyond the fewest observations
 class _Parts(NamedTuple):
     """The formula is ∏ gammas × e^(constant + drift·h), with nothing divided out of the gamma functions."""
 
-    gammas: list[Ladder]
+    gammas: list[MultiGamma]
     constant: list[sympy.Expr]
     drift: list[sympy.Expr]
 
@@ -36,22 +43,22 @@ class _LogGamma(sympy.Function):
         return sympy.loggamma(self.args[0].evalf(2 * _DIGITS))
 
 
-def ladders_in(given: sympy.Expr | str) -> list[Ladder]:
+def multigammas_in(given: sympy.Expr | str) -> list[MultiGamma]:
     """The gamma functions of the moment. Its constants follow from those, and are checked."""
     parts = _Parts([], [], [])
     _take(in_gammas(_inert(given)), sympy.S.One, parts)
-    ladders = merged(parts.gammas)
-    if not ladders:
+    multigammas = merged(parts.gammas)
+    if not multigammas:
         raise HypalgebraError("the moment has no gamma function of h, and no factor that is linear in h")
-    _require_one_at_zero(parts, ladders)
-    _require_growth(parts, ladders)
-    return ladders
+    _require_one_at_zero(parts, multigammas)
+    _require_growth(parts, multigammas)
+    return multigammas
 
 
 def _inert(given: sympy.Expr | str) -> sympy.Expr:
     """In the engine's own functions and symbols, and with fractions for decimals."""
     if isinstance(given, str):
-        return formulas.evaluate(Source(given), {"h": h, "N": N})
+        return formulas.evaluate(ParsedText(given), {"h": h, "N": N})
     unknown = sorted({str(symbol) for symbol in given.free_symbols} - {"h", "N"})
     if unknown:
         raise HypalgebraError(
@@ -176,7 +183,10 @@ def _falls(slope: sympy.Expr) -> bool:
 
 def _take_gamma(order: int, kind: int, argument: sympy.Expr, power: int, parts: _Parts) -> None:
     order, kind = _order_and_kind(order, kind)
-    if order + sum(ladder.order for ladder in parts.gammas[-_MOST_GAMMAS:] if order > 1) > _MOST_GAMMAS:
+    if (
+        order + sum(multigamma.order for multigamma in parts.gammas[-_MOST_GAMMAS:] if order > 1)
+        > _MOST_GAMMAS
+    ):
         raise _too_long()
     offset, slope = _linear_in_h(argument, f"the argument {_shown(argument)}")
     for part in (offset, slope):
@@ -191,7 +201,7 @@ def _take_gamma(order: int, kind: int, argument: sympy.Expr, power: int, parts: 
         raise HypalgebraError(
             f"the argument {_shown(argument)} falls as h rises; for E[Λ^h] with Λ ≤ 1, put −h for h"
         )
-    parts.gammas.append(Ladder(order, kind, offset, slope, abs(power), 1 if power > 0 else -1))
+    parts.gammas.append(MultiGamma(order, kind, offset, slope, abs(power), 1 if power > 0 else -1))
 
 
 def _order_and_kind(order: int, kind: int) -> tuple[int, int]:
@@ -221,11 +231,11 @@ def _shown(formula: sympy.Expr) -> str:
     return excerpt(formula.replace(GammaP, lambda *arguments: sympy.gamma(arguments[-1], evaluate=False)))
 
 
-def fewest_observations(ladders: list[Ladder]) -> int:
+def fewest_observations(multigammas: list[MultiGamma]) -> int:
     """The least N from which on every slope, and every gamma function's argument at h = 0, is positive."""
     fewest = 1
-    for ladder in ladders:
-        for part in (ladder.slope, sympy.expand(ladder.first_pole * ladder.slope).cancel()):
+    for multigamma in multigammas:
+        for part in (multigamma.slope, sympy.expand(multigamma.first_pole * multigamma.slope).cancel()):
             constant, per_observation = part.subs(N, 0), part.diff(N)
             if per_observation > 0:
                 fewest = max(fewest, int(sympy.floor(-constant / per_observation)) + 1)
@@ -236,9 +246,9 @@ def fewest_observations(ladders: list[Ladder]) -> int:
     return fewest
 
 
-def _first_miss(logarithms: list[sympy.Expr], ladders: list[Ladder]) -> tuple[int, sympy.Expr] | None:
+def _first_miss(logarithms: list[sympy.Expr], multigammas: list[MultiGamma]) -> tuple[int, sympy.Expr] | None:
     """A sample size at which the logarithms do not add up to 0, and the exponential of their sum there."""
-    for size in (fewest_observations(ladders) + spare for spare in _TRIAL_SIZES):
+    for size in (fewest_observations(multigammas) + spare for spare in _TRIAL_SIZES):
         with turns.EVALUATING:
             values = [each.xreplace({N: sympy.Integer(size)}).evalf(_DIGITS) for each in logarithms]
         total = sympy.Add(*values)
@@ -251,36 +261,38 @@ def _first_miss(logarithms: list[sympy.Expr], ladders: list[Ladder]) -> tuple[in
     return None
 
 
-def _require_one_at_zero(parts: _Parts, ladders: list[Ladder]) -> None:
-    at_zero = [each.power * _logarithm(GammaP(each.order, each.kind, each.offset)) for each in ladders]
-    miss = _first_miss(parts.constant + at_zero, ladders)
+def _require_one_at_zero(parts: _Parts, multigammas: list[MultiGamma]) -> None:
+    at_zero = [each.power * _logarithm(GammaP(each.order, each.kind, each.offset)) for each in multigammas]
+    miss = _first_miss(parts.constant + at_zero, multigammas)
     if miss is not None:
         raise HypalgebraError(f"a moment is 1 at h = 0, but at N = {miss[0]} this one is {miss[1]} there")
 
 
-def _require_growth(parts: _Parts, ladders: list[Ladder]) -> None:
+def _require_growth(parts: _Parts, multigammas: list[MultiGamma]) -> None:
     opening = "this does not have the growth of a likelihood ratio"
-    surplus = sympy.expand(sum(ladder.power * ladder.order * ladder.slope for ladder in ladders))
+    surplus = sympy.expand(
+        sum(multigamma.power * multigamma.order * multigamma.slope for multigamma in multigammas)
+    )
     if surplus != 0:
         raise HypalgebraError(
             f"{opening}: the coefficients of h in the gamma functions must add up to the same above and "
             f"below the line, but they differ by {_shown(surplus)}"
         )
-    of_gammas = [each.power * each.order * each.slope * _logarithm(each.slope) for each in ladders]
-    miss = _first_miss(parts.drift + of_gammas, ladders)
+    of_gammas = [each.power * each.order * each.slope * _logarithm(each.slope) for each in multigammas]
+    miss = _first_miss(parts.drift + of_gammas, multigammas)
     if miss is not None:
         raise HypalgebraError(
             f"{opening}: the largest value of Λ is 1, but at N = {miss[0]} this moment makes it {miss[1]}; "
             "a factor of the form constant^h is missing or wrong"
         )
-    for ladder in ladders:
-        if not ladder.slope.has(N) or sympy.expand(ladder.offset - ladder.slope).has(N):
+    for multigamma in multigammas:
+        if not multigamma.slope.has(N) or sympy.expand(multigamma.offset - multigamma.slope).has(N):
             raise HypalgebraError(
                 f"{opening}: in each Γ(a + b·h), a and b must grow alike with N, but one has "
-                f"a = {_shown(ladder.offset)} and b = {_shown(ladder.slope)}. If this is the moment of "
-                "Λ^(2/N), put N·h/2 for h"
+                f"a = {_shown(multigamma.offset)} and b = {_shown(multigamma.slope)}. "
+                "If this is the moment of Λ^(2/N), put N·h/2 for h"
             )
-    df = degrees_of_freedom(ladders)
+    df = degrees_of_freedom(multigammas)
     if not (df.is_Integer and df > 0):
         raise HypalgebraError(
             f"{opening}: it falls as h^(−f/2) with f = {_shown(df)}, but degrees of freedom are a positive "

@@ -20,8 +20,7 @@ from ...language import (
     list_instances,
     size_symbol,
 )
-from ..problem import Problem
-from ..request import Leg, Waypoint
+from ..problems import NamedHypothesis, NestedPair, Problem
 
 # Each candidate has a basis of this order squared, and there may be hundreds of them.
 MOST_VARIABLES = 500
@@ -34,9 +33,9 @@ def is_searched(problem: Problem) -> bool:
 
 
 def candidates(problem: Problem) -> list[Call]:
-    """The structures of the waypoints, and those of the catalog that have as many variables."""
+    """The structures of the chain, and those of the catalog that have as many variables."""
     request = problem.request
-    calls = [waypoint.spelling.named_core for waypoint in request.waypoints]
+    calls = [named.spelling.named_core for named in request.chain]
     if is_searched(problem):
         variables = quotient(problem.null.space.dimension, FIELDS[request.field])
         calls += [instance.call for instance in instances(request.catalog, variables)]
@@ -45,9 +44,9 @@ def candidates(problem: Problem) -> list[Call]:
     return list(dict.fromkeys(calls))
 
 
-def fitting(problem: Problem, leg: Leg, calls: Iterable[Call]) -> Iterator[Waypoint]:
-    """Those structures that are proved to lie between the ends of the leg, in the layout of its wide end."""
-    request, wide, narrow = problem.request, leg.wide.hypothesis, leg.narrow.hypothesis
+def fitting(problem: Problem, pair: NestedPair, calls: Iterable[Call]) -> Iterator[NamedHypothesis]:
+    """Those structures that are proved to lie between the ends of the pair, in the layout of its wide end."""
+    request, wide, narrow = problem.request, pair.wide.hypothesis, pair.narrow.hypothesis
     for call in calls:
         spelling = request.null.with_call(call)
         try:
@@ -59,26 +58,26 @@ def fitting(problem: Problem, leg: Leg, calls: Iterable[Call]) -> Iterator[Waypo
         lies_in_wide = nesting_of(wide.space, built.space).is_certain
         if lies_in_wide and nesting_of(built.space, narrow.space).is_certain:
             hypothesis = replace(wide, space=built.space, conditions=wide.conditions + built.conditions)
-            yield request.in_units_of_the_null(Waypoint(spelling, hypothesis))
+            yield request.in_units_of_the_null(NamedHypothesis(spelling, hypothesis))
 
 
-def in_each_layout(structure: Waypoint, leg: Leg) -> list[Waypoint]:
+def in_each_layout(structure: NamedHypothesis, pair: NestedPair) -> list[NamedHypothesis]:
     """The structure with each mix of what the two ends say of the samples and of the means."""
-    ends = leg.wide.hypothesis, leg.narrow.hypothesis
+    ends = pair.wide.hypothesis, pair.narrow.hypothesis
     layouts = dict.fromkeys(product([end.common for end in ends], [end.means for end in ends]))
-    waypoints = []
+    hypotheses = []
     for common, means in layouts:
         if means.shared and not common:
             continue
         conditions = structure.hypothesis.conditions
-        if means != leg.wide.hypothesis.means:
-            conditions += leg.narrow.hypothesis.conditions
+        if means != pair.wide.hypothesis.means:
+            conditions += pair.narrow.hypothesis.conditions
         hypothesis = replace(structure.hypothesis, common=common, means=means, conditions=conditions)
         with suppress(HypalgebraError):  # A constant mean has no closed form under some structures.
             _ = hypothesis.terms
             call = spelled(structure.spelling.call.core, hypothesis)
-            waypoints.append(Waypoint(structure.spelling.with_call(call), hypothesis))
-    return waypoints
+            hypotheses.append(NamedHypothesis(structure.spelling.with_call(call), hypothesis))
+    return hypotheses
 
 
 def spelled(core: Call, hypothesis: Hypothesis) -> Call:

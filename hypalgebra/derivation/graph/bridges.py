@@ -8,21 +8,19 @@ import sympy
 from ...errors import HypalgebraError
 from ...hypotheses import Family, Verdict, quotient
 from ...language import BRIDGE, FIELDS, Call, Catalog, EdgeEntry, edges_for, grammar_of
-from ..applications import Application
-from ..problem import Problem
-from ..request import Leg, Waypoint
-from ..step import Step
+from ..problems import NamedHypothesis, NestedPair, Problem
+from ..steps import Application, Step
 from .between import candidates, fitting, in_each_layout
 from .routes import named_arguments, suits_kind
 
 
-def bridges(problem: Problem, leg: Leg) -> Iterator[Step]:
-    """Each use of such an edge within the leg."""
+def bridges(problem: Problem, pair: NestedPair) -> Iterator[Step]:
+    """Each use of such an edge within the pair."""
     for entry in edges_for(problem.request.catalog, BRIDGE):
         if suits_kind(entry, FIELDS[problem.request.field]):
             for call in candidates(problem):
                 if call.name == entry.null:
-                    yield from _uses(problem, leg, entry, call)
+                    yield from _uses(problem, pair, entry, call)
 
 
 def alternative_of(entry: EdgeEntry, null: Call, catalog: Catalog) -> Call:
@@ -32,16 +30,16 @@ def alternative_of(entry: EdgeEntry, null: Call, catalog: Catalog) -> Call:
     return grammar_of(catalog).checked(entry.alternative.subs(values))
 
 
-def _uses(problem: Problem, leg: Leg, entry: EdgeEntry, null: Call) -> Iterator[Step]:
+def _uses(problem: Problem, pair: NestedPair, entry: EdgeEntry, null: Call) -> Iterator[Step]:
     """One for each layout of the samples and the means. The formulas do not cover a constant mean."""
     try:
         alternative = alternative_of(entry, null, problem.request.catalog)
     except HypalgebraError:  # There is no such structure at these sizes.
         return
-    ends = list(fitting(problem, leg, [alternative, null]))
+    ends = list(fitting(problem, pair, [alternative, null]))
     if len(ends) < 2:
         return
-    for wide in in_each_layout(ends[0], leg):
+    for wide in in_each_layout(ends[0], pair):
         if wide.hypothesis.means.in_subspace:
             continue
         step = _step(problem, entry, wide, ends[1])
@@ -49,7 +47,7 @@ def _uses(problem: Problem, leg: Leg, entry: EdgeEntry, null: Call) -> Iterator[
             yield step
 
 
-def _step(problem: Problem, entry: EdgeEntry, start: Waypoint, end: Waypoint) -> Step | None:
+def _step(problem: Problem, entry: EdgeEntry, start: NamedHypothesis, end: NamedHypothesis) -> Step | None:
     wide = start.hypothesis
     narrow = replace(wide, space=end.hypothesis.space, conditions=end.hypothesis.conditions)
     found = narrow.nesting_in(wide)

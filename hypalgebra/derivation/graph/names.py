@@ -16,16 +16,16 @@ from ...language import (
     size_symbol,
     size_text,
 )
-from ..problem import Problem
+from ..problems import Problem
 from .between import is_searched, spelled
 
 LONGEST_LABEL = 60
 
 
 def given_spelling(problem: Problem, hypothesis: Hypothesis) -> Spelling | None:
-    """How the request spells it, if it is a waypoint."""
-    waypoints = [problem.legs[0].wide, *(leg.narrow for leg in problem.legs)]
-    return next((spelling for spelling, given in waypoints if given == hypothesis), None)
+    """How the request spells it, if it is in the chain."""
+    hypotheses = [problem.pairs[0].wide, *(pair.narrow for pair in problem.pairs)]
+    return next((spelling for spelling, given in hypotheses if given == hypothesis), None)
 
 
 def written(call: Call) -> str:

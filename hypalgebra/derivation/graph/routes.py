@@ -37,11 +37,9 @@ from ...hypotheses import (
     tidy,
 )
 from ...language import EdgeEntry, StructureEntry, describe, edge_to, size_text
-from ..applications import Application, applied, applied_for
-from ..problem import Problem
-from ..request import Leg
-from ..step import Step
-from ..symbolic.formulas import mentions
+from ..problems import NestedPair, Problem
+from ..steps import Application, Step, applied, applied_for
+from ..symbolic import mentions
 from .runs import route_of_runs
 
 
@@ -55,19 +53,19 @@ class KnownEdges(Enum):
 
 def route(
     problem: Problem,
-    legs: Iterable[Leg],
+    pairs: Iterable[NestedPair],
     known_edges: KnownEdges = KnownEdges.CERTAIN,
     samples_first: bool = True,
 ) -> list[Step]:
-    """The steps along these legs. Without `samples_first`, the samples are pooled after the structure."""
+    """The steps along these pairs. Without `samples_first`, the samples are pooled after the structure."""
     aliases: dict[Family, Family] = {}
 
-    def along(leg: Leg) -> list[Step]:
-        return _Route(problem, leg, known_edges, aliases).lay(samples_first)
+    def along(pair: NestedPair) -> list[Step]:
+        return _Route(problem, pair, known_edges, aliases).lay(samples_first)
 
     steps = []
-    for leg in legs:
-        steps += route_of_runs(problem, leg, along) if leg.wide.hypothesis.runs else along(leg)
+    for pair in pairs:
+        steps += route_of_runs(problem, pair, along) if pair.wide.hypothesis.runs else along(pair)
     return steps
 
 
@@ -83,17 +81,17 @@ def suits_kind(entry: EdgeEntry, kind: int) -> bool:
 
 
 class _Route:
-    """The steps of one leg. `_node` is the hypothesis that they have reached so far."""
+    """The steps of one pair. `_node` is the hypothesis that they have reached so far."""
 
     def __init__(
-        self, problem: Problem, leg: Leg, known_edges: KnownEdges, aliases: dict[Family, Family]
+        self, problem: Problem, pair: NestedPair, known_edges: KnownEdges, aliases: dict[Family, Family]
     ) -> None:
-        self._problem, self._leg, self._known_edges, self._aliases = problem, leg, known_edges, aliases
+        self._problem, self._pair, self._known_edges, self._aliases = problem, pair, known_edges, aliases
         self._catalog = problem.request.catalog
-        self._node, self._end = leg.wide.hypothesis, leg.narrow.hypothesis
+        self._node, self._end = pair.wide.hypothesis, pair.narrow.hypothesis
         if self._end.known and not self._node.known:
             self._end = replace(self._end, known=False)  # The scale comes last.
-        self._premises = self._node.conditions + self._end.conditions + leg.nesting.conditions
+        self._premises = self._node.conditions + self._end.conditions + pair.nesting.conditions
         self._steps: list[Step] = []
 
     def lay(self, samples_first: bool) -> list[Step]:
@@ -102,7 +100,7 @@ class _Route:
         self._narrow_structure()
         self._pool_samples()
         self._constrain_means()
-        end = self._leg.narrow.hypothesis
+        end = self._pair.narrow.hypothesis
         if end.known and not self._node.known:
             self._node = self._end
             self._add(applied_for(self._problem, "scale", [(self._node.terms, end.terms)]), end)
@@ -165,7 +163,7 @@ class _Route:
     # The structure.
 
     def _narrow_structure(self) -> None:
-        wide, narrow, found = self._leg
+        wide, narrow, found = self._pair
         start, space = self._node.space, self._end.space
         if start is space or wide.spelling.call.core == narrow.spelling.call.core:
             for old, new in zip(start.families, space.families, strict=True):

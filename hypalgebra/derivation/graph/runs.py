@@ -6,15 +6,15 @@ from dataclasses import replace
 from ...errors import NoExactTestError
 from ...hypotheses import Hypothesis, Nesting, Verdict
 from ...language import runs
-from ..applications import applied_for
-from ..problem import Problem
-from ..request import Leg, Waypoint
-from ..step import Step
+from ..problems import NamedHypothesis, NestedPair, Problem
+from ..steps import Step, applied_for
 
 
-def route_of_runs(problem: Problem, leg: Leg, route: Callable[[Leg], list[Step]]) -> list[Step]:
+def route_of_runs(
+    problem: Problem, pair: NestedPair, route: Callable[[NestedPair], list[Step]]
+) -> list[Step]:
     """`route` lays the steps between two hypotheses about the same samples, which share a matrix."""
-    wide, narrow = leg.wide.hypothesis, leg.narrow.hypothesis
+    wide, narrow = pair.wide.hypothesis, pair.narrow.hypothesis
     reached = list(wide.each_run)
     steps = []
     for target in narrow.each_run:
@@ -24,8 +24,8 @@ def route_of_runs(problem: Problem, leg: Leg, route: Callable[[Leg], list[Step]]
         before, after = reached[:place], reached[place + len(inside) :]
         start, own_steps = _pooled(problem, inside, target)
         has_its_space = start.space is target.space
-        ends = _waypoint(leg.narrow if has_its_space else leg.wide, start), _waypoint(leg.narrow, target)
-        own_steps += route(Leg(*ends, Nesting(leg.nesting.verdict, leg.nesting.conditions)))
+        ends = _named(pair.narrow if has_its_space else pair.wide, start), _named(pair.narrow, target)
+        own_steps += route(NestedPair(*ends, Nesting(pair.nesting.verdict, pair.nesting.conditions)))
         for step in own_steps:
             step.wide = Hypothesis.of_runs([*before, *step.wide.each_run, *after])
             step.narrow = Hypothesis.of_runs([*before, *step.narrow.each_run, *after])
@@ -38,11 +38,11 @@ def route_of_runs(problem: Problem, leg: Leg, route: Callable[[Leg], list[Step]]
     return steps
 
 
-def _waypoint(whole: Waypoint, run: Hypothesis) -> Waypoint:
+def _named(whole: NamedHypothesis, run: Hypothesis) -> NamedHypothesis:
     """The run, with the spelling that the whole hypothesis has for its structure."""
     assert run.scope is not None
     cores = whole.spelling.call.cores
-    return Waypoint(whole.spelling.with_call(cores[run.scope[0] % len(cores)]), run)
+    return NamedHypothesis(whole.spelling.with_call(cores[run.scope[0] % len(cores)]), run)
 
 
 def _pooled(
@@ -68,5 +68,5 @@ def _pooled(
     pooled = replace(target, known=False)
     applications = applied_for(problem, "any", [(wide.terms, pooled.terms)])
     step = Step(problem, wide, pooled, applications, f"{wording}, and its structure and means are the null's")
-    step.assumed = any(run_of.nesting.verdict is Verdict.UNDECIDED for run_of in problem.legs)
+    step.assumed = any(run_of.nesting.verdict is Verdict.UNDECIDED for run_of in problem.pairs)
     return pooled, [step]

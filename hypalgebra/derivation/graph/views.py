@@ -10,10 +10,10 @@ from ... import limits, turns
 from ...errors import HypalgebraError
 from ...hypotheses import Hypothesis, Size, is_number, tidy
 from ...language import Builder, Catalog, built_in, instances, shortened, size_text
-from ..path import Path
 from . import names
 from .between import inclusions
-from .lattice import HypothesisGraph, Lattice, Node
+from .path import Path
+from .search import HypothesisGraph, Lattice, Node
 
 _LARGEST_LATTICE = 240
 
@@ -80,7 +80,7 @@ def _short_label(lattice: Lattice, node: Node) -> str:
 
 
 def routes_graph(path: Path) -> nx.DiGraph:
-    """The path, and the other routes between the same waypoints, in plain text and numbers."""
+    """The path, and the other routes between the same hypotheses, in plain text and numbers."""
     problem = path.problem
     routes = HypothesisGraph(problem)
     nodes = routes.add(path.steps, is_own=True)

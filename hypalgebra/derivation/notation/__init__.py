@@ -5,6 +5,10 @@ centring       which covariance matrix a term uses
 columns        the columns V that make a block VᵀAV, in terms of a few standard matrices
 from_labels    those columns for symbolic sizes
 from_vectors   and for any basis in numbers
-sources        which of the two a block takes
+block_columns  which of the two a block takes
 legend         all of it in words
 """
+
+from .blocks import Notation
+from .columns import Name, Phrase, from_to, in_words, when_present
+from .legend import Entry, legend_of

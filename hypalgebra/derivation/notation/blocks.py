@@ -32,9 +32,7 @@ from ...hypotheses import (
     unit_member,
 )
 from ...language import runs
-from ..symbolic.long_products import multiplied
-from ..symbolic.rewriting import collected
-from ..symbolic.symbols import COMPONENT, COPY, det, product_over, tr
+from ..symbolic import COMPONENT, COPY, collected, det, multiplied, product_over, tr
 from .centring import Centring, Centrings
 from .columns import Name
 
@@ -52,7 +50,7 @@ class _Subscripts(NamedTuple):
     switch: Size = 1  # 0 at the parities at which there is no such block
 
 
-class Block(NamedTuple):
+class CovarianceBlock(NamedTuple):
     """The components of a `family`, in one covariance matrix.
 
     A subscript α picks one of the copies of `with_copies`, which spans the same variables. A step may
@@ -114,9 +112,9 @@ class Notation:
         return best
 
     @property
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[CovarianceBlock]:
         return [
-            Block(
+            CovarianceBlock(
                 matrix,
                 self._own_subscripts(family, number),
                 family,
@@ -159,9 +157,9 @@ class Notation:
     def statistic(self, wide: Sequence[Term], narrow: Sequence[Term], sampling: Sampling) -> sympy.Expr:
         """∏_wide |estimate|^(w/2) / ∏_narrow |estimate|^(w/2)."""
         factors = []
-        for side, term in signed(wide, narrow):
+        for sign, term in signed(wide, narrow):
             subscripts = self._subscripts(term.family)
-            power = side * term.family.sign * subscripts.switch * term.weight(sampling) / 2
+            power = sign * term.family.sign * subscripts.switch * term.weight(sampling) / 2
             ranges = term.ranges(sampling.samples) + subscripts.ranges
             determinant = self._determinant(term, subscripts.indices)
             factor = sympy.exp(power * (determinant - 1)) if term.known else determinant**power

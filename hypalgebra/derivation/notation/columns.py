@@ -91,7 +91,7 @@ class Chosen(NamedTuple):
         return same(self.first, 1) and same(self.last, self.basis.width)
 
 
-class Kron(NamedTuple):
+class KronColumns(NamedTuple):
     factors: tuple["Columns", ...]
 
 
@@ -100,7 +100,7 @@ class Times(NamedTuple):
     right: "Columns"
 
 
-Columns: TypeAlias = Chosen | Kron | Times
+Columns: TypeAlias = Chosen | KronColumns | Times
 
 
 def chosen(basis: Basis, before: Size, width: Size) -> Chosen:
@@ -130,7 +130,7 @@ def kron(*factors: Columns) -> Columns:
             kept[-1] = Chosen(standard("I", tidy(last.basis.width * order)), tidy(first), tidy(end))
         else:
             kept.append(factor)
-    return kept[0] if len(kept) == 1 else Kron(tuple(kept))
+    return kept[0] if len(kept) == 1 else KronColumns(tuple(kept))
 
 
 def times(left: Chosen, right: Columns) -> Columns:
@@ -146,7 +146,7 @@ def parts_in(columns: Columns) -> Iterator[Chosen]:
     if isinstance(columns, Chosen):
         yield columns
         return
-    for factor in columns.factors if isinstance(columns, Kron) else columns:
+    for factor in columns.factors if isinstance(columns, KronColumns) else columns:
         yield from parts_in(factor)
 
 
@@ -160,7 +160,7 @@ def phrase_of(columns: Columns, names: dict[Basis, Name]) -> Phrase:
 
     if isinstance(columns, Times):
         return (*operand(columns.left), "·", *operand(columns.right))
-    if isinstance(columns, Kron):
+    if isinstance(columns, KronColumns):
         first, *others = map(operand, columns.factors)
         return sum(((" ⊗ ", *other) for other in others), first)
     name = names[columns.basis]

@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from ...hypotheses import ELL, Family, Size, labels, perfect_sequence, quotient, switched, tidy
-from ..symbolic.symbols import index, sum_over
+from ..symbolic import index, sum_over
 from .columns import Basis, Chosen, Columns, chosen, kron, standard, times
 
 Role = labels.Role

@@ -22,9 +22,9 @@ from ...hypotheses import (
     units,
 )
 from ...language import runs, size_text
-from ..symbolic.proofs.parity import at_parities, cases_of, rounded_symbols
-from ..symbolic.symbols import COMPONENT, COPY
-from .blocks import Block, Notation
+from ..symbolic import COMPONENT, COPY, at_parities, cases_of, rounded_symbols
+from .block_columns import BlockColumns
+from .blocks import CovarianceBlock, Notation
 from .columns import (
     Basis,
     Chosen,
@@ -38,7 +38,6 @@ from .columns import (
     when_present,
 )
 from .from_labels import copies_around_units
-from .sources import Sources
 
 _FIELDS = {2: "complex Hermitian", 4: "quaternion Hermitian"}
 _MOST_EXACT_ENTRIES = 2_000
@@ -97,7 +96,7 @@ class _Legend:
         self._constant_from = constant_from
         self.has_contrasts = False
         self._notation, self._sampling = notation, sampling
-        self._sources = Sources(notation.parts, notation.whitener, notation.null.orthogonal)
+        self._block_columns = BlockColumns(notation.parts, notation.whitener, notation.null.orthogonal)
         self._given: dict[Basis, Name] = {}  # the bases that have only their entries
         self.letters: set[str] = set()
         self._projected: set[int] = set()
@@ -189,7 +188,7 @@ class _Legend:
                 return name
         return self._given.setdefault(basis, Name("U", (len(self._given) + 1,)))
 
-    def _of_block(self, block: Block, forms: set[bool]) -> list[Entry]:
+    def _of_block(self, block: CovarianceBlock, forms: set[bool]) -> list[Entry]:
         """`forms` has True if a statistic has its copies, and False if one has it whole."""
         family = block.family
         is_projected = not self._notation.is_of_the_field(family)
@@ -208,16 +207,16 @@ class _Legend:
         if is_projected:
             self._projected.add(family.kind)
             return [Entry(name.symbol, _where((*self._of_projected(block, order), *places), family))]
-        whole = (*self._cut_out(block, order, self._sources.columns(block, None)), *places)
+        whole = (*self._cut_out(block, order, self._block_columns.columns(block, None)), *places)
         entries = [Entry(name.symbol, _where(whole, family), is_needed=False in forms)]
         if True in forms:
-            copy = self._cut_out(block, block.with_copies.rank, self._sources.columns(block, COPY))
+            copy = self._cut_out(block, block.with_copies.rank, self._block_columns.columns(block, COPY))
             one_copy = name._replace(subscripts=(*name.subscripts, COPY))
             places += (" and" if places else ", for", " ", *from_to(COPY, 1, copies))
             entries.append(Entry(one_copy.symbol, _where((*copy, *places), family)))
         return entries
 
-    def _cut_out(self, block: Block, order: Size, columns: Columns | None) -> Phrase:
+    def _cut_out(self, block: CovarianceBlock, order: Size, columns: Columns | None) -> Phrase:
         if columns is None:
             return _left_open(order)
         if isinstance(columns, Chosen) and columns.basis.letter == "I":
@@ -241,9 +240,9 @@ class _Legend:
             self.letters.add(names[basis].letter)
         return phrase_of(columns, names)
 
-    def _of_projected(self, block: Block, order: Size) -> Phrase:
+    def _of_projected(self, block: CovarianceBlock, order: Size) -> Phrase:
         family = block.family
-        columns = self._sources.columns(block, COPY)
+        columns = self._block_columns.columns(block, COPY)
         of_units = self._of_units(family)
         if columns is None or of_units is None:
             return _left_open(order)
@@ -258,7 +257,7 @@ class _Legend:
         around: tuple[Size, Size] | None = (1, 1)
         if matrices is None:
             if family.multiplicity != family.kind:
-                label = self._sources.label(family)
+                label = self._block_columns.label(family)
                 around = None if label is None else copies_around_units(label)
             matrices = units(family.kind)
         if around is None:

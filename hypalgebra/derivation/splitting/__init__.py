@@ -9,3 +9,16 @@ betas         pooling and restriction as products of Beta variables
 of_betas      the split of any such product
 one_product   the steps' GIG parts as one product over the rates
 """
+
+from .by_rule import betas_of, split_by_rule
+from .counted import (
+    at_every_size,
+    counted_gig,
+    counted_split,
+    default_split,
+    has_one_weight,
+    rest_of,
+    signed_multigammas,
+)
+from .one_product import one_product
+from .split import Split, product_of, shortest_r

@@ -9,9 +9,7 @@ from typing import NamedTuple
 import sympy
 
 from ...hypotheses import Size, is_number, same, switched, tidy
-from ..symbolic.ladders import RUNG, Ladder, common_slope
-from ..symbolic.proofs.facts import Facts
-from ..symbolic.symbols import COPY, Logbeta, product_over, sum_over
+from ..symbolic import COPY, Facts, J, Logbeta, MultiGamma, common_slope, product_over, sum_over
 
 
 class Betas(NamedTuple):
@@ -21,45 +19,45 @@ class Betas(NamedTuple):
     small: sympy.Expr = sympy.S.One
     r: sympy.Expr = sympy.S.Zero
 
-    def for_each_of(self, ladder: Ladder) -> "Betas":
-        """From those of one component to those of all that the ladder stands for."""
+    def for_each_of(self, multigamma: MultiGamma) -> "Betas":
+        """From those of one component to those of all that the multigamma stands for."""
         others, small = (
-            product_over(part**ladder.power, ladder.ranges) for part in (self.others, self.small)
+            product_over(part**multigamma.power, multigamma.ranges) for part in (self.others, self.small)
         )
-        return Betas(others, small, sum_over(self.r * ladder.power, ladder.ranges))
+        return Betas(others, small, sum_over(self.r * multigamma.power, multigamma.ranges))
 
 
-def pooling(groups: Sequence[Ladder], pooled: Ladder, facts: Facts) -> Betas | None:
-    """For one pooled component. Each ladder of `groups` stands for K = `count` like matrices.
+def pooling(groups: Sequence[MultiGamma], pooled: MultiGamma, facts: Facts) -> Betas | None:
+    """For one pooled component. Each multigamma of `groups` stands for K = `count` like matrices.
 
     With y = d·j/2, a matrix with the share π of the pooled weight gives
 
         Beta(offset − y, (1 − π)·y + α/K)^slope,    α = 0, …, K − 1.
 
-    If there are several ladders, a Dirichlet variable is left. It is None unless all offsets are in the
+    If there are several multigammas, a Dirichlet variable is left. It is None unless all offsets are in the
     proportion of their slopes, which samples of unequal sizes are not.
     """
     for group in groups:
         is_in_proportion = same(group.offset * pooled.slope, pooled.offset * group.slope)
         if group.ranges or group.sign < 0 or not is_in_proportion or not same(group.order, pooled.order):
             return None
-    y = pooled.kind * RUNG / 2
+    y = pooled.kind * J / 2
     betas = []
     for group in groups:
         beyond_share = sympy.factor(1 - group.slope / pooled.slope)
         count, switch = switched(group.count)
         beta = Logbeta(group.offset - y, beyond_share * y + COPY / count, group.slope)
         betas.append(product_over(beta, [(COPY, 0, count - 1)]) ** switch)
-    of_groups = product_over(sympy.Mul(*betas), [pooled.rungs])
+    of_groups = product_over(sympy.Mul(*betas), [pooled.j_range])
     if len(groups) == 1:
         return Betas(of_groups)
     parts = sum(switched(group.count)[1] for group in groups)
-    dirichlet = product_over(_dirichlet(groups, pooled, facts), [pooled.rungs])
+    dirichlet = product_over(_dirichlet(groups, pooled, facts), [pooled.j_range])
     return Betas(of_groups, dirichlet, pooled.order * (parts - 1) * sympy.S.Half)
 
 
-def _dirichlet(groups: Sequence[Ladder], pooled: Ladder, facts: Facts) -> sympy.Expr:
-    """∏ Γ(M_g·z) / Γ(M·z), with M = Σ M_g, at one rung.
+def _dirichlet(groups: Sequence[MultiGamma], pooled: MultiGamma, facts: Facts) -> sympy.Expr:
+    """∏ Γ(M_g·z) / Γ(M·z), with M = Σ M_g, for one j.
 
     The fractions v/M_g of all the groups are put in order. The one in place u is at most u/M, so
     its gamma function and that of u/M make a Beta variable.
@@ -68,7 +66,7 @@ def _dirichlet(groups: Sequence[Ladder], pooled: Ladder, facts: Facts) -> sympy.
     total = sympy.cancel(pooled.slope / unit)
     multiples = [group.count * sympy.factor(group.slope / unit) for group in groups]
     multiples.sort(key=lambda multiple: not facts.at_least(1, multiple))
-    z = sympy.cancel(pooled.offset / total) + (pooled.rung - pooled.offset) / total
+    z = sympy.cancel(pooled.offset / total) + (pooled.jth_offset - pooled.offset) / total
 
     betas = []
     for number, multiple in enumerate(multiples):
@@ -96,7 +94,7 @@ def _count_up_to(fraction: sympy.Expr, multiple: Size, facts: Facts) -> sympy.Ex
     return sympy.Min(multiple, count, evaluate=False)
 
 
-def restriction(wide: Ladder, narrow: Ladder) -> Betas | None:
+def restriction(wide: MultiGamma, narrow: MultiGamma) -> Betas | None:
     """For one component, whose order falls by a factor k as its slope rises by it.
 
     Real gamma functions are first joined in pairs, by the duplication formula, which makes the
@@ -110,6 +108,6 @@ def restriction(wide: Ladder, narrow: Ladder) -> Betas | None:
         first, gap, slope, k = 2 * first - 1, sympy.Integer(2), 2 * slope, k // 2
     betas = []
     for v in range(k):
-        a = first - gap * (k * RUNG + v)
-        betas.append(Logbeta(a, sympy.expand((narrow.rung + v) / k - a), slope))
-    return Betas(product_over(sympy.Mul(*betas), [narrow.rungs]))
+        a = first - gap * (k * J + v)
+        betas.append(Logbeta(a, sympy.expand((narrow.jth_offset + v) / k - a), slope))
+    return Betas(product_over(sympy.Mul(*betas), [narrow.j_range]))

@@ -3,11 +3,8 @@
 import sympy
 
 from ...hypotheses import Sampling
-from ..step import Step
-from ..symbolic.ladders import ladders_of
-from ..symbolic.proofs.facts import Facts
-from ..symbolic.rewriting import factors_of
-from ..symbolic.symbols import Logbeta
+from ..steps import Step
+from ..symbolic import Facts, Logbeta, factors_of, multigammas_of
 from .betas import Betas
 from .of_betas import closed_sum, split_of_betas
 from .separators import stages_of_graph
@@ -72,17 +69,17 @@ def _stages_of(step: Step, sampling: Sampling, facts: Facts) -> list[Stage] | No
         return None
     found: list[Stage] = []
     for use in step.applications:
-        wide = ladders_of(use.wide, sampling)
-        stages = stages_between(wide, ladders_of(use.narrow, sampling), facts)
+        wide = multigammas_of(use.wide, sampling)
+        stages = stages_between(wide, multigammas_of(use.narrow, sampling), facts)
         is_complete = stages is not None and not isinstance(stages[-1], Whole)
         if not is_complete and step.offers("betas", sampling):
             stages = [Betas(use.formula("betas", sampling))]
         if stages is None:
             return None
-        is_of_separators = all(ladder.sign < 0 for ladder in wide)
+        is_of_separators = all(multigamma.sign < 0 for multigamma in wide)
         if is_of_separators and any(isinstance(stage, Telescope) for stage in stages):
             return stages_of_graph(
-                ladders_of(step.wide_terms, sampling), ladders_of(step.narrow_terms, sampling), facts
+                multigammas_of(step.wide_terms, sampling), multigammas_of(step.narrow_terms, sampling), facts
             )
         found += stages
     return found

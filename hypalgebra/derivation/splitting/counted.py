@@ -8,12 +8,19 @@ import sympy
 
 from ...distributions import Factors, largest_gig, same_function
 from ...hypotheses import SAMPLE, SAMPLE_SIZE, Design, Range, Sampling, Size, SizeValues
-from ..step import Step, for_each_step
-from ..symbolic.ladders import Ladder, ladders_of, merged
-from ..symbolic.long_products import multiplied, one_less
-from ..symbolic.lowering import Lowering
-from ..symbolic.rewriting import collected, factors_of
-from ..symbolic.symbols import Gig, product_over
+from ..steps import Step, for_each_step
+from ..symbolic import (
+    Gig,
+    Lowering,
+    MultiGamma,
+    collected,
+    factors_of,
+    merged,
+    multigammas_of,
+    multiplied,
+    one_less,
+    product_over,
+)
 from .rest import as_betas_of_one_power
 from .split import Split, product_of
 
@@ -57,7 +64,7 @@ def counted_split(steps: Sequence[Step]) -> Split:
     """
     of_gammas = [step for step in steps if not step.is_to_known]
     unsplit = [_unsplit([step]) for step in steps if step.is_to_known]
-    if of_gammas and has_one_weight(_all_ladders(of_gammas)):
+    if of_gammas and has_one_weight(_all_multigammas(of_gammas)):
         split = _split_together(of_gammas)
         return product_of([split, *unsplit]) if unsplit else split
     split = product_of([*(_split_together([step]) for step in of_gammas), *unsplit])
@@ -74,12 +81,12 @@ def _unsplit(steps: Sequence[Step]) -> Split:
 
 def _split_together(steps: Sequence[Step]) -> Split:
     problem = steps[0].problem
-    ladders = _all_ladders(steps)
+    multigammas = _all_multigammas(steps)
 
     def product(name: str) -> sympy.Expr:
         return sympy.Mul(*(step.formula(name) for step in steps))
 
-    if not has_one_weight(ladders):
+    if not has_one_weight(multigammas):
         return _unsplit(steps)
     split = default_split(steps, problem.sampling)
 
@@ -91,18 +98,18 @@ def _split_together(steps: Sequence[Step]) -> Split:
 
     values = dict.fromkeys(problem.request.symbols, _ANY_RANK)
     design = problem.ample_design(problem.request.subs(values) if values else None)
-    gig, total_shape = at_every_size(gig_at, ladders[0], design, values)
+    gig, total_shape = at_every_size(gig_at, multigammas[0], design, values)
     r = _half_df(steps) - total_shape
     if r == 0 and same_function(moment_at(design), gig_at(design)):
         return Split(gig, sympy.S.One, r)
     if split == "path":
         return Split(gig, product("logbeta"), r)
-    return rest_of(product("moment"), merged(ladders), gig, r)
+    return rest_of(product("moment"), merged(multigammas), gig, r)
 
 
-def rest_of(moment: sympy.Expr, ladders: Sequence[Ladder], gig: sympy.Expr, r: sympy.Expr) -> Split:
+def rest_of(moment: sympy.Expr, multigammas: Sequence[MultiGamma], gig: sympy.Expr, r: sympy.Expr) -> Split:
     """The split with this largest GIG part. What that leaves is a distribution."""
-    betas = as_betas_of_one_power(ladders, gig)
+    betas = as_betas_of_one_power(multigammas, gig)
     if betas is not None:
         return Split(gig, betas, r)
     return Split(gig, multiplied([moment, *(factor**-1 for factor in sympy.Mul.make_args(gig))]), r)
@@ -118,35 +125,35 @@ def _with_each_rate_once(gig: sympy.Expr) -> sympy.Expr:
     return collected(multiplied(factors))
 
 
-def signed_ladders(step: Step) -> list[Ladder]:
+def signed_multigammas(step: Step) -> list[MultiGamma]:
     """Those of the terms that it takes away, and the inverses of those that it puts in their place."""
     sampling = step.problem.sampling
-    below = [ladder.inverse() for ladder in ladders_of(step.narrow_terms, sampling)]
-    return ladders_of(step.wide_terms, sampling) + below
+    below = [multigamma.inverse() for multigamma in multigammas_of(step.narrow_terms, sampling)]
+    return multigammas_of(step.wide_terms, sampling) + below
 
 
-def _all_ladders(steps: Sequence[Step]) -> list[Ladder]:
-    return [ladder for of_step in for_each_step(steps, signed_ladders) for ladder in of_step]
+def _all_multigammas(steps: Sequence[Step]) -> list[MultiGamma]:
+    return [multigamma for of_step in for_each_step(steps, signed_multigammas) for multigamma in of_step]
 
 
-def has_one_weight(ladders: Sequence[Ladder]) -> bool:
+def has_one_weight(multigammas: Sequence[MultiGamma]) -> bool:
     """Whether all slopes are multiples of one, so that the poles keep their order at every sample size."""
-    slopes = {ladder.slope for ladder in ladders}
-    return all(sympy.cancel(slope / ladders[0].slope).is_number for slope in slopes)
+    slopes = {multigamma.slope for multigamma in multigammas}
+    return all(sympy.cancel(slope / multigammas[0].slope).is_number for slope in slopes)
 
 
 def at_every_size(
-    gig_at: Callable[[Design], Factors], ladder: Ladder, design: Design, values: SizeValues
+    gig_at: Callable[[Design], Factors], multigamma: MultiGamma, design: Design, values: SizeValues
 ) -> tuple[sympy.Expr, sympy.Rational]:
     """A GIG part as a formula in the sample size, and the sum of its shapes.
 
-    All ladders must have the weight w of this one, up to a multiple. Each pole is then at 1 − x/w,
+    All multigammas must have the weight w of this one, up to a multiple. Each pole is then at 1 − x/w,
     whatever the sample size is. So the poles are counted at one design, and each x is read off.
     `values` has the number that the design gives to a symbolic rank.
     """
     samples = 1
     ranges: list[Range] = []
-    if ladder.slope.has(SAMPLE_SIZE):
+    if multigamma.slope.has(SAMPLE_SIZE):
         # Each sample has the same poles in its own N_g. With one size for all, they fall together.
         samples = len(design.sizes)
         ranges = [(SAMPLE, 1, samples)]
@@ -155,9 +162,9 @@ def at_every_size(
 
     at_design = design.symbols(design.sizes[0], design.ranks[0])
     number = Lowering(design, values).number
-    offset, slope = (number(part.xreplace(at_design)) for part in (ladder.offset, ladder.slope))
-    multiple, weight = ladder.slope.as_content_primitive()
-    shortfall = sympy.expand(ladder.slope - ladder.offset) / multiple
+    offset, slope = (number(part.xreplace(at_design)) for part in (multigamma.offset, multigamma.slope))
+    multiple, weight = multigamma.slope.as_content_primitive()
+    shortfall = sympy.expand(multigamma.slope - multigamma.offset) / multiple
     per_weight = 1 / weight
     offset, slope = (Fraction(part) / number(multiple) for part in (offset, slope))
     summands = []

@@ -11,9 +11,18 @@ from collections.abc import Sequence
 import sympy
 
 from ...hypotheses import ELL, SAMPLE, Range, Size, is_number, same, tidy
-from ..symbolic.proofs.facts import Facts
-from ..symbolic.rewriting import Factor, factors_of
-from ..symbolic.symbols import Gig, Logbeta, index, product_over, sum_of_polynomial, sum_over, varies
+from ..symbolic import (
+    Factor,
+    Facts,
+    Gig,
+    Logbeta,
+    factors_of,
+    index,
+    product_over,
+    sum_of_polynomial,
+    sum_over,
+    varies,
+)
 from .split import Split, product_of
 
 _LONGEST_UNROLLED = 2  # of an index that only b has

@@ -13,12 +13,18 @@ import sympy
 from sympy.logic.boolalg import Boolean
 
 from ...hypotheses import ELL, SAMPLE, Range, Size, is_number, same, tidy
-from ..symbolic.ladders import RUNG
-from ..symbolic.proofs.extremes import as_one_extreme
-from ..symbolic.proofs.facts import Facts
-from ..symbolic.proofs.parity import shortest_by_parity
-from ..symbolic.rewriting import Factor, factors_of
-from ..symbolic.symbols import Gig, product_over, sum_over, varies
+from ..symbolic import (
+    Factor,
+    Facts,
+    Gig,
+    J,
+    as_one_extreme,
+    factors_of,
+    product_over,
+    shortest_by_parity,
+    sum_over,
+    varies,
+)
 
 _MOST_TRIMMED = 4
 
@@ -32,7 +38,7 @@ class _Grid(NamedTuple):
 
     @property
     def rate(self) -> sympy.Expr:
-        return sympy.together(1 - (RUNG + self.shift) * self.gap)
+        return sympy.together(1 - (J + self.shift) * self.gap)
 
 
 class _Run(NamedTuple):
@@ -69,7 +75,7 @@ def _on_a_grid(factor: Factor, known: list[_Grid]) -> tuple[_Grid, _Run] | None:
     outer = tuple(span for span in moving if span[0] in (SAMPLE, ELL))
     inner = tuple(span for span in factor.ranges if span not in moving)
     along = [span for span in moving if span not in outer]
-    if len(along) > 1 or any(span[0] == RUNG for span in inner):
+    if len(along) > 1 or any(span[0] == J for span in inner):
         return None
     if along:
         return _run_along(along[0], factor._replace(ranges=inner), outer, known)
@@ -100,7 +106,7 @@ def _run_along(
     # j = direction·variable + lead
     lead = at_zero - grid.shift
     first, last = (tidy(direction * end + lead) for end in (low, high)[::direction])
-    return grid, _Run(shape.xreplace({variable: direction * (RUNG - lead)}), factor.power, first, last, inner)
+    return grid, _Run(shape.xreplace({variable: direction * (J - lead)}), factor.power, first, last, inner)
 
 
 def _is_same_grid(first: _Grid, second: _Grid) -> bool:
@@ -115,8 +121,8 @@ def _simplified(run: _Run, facts: Facts) -> _Run:
         if not _vanishes_at(run, first, facts):
             break
         first += 1
-    shape = facts.within((RUNG, first, run.last)).simplified(_with_short_arguments(run.shape))
-    return run._replace(shape=shortest_by_parity(as_one_extreme(shape, RUNG)), first=first)
+    shape = facts.within((J, first, run.last)).simplified(_with_short_arguments(run.shape))
+    return run._replace(shape=shortest_by_parity(as_one_extreme(shape, J)), first=first)
 
 
 def _with_short_arguments(shape: sympy.Expr) -> sympy.Expr:
@@ -138,8 +144,8 @@ def _products(grid: _Grid, runs: list[_Run], facts: Facts) -> Iterator[sympy.Exp
     runs = [run for run in runs if not facts.at_least(run.first - 1, run.last)]
     if len(runs) == 1 and _skips_every_other(runs[0]):
         (run,) = runs
-        rate = sympy.together(grid.rate.xreplace({RUNG: run.last - 2 * (RUNG - 1)}))
-        span = (RUNG, 1, sympy.floor(sympy.expand((run.last - run.first + 2) * sympy.S.Half)))
+        rate = sympy.together(grid.rate.xreplace({J: run.last - 2 * (J - 1)}))
+        span = (J, 1, sympy.floor(sympy.expand((run.last - run.first + 2) * sympy.S.Half)))
         yield product_over(Gig(run.power, rate), [*grid.ranges, *run.ranges, span])
         return
     fixed = [run for run in runs if not _has_moving_ends(run)]
@@ -147,18 +153,18 @@ def _products(grid: _Grid, runs: list[_Run], facts: Facts) -> Iterator[sympy.Exp
         first = facts.least(*(run.first for run in runs if not sympy.sympify(run.first).has(ELL)))
         last = facts.largest(*(run.last for run in fixed))
         joined = [run for run in runs if run in fixed or _lies_within(run, first, last, facts)]
-        span = (RUNG, first, last)
+        span = (J, first, last)
         shape = _joint_shape(joined, span, facts)
         yield product_over(Gig(shape, grid.rate), [*grid.ranges, span])
         runs = [run for run in runs if run not in joined]
     for run in runs:
-        ranges = [*grid.ranges, *run.ranges, (RUNG, run.first, run.last)]
+        ranges = [*grid.ranges, *run.ranges, (J, run.first, run.last)]
         yield product_over(Gig(run.shape * run.power, grid.rate), ranges)
 
 
 def _skips_every_other(run: _Run) -> bool:
     """Whether its shapes are 1, 0, 1, 0, … from the last rate back."""
-    return same(run.shape, sympy.Mod(run.last - RUNG + 1, 2))
+    return same(run.shape, sympy.Mod(run.last - J + 1, 2))
 
 
 def _has_moving_ends(run: _Run) -> bool:
@@ -181,7 +187,7 @@ def _joint_shape(runs: list[_Run], span: Range, facts: Facts) -> sympy.Expr:
 
     total = sympy.S.Zero
     for (condition, ranges, power), shape in shapes.items():
-        by_cases = sympy.Piecewise((as_one_extreme(shape, RUNG), condition), (0, True))
+        by_cases = sympy.Piecewise((as_one_extreme(shape, J), condition), (0, True))
         total += sum_over(power * by_cases, ranges)
     return total
 
@@ -191,9 +197,9 @@ def _within_range(run: _Run, span: Range, facts: Facts) -> Boolean:
     _, first, last = span
     limits = []
     if not facts.at_least(first, run.first) and not _vanishes_before_its_range(run, first, facts):
-        limits.append(sympy.Ge(RUNG, run.first))
+        limits.append(sympy.Ge(J, run.first))
     if not facts.at_least(run.last, last):
-        limits.append(sympy.Le(RUNG, run.last))
+        limits.append(sympy.Le(J, run.last))
     return sympy.And(*limits)
 
 
@@ -202,5 +208,5 @@ def _vanishes_before_its_range(run: _Run, first: Size, facts: Facts) -> bool:
 
 
 def _vanishes_at(run: _Run, j: int, facts: Facts) -> bool:
-    shape = run.shape.xreplace({RUNG: sympy.Integer(j)})
-    return same(facts.within((RUNG, j, run.last)).simplified(shape), 0)
+    shape = run.shape.xreplace({J: sympy.Integer(j)})
+    return same(facts.within((J, j, run.last)).simplified(shape), 0)

@@ -11,30 +11,28 @@ from itertools import product
 
 import sympy
 
-from ..symbolic.ladders import Ladder, common_slope
-from ..symbolic.rewriting import factors_of
-from ..symbolic.symbols import Gig, Logbeta, product_over
+from ..symbolic import Gig, Logbeta, MultiGamma, common_slope, factors_of, product_over
 
 _MOST_GAMMAS = 400
 _MOST_BETAS = 8  # More would be no clearer than the quotient of the two parts.
 
 
-def as_betas_of_one_power(ladders: Sequence[Ladder], gig: sympy.Expr) -> sympy.Expr | None:
-    """For ladders of one weight and of numeric orders. None if the Betas are many, or if there are none."""
-    unit = common_slope(ladders)
-    multiples = [sympy.cancel(ladder.slope / unit) for ladder in ladders]
+def as_betas_of_one_power(multigammas: Sequence[MultiGamma], gig: sympy.Expr) -> sympy.Expr | None:
+    """For factors of one weight and of numeric orders. None if the Betas are many, or if there are none."""
+    unit = common_slope(multigammas)
+    multiples = [sympy.cancel(multigamma.slope / unit) for multigamma in multigammas]
     if (
-        sum(ladder.order * multiple for ladder, multiple in zip(ladders, multiples, strict=True))
+        sum(multigamma.order * multiple for multigamma, multiple in zip(multigammas, multiples, strict=True))
         > _MOST_GAMMAS
     ):
         return None
 
-    base = sympy.cancel(ladders[0].offset / multiples[0])
+    base = sympy.cancel(multigammas[0].offset / multiples[0])
     powers: Counter[sympy.Rational] = Counter()  # by the offset, less that base
-    for ladder, multiple in zip(ladders, multiples, strict=True):
-        start = sympy.cancel(ladder.offset / multiple - base)
-        for j, v in product(range(ladder.order), range(multiple)):
-            powers[start + (v - ladder.kind * j * sympy.S.Half) / multiple] += ladder.power
+    for multigamma, multiple in zip(multigammas, multiples, strict=True):
+        start = sympy.cancel(multigamma.offset / multiple - base)
+        for j, v in product(range(multigamma.order), range(multiple)):
+            powers[start + (v - multigamma.kind * j * sympy.S.Half) / multiple] += multigamma.power
     for _, factor, power in factors_of(gig):
         if isinstance(factor, Gig):
             shape, rate = factor.args
@@ -49,4 +47,4 @@ def as_betas_of_one_power(ladders: Sequence[Ladder], gig: sympy.Expr) -> sympy.E
     if len(pairs) > _MOST_BETAS or any(first > second for first, second in pairs):
         return None
     betas = [Logbeta(sympy.expand(base + a), b - a, unit) ** times for (a, b), times in pairs.items()]
-    return product_over(sympy.Mul(*betas), ladders[0].ranges)
+    return product_over(sympy.Mul(*betas), multigammas[0].ranges)

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from ...hypotheses import Size, same, tidy
-from ..symbolic.ladders import Ladder
-from ..symbolic.proofs.facts import Facts
+from ..symbolic import Facts, MultiGamma
 from .stages import Stage, stages_between
 
 
-def stages_of_graph(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts) -> list[Stage] | None:
+def stages_of_graph(
+    wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts
+) -> list[Stage] | None:
     """A test of means is taken clique by clique, each given its separator. Any other is taken at once."""
     of_wide, of_narrow = _given_separators(wide, facts), _given_separators(narrow, facts)
     if of_wide is None or of_narrow is None or _outline(of_wide) != _outline(of_narrow):
@@ -22,24 +23,24 @@ def stages_of_graph(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Fac
     return found
 
 
-def _outline(ladders: Sequence[Ladder]) -> list[tuple[Size, Size]]:
-    return [(ladder.order, ladder.count) for ladder in ladders]
+def _outline(multigammas: Sequence[MultiGamma]) -> list[tuple[Size, Size]]:
+    return [(multigamma.order, multigamma.count) for multigamma in multigammas]
 
 
-def _given_separators(ladders: Sequence[Ladder], facts: Facts) -> list[Ladder] | None:
-    """A clique over its separator is its last rungs. None unless each separator finds enough cliques."""
-    cliques = [ladder for ladder in ladders if ladder.sign > 0]
+def _given_separators(multigammas: Sequence[MultiGamma], facts: Facts) -> list[MultiGamma] | None:
+    """A clique over its separator leaves its last factors. None unless each separator has enough cliques."""
+    cliques = [multigamma for multigamma in multigammas if multigamma.sign > 0]
     quotients = []
-    for separator in (ladder for ladder in ladders if ladder.sign < 0):
+    for separator in (multigamma for multigamma in multigammas if multigamma.sign < 0):
         clique = next((each for each in cliques if _holds(each, separator, facts)), None)
         if clique is None:
             return None
         cliques[cliques.index(clique)] = clique._replace(count=tidy(clique.count - separator.count))
         quotients.append(clique.beyond(separator.order)._replace(count=separator.count))
-    return [ladder for ladder in cliques + quotients if ladder.count != 0]
+    return [multigamma for multigamma in cliques + quotients if multigamma.count != 0]
 
 
-def _holds(clique: Ladder, separator: Ladder, facts: Facts) -> bool:
+def _holds(clique: MultiGamma, separator: MultiGamma, facts: Facts) -> bool:
     """Whether they are the same gamma functions, and the cliques are longer and no fewer."""
     return (
         (clique.kind, clique.ranges) == (separator.kind, separator.ranges)

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import sympy
 
 from ...hypotheses import Size, tidy
-from ..symbolic.proofs.parity import shortest_by_parity
-from ..symbolic.symbols import GammaP
+from ..symbolic import GammaP, shortest_by_parity
 
 
 class Split(NamedTuple):

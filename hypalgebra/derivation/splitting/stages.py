@@ -11,8 +11,7 @@ from typing import NamedTuple, TypeAlias
 import sympy
 
 from ...hypotheses import quotient, same, tidy, whole_quotient
-from ..symbolic.ladders import Ladder, degrees_of_freedom
-from ..symbolic.proofs.facts import Facts
+from ..symbolic import Facts, MultiGamma, degrees_of_freedom
 from .betas import Betas, pooling, restriction
 from .telescoping import Telescope, telescope
 
@@ -27,14 +26,16 @@ class Whole(NamedTuple):
 Stage: TypeAlias = Betas | Telescope | Whole
 
 
-def stages_between(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts) -> list[Stage] | None:
+def stages_between(
+    wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts
+) -> list[Stage] | None:
     """None if no rule serves, as for samples of unequal sizes."""
     unchanged = Counter(wide) & Counter(narrow)
     wide, narrow = (
         list((Counter(side) - unchanged).elements()) if unchanged else side for side in (wide, narrow)
     )
-    if any(not same(ladder.offset, wide[0].offset) for ladder in wide):
-        wide, narrow = _without_shared_rungs(wide, narrow, facts)
+    if any(not same(multigamma.offset, wide[0].offset) for multigamma in wide):
+        wide, narrow = _without_shared_factors(wide, narrow, facts)
     if not wide or not narrow:
         return None
     direct = telescope(wide, narrow, facts)
@@ -46,39 +47,46 @@ def stages_between(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Fact
     return _through_copies(wide, narrow, facts) or _only_the_cuts(wide, narrow, facts)
 
 
-def _only_the_cuts(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts) -> list[Stage] | None:
+def _only_the_cuts(
+    wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts
+) -> list[Stage] | None:
     """If the null's components have one order, the alternative's are cut into blocks of that order.
 
     The gamma functions do not say which of those are then pooled, so that stays whole.
     """
-    order, ladders = narrow[0].order, [*wide, *narrow]
-    is_one_kind = order == 1 or len({ladder.kind for ladder in ladders}) == 1
+    order, multigammas = narrow[0].order, [*wide, *narrow]
+    is_one_kind = order == 1 or len({multigamma.kind for multigamma in multigammas}) == 1
     if (
         not is_one_kind
-        or any(ladder.sign < 0 for ladder in ladders)
+        or any(multigamma.sign < 0 for multigamma in multigammas)
         or any(each.order != order for each in narrow)
     ):
         return None
     stages: list[Stage] = []
-    left = [ladder.inverse() for ladder in narrow]
-    for ladder in wide:
-        blocks = whole_quotient(ladder.order, order)
+    left = [multigamma.inverse() for multigamma in narrow]
+    for multigamma in wide:
+        blocks = whole_quotient(multigamma.order, order)
         if blocks is None:
             return None
-        left.append(ladder._replace(order=order, count=ladder.count * blocks))
-        cut = telescope([ladder], left[-1:], facts) if blocks != 1 else None
+        left.append(multigamma._replace(order=order, count=multigamma.count * blocks))
+        cut = telescope([multigamma], left[-1:], facts) if blocks != 1 else None
         if cut is not None:
             stages.append(cut)
     if not stages:
         return None
-    return [*stages, Whole(sympy.Mul(*(ladder.moment for ladder in left)), degrees_of_freedom(left) / 2)]
+    return [
+        *stages,
+        Whole(sympy.Mul(*(multigamma.moment for multigamma in left)), degrees_of_freedom(left) / 2),
+    ]
 
 
-def _through_copies(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts) -> list[Stage] | None:
+def _through_copies(
+    wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts
+) -> list[Stage] | None:
     """Where the alternative has one slope, the null's components are first cut out as copies with it."""
     blocks = list(narrow)
     of_graphs: list[Telescope | None] = []
-    if all(ladder.sign > 0 for ladder in wide):
+    if all(multigamma.sign > 0 for multigamma in wide):
         blocks, of_graphs = _blocks_around_graphs(narrow, facts)
     copies, of_pooling = [], []
     for block in blocks:
@@ -94,27 +102,30 @@ def _through_copies(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Fac
     return found if len(found) == len(stages) else None
 
 
-def _telescoped(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts) -> list[Telescope | None]:
+def _telescoped(
+    wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts
+) -> list[Telescope | None]:
     """Under a constant mean the variables that have none are a stage of their own, and the one that has."""
     if len(wide) == 2 and not same(wide[0].offset, wide[1].offset):
         for meanless, with_mean in (wide, wide[::-1]):
-            within = [ladder for ladder in narrow if same(ladder.offset, meanless.offset)]
-            others = [ladder for ladder in narrow if ladder not in within]
+            within = [multigamma for multigamma in narrow if same(multigamma.offset, meanless.offset)]
+            others = [multigamma for multigamma in narrow if multigamma not in within]
             is_filled = same(meanless.power * meanless.order, sum(each.power * each.order for each in within))
             if is_filled and len(others) == 1 and facts.at_least(others[0].offset, with_mean.offset):
                 return [telescope([meanless], within, facts), telescope([with_mean], others, facts)]
     return [telescope(wide, narrow, facts)]
 
 
-def _into_one(wide: Sequence[Ladder], narrow: Ladder, facts: Facts) -> Betas | None:
-    """A pooling or a restriction, for all components of the narrow ladder."""
-    if any(ladder.sign != narrow.sign or ladder.ranges != narrow.ranges for ladder in wide):
+def _into_one(wide: Sequence[MultiGamma], narrow: MultiGamma, facts: Facts) -> Betas | None:
+    """A pooling or a restriction, for all components of the narrow multigamma."""
+    if any(multigamma.sign != narrow.sign or multigamma.ranges != narrow.ranges for multigamma in wide):
         return None
     in_one = [
-        ladder._replace(count=quotient(ladder.count, narrow.count), sign=1, ranges=()) for ladder in wide
+        multigamma._replace(count=quotient(multigamma.count, narrow.count), sign=1, ranges=())
+        for multigamma in wide
     ]
     betas = None
-    if narrow.order == 1 or all(ladder.kind == narrow.kind for ladder in wide):
+    if narrow.order == 1 or all(multigamma.kind == narrow.kind for multigamma in wide):
         betas = pooling(in_one, narrow, facts.within(*narrow.ranges))
     if betas is None and len(in_one) == 1 and in_one[0].count == 1:
         betas = restriction(in_one[0], narrow)
@@ -124,22 +135,22 @@ def _into_one(wide: Sequence[Ladder], narrow: Ladder, facts: Facts) -> Betas | N
 
 
 def _blocks_around_graphs(
-    narrow: Sequence[Ladder], facts: Facts
-) -> tuple[list[Ladder], list[Telescope | None]]:
+    narrow: Sequence[MultiGamma], facts: Facts
+) -> tuple[list[MultiGamma], list[Telescope | None]]:
     """With unstructured blocks in place of each antedependence, and the stages from those blocks to it."""
-    blocks: list[Ladder] = []
+    blocks: list[MultiGamma] = []
     stages = []
-    for ladder in narrow:
-        block = _block_around(blocks[-1], ladder) if blocks else None
+    for multigamma in narrow:
+        block = _block_around(blocks[-1], multigamma) if blocks else None
         if block is None:
-            blocks.append(ladder)
+            blocks.append(multigamma)
         else:
-            stages.append(telescope([block], [blocks[-1], ladder], facts))
+            stages.append(telescope([block], [blocks[-1], multigamma], facts))
             blocks[-1] = block
     return blocks, stages
 
 
-def _block_around(cliques: Ladder, separators: Ladder) -> Ladder | None:
+def _block_around(cliques: MultiGamma, separators: MultiGamma) -> MultiGamma | None:
     """Each chain of cliques has one separator fewer, and gains one variable with each clique."""
     is_chain = cliques.sign > 0 > separators.sign and same(cliques.order, separators.order + 1)
     if not is_chain or (cliques.offset, cliques.slope) != (separators.offset, separators.slope):
@@ -151,28 +162,30 @@ def _block_around(cliques: Ladder, separators: Ladder) -> Ladder | None:
     return cliques._replace(order=tidy(separators.order + length), count=chains)
 
 
-def _without_shared_rungs(
-    wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts
-) -> tuple[list[Ladder], list[Ladder]]:
-    """A constant mean divides a ladder by its own first rungs. What is left is a shorter ladder."""
-    if all(ladder.sign > 0 for ladder in wide):
+def _without_shared_factors(
+    wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts
+) -> tuple[list[MultiGamma], list[MultiGamma]]:
+    """A constant mean divides a multigamma by its own first factors. What is left is a shorter multigamma."""
+    if all(multigamma.sign > 0 for multigamma in wide):
         return list(wide), list(narrow)
-    kept: list[Ladder] = []
-    for ladder in [*wide, *(each.inverse() for each in narrow)]:
+    kept: list[MultiGamma] = []
+    for multigamma in [*wide, *(each.inverse() for each in narrow)]:
         for other in kept:
             is_opposite = (other.offset, other.slope, other.power) == (
-                ladder.offset,
-                ladder.slope,
-                -ladder.power,
+                multigamma.offset,
+                multigamma.slope,
+                -multigamma.power,
             )
-            if is_opposite and other.ranges == ladder.ranges:
+            if is_opposite and other.ranges == multigamma.ranges:
                 short, long = (
-                    (ladder, other) if facts.at_least(other.order, ladder.order) else (other, ladder)
+                    (multigamma, other)
+                    if facts.at_least(other.order, multigamma.order)
+                    else (other, multigamma)
                 )
                 if facts.at_least(long.order, short.order) and (short.order == 1 or short.kind == long.kind):
                     kept.remove(other)
-                    ladder = long.beyond(short.order)
+                    multigamma = long.beyond(short.order)
                     break
-        if ladder.order != 0:
-            kept.append(ladder)
+        if multigamma.order != 0:
+            kept.append(multigamma)
     return [each for each in kept if each.sign > 0], [each.inverse() for each in kept if each.sign < 0]

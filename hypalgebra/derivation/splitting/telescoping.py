@@ -5,7 +5,7 @@ power, and these powers add up to 0. So it telescopes into Beta variables:
 
     Λ ~ ∏_j Beta(x − d·j/2, d/2)^c, taken L(j) times,    L(j) = Σ ± max(0, order − j)
 
-with a plus for each ladder of the alternative and a minus for each of the null. In a graph L(j)
+with a plus for each multigamma of the alternative and a minus for each of the null. In a graph L(j)
 counts the links that are removed from cliques of order j + 1. For an even d each of these is a GIG
 factor. For d = 1 two neighbours make one, since Beta(a, ½)·Beta(a + ½, ½) = Beta(a, 1).
 """
@@ -17,10 +17,7 @@ from typing import NamedTuple
 import sympy
 
 from ...hypotheses import Range, Size, same, tidy
-from ..symbolic.ladders import RUNG, Ladder
-from ..symbolic.proofs.facts import Facts
-from ..symbolic.proofs.parity import shortest_by_parity
-from ..symbolic.symbols import Gig, Logbeta, product_over, sum_over
+from ..symbolic import Facts, Gig, J, Logbeta, MultiGamma, product_over, shortest_by_parity, sum_over
 from .split import Split
 
 _HALF = sympy.S.Half
@@ -65,51 +62,55 @@ def _positive_part(size: Size) -> sympy.Expr:
     return sympy.Max(0, size, evaluate=sympy.sympify(size).is_number)
 
 
-def telescope(wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts) -> Telescope | None:
-    """None unless the ladders have one slope and one kind, and offsets that lie whole rungs apart."""
-    ladders = [*wide, *(ladder.inverse() for ladder in narrow)]
-    kinds = {ladder.kind for ladder in ladders if ladder.order != 1} or {1}
-    slope = ladders[0].slope
-    if len(kinds) > 1 or not all(same(ladder.slope, slope) for ladder in ladders):
+def telescope(wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts) -> Telescope | None:
+    """None unless they have one slope and one kind, and offsets that lie a multiple of d/2 apart."""
+    multigammas = [*wide, *(multigamma.inverse() for multigamma in narrow)]
+    kinds = {multigamma.kind for multigamma in multigammas if multigamma.order != 1} or {1}
+    slope = multigammas[0].slope
+    if len(kinds) > 1 or not all(same(multigamma.slope, slope) for multigamma in multigammas):
         return None
     (kind,) = kinds
-    top = facts.largest(*(sympy.expand(ladder.offset) for ladder in ladders))
+    top = facts.largest(*(sympy.expand(multigamma.offset) for multigamma in multigammas))
     shared = wide[0].ranges
-    if any(ladder.ranges != shared for ladder in wide) or any(
+    if any(multigamma.ranges != shared for multigamma in wide) or any(
         set(shared) - set(each.ranges) for each in narrow
     ):
         return None
 
-    def rungs_above(ladder: Ladder) -> Size:
-        return tidy(2 * (top - ladder.offset) / kind)
+    def factors_above(multigamma: MultiGamma) -> Size:
+        return tidy(2 * (top - multigamma.offset) / kind)
 
-    if top.has(sympy.Max) or not all(sympy.sympify(rungs_above(ladder)).is_integer for ladder in ladders):
+    if top.has(sympy.Max) or not all(
+        sympy.sympify(factors_above(multigamma)).is_integer for multigamma in multigammas
+    ):
         return None
-    longest = facts.largest(*(tidy(ladder.order + rungs_above(ladder)) for ladder in wide))
-    found = Telescope(top, slope, kind, _runs(ladders, rungs_above, shared), longest, None, shared)
+    longest = facts.largest(*(tidy(multigamma.order + factors_above(multigamma)) for multigamma in wide))
+    found = Telescope(top, slope, kind, _runs(multigammas, factors_above, shared), longest, None, shared)
     return found._replace(base=_base(found, wide, narrow, facts))
 
 
 def _runs(
-    ladders: Sequence[Ladder], rungs_above: Callable[[Ladder], Size], shared: Sequence[Range]
+    multigammas: Sequence[MultiGamma], factors_above: Callable[[MultiGamma], Size], shared: Sequence[Range]
 ) -> list[_Run]:
-    """A ladder that starts below the top is a longer one, less the rungs above its start."""
+    """A multigamma that starts below the top is a longer one, less the factors above its start."""
     powers: dict[tuple[Size, tuple[Range, ...]], Size] = Counter()
-    for ladder in ladders:
-        own = tuple(span for span in ladder.ranges if span not in shared)
-        powers[tidy(ladder.order + rungs_above(ladder)), own] += ladder.power
-        powers[rungs_above(ladder), own] -= ladder.power
+    for multigamma in multigammas:
+        own = tuple(span for span in multigamma.ranges if span not in shared)
+        powers[tidy(multigamma.order + factors_above(multigamma)), own] += multigamma.power
+        powers[factors_above(multigamma), own] -= multigamma.power
     return [_Run(order, tidy(power), own) for (order, own), power in powers.items() if order != 0]
 
 
-def _base(found: Telescope, wide: Sequence[Ladder], narrow: Sequence[Ladder], facts: Facts) -> Size | None:
+def _base(
+    found: Telescope, wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts
+) -> Size | None:
     """0 for independent blocks, and the number of lags for antedependence."""
-    ladders = [*wide, *narrow]
-    has_one_offset = all(same(ladder.offset, found.top) for ladder in ladders)
-    if all(ladder.sign > 0 for ladder in ladders) and (has_one_offset or len(ladders) == 2):
+    multigammas = [*wide, *narrow]
+    has_one_offset = all(same(multigamma.offset, found.top) for multigamma in multigammas)
+    if all(multigamma.sign > 0 for multigamma in multigammas) and (has_one_offset or len(multigammas) == 2):
         return 0
-    base = facts.largest(*(ladder.order for ladder in narrow)) - 1
-    reach_it = all(facts.at_least(ladder.order, base) for ladder in ladders)
+    base = facts.largest(*(multigamma.order for multigamma in narrow)) - 1
+    reach_it = all(facts.at_least(multigamma.order, base) for multigamma in multigammas)
     if has_one_offset and reach_it and same(found.net(lambda order: order - base), 0):
         return base
     return None
@@ -117,9 +118,9 @@ def _base(found: Telescope, wide: Sequence[Ladder], narrow: Sequence[Ladder], fa
 
 def as_betas(found: Telescope, facts: Facts) -> sympy.Expr:
     """The moment, as that of the product of Beta variables."""
-    span = (RUNG, 1 + (found.base or 0), found.longest - 1)
-    times = facts.within(*found.ranges, span).simplified(found.links(RUNG))
-    return product_over(found.beta(RUNG) ** tidy(times), [*found.ranges, span])
+    span = (J, 1 + (found.base or 0), found.longest - 1)
+    times = facts.within(*found.ranges, span).simplified(found.links(J))
+    return product_over(found.beta(J) ** tidy(times), [*found.ranges, span])
 
 
 def split_of_telescope(found: Telescope, facts: Facts) -> Split:
@@ -138,10 +139,10 @@ def _whole_betas(found: Telescope, facts: Facts) -> Split:
     """Beta(a, b) with a whole b has the rates a/c, …, (a + b − 1)/c. Here b = d/2."""
     rates_each = found.kind // 2
     first = rates_each * (found.base or 0) + 1
-    span = (RUNG, first, rates_each * (found.longest - 1))
+    span = (J, first, rates_each * (found.longest - 1))
     inside = facts.within(span)
-    shape = inside.simplified(found.links(inside.ceiling(RUNG / rates_each)))
-    gig = product_over(Gig(shape, (found.top - RUNG) / found.slope), [span])
+    shape = inside.simplified(found.links(inside.ceiling(J / rates_each)))
+    gig = product_over(Gig(shape, (found.top - J) / found.slope), [span])
     return Split(gig, sympy.S.One, sympy.S.Zero)
 
 
@@ -149,8 +150,8 @@ def _paired_from_the_top(found: Telescope, facts: Facts) -> Split:
     """Each shape is the order of its pole, and only Betas at j = base + 1 can be left without a partner."""
     assert found.base is not None
     base = found.base
-    span = (RUNG, base + 2, found.longest - 1)
-    order_of_pole = found.net(lambda order: _positive_part(sympy.floor((order - RUNG + 1) * _HALF)))
+    span = (J, base + 2, found.longest - 1)
+    order_of_pole = found.net(lambda order: _positive_part(sympy.floor((order - J + 1) * _HALF)))
     gig = product_over(Gig(facts.within(span).simplified(order_of_pole), _rate(found)), [span])
 
     # Σ ± ⌊(order − base)/2⌋ are left, and Σ ± (order − base) is 0.
@@ -166,16 +167,16 @@ def _paired_by_halves(found: Telescope, facts: Facts) -> Split:
     def pairs(j: Size) -> sympy.Expr:
         return sympy.floor(sympy.Min(found.links(j), found.links(j - 1), evaluate=False) / 2)
 
-    span = (RUNG, 1, found.longest - 1)
+    span = (J, 1, found.longest - 1)
     inside = facts.within(span)
-    unpaired = inside.simplified(found.links(RUNG) - pairs(RUNG) - pairs(RUNG + 1))
-    gig = product_over(Gig(inside.simplified(pairs(RUNG)), _rate(found)), [(RUNG, 2, found.longest - 1)])
-    return Split(gig, product_over(found.beta(RUNG) ** unpaired, [span]), sum_over(unpaired, [span]) / 2)
+    unpaired = inside.simplified(found.links(J) - pairs(J) - pairs(J + 1))
+    gig = product_over(Gig(inside.simplified(pairs(J)), _rate(found)), [(J, 2, found.longest - 1)])
+    return Split(gig, product_over(found.beta(J) ** unpaired, [span]), sum_over(unpaired, [span]) / 2)
 
 
 def _rate(found: Telescope) -> sympy.Expr:
     """That of the pair of real Betas at j and j − 1."""
-    return (found.top - RUNG / 2) / found.slope
+    return (found.top - J / 2) / found.slope
 
 
 def _total_shape(found: Telescope) -> sympy.Expr:

@@ -10,13 +10,13 @@ from sympy.core.relational import Relational
 
 from ...errors import suggestion
 from ...hypotheses import Range, Size, is_number
-from ...language import Source
+from ...language import ParsedText
 from .symbols import GammaP, Gig, Logbeta, index, product_over, sum_over
 
 Known = TypeVar("Known")
 
 
-class Estimate(NamedTuple):
+class MatrixValue(NamedTuple):
     """A matrix, as far as a statistic can see it."""
 
     det: sympy.Expr
@@ -40,7 +40,7 @@ class Item:
 
 
 Items: TypeAlias = tuple[Item, ...]
-Value: TypeAlias = Size | Estimate | Record | Items
+Value: TypeAlias = Size | MatrixValue | Record | Items
 
 # Each function with its number of arguments.
 _FUNCTIONS: dict[str, tuple[int, Callable[[Sequence[sympy.Expr]], sympy.Expr]]] = {
@@ -69,12 +69,12 @@ _INDICES = (index("j"), index("alpha"), index("i"))  # for ranges that lie one i
 _LONGEST_UNROLLED = 30
 
 
-def evaluate(source: Source, values: Mapping[str, Value], unroll: bool = False) -> sympy.Expr:
+def evaluate(source: ParsedText, values: Mapping[str, Value], unroll: bool = False) -> sympy.Expr:
     """The formula with these values for its names. With `unroll`, the ranges of `upto` are written out."""
     return _Reader(source, values, unroll).scalar(source.tree)
 
 
-def comparisons(source: Source, values: Mapping[str, Value]) -> list[Relational]:
+def comparisons(source: ParsedText, values: Mapping[str, Value]) -> list[Relational]:
     """The comparisons of a condition, which has `and` between them."""
     nodes = [source.tree]
     if isinstance(source.tree, ast.BoolOp) and isinstance(source.tree.op, ast.And):
@@ -89,7 +89,7 @@ def comparisons(source: Source, values: Mapping[str, Value]) -> list[Relational]
     return relations
 
 
-def mentions(source: Source, name: str) -> bool:
+def mentions(source: ParsedText, name: str) -> bool:
     """Whether the formula uses this name."""
     return any(isinstance(node, ast.Name) and node.id == name for node in ast.walk(source.tree))
 
@@ -98,7 +98,7 @@ def mentions(source: Source, name: str) -> bool:
 class _Reader:
     """Evaluates nodes at one place in a formula, inside `depth` ranges."""
 
-    source: Source
+    source: ParsedText
     values: Mapping[str, Value]
     unroll: bool = False
     depth: int = 0
@@ -126,7 +126,7 @@ class _Reader:
 
     def _items(self, node: ast.expr) -> Items | None:
         value = self.read(node)
-        if isinstance(value, tuple) and not isinstance(value, Estimate):
+        if isinstance(value, tuple) and not isinstance(value, MatrixValue):
             return value
         return None
 
@@ -144,7 +144,7 @@ class _Reader:
             return self._over_a_list(node.args[0], name)
         if name in ("det", "tr"):
             matrix = self.read(node.args[0])
-            if isinstance(matrix, Estimate):
+            if isinstance(matrix, MatrixValue):
                 return getattr(matrix, name)
             return self.scalar(node.args[0])  # A variance is its own determinant and trace.
         arguments = [self.scalar(argument) for argument in node.args]

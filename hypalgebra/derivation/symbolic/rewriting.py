@@ -11,7 +11,7 @@ import sympy
 from ...hypotheses import SAMPLE, SAMPLE_SIZE, TOTAL_SIZE, Range, Size, is_number, size_of, tidy
 from .big_operators import Product, Sum
 from .long_products import ANY_SIZE, in_each_sample, multiplied, with_total_written_out
-from .proofs.facts import Facts
+from .proofs import Facts
 from .symbols import GammaP, Gig, Logbeta, Prod, h, index, product_over, varies
 
 _LONGEST_WRITTEN_OUT = 10

@@ -2,5 +2,3 @@
 
 from .likelihood import Likelihood
 from .newton import best_maximum, member_values
-
-__all__ = ["Likelihood", "best_maximum", "member_values"]

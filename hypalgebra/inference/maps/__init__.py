@@ -6,5 +6,3 @@ through the batches, at once or in Dask. `result_map` holds what comes of it.
 
 from .on_stacks import lr_map
 from .result_map import ResultMap, StepMap, arrays_of
-
-__all__ = ["ResultMap", "StepMap", "arrays_of", "lr_map"]

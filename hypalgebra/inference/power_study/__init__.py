@@ -8,15 +8,3 @@ from .populations import Scenario, as_tested, power_derivation
 from .scenarios import read_scenarios
 from .search import sample_size
 from .tables import Power, PowerTable, power, power_table
-
-__all__ = [
-    "Power",
-    "PowerTable",
-    "Scenario",
-    "as_tested",
-    "power",
-    "power_derivation",
-    "power_table",
-    "read_scenarios",
-    "sample_size",
-]

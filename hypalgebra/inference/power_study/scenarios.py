@@ -11,7 +11,7 @@ import numpy as np
 
 from ... import files, limits
 from ...errors import HypalgebraError, excerpt, suggestion
-from ...language import Source, blaming, read_toml
+from ...language import ParsedText, blaming, read_toml
 from .populations import Scenario
 
 FORMAT = 1
@@ -166,7 +166,7 @@ def _value(given: object, scope: _Scope) -> np.ndarray:
         with np.errstate(all="ignore"):
             if isinstance(given, list):
                 return np.array([_value(part, scope) for part in given], float)
-            source = Source(str(given))
+            source = ParsedText(str(given))
             return _Evaluator(source, scope).value(source.tree)
     except HypalgebraError:
         raise
@@ -177,7 +177,7 @@ def _value(given: object, scope: _Scope) -> np.ndarray:
 class _Evaluator:
     """The values of the parts of one parsed expression, with a rule for each kind of part."""
 
-    def __init__(self, source: Source, scope: _Scope) -> None:
+    def __init__(self, source: ParsedText, scope: _Scope) -> None:
         self._source = source
         self._scope = scope
 

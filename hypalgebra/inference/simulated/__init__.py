@@ -6,5 +6,3 @@ from the fitted null, and `gamma_fit` gives their W a law that can be added to t
 
 from .outcome import SimulatedResult
 from .sides import Evidence, Side, lies_in
-
-__all__ = ["Evidence", "Side", "SimulatedResult", "lies_in"]

@@ -15,29 +15,3 @@ from .questions import (
     require_testable,
 )
 from .simulating import REPLICATIONS
-
-__all__ = [
-    "COMPARISON_REPLICATIONS",
-    "REPLICATIONS",
-    "Candidate",
-    "Comparison",
-    "Effect",
-    "Manova",
-    "Question",
-    "Within",
-    "all_contrasts",
-    "choices_of",
-    "compare",
-    "count_variables",
-    "field_of",
-    "for_each_effect",
-    "frame_of",
-    "groups_of",
-    "lr_test",
-    "manova",
-    "prepared",
-    "question_of",
-    "require_testable",
-    "sample_correlations",
-    "within_effects",
-]

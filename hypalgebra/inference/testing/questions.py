@@ -220,9 +220,7 @@ def _allows_dropouts(path: Path) -> bool:
     if problem.null.order > limits.STAGES or problem.request.samples > limits.LISTED_SAMPLES:
         return False
     try:
-        return all(
-            waypoint.hypothesis.terms for waypoint in replace(problem.request, dropouts=True).waypoints
-        )
+        return all(named.hypothesis.terms for named in replace(problem.request, dropouts=True).chain)
     except NoExactTestError:
         return False
 

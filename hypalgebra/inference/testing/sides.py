@@ -63,7 +63,7 @@ class Setting(NamedTuple):
         """`common` is how the samples share a structure that does not say."""
         if len(call.cores) > 1 and len(set(call.cores)) > 1:
             raise NoExactTestError("in a simulated test all samples must have one structure")
-        around = self._request(call.with_core(self.unstructured), common).waypoints[-1]
+        around = self._request(call.with_core(self.unstructured), common).chain[-1]
         layout = around.hypothesis
         if layout.given != 0 or layout.means.in_subspace or layout.runs:
             raise NoExactTestError("given variables and means in a subspace need a closed form")
@@ -112,7 +112,7 @@ class Setting(NamedTuple):
             return None
         try:
             request = make_request(spelling, None, (), "real", self.question.catalog)
-            hypothesis = replace(request, dropouts=self.samples.stages).waypoints[-1].hypothesis
+            hypothesis = replace(request, dropouts=self.samples.stages).chain[-1].hypothesis
             if hypothesis.terms and (hypothesis.space.orthogonal or not hypothesis.stages):
                 return hypothesis
         except NoExactTestError:

@@ -4,7 +4,4 @@
 `verdict` runs them all.
 """
 
-from .check import Check
 from .verdict import Verification, verify
-
-__all__ = ["Check", "Verification", "verify"]

@@ -13,9 +13,8 @@ from ...hypotheses import (
     over_field,
     span_of,
 )
-from ..calls import Call
-from ..text.graphs import chordal_graph, written_edges
-from ..words import shortened
+from ..text import chordal_graph, written_edges
+from ..vocabulary import Call, shortened
 
 
 def common_space(call: Call, first: Space, second: Space) -> tuple[Space, Call | None]:

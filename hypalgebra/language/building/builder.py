@@ -28,7 +28,7 @@ from ...hypotheses import (
     nesting_of,
     same,
 )
-from ..calls import (
+from ..vocabulary import (
     BOTH,
     DIRECTED,
     IDENTITY,
@@ -38,11 +38,14 @@ from ..calls import (
     WRAPPERS,
     Argument,
     Call,
+    Catalog,
+    edge_to,
+    grammar_of,
     listed_symbol,
+    shortened,
     size_symbol,
+    size_text,
 )
-from ..catalog import Catalog, edge_to, grammar_of
-from ..words import shortened, size_text
 from . import both, refusals, wrapping, written
 from .refusals import Recogniser
 

@@ -21,9 +21,8 @@ from ...hypotheses import (
     is_number,
     model_of_space,
 )
-from ..calls import HETEROGENEOUS, Call
-from ..catalog import Catalog, grammar_of
-from ..text.graphs import read_edges, written_edges
+from ..text import read_edges, written_edges
+from ..vocabulary import HETEROGENEOUS, Call, Catalog, grammar_of
 from . import refusals, written
 from .builder import Builder
 from .naming import recognise

@@ -23,8 +23,7 @@ from ...hypotheses import (
     tidy,
     whole_quotient,
 )
-from ..calls import Call
-from ..catalog import Catalog
+from ..vocabulary import Call, Catalog
 from .builder import FIELDS, Builder
 
 _MOST_PARAMETERS = 3

@@ -24,8 +24,8 @@ from ...hypotheses import (
     span_of,
     tidy,
 )
-from ..calls import REFUSED, Call
-from ..text.patterns import pattern_text
+from ..text import pattern_text
+from ..vocabulary import REFUSED, Call
 
 # Gives the catalog structure that is the same set of matrices, if there is one.
 Recogniser: TypeAlias = Callable[[Space], Call | None]

@@ -8,8 +8,7 @@ import numpy as np
 from ... import limits
 from ...errors import HypalgebraError, NoExactTestError
 from ...hypotheses import Condition, Directions, Hypothesis, Mean, Means, Size, divides, is_number, same
-from ..calls import GIVEN, GROWTH, KNOWN_MEAN, NO_EFFECT, Call
-from ..words import size_text
+from ..vocabulary import GIVEN, GROWTH, KNOWN_MEAN, NO_EFFECT, Call, size_text
 
 
 def wrapped(call: Call, inner: Hypothesis, conditions: list[Condition]) -> Hypothesis:

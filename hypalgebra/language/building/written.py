@@ -19,9 +19,8 @@ from ...hypotheses import (
     over_field,
     spans,
 )
-from ..calls import DIRECTED, HETEROGENEOUS, REFUSED, Call
-from ..text.graphs import chordal_graph, read_arrows, read_edges, read_permutation, written_arrows
-from ..text.patterns import pattern_entries
+from ..text import chordal_graph, pattern_entries, read_arrows, read_edges, read_permutation, written_arrows
+from ..vocabulary import DIRECTED, HETEROGENEOUS, REFUSED, Call
 from . import refusals
 from .refusals import Recogniser
 

@@ -10,10 +10,9 @@ import sympy
 
 from ...errors import HypalgebraError
 from ...files import PathLike
-from ..calls import RUNS
-from ..catalog import grammar_of
 from ..spelling import Spelling, own_symbols_in
 from ..structure import SizeLike, Structure, StructureLike, richest_catalog, spelling_of
+from ..vocabulary import RUNS, grammar_of
 
 MatrixLike: TypeAlias = npt.ArrayLike | sympy.MatrixBase | PathLike
 EdgesLike: TypeAlias = str | Iterable[tuple[Hashable, Hashable]] | nx.Graph

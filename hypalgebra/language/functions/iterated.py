@@ -1,7 +1,7 @@
 """The structures whose estimate has no closed form in general. `lr_test` takes them with `simulate=True`."""
 
-from ..calls import HETEROGENEOUS
 from ..structure import SizeLike, Structure, StructureLike
+from ..vocabulary import HETEROGENEOUS
 from .forms import form
 
 

@@ -3,8 +3,8 @@
 import networkx as nx
 import numpy.typing as npt
 
-from ..calls import DIRECTED, GIVEN, GROWTH, IDENTITY, KNOWN, KNOWN_MEAN, MEAN_IN, NO_EFFECT
 from ..structure import SizeLike, Structure, StructureLike
+from ..vocabulary import DIRECTED, GIVEN, GROWTH, IDENTITY, KNOWN, KNOWN_MEAN, MEAN_IN, NO_EFFECT
 from .forms import EdgesLike, MatrixLike, edges_as_text, form
 
 

@@ -37,7 +37,7 @@ _LONGEST_DECIMAL = 100
 _SHOWN, _SHOWN_BEFORE = 90, 40
 
 
-class Source:
+class ParsedText:
     """A parsed `text` with its `tree`. It can point at its own parts."""
 
     def __init__(self, text: str) -> None:

@@ -9,7 +9,7 @@ from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...derivation import Criterion, Derivation, Source, Step, source_of
+from ...derivation import Criterion, Derivation, MomentSource, Step, source_of
 from ...hypotheses import Size, is_number
 from .terms import distinct_rows
 
@@ -87,7 +87,7 @@ def _step(step: Step) -> dict[str, object]:
     }
 
 
-def _factors(source: Source) -> list[dict[str, object]] | None:
+def _factors(source: MomentSource) -> list[dict[str, object]] | None:
     """Each gamma function once, unless it cancels. While sizes are symbols they cannot be listed."""
     if source.symbols:
         return None

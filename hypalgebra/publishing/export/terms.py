@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...derivation import Path, Source
+from ...derivation import MomentSource, Path
 from ...hypotheses import Cells, N, Sampling, Term, signed
 
 
@@ -53,7 +53,7 @@ def _sampling_with(sizes: Sequence[int], path: Path) -> Sampling:
     return sampling._replace(cells=Cells(by_stage, sampling.cells.ranks))
 
 
-def number_of_sizes(source: Source) -> int:
+def number_of_sizes(source: MomentSource) -> int:
     """One for each sample, and with dropouts for each of its occasions."""
     return int(source.sampling.samples * source.sampling.stages)
 
@@ -64,9 +64,9 @@ def tabulated_terms(path: Path) -> list[Tabulated]:
     at_zero = _sampling_with([0] * count, path)
     at_units = [_sampling_with(unit, path) for unit in np.eye(count, dtype=int).tolist()]
     tabulated = []
-    for side, term in signed(path.whole.wide_terms, path.whole.narrow_terms):
+    for sign, term in signed(path.whole.wide_terms, path.whole.narrow_terms):
         row = Row(
-            power=side * term.family.times,
+            power=sign * term.family.times,
             rank=term.family.rank,
             kind=term.family.kind,
             copies=term.family.multiplicity,
@@ -79,7 +79,7 @@ def tabulated_terms(path: Path) -> list[Tabulated]:
     return tabulated
 
 
-def distinct_rows(source: Source) -> list[MomentRow]:
+def distinct_rows(source: MomentSource) -> list[MomentRow]:
     """One for each M(h), with the sum of its powers. Those that cancel are left out."""
     if isinstance(source, Path):
         rows = [
@@ -87,17 +87,19 @@ def distinct_rows(source: Source) -> list[MomentRow]:
             for term, row, shares in tabulated_terms(source)
         ]
     else:
-        rows = list(map(MomentRow, _rows_of_ladders(source)))
+        rows = list(map(MomentRow, _rows_of_multigammas(source)))
     powers: Counter[MomentRow] = Counter()
     for each in rows:
         powers[each._replace(row=each.row._replace(power=1))] += each.row.power
     return [base._replace(row=base.row._replace(power=power)) for base, power in powers.items() if power]
 
 
-def _rows_of_ladders(source: Source) -> list[Row]:
+def _rows_of_multigammas(source: MomentSource) -> list[Row]:
     rows = []
-    for ladder in source.ladders:
-        coefficients = ladder.slope.diff(N), -ladder.offset.subs(N, 0), -ladder.slope.subs(N, 0)
+    for multigamma in source.multigammas:
+        coefficients = multigamma.slope.diff(N), -multigamma.offset.subs(N, 0), -multigamma.slope.subs(N, 0)
         copies, removed, unweighted = (Fraction(2 * each.p, each.q) for each in coefficients)
-        rows.append(Row(ladder.power, ladder.order, ladder.kind, copies, removed, unweighted, each=0))
+        rows.append(
+            Row(multigamma.power, multigamma.order, multigamma.kind, copies, removed, unweighted, each=0)
+        )
     return rows

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 
 import sympy
 
-from ...derivation import GammaP, Gig, Logbeta, Prod, Source, factors_of, h
+from ...derivation import GammaP, Gig, Logbeta, MomentSource, Prod, factors_of, h
 from ...hypotheses import SAMPLE_SIZE, TOTAL_SIZE, N, Range, Sampling, Size
 from ...language import length_symbol
 
@@ -35,7 +35,7 @@ _FREE_LETTER = re.compile("[a-fk-mo-rsuvx-z]")
 _ATOM = re.compile(r"[\w$]+(\[+\w+\]+)?")
 
 
-def wolfram_values(source: Source) -> dict[str, object]:
+def wolfram_values(source: MomentSource) -> dict[str, object]:
     """By the names that the template uses. Each symbolic size is a further argument of its functions."""
     writer = _Writer(source.symbols, source.sampling)
     sizes = [_name_of_size(size) for size in source.symbols]
@@ -55,9 +55,9 @@ def wolfram_values(source: Source) -> dict[str, object]:
     }
 
 
-def _first_poles(source: Source, writer: "_Writer") -> list[str]:
-    """For each ladder above the line, how far to the left of h = 0 it has its first pole."""
-    above = [ladder for ladder in source.ladders if ladder.sign > 0]
+def _first_poles(source: MomentSource, writer: "_Writer") -> list[str]:
+    """For each multigamma above the line, how far to the left of h = 0 it has its first pole."""
+    above = [multigamma for multigamma in source.multigammas if multigamma.sign > 0]
     poles = [writer.over("Table", writer.code(sympy.factor(each.first_pole)), each.ranges) for each in above]
     return list(dict.fromkeys(poles))
 

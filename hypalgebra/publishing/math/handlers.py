@@ -8,7 +8,7 @@ import sympy
 
 from . import arrangement
 from .arrangement import Ratio
-from .pieces import CAPITAL_LETTER, Piece, Style, in_a_row, shrunk, total_width
+from .pieces import CAPITAL_LETTER, Fragment, Style, in_a_row, shrunk, total_width
 from .vocabulary import IT, GammaP, Gig, Kron, Logbeta, Polygamma, Prod, Whole, det, h, tr
 
 # Widths in letters. That of a sign takes in the spaces around it.
@@ -24,7 +24,7 @@ _WIDEST_FRACTION = 40  # a line cannot break within one
 
 
 @singledispatch
-def typeset(formula: sympy.Basic, style: Style) -> Piece:
+def typeset(formula: sympy.Basic, style: Style) -> Fragment:
     """The formula on one line. A node with no handler of its own is a function with its arguments."""
     name = type(formula).__name__
     is_letter = len(name) == 1 or "_" in name or name == "Phi"
@@ -33,7 +33,7 @@ def typeset(formula: sympy.Basic, style: Style) -> Piece:
     return _call(_operator(name, style), formula.args, style)
 
 
-def _operand(formula: sympy.Expr, style: Style) -> Piece:
+def _operand(formula: sympy.Expr, style: Style) -> Fragment:
     """A factor, or what follows a minus sign. There a sum needs brackets."""
     piece = typeset(formula, style)
     if formula.is_Add:
@@ -42,7 +42,7 @@ def _operand(formula: sympy.Expr, style: Style) -> Piece:
 
 
 @lru_cache(maxsize=256)  # The factors of a long product share their exponents.
-def _script(formula: sympy.Expr, style: Style) -> Piece:
+def _script(formula: sympy.Expr, style: Style) -> Fragment:
     """An exponent, a subscript or a limit."""
     return shrunk(typeset(formula, replace(style, in_script=True)))
 
@@ -59,49 +59,49 @@ def _in_variable(formula: sympy.Expr, style: Style) -> sympy.Expr:
 
 @typeset.register(sympy.Symbol)
 @typeset.register(sympy.MatrixSymbol)
-def _symbol(symbol: sympy.Symbol, style: Style) -> Piece:
+def _symbol(symbol: sympy.Symbol, style: Style) -> Fragment:
     """The names "cdots", "vdots", "ddots" and "blank" fill the places of a matrix that is cut short."""
     if symbol == IT:
-        return Piece(style.dialect.it, _IT)
+        return Fragment(style.dialect.it, _IT)
     if symbol.name in style.dialect.dots:
-        return Piece(style.dialect.dots[symbol.name], _DOTS)
+        return Fragment(style.dialect.dots[symbol.name], _DOTS)
     if symbol.name == "blank":
-        return Piece("", _DOTS)
+        return Fragment("", _DOTS)
     return style.name(symbol.name)
 
 
 @typeset.register(sympy.Indexed)
-def _indexed(entry: sympy.Indexed, style: Style) -> Piece:
+def _indexed(entry: sympy.Indexed, style: Style) -> Fragment:
     return style.indexed(entry.base.name, [_script(index, style) for index in entry.indices])
 
 
 @typeset.register(sympy.Integer)
 @typeset.register(sympy.AtomicExpr)
-def _number(number: sympy.Expr, style: Style) -> Piece:
+def _number(number: sympy.Expr, style: Style) -> Fragment:
     if number.is_Integer:  # Most are, and sympy's printer is slow.
         digits = str(number.p)
-        return Piece(digits.replace("-", style.dialect.minus), min(len(digits), _WIDEST_NUMBER))
+        return Fragment(digits.replace("-", style.dialect.minus), min(len(digits), _WIDEST_NUMBER))
     if number == sympy.pi:
         text = style.dialect.word("pi")
     elif number.is_Float:
         text = f"{float(number):.4f}"
     else:
         text = str(number)
-    return Piece(text.replace("-", style.dialect.minus), min(len(str(number)), _WIDEST_NUMBER))
+    return Fragment(text.replace("-", style.dialect.minus), min(len(str(number)), _WIDEST_NUMBER))
 
 
 # Sums
 
 
 @typeset.register(sympy.Add)
-def _sum(total: sympy.Add, style: Style) -> Piece:
+def _sum(total: sympy.Add, style: Style) -> Fragment:
     numerator, denominator = arrangement.over_one_denominator(total)
     if denominator == 1:
         return in_a_row(terms_of(total, style))
-    return style.fraction(typeset(numerator, style), Piece(str(denominator), 1), numerator.is_Add)
+    return style.fraction(typeset(numerator, style), Fragment(str(denominator), 1), numerator.is_Add)
 
 
-def terms_of(total: sympy.Add, style: Style) -> list[Piece]:
+def terms_of(total: sympy.Add, style: Style) -> list[Fragment]:
     """Each term with the sign before it. A line can break between them."""
     fractions = arrangement.plain_fractions(total)
     pieces = [] if fractions == 0 else [typeset(fractions, style)]
@@ -115,21 +115,21 @@ def terms_of(total: sympy.Add, style: Style) -> list[Piece]:
             sign = "+"
             piece = _operand(term, style)
         if pieces:
-            piece = Piece(f" {sign} {piece.text}", piece.width + _SIGN)
+            piece = Fragment(f" {sign} {piece.text}", piece.width + _SIGN)
         elif is_negative:
-            piece = Piece(sign + piece.text, piece.width + 1)
+            piece = Fragment(sign + piece.text, piece.width + 1)
         pieces.append(piece)
     return pieces
 
 
 @typeset.register(sympy.Sum)
-def _indexed_sum(total: sympy.Sum, style: Style) -> Piece:
+def _indexed_sum(total: sympy.Sum, style: Style) -> Fragment:
     # sympy lists the innermost limits first.
     signs = [_big_sign(style.dialect.sum_sign, limits, style) for limits in reversed(total.limits)]
     return in_a_row([*signs, _operand(total.function, style)])
 
 
-def _big_sign(sign: str, limits: Sequence[sympy.Expr], style: Style) -> Piece:
+def _big_sign(sign: str, limits: Sequence[sympy.Expr], style: Style) -> Fragment:
     variable, low, high = (_script(limit, style) for limit in limits)
     return style.big_sign(sign, variable, low, high)
 
@@ -141,7 +141,7 @@ def _big_sign(sign: str, limits: Sequence[sympy.Expr], style: Style) -> Piece:
 @typeset.register(sympy.Pow)
 @typeset.register(sympy.Rational)
 @typeset.register(Prod)
-def _product(product: sympy.Expr, style: Style) -> Piece:
+def _product(product: sympy.Expr, style: Style) -> Fragment:
     coefficient, _ = product.as_coeff_Mul()
     if product.could_extract_minus_sign() and coefficient < 0:
         return style.negated(_operand(-product, style))
@@ -149,7 +149,7 @@ def _product(product: sympy.Expr, style: Style) -> Piece:
 
 
 @lru_cache(maxsize=256)  # A product is set on one line first, and then in several if that is too long.
-def factors_of(product: sympy.Expr, style: Style) -> Sequence[Piece]:
+def factors_of(product: sympy.Expr, style: Style) -> Sequence[Fragment]:
     """The fractions of a product, and then each ∏ in it. A line can break between them."""
     pieces = _fractions(arrangement.ratios_by_exponent(product), style)
     indexed_products = [factor for factor in sympy.Mul.make_args(product) if isinstance(factor, Prod)]
@@ -162,14 +162,14 @@ def factors_of(product: sympy.Expr, style: Style) -> Sequence[Piece]:
     return pieces
 
 
-def _fractions(ratios: Sequence[Ratio], style: Style) -> list[Piece]:
+def _fractions(ratios: Sequence[Ratio], style: Style) -> list[Fragment]:
     whole = _single_fraction(ratios, style)
     if whole is not None:
         return [whole]
     return [_ratio(short, style) for ratio in ratios for short in arrangement.short_ratios(ratio)]
 
 
-def _single_fraction(ratios: Sequence[Ratio], style: Style) -> Piece | None:
+def _single_fraction(ratios: Sequence[Ratio], style: Style) -> Fragment | None:
     """Powers with different exponents in one fraction, as in |A|^(N/2)/tr(A)^(N·p/2), if that is short."""
     bases = [base for ratio in ratios for base in ratio.bases]
     are_too_many = len(bases) >= 2 * _WIDEST_FRACTION  # Each is a letter wide at least.
@@ -185,7 +185,7 @@ def _single_fraction(ratios: Sequence[Ratio], style: Style) -> Piece | None:
     return whole
 
 
-def _ratio(ratio: Ratio, style: Style) -> Piece:
+def _ratio(ratio: Ratio, style: Style) -> Fragment:
     if ratio.exponent == 1:
         return _quotient(ratio, style)
     if not ratio.above:
@@ -202,7 +202,7 @@ def _ratio(ratio: Ratio, style: Style) -> Piece:
     return style.power(base, _script(_in_variable(ratio.exponent, style), style))
 
 
-def _quotient(ratio: Ratio, style: Style) -> Piece:
+def _quotient(ratio: Ratio, style: Style) -> Fragment:
     """The ratio without its exponent."""
     if not ratio.below:
         return _plain_product(ratio.above, style)
@@ -216,44 +216,44 @@ def _quotient(ratio: Ratio, style: Style) -> Piece:
     return style.fraction(above, below, isinstance(only_factor, sympy.Add))
 
 
-def _side_of_fraction(factors: Sequence[sympy.Expr], style: Style) -> Piece:
+def _side_of_fraction(factors: Sequence[sympy.Expr], style: Style) -> Fragment:
     """A sum that stands alone over or under the bar needs no brackets."""
     if len(factors) == 1:
         return typeset(factors[0], style)
     return _plain_product(factors, style)
 
 
-def _plain_product(factors: Sequence[sympy.Expr], style: Style) -> Piece:
+def _plain_product(factors: Sequence[sympy.Expr], style: Style) -> Fragment:
     return style.product([_operand(factor, style) for factor in arrangement.ordered_factors(factors)])
 
 
 @typeset.register(Kron)
-def _kronecker_product(product: Kron, style: Style) -> Piece:
+def _kronecker_product(product: Kron, style: Style) -> Fragment:
     left, right = (typeset(factor, style) for factor in product.args)
-    return _infix(left, Piece(style.dialect.kronecker, _KRONECKER_SIGN), right)
+    return _infix(left, Fragment(style.dialect.kronecker, _KRONECKER_SIGN), right)
 
 
-def _infix(left: Piece, sign: Piece, right: Piece) -> Piece:
-    return Piece(left.text + sign.text + right.text, left.width + right.width + sign.width)
+def _infix(left: Fragment, sign: Fragment, right: Fragment) -> Fragment:
+    return Fragment(left.text + sign.text + right.text, left.width + right.width + sign.width)
 
 
 # Functions
 
 
-def _call(function: Piece, arguments: Sequence[sympy.Basic], style: Style) -> Piece:
+def _call(function: Fragment, arguments: Sequence[sympy.Basic], style: Style) -> Fragment:
     return style.call(function, [typeset(argument, style) for argument in arguments])
 
 
-def _function_letter(name: str, style: Style) -> Piece:
-    return Piece(style.name(name).text, _FUNCTION_LETTER)
+def _function_letter(name: str, style: Style) -> Fragment:
+    return Fragment(style.name(name).text, _FUNCTION_LETTER)
 
 
-def _operator(name: str, style: Style) -> Piece:
-    return Piece(style.dialect.operator(name), len(name))
+def _operator(name: str, style: Style) -> Fragment:
+    return Fragment(style.dialect.operator(name), len(name))
 
 
 @typeset.register(GammaP)
-def _multivariate_gamma(gamma: GammaP, style: Style) -> Piece:
+def _multivariate_gamma(gamma: GammaP, style: Style) -> Fragment:
     """Γ_p^(d)(x), without p or d where it is 1."""
     order, kind, argument = gamma.args
     dialect = style.dialect
@@ -263,11 +263,11 @@ def _multivariate_gamma(gamma: GammaP, style: Style) -> Piece:
         name = dialect.subscript(name, subscript.text)
     if kind != 1:
         name = dialect.power(name, dialect.brackets(str(kind)))
-    return _call(Piece(name, CAPITAL_LETTER + subscript.width), [_in_variable(argument, style)], style)
+    return _call(Fragment(name, CAPITAL_LETTER + subscript.width), [_in_variable(argument, style)], style)
 
 
 @typeset.register(Polygamma)
-def _polygamma(function: Polygamma, style: Style) -> Piece:
+def _polygamma(function: Polygamma, style: Style) -> Fragment:
     order, argument = function.args
     name = _function_letter("psi", style)
     if order != 0:
@@ -276,79 +276,79 @@ def _polygamma(function: Polygamma, style: Style) -> Piece:
 
 
 @typeset.register(sympy.exp)
-def _exponential(exponential: sympy.exp, style: Style) -> Piece:
+def _exponential(exponential: sympy.exp, style: Style) -> Fragment:
     return style.power(style.name("e"), _script(_in_variable(exponential.args[0], style), style))
 
 
 @typeset.register(Whole)
-def _whole(whole: Whole, style: Style) -> Piece:
+def _whole(whole: Whole, style: Style) -> Fragment:
     (value,) = whole.args
     return typeset(value, style) if value.is_Atom else style.fenced(typeset(value, style))
 
 
 @typeset.register(Gig)
-def _gig_factor(factor: Gig, style: Style) -> Piece:
+def _gig_factor(factor: Gig, style: Style) -> Fragment:
     """(λ/(λ − it))^s, the characteristic function of a Gamma variable with shape s and rate λ."""
     shape, rate = factor.args
     above = typeset(rate, style)
-    below = Piece(f"{above.text} {style.dialect.minus} {style.dialect.it}", above.width + _MINUS_IT)
+    below = Fragment(f"{above.text} {style.dialect.minus} {style.dialect.it}", above.width + _MINUS_IT)
     base = style.fenced(style.fraction(above, below, rate.is_Add))
     return base if shape == 1 else style.power(base, _script(shape, style))
 
 
 @typeset.register(Logbeta)
-def _logbeta_factor(factor: Logbeta, style: Style) -> Piece:
+def _logbeta_factor(factor: Logbeta, style: Style) -> Fragment:
     return _call(_function_letter("L", style), factor.args, style)
 
 
 @typeset.register(sympy.Max)
 @typeset.register(sympy.Min)
-def _extreme(extreme: sympy.Expr, style: Style) -> Piece:
+def _extreme(extreme: sympy.Expr, style: Style) -> Fragment:
     return _call(_operator(type(extreme).__name__.lower(), style), extreme.args, style)
 
 
 @typeset.register(det)
-def _determinant(determinant: det, style: Style) -> Piece:
+def _determinant(determinant: det, style: Style) -> Fragment:
     return style.fenced(typeset(determinant.args[0], style), "||")
 
 
 @typeset.register(sympy.floor)
-def _whole_part(floor: sympy.floor, style: Style) -> Piece:
+def _whole_part(floor: sympy.floor, style: Style) -> Fragment:
     return style.fenced(typeset(arrangement.as_one_fraction(floor.args[0]), style), "⌊⌋")
 
 
 @typeset.register(sympy.frac)
-def _fractional_part(part: sympy.frac, style: Style) -> Piece:
+def _fractional_part(part: sympy.frac, style: Style) -> Fragment:
     return _call(_operator("frac", style), [arrangement.as_one_fraction(part.args[0])], style)
 
 
 @typeset.register(sympy.Mod)
-def _remainder(remainder: sympy.Mod, style: Style) -> Piece:
+def _remainder(remainder: sympy.Mod, style: Style) -> Fragment:
     """(p mod 4), always in brackets, since readers differ on how tightly "mod" binds."""
     dividend = _operand(remainder.args[0], style)
     modulus = _operand(remainder.args[1], style)
     text = dividend.text + style.dialect.modulo + modulus.text
-    return style.fenced(Piece(text, dividend.width + _MOD_AND_MODULUS))
+    return style.fenced(Fragment(text, dividend.width + _MOD_AND_MODULUS))
 
 
 # Relations
 
 
 @typeset.register(sympy.Rel)
-def _relation(relation: sympy.Rel, style: Style) -> Piece:
+def _relation(relation: sympy.Rel, style: Style) -> Fragment:
     """=, ≠, <, ≤, > or ≥, with each side where the relation has it."""
     if isinstance(relation, sympy.Eq) and isinstance(relation.lhs, sympy.Mod) and relation.lhs.args[1] == 2:
         constant, size = relation.lhs.args[0].as_coeff_Add()
         return in_a_row(
             [typeset(size, style), _words(" is odd" if (relation.rhs - constant) % 2 else " is even", style)]
         )
-    sign = Piece(f" {style.dialect.relations[relation.rel_op]} ", _SIGN)
+    sign = Fragment(f" {style.dialect.relations[relation.rel_op]} ", _SIGN)
     return _infix(typeset(relation.lhs, style), sign, typeset(relation.rhs, style))
 
 
 @typeset.register(sympy.And)
 @typeset.register(sympy.Or)
-def _connected(condition: sympy.And | sympy.Or, style: Style) -> Piece:
+def _connected(condition: sympy.And | sympy.Or, style: Style) -> Fragment:
     """Lower bounds come first. Where both words occur, "and" binds more tightly."""
     word = " and " if isinstance(condition, sympy.And) else " or "
     first, *others = sorted(
@@ -360,12 +360,12 @@ def _connected(condition: sympy.And | sympy.Or, style: Style) -> Piece:
     return in_a_row(pieces)
 
 
-def condition_of(condition: sympy.Basic, style: Style) -> Piece:
+def condition_of(condition: sympy.Basic, style: Style) -> Fragment:
     """That of one of several cases: "if j ≥ 3 and j ≤ p", or "otherwise"."""
     if condition is sympy.true:
         return _words("otherwise", style)
     return in_a_row([_words("if ", style), typeset(condition, style)])
 
 
-def _words(text: str, style: Style) -> Piece:
-    return Piece(style.dialect.words(text), len(text))
+def _words(text: str, style: Style) -> Fragment:
+    return Fragment(style.dialect.words(text), len(text))

@@ -27,28 +27,28 @@ _NAMED_INDEX_LETTER = 0.3
 _INDEX_GAP = 0.4
 
 
-class Piece(NamedTuple):
+class Fragment(NamedTuple):
     """A part of a line, with its width when typeset."""
 
     text: str
     width: float
 
 
-ONE = Piece("1", 1)
+ONE = Fragment("1", 1)
 
 
-def total_width(pieces: Sequence[Piece]) -> float:
+def total_width(pieces: Sequence[Fragment]) -> float:
     return sum(piece.width for piece in pieces)
 
 
-def in_a_row(pieces: Sequence[Piece]) -> Piece:
+def in_a_row(pieces: Sequence[Fragment]) -> Fragment:
     """One after the other, with nothing between them."""
-    return Piece("".join(piece.text for piece in pieces), total_width(pieces))
+    return Fragment("".join(piece.text for piece in pieces), total_width(pieces))
 
 
-def shrunk(piece: Piece) -> Piece:
+def shrunk(piece: Fragment) -> Fragment:
     """At the size of an exponent."""
-    return Piece(piece.text, _SCRIPT_SCALE * piece.width)
+    return Fragment(piece.text, _SCRIPT_SCALE * piece.width)
 
 
 @dataclass(frozen=True)
@@ -59,71 +59,71 @@ class Style:
     in_t: bool = False  # −it stands for h
     in_script: bool = False  # within an exponent, a subscript or a limit
 
-    def name(self, name: str) -> Piece:
+    def name(self, name: str) -> Fragment:
         """A name such as "lambda_1,j". What follows its first underscore is a list of indices."""
         base, _, below = name.partition("_")
         if not base or not below:
-            return Piece(self.dialect.word(name), _letters_width(name))
+            return Fragment(self.dialect.word(name), _letters_width(name))
         indices = [self.dialect.word(index) for index in below.split(",")]
         width = _letters_width(base) + _NAMED_INDEX * len(indices) + _NAMED_INDEX_LETTER * len(below)
-        return Piece(self._with_indices(base, indices), width)
+        return Fragment(self._with_indices(base, indices), width)
 
-    def indexed(self, letter: str, indices: Sequence[Piece]) -> Piece:
+    def indexed(self, letter: str, indices: Sequence[Fragment]) -> Fragment:
         """A matrix such as A_{j,k}."""
         text = self._with_indices(letter, [index.text for index in indices])
-        return Piece(text, CAPITAL_LETTER + sum(index.width + _INDEX_GAP for index in indices))
+        return Fragment(text, CAPITAL_LETTER + sum(index.width + _INDEX_GAP for index in indices))
 
     def _with_indices(self, name: str, indices: Sequence[str]) -> str:
         return self.dialect.subscript(self.dialect.word(name), self.dialect.comma.strip().join(indices))
 
-    def negated(self, piece: Piece) -> Piece:
-        return Piece(self.dialect.minus + piece.text, piece.width + _MINUS_SIGN)
+    def negated(self, piece: Fragment) -> Fragment:
+        return Fragment(self.dialect.minus + piece.text, piece.width + _MINUS_SIGN)
 
-    def fenced(self, piece: Piece, shape: str = "()") -> Piece:
-        return Piece(self.dialect.brackets(piece.text, shape), piece.width + _BRACKETS)
+    def fenced(self, piece: Fragment, shape: str = "()") -> Fragment:
+        return Fragment(self.dialect.brackets(piece.text, shape), piece.width + _BRACKETS)
 
-    def product(self, factors: Sequence[Piece]) -> Piece:
+    def product(self, factors: Sequence[Fragment]) -> Fragment:
         """The empty product is 1."""
         if not factors:
             return ONE
         text = factors[0].text
         for factor in factors[1:]:
             text += self.dialect.before_factor(text, factor.text, factor.width) + factor.text
-        return Piece(text, sum(factor.width + _FACTOR_GAP for factor in factors))
+        return Fragment(text, sum(factor.width + _FACTOR_GAP for factor in factors))
 
-    def fraction(self, above: Piece, below: Piece, above_is_sum: bool = False) -> Piece:
+    def fraction(self, above: Fragment, below: Fragment, above_is_sum: bool = False) -> Fragment:
         """Stacked, except in an exponent or the like, where it would be too small to read."""
         if self.in_script and self.dialect.is_typeset:
             return self._slashed(above, below, above_is_sum)
         text = self.dialect.fraction(above.text, below.text, above_is_sum)
-        return Piece(text, max(above.width, below.width) + _FRACTION_OVERHANG)
+        return Fragment(text, max(above.width, below.width) + _FRACTION_OVERHANG)
 
-    def _slashed(self, above: Piece, below: Piece, above_is_sum: bool) -> Piece:
+    def _slashed(self, above: Fragment, below: Fragment, above_is_sum: bool) -> Fragment:
         if above_is_sum:
             above = self.fenced(above)
         is_number_or_letter = re.fullmatch(r"\d+|\w", below.text)
         if not is_number_or_letter:
             below = self.fenced(below)
-        return Piece(above.text + self.dialect.slash + below.text, above.width + below.width + 1)
+        return Fragment(above.text + self.dialect.slash + below.text, above.width + below.width + 1)
 
-    def power(self, base: Piece, exponent: Piece) -> Piece:
-        return Piece(self.dialect.power(base.text, exponent.text), base.width + exponent.width)
+    def power(self, base: Fragment, exponent: Fragment) -> Fragment:
+        return Fragment(self.dialect.power(base.text, exponent.text), base.width + exponent.width)
 
-    def root(self, piece: Piece) -> Piece:
-        return Piece(self.dialect.root(piece.text), piece.width + _ROOT_SIGN)
+    def root(self, piece: Fragment) -> Fragment:
+        return Fragment(self.dialect.root(piece.text), piece.width + _ROOT_SIGN)
 
-    def call(self, function: Piece, arguments: Sequence[Piece]) -> Piece:
+    def call(self, function: Fragment, arguments: Sequence[Fragment]) -> Fragment:
         """f(a, b), where each comma is one letter wide."""
         text = self.dialect.comma.join(argument.text for argument in arguments)
         width = sum(argument.width + 1 for argument in arguments) - 1
-        return in_a_row([function, self.fenced(Piece(text, width))])
+        return in_a_row([function, self.fenced(Fragment(text, width))])
 
-    def big_sign(self, sign: str, variable: Piece, low: Piece, high: Piece) -> Piece:
+    def big_sign(self, sign: str, variable: Fragment, low: Fragment, high: Fragment) -> Fragment:
         """∑ or ∏, with "variable = low" under it and "high" over it."""
         width = max(variable.width + low.width + 1, high.width, _BIG_SIGN) + _BIG_SIGN_GAP
-        return Piece(self.dialect.big(sign, variable.text, low.text, high.text), width)
+        return Fragment(self.dialect.big(sign, variable.text, low.text, high.text), width)
 
-    def under_sign(self, sign: Piece, factors: Sequence[Piece], is_followed: bool) -> list[Piece]:
+    def under_sign(self, sign: Fragment, factors: Sequence[Fragment], is_followed: bool) -> list[Fragment]:
         """The factors of a ∏, still apart, so that a line can break between them.
 
         The sign reaches to the end of the formula unless brackets stop it. So several factors are
@@ -136,13 +136,13 @@ class Style:
         if len(factors) > 1:
             last = factors[-1]
             return [
-                Piece(sign.text + opening + first.text, first_width + _TALL_BRACKET),
+                Fragment(sign.text + opening + first.text, first_width + _TALL_BRACKET),
                 *factors[1:-1],
-                Piece(last.text + closing, last.width + _TALL_BRACKET),
+                Fragment(last.text + closing, last.width + _TALL_BRACKET),
             ]
         if is_followed:
-            return [Piece(opening + sign.text + first.text + closing, first_width + 2 * _TALL_BRACKET)]
-        return [Piece(sign.text + first.text, first_width)]
+            return [Fragment(opening + sign.text + first.text + closing, first_width + 2 * _TALL_BRACKET)]
+        return [Fragment(sign.text + first.text, first_width)]
 
 
 def _letters_width(name: str) -> float:

@@ -8,7 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from .dialects import Dialect
 from .handlers import condition_of, factors_of, terms_of, typeset
-from .pieces import Piece, Style
+from .pieces import Fragment, Style
 from .vocabulary import Prod
 
 # An expression, a relation between two, a matrix of them, or a plain number.
@@ -72,7 +72,7 @@ class Typesetter:
             rows += [*((line.text, "") for line in first_lines), (last.text, condition.text)]
         return self._dialect.cases(rows).split("\n")
 
-    def _broken(self, formula: sympy.Expr, room: float) -> list[Piece]:
+    def _broken(self, formula: sympy.Expr, room: float) -> list[Fragment]:
         whole = typeset(formula, self._style)
         if self._room_for(whole) <= room or not (
             formula.is_Add or formula.is_Mul or formula.is_Pow or isinstance(formula, Prod)
@@ -83,20 +83,20 @@ class Typesetter:
         joint = self._dialect.joint if self._dialect.is_typeset else self._dialect.times
         return self._filled(factors_of(formula, self._style), room, joint, self._dialect.times.lstrip())
 
-    def _filled(self, pieces: Sequence[Piece], room: float, joint: str, carried: str) -> list[Piece]:
+    def _filled(self, pieces: Sequence[Fragment], room: float, joint: str, carried: str) -> list[Fragment]:
         """`joint` stands between the pieces of a line, and `carried` opens each line after the first."""
         lines = [pieces[0]]
         for piece in pieces[1:]:
-            longer = Piece(
+            longer = Fragment(
                 lines[-1].text + joint + piece.text, lines[-1].width + _TYPESET_JOINT + piece.width
             )
             if self._room_for(longer) <= room:
                 lines[-1] = longer
             else:
-                lines.append(Piece(carried + piece.text.lstrip(), piece.width + _CARRIED_SIGN))
+                lines.append(Fragment(carried + piece.text.lstrip(), piece.width + _CARRIED_SIGN))
         return lines
 
-    def _room_for(self, piece: Piece) -> float:
+    def _room_for(self, piece: Fragment) -> float:
         """In plain text the letters can be counted."""
         if self._dialect.is_typeset:
             return piece.width

@@ -23,7 +23,7 @@ _OTHER_SPACES = (b"\v", b"\f", b"\x1c", b"\x1d", b"\x1e", b"\x1f")  # to Python,
 _FIRST_EXACT_PANDAS = (3, 1)  # Before it, the last digit of a number could be wrong unless one asked.
 
 
-class Notation(NamedTuple):
+class TextStyle(NamedTuple):
     """What the first rows have shown of a table."""
 
     width: int
@@ -33,7 +33,7 @@ class Notation(NamedTuple):
 
 
 @dataclass
-class Block:
+class ParsedRows:
     """The rows of one passage, a line each. None has too many cells; too few are filled up with gaps."""
 
     passage: bytes
@@ -63,7 +63,7 @@ class Block:
         return next(csv.reader([line.decode()], delimiter=self.separator, skipinitialspace=True))
 
 
-def block_of(passage: bytes, separator: str, notation: Notation) -> Block | None:
+def block_of(passage: bytes, separator: str, notation: TextStyle) -> ParsedRows | None:
     """None if the passage is not regular. Any thread may call it."""
     if not _is_split_alike(passage, separator):
         return None
@@ -95,7 +95,9 @@ def block_of(passage: bytes, separator: str, notation: Notation) -> Block | None
     may_be_short = np.isnan(numbers[last]) if last in numbers else np.array(texts[last], object) == ""
     if may_be_short.any() and not has_quotes and separator != " ":
         may_be_short &= _count(passage, separator) != last * len(frame)
-    return Block(passage, separator, numbers, texts, len(frame), np.flatnonzero(may_be_short | ~has_number))
+    return ParsedRows(
+        passage, separator, numbers, texts, len(frame), np.flatnonzero(may_be_short | ~has_number)
+    )
 
 
 def _is_split_alike(passage: bytes, separator: str) -> bool:
@@ -119,7 +121,7 @@ class _Undecoded:
         return self._file
 
 
-def _frame_of(passage: bytes, separator: str, notation: Notation) -> "pandas.DataFrame | None":
+def _frame_of(passage: bytes, separator: str, notation: TextStyle) -> "pandas.DataFrame | None":
     import pandas
 
     gaps = [*_USUAL_GAPS, *notation.codes]

@@ -11,7 +11,7 @@ from typing import Protocol
 from ....errors import HypalgebraError
 from ..cells import looks_numeric
 from ..table import Row
-from .blocks import Block, Notation, block_of
+from .blocks import ParsedRows, TextStyle, block_of
 from .passages import passages_in
 
 _QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
@@ -22,9 +22,9 @@ class Taker(Protocol):
     """Whoever makes the columns, once the layout of the table is known."""
 
     @property
-    def notation(self) -> Notation: ...
+    def notation(self) -> TextStyle: ...
 
-    def take(self, block: Block, first_line: int) -> bool:
+    def take(self, block: ParsedRows, first_line: int) -> bool:
         """Take these rows as the next, unless one of them needs a closer look."""
 
 
@@ -93,16 +93,16 @@ class Splitter:
             for line in lines:
                 yield line + "\n"
 
-    def _with_blocks(self) -> Iterator[tuple[bytes, Block | None]]:
+    def _with_blocks(self) -> Iterator[tuple[bytes, ParsedRows | None]]:
         """From when there is a taker, other threads read the blocks ahead."""
         for passage in self._passages:
             yield passage, None
             if self._large and self.taker is not None:
                 yield from self._read_ahead(self.taker.notation)
 
-    def _read_ahead(self, notation: Notation) -> Iterator[tuple[bytes, Block | None]]:
+    def _read_ahead(self, notation: TextStyle) -> Iterator[tuple[bytes, ParsedRows | None]]:
         threads = min(os.cpu_count() or 1, _MOST_THREADS)
-        ahead: deque[tuple[bytes, Future[Block | None]]] = deque()
+        ahead: deque[tuple[bytes, Future[ParsedRows | None]]] = deque()
         with ThreadPoolExecutor(threads) as pool:
             for passage in self._passages:
                 ahead.append((passage, pool.submit(block_of, passage, self._separator, notation)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..cells import ColumnReader
 from ..columns.vectors import Spool, Store
-from ..delimited.blocks import Block, Notation
+from ..delimited.blocks import ParsedRows, TextStyle
 from ..gaps import Gaps
 from ..table import Row, Table
 from .body import Body
@@ -60,12 +60,12 @@ class Filler:
     # Blocks.
 
     @property
-    def notation(self) -> Notation:
+    def notation(self) -> TextStyle:
         text_places = {place for place, reader in enumerate(self._readers) if reader.needs_text}
         codes = [code for code in self._gaps.codes or () if _is_surely_no_number(code)]
-        return Notation(len(self._readers), text_places, self._mark, codes)
+        return TextStyle(len(self._readers), text_places, self._mark, codes)
 
-    def take(self, block: Block, first_line: int) -> bool:
+    def take(self, block: ParsedRows, first_line: int) -> bool:
         """Take the rows of the block, if the careful way would have taken each as an observation too."""
         self._flush()
         lines = range(first_line, first_line + block.rows)
@@ -97,7 +97,7 @@ def _is_surely_no_number(code: str) -> bool:
     return not any(map(str.isdecimal, code)) and "inf" not in code.casefold()
 
 
-def _unusual_rows(block: Block) -> set[int]:
+def _unusual_rows(block: ParsedRows) -> set[int]:
     """All that might be blank, comments, notes or summaries, or have too few cells."""
     rows = set(block.doubtful.tolist())
     for place, cells in block.texts.items():

@@ -10,8 +10,8 @@ from ....derivation import (
     Gig,
     Logbeta,
     Lowering,
+    MomentSource,
     Prod,
-    Source,
     factors_of,
     has_one_weight,
     index,
@@ -49,7 +49,7 @@ class _Summand(NamedTuple):
     in_each_sample: bool
 
 
-def characteristic_section(source: Source, shorthand: Shorthand) -> Iterator[Node]:
+def characteristic_section(source: MomentSource, shorthand: Shorthand) -> Iterator[Node]:
     split = source.split
     yield Heading("Characteristic function")
     yield say("The characteristic function of W splits into a GIG part and a Logbeta part,")
@@ -68,12 +68,12 @@ def characteristic_section(source: Source, shorthand: Shorthand) -> Iterator[Nod
     yield from shorthand.size(sympy.Symbol("r"), split.r)
 
 
-def _split_depends_on_sizes(source: Source) -> bool:
+def _split_depends_on_sizes(source: MomentSource) -> bool:
     """A known matrix has no poles, so its weight does not count."""
-    return not has_one_weight([ladder for ladder in source.ladders if not ladder.known])
+    return not has_one_weight([multigamma for multigamma in source.multigammas if not multigamma.known])
 
 
-def _gig_part(source: Source, shorthand: Shorthand) -> Iterator[Node]:
+def _gig_part(source: MomentSource, shorthand: Shorthand) -> Iterator[Node]:
     """As a table where the rates can be listed, and else as a formula."""
     gig = source.split.gig
     if gig == 1 and (source.symbols or _split_depends_on_sizes(source)):
@@ -100,7 +100,7 @@ def _gig_part(source: Source, shorthand: Shorthand) -> Iterator[Node]:
         yield from shorthand.gig_part(_PHI_1, closed_form)
 
 
-def _listed_summands(source: Source) -> list[_Summand] | None:
+def _listed_summands(source: MomentSource) -> list[_Summand] | None:
     """By falling rate. None if their number or their shapes depend on a symbol."""
     if set(source.symbols.values()) - {"rank"} or source.sampling.rank == SAMPLE_RANK:
         return None

@@ -7,8 +7,8 @@ from sympy.logic.boolalg import Boolean
 
 from ....derivation import (
     Criterion,
+    MomentSource,
     Parameters,
-    Source,
     condition_of,
     from_to,
     gig_condition,
@@ -21,7 +21,7 @@ from ....derivation import (
 from ...document import Cell, Equation, Heading, Inline, Math, Node, Spelled, Table, say
 from ..wording import joined
 from .closed_forms import COEFFICIENTS, DENSITY, DISTRIBUTION, GIG_FORMS
-from .expansions import MOST_LADDERS
+from .expansions import MOST_MULTIGAMMAS
 from .shorthand import Shorthand, fits_a_line
 
 _MEIJER = Spelled(
@@ -63,7 +63,7 @@ def density_section(criterion: Criterion, shorthand: Shorthand, has_coefficients
         yield from [say("with the coefficients of the section before.")] if has_coefficients else COEFFICIENTS
 
 
-def _conditions_for_no_rest(source: Source) -> list[Boolean]:
+def _conditions_for_no_rest(source: MomentSource) -> list[Boolean]:
     """Each is enough for r = 0: parities, a bound, or else a small value of one size."""
     parities = parities_with_no_rest(source.split.r)
     if parities:
@@ -74,16 +74,16 @@ def _conditions_for_no_rest(source: Source) -> list[Boolean]:
     return small_sizes_with_no_rest(source.split.r, source.df, source.facts)
 
 
-def _as_meijer_g(source: Source, shorthand: Shorthand) -> Iterator[Node]:
-    if any(ladder.known for ladder in source.ladders):
+def _as_meijer_g(source: MomentSource, shorthand: Shorthand) -> Iterator[Node]:
+    if any(multigamma.known for multigamma in source.multigammas):
         yield say(
             "The moment has a branch point at h = −1, so the exact law comes from inverting it numerically."
         )
         return
-    if len(source.ladders) > MOST_LADDERS:
+    if len(source.multigammas) > MOST_MULTIGAMMAS:
         yield say("The density of W is a Meijer G function. In Python, meijer_g has its parameters.")
         return
-    form = meijer_form(shorthand.with_counts_named(source.ladders))
+    form = meijer_form(shorthand.with_counts_named(source.multigammas))
     slope = Math(sympy.Eq(sympy.Symbol("c"), shorthand.short(form.slope), evaluate=False))
     yield say("The density of W is a Meijer G function. With ", slope, ",")
     yield Equation(DENSITY, _MEIJER)

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import sympy
 
-from ....derivation import Ladder, Source, bernoulli_sum, box_expansion, mean, polygammas, sum_over
+from ....derivation import MomentSource, MultiGamma, bernoulli_sum, box_expansion, mean, polygammas, sum_over
 from ...document import Equation, Heading, Math, Node, Spelled, say
 from ...math.vocabulary import Whole
 from .shorthand import Shorthand, fits_a_line
 
-MOST_LADDERS = 12  # in a formula that has an addend for each
+MOST_MULTIGAMMAS = 12  # in a formula that has an addend for each
 
 _ORDER = sympy.Symbol("nu")
 _RHO, _OMEGA, _F = sympy.symbols("rho omega f")
@@ -27,30 +27,31 @@ _THROUGH_SUMS = {
 }
 
 
-def expansions_section(source: Source, shorthand: Shorthand) -> Iterator[Node]:
+def expansions_section(source: MomentSource, shorthand: Shorthand) -> Iterator[Node]:
     yield Heading("Cumulants and Box's expansion")
-    if len(source.ladders) > MOST_LADDERS:
+    if len(source.multigammas) > MOST_MULTIGAMMAS:
         yield say("These formulas are too long to print here. In Python they are cumulant, rho and omega.")
         return
-    ladders = shorthand.with_counts_named(source.ladders)
-    yield from _cumulants(ladders, shorthand)
-    yield from _box(source, ladders, shorthand)
+    multigammas = shorthand.with_counts_named(source.multigammas)
+    yield from _cumulants(multigammas, shorthand)
+    yield from _box(source, multigammas, shorthand)
 
 
-def _cumulants(ladders: Sequence[Ladder], shorthand: Shorthand) -> Iterator[Node]:
+def _cumulants(multigammas: Sequence[MultiGamma], shorthand: Shorthand) -> Iterator[Node]:
     yield say("With ψ the digamma function and ", Math(_PSI), " its derivatives, the mean of W is")
-    yield Equation(sympy.Symbol("kappa_1"), shorthand.short(mean(ladders)))
+    yield Equation(sympy.Symbol("kappa_1"), shorthand.short(mean(multigammas)))
     yield say("and its cumulants of order ν ≥ 2 are given by")
     with_whole_slopes = [
-        ladder if ladder.known else ladder._replace(slope=Whole(ladder.slope)) for ladder in ladders
+        multigamma if multigamma.known else multigamma._replace(slope=Whole(multigamma.slope))
+        for multigamma in multigammas
     ]
     yield Equation(_SIGNED_CUMULANT, shorthand.short(polygammas(with_whole_slopes, _ORDER)))
 
 
-def _box(source: Source, ladders: Sequence[Ladder], shorthand: Shorthand) -> Iterator[Node]:
+def _box(source: MomentSource, multigammas: Sequence[MultiGamma], shorthand: Shorthand) -> Iterator[Node]:
     """Each of ρ and ω as one fraction if that fits a line, and else through the sums β."""
     yield say("Box's expansion takes for W the mixture ", Math(_MIXTURE), ", with")
-    expansion = box_expansion(source.ladders, source.df)
+    expansion = box_expansion(source.multigammas, source.df)
     closed = {_RHO: expansion.rho, _OMEGA: expansion.scaled_omega / _RHO**2}
     needed: set[sympy.Symbol] = set()
     for symbol, formula in closed.items():
@@ -63,24 +64,29 @@ def _box(source: Source, ladders: Sequence[Ladder], shorthand: Shorthand) -> Ite
         yield say("where")
     for symbol, degree in ((_SECOND, 2), (_THIRD, 3)):
         if symbol in needed:
-            yield from _sum_of_polynomials(symbol, degree, ladders, shorthand)
+            yield from _sum_of_polynomials(symbol, degree, multigammas, shorthand)
 
 
 def _sum_of_polynomials(
-    symbol: sympy.Symbol, degree: int, ladders: Sequence[Ladder], shorthand: Shorthand
+    symbol: sympy.Symbol, degree: int, multigammas: Sequence[MultiGamma], shorthand: Shorthand
 ) -> Iterator[Node]:
-    """With a closed form for each ladder if all those fit a line, and else in Bernoulli polynomials."""
-    ladders = [ladder for ladder in ladders if not ladder.known]
+    """With a closed form for each multigamma if all those fit a line, and else in Bernoulli polynomials."""
+    multigammas = [multigamma for multigamma in multigammas if not multigamma.known]
     addends = [
-        ladder.sign * shorthand.short(bernoulli_sum([ladder._replace(sign=1)], degree)) for ladder in ladders
+        multigamma.sign * shorthand.short(bernoulli_sum([multigamma._replace(sign=1)], degree))
+        for multigamma in multigammas
     ]
     if all(map(fits_a_line, addends)):
         yield Equation(symbol, sympy.Add(*addends))
         return
     polynomial = sympy.Function(f"B_{degree}")
     total = sympy.S.Zero
-    for ladder in ladders:
-        of_rungs = sum_over(polynomial(sympy.expand(ladder.rung - ladder.slope)), [ladder.rungs])
-        total += ladder.sign * sum_over(ladder.count * of_rungs / ladder.slope ** (degree - 1), ladder.ranges)
+    for multigamma in multigammas:
+        of_factors = sum_over(
+            polynomial(sympy.expand(multigamma.jth_offset - multigamma.slope)), [multigamma.j_range]
+        )
+        total += multigamma.sign * sum_over(
+            multigamma.count * of_factors / multigamma.slope ** (degree - 1), multigamma.ranges
+        )
     yield Equation(symbol, shorthand.short(total))
     yield say("for the Bernoulli polynomial ", Math(sympy.Symbol(f"B_{degree}")), ".")

@@ -51,7 +51,7 @@ def _degrees_of_freedom(path: Path) -> Size:
 
 def _real_space(request: Request, end: int) -> Space:
     """That of the first or the last hypothesis, in the variables of the data and not in their real parts."""
-    return request.waypoints[end].spelling.hypothesis("real", request.length).space
+    return request.chain[end].spelling.hypothesis("real", request.length).space
 
 
 def _small_example(path: Path) -> Instance | None:

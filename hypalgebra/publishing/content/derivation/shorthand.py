@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import sympy
 
-from ....derivation import COMPONENT, Gig, Ladder, Logbeta, Name, Phrase, Prod, h, index
+from ....derivation import COMPONENT, Gig, Logbeta, MultiGamma, Name, Phrase, Prod, h, index
 from ....hypotheses import ELL, Size
 from ....language import length_symbol
 from ...document import PAGE_ROOM, Equation, Inline, Math, Node, Spelled, say
@@ -105,15 +105,15 @@ class Shorthand:
         yield Equation(left, short.replace(Gig, factor), in_t=True)
         yield from self.definitions(short)
 
-    def with_counts_named(self, ladders: Sequence[Ladder]) -> list[Ladder]:
+    def with_counts_named(self, multigammas: Sequence[MultiGamma]) -> list[MultiGamma]:
         """A count that is one number for odd sizes and another for even ones is called χ."""
         named = []
-        for ladder in ladders:
-            cases = by_cases(self.short(ladder.count), is_product=False)
+        for multigamma in multigammas:
+            cases = by_cases(self.short(multigamma.count), is_product=False)
             if len(cases) > 1:
                 count = sympy.Piecewise(*((case.formula, case.condition) for case in cases), evaluate=False)
-                ladder = ladder._replace(count=self._named("chi", count))
-            named.append(ladder)
+                multigamma = multigamma._replace(count=self._named("chi", count))
+            named.append(multigamma)
         return named
 
     def definitions(self, formula: sympy.Expr = sympy.S.One) -> Iterator[Node]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import sympy
 
-from ....derivation import GammaP, Path, Phrase, Source, Step, h
+from ....derivation import GammaP, MomentSource, Path, Phrase, Step, h
 from ....hypotheses import N, Sampling, Term, tidy
 from ...document import Equation, Heading, Inline, Math, Node, Spelled, Table, say
 from ..wording import joined
@@ -49,7 +49,7 @@ def statistic_section(path: Path, printed_steps: Sequence[Step], shorthand: Shor
         yield from shorthand.product(_LAMBDA, path.betas, in_law=True)
 
 
-def given_moment_section(source: Source, shorthand: Shorthand) -> Iterator[Node]:
+def given_moment_section(source: MomentSource, shorthand: Shorthand) -> Iterator[Node]:
     """In its place, for a test of which only the moment is known."""
     yield Heading("Moment")
     yield say("Small values of Λ, that is large values of W = −log Λ, reject. Under the null hypothesis")

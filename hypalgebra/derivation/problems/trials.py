@@ -9,7 +9,7 @@ from sympy.core.assumptions import check_assumptions
 
 from ...hypotheses import Condition, filled
 from ...language import size_text
-from ..request import Request
+from .request import Request
 
 Numbers: TypeAlias = dict[str, int | tuple[int, ...]]
 
@@ -52,7 +52,7 @@ def random_trials(
 def _meeting(
     request: Request, conditions: Sequence[Condition], candidates: Iterable[Numbers], most_variables: int
 ) -> Iterator[Trial]:
-    dimension = request.waypoints[-1].hypothesis.space.dimension
+    dimension = request.chain[-1].hypothesis.space.dimension
     seen = set()
     for sizes in candidates:
         if tuple(sizes.values()) in seen:

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import sympy
 
-from .. import limits
-from ..errors import HypalgebraError, LocatedError, excerpt, suggestion
-from ..hypotheses import Size
+from ... import limits
+from ...errors import HypalgebraError, LocatedError, excerpt, suggestion
+from ...hypotheses import Size
+from ..text import ParsedText, pattern_text, read_columns, read_matrix, read_vector
 from .calls import (
     BOTH,
     FORMS,
@@ -22,9 +23,6 @@ from .calls import (
     both,
     size_symbol,
 )
-from .text.matrices import read_columns, read_matrix, read_vector
-from .text.patterns import pattern_text
-from .text.syntax import Source
 
 
 class Grammar:
@@ -44,7 +42,7 @@ class Grammar:
         if isinstance(value, sympy.Symbol):
             return self.call(value.name, [])
         if isinstance(value, str):
-            source = Source(value)
+            source = ParsedText(value)
             return self.structure(self._read(source, source.tree))
         if not isinstance(value, Call):
             raise HypalgebraError(f"a structure such as compound(4) is needed, not {excerpt(value)}")
@@ -55,7 +53,7 @@ class Grammar:
         limits.whole("the depth of an expression", depth, 1, limits.EXPRESSION_DEPTH)
         return value
 
-    def _read(self, source: Source, node: ast.expr) -> object:
+    def _read(self, source: ParsedText, node: ast.expr) -> object:
         """Any fault is shown at the innermost node that has it."""
         try:
             return self._value(source, node)
@@ -64,7 +62,7 @@ class Grammar:
         except HypalgebraError as error:
             source.fail(node, str(error))
 
-    def _value(self, source: Source, node: ast.expr) -> object:
+    def _value(self, source: ParsedText, node: ast.expr) -> object:
         match node:
             case ast.Call(func=ast.Name(id=name)):
                 if self._inner_name(name) not in self.signatures:

@@ -26,11 +26,11 @@ from ...hypotheses import (
 )
 from .symbols import GammaP, h, index, product_over, sum_over, varies
 
-# The index of the gamma functions of one ladder.
-RUNG = index("j")
+# The index of the gamma functions of one multigamma.
+J = index("j")
 
 
-class Ladder(NamedTuple):
+class MultiGamma(NamedTuple):
     """∏_{j<order} Γ(offset − kind·j/2 + slope·h), to the power sign·count, for each index in `ranges`.
 
     That of a term has offset ν/2 and slope w/2. A `known` one is
@@ -51,20 +51,20 @@ class Ladder(NamedTuple):
         return self.sign * self.count
 
     @property
-    def rung(self) -> sympy.Expr:
+    def jth_offset(self) -> sympy.Expr:
         """The offset of its gamma function number j."""
-        return self.offset - self.kind * RUNG / 2
+        return self.offset - self.kind * J / 2
 
     @property
-    def rungs(self) -> Range:
-        return RUNG, 0, self.order - 1
+    def j_range(self) -> Range:
+        return J, 0, self.order - 1
 
     @property
     def first_pole(self) -> sympy.Expr:
         """How far to the left of h = 0 it lies. A known one has a branch point in its place."""
         if self.known:
             return sympy.S.One
-        return self.rung.xreplace({RUNG: self.order - sympy.S.One}) / self.slope
+        return self.jth_offset.xreplace({J: self.order - sympy.S.One}) / self.slope
 
     @property
     def moment(self) -> sympy.Expr:
@@ -73,18 +73,18 @@ class Ladder(NamedTuple):
         scale = GammaP(self.order, self.kind, self.offset) * self.slope ** (self.order * self.slope * h)
         return product_over((gammas / scale) ** self.power, self.ranges)
 
-    def beyond(self, rungs: Size) -> "Ladder":
-        """Without so many of its first rungs."""
-        offset = self.offset - self.kind * rungs * sympy.S.Half
-        return self._replace(order=tidy(self.order - rungs), offset=offset)
+    def beyond(self, j_range: Size) -> "MultiGamma":
+        """Without so many of its first gamma functions."""
+        offset = self.offset - self.kind * j_range * sympy.S.Half
+        return self._replace(order=tidy(self.order - j_range), offset=offset)
 
-    def inverse(self) -> "Ladder":
+    def inverse(self) -> "MultiGamma":
         return self._replace(sign=-self.sign)
 
 
-def ladders_of(terms: Iterable[Term], sampling: Sampling) -> list[Ladder]:
+def multigammas_of(terms: Iterable[Term], sampling: Sampling) -> list[MultiGamma]:
     """One for each term. Samples of one size count as copies."""
-    ladders = []
+    multigammas = []
     for term in terms:
         family = term.family
         offset, slope = (
@@ -93,45 +93,46 @@ def ladders_of(terms: Iterable[Term], sampling: Sampling) -> list[Ladder]:
         count, ranges = family.count, term.ranges(sampling.samples)
         if term.rows.separate and not varies(offset + slope, SAMPLE):
             count, ranges = count * sampling.samples, ranges[1:]
-        ladders.append(
-            Ladder(family.rank, family.kind, offset, slope, count, family.sign, ranges, term.known)
+        multigammas.append(
+            MultiGamma(family.rank, family.kind, offset, slope, count, family.sign, ranges, term.known)
         )
-    return ladders
+    return multigammas
 
 
-def merged(ladders: Iterable[Ladder]) -> list[Ladder]:
-    """With like ladders as one, as far as the sign of their joint power is known."""
-    counts: dict[Ladder, Size] = Counter()
-    for ladder in ladders:
-        kind = 1 if ladder.order == 1 else ladder.kind
-        counts[ladder._replace(kind=kind, count=1)] += ladder.count
-    for ladder in list(counts):
-        opposite = ladder.inverse()
-        if opposite in counts and sympy.sympify(counts[ladder] - counts[opposite]).is_nonnegative:
-            counts[ladder] -= counts[opposite]
+def merged(multigammas: Iterable[MultiGamma]) -> list[MultiGamma]:
+    """With like multigammas as one, as far as the sign of their joint power is known."""
+    counts: dict[MultiGamma, Size] = Counter()
+    for multigamma in multigammas:
+        kind = 1 if multigamma.order == 1 else multigamma.kind
+        counts[multigamma._replace(kind=kind, count=1)] += multigamma.count
+    for multigamma in list(counts):
+        opposite = multigamma.inverse()
+        if opposite in counts and sympy.sympify(counts[multigamma] - counts[opposite]).is_nonnegative:
+            counts[multigamma] -= counts[opposite]
             counts[opposite] = 0
-    return [ladder._replace(count=tidy(count)) for ladder, count in counts.items() if count != 0]
+    return [multigamma._replace(count=tidy(count)) for multigamma, count in counts.items() if count != 0]
 
 
-def degrees_of_freedom(ladders: Iterable[Ladder]) -> sympy.Expr:
+def degrees_of_freedom(multigammas: Iterable[MultiGamma]) -> sympy.Expr:
     """By Stirling's formula the moment falls as h^(−f/2), with f = Σ e·(1 − 2a) over the Γ(a + b·h)^e.
 
     The slopes add up to 0, so a − b may stand for a.
     """
     total = sympy.S.Zero
-    for ladder in ladders:
+    for multigamma in multigammas:
         mean_offset = (
-            sympy.expand(ladder.offset - ladder.slope) - ladder.kind * (ladder.order - sympy.S.One) / 4
+            sympy.expand(multigamma.offset - multigamma.slope)
+            - multigamma.kind * (multigamma.order - sympy.S.One) / 4
         )
-        total += sum_over(ladder.power * ladder.order * (1 - 2 * mean_offset), ladder.ranges)
+        total += sum_over(multigamma.power * multigamma.order * (1 - 2 * mean_offset), multigamma.ranges)
     return sympy.sympify(tidy(total))
 
 
-def common_slope(ladders: Sequence[Ladder]) -> sympy.Expr:
+def common_slope(multigammas: Sequence[MultiGamma]) -> sympy.Expr:
     """The largest c of which every slope is a whole multiple, at all sizes."""
     contents, factors = [], []
-    for ladder in ladders:
-        content, rest = sympy.factor(ladder.slope).as_coeff_Mul()
+    for multigamma in multigammas:
+        content, rest = sympy.factor(multigamma.slope).as_coeff_Mul()
         contents.append(abs(content))
         factors.append({_positive(factor) for factor in sympy.Mul.make_args(rest)})
     shared = set.intersection(*factors)

@@ -1,12 +1,11 @@
 """One test after another. Where the null of the first is the alternative of the second, Λ = Λ₁·Λ₂."""
 
-from ..errors import HypalgebraError
-from ..hypotheses import Size, same
-from ..language import richest_catalog, size_text, spelling_of
-from .graph.lattice import Lattice
+from ...errors import HypalgebraError
+from ...hypotheses import Size, same
+from ...language import richest_catalog, size_text, spelling_of
+from ..problems import Problem, Request
 from .path import Path
-from .problem import Problem
-from .request import Request
+from .search import Lattice
 
 
 def joined(one: tuple[Path, Request], other: tuple[Path, Request]) -> Lattice:
@@ -39,19 +38,19 @@ def _require_like_data(one: Problem, other: Problem) -> None:
 
 
 def _whole_request(first: Request, second: Request) -> Request:
-    """It passes every waypoint of the two."""
+    """It passes every hypothesis in the chains of the two."""
     catalog = richest_catalog([first.null, second.null])
-    waypoints = [*first.waypoints, *second.waypoints[1:]]
+    hypotheses = [*first.chain, *second.chain[1:]]
     own_symbols = first.own_symbols | second.own_symbols
     alternative, *via, null = (
-        spelling_of(waypoint.spelling, catalog).with_own_symbols(own_symbols) for waypoint in waypoints
+        spelling_of(named.spelling, catalog).with_own_symbols(own_symbols) for named in hypotheses
     )
     return Request(null, alternative, tuple(via), first.field, first.rank, first.dropouts)
 
 
 def _failure_to_meet(one: Problem, other: Problem) -> HypalgebraError:
     (wide, narrow), (other_wide, other_narrow) = (
-        (problem.legs[0].wide, problem.legs[-1].narrow) for problem in (one, other)
+        (problem.pairs[0].wide, problem.pairs[-1].narrow) for problem in (one, other)
     )
     message = (
         f"these tests do not meet: one leads from {wide.spelling!r} to {narrow.spelling!r}, "

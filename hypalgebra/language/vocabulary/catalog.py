@@ -5,11 +5,10 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..hypotheses import Size
+from ...hypotheses import Size
+from ..text import ParsedText, blaming
 from .calls import Call
 from .grammar import Grammar
-from .text.syntax import Source
-from .text.toml import blaming
 
 # The elementary steps, the general edges for graphs and for any nested pair, and those for a known matrix.
 ACTIONS = ("cut", "pool", "restrict", "means", "graph", "any", "scale", "location")
@@ -72,7 +71,7 @@ class EdgeEntry:
     action: str
     null: str | None
     hypothesis: str
-    formulas: Mapping[str, Source]
+    formulas: Mapping[str, ParsedText]
     source: Reference | None
     file: str
     alternative: Call | None = None

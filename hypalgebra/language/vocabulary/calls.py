@@ -7,9 +7,9 @@ from typing import TypeAlias, cast
 
 import sympy
 
-from ..errors import HypalgebraError, excerpt, listing
-from ..hypotheses import Size, SizeValues, filled, is_number
-from .text.matrices import Matrix
+from ...errors import HypalgebraError, excerpt, listing
+from ...hypotheses import Size, SizeValues, filled, is_number
+from ..text import Matrix
 
 # The kind of each parameter: "structure", "size", "sizes" (a list), "count" (which may be 0),
 # "samples", "effect" (its rank), "text", "pattern", "matrix" (a symmetric one), "columns" or "vector".

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import sympy
 
-from .. import limits
-from ..errors import HypalgebraError, NoExactTestError, argument, excerpt, listing
-from ..hypotheses import (
+from ... import limits
+from ...errors import HypalgebraError, NoExactTestError, argument, excerpt, listing
+from ...hypotheses import (
     Hypothesis,
     NeedsNumbersError,
     Nesting,
@@ -29,7 +29,7 @@ from ..hypotheses import (
     tidy,
     unit_member,
 )
-from ..language import (
+from ...language import (
     FIELDS,
     GIVEN,
     IDENTITY,
@@ -47,18 +47,18 @@ class NotNestedError(HypalgebraError):
     """The null hypothesis does not lie inside the alternative."""
 
 
-class Waypoint(NamedTuple):
+class NamedHypothesis(NamedTuple):
     """A hypothesis that has a spelling."""
 
     spelling: Spelling
     hypothesis: Hypothesis
 
 
-class Leg(NamedTuple):
-    """Two waypoints, and what is known of the one lying in the other."""
+class NestedPair(NamedTuple):
+    """Two hypotheses, and what is known of the one lying in the other."""
 
-    wide: Waypoint
-    narrow: Waypoint
+    wide: NamedHypothesis
+    narrow: NamedHypothesis
     nesting: Nesting
 
 
@@ -160,33 +160,33 @@ class Request:
         return 1
 
     @cached_property
-    def waypoints(self) -> list[Waypoint]:
+    def chain(self) -> list[NamedHypothesis]:
         """The alternative, then the hypotheses of `via` or else of the null's own path, and the null."""
         request = self._completed
-        null = self._waypoint(request.null, common=True)
+        null = self._named(request.null, common=True)
         given = null.hypothesis.given
         variables = quotient(null.hypothesis.order, FIELDS[self.field])
         unstructured = request.null.with_call(Call("unstructured", (variables,)))
-        alternative = self._waypoint(_conditioned(request.against or unstructured, given), common=False)
+        alternative = self._named(_conditioned(request.against or unstructured, given), common=False)
         between = []
         for spelling in request.via or request._own_path():
-            spelling, hypothesis = self._waypoint(
+            spelling, hypothesis = self._named(
                 _conditioned(spelling, given, bool(request.via)), null.hypothesis.common
             )
             if hypothesis.has_free_means and not hypothesis.runs:
                 hypothesis = replace(hypothesis, means=alternative.hypothesis.means)
-            between.append(Waypoint(spelling, hypothesis))
-        waypoints = [alternative, *between]
-        if null.hypothesis.known and not waypoints[-1].hypothesis.known:
+            between.append(NamedHypothesis(spelling, hypothesis))
+        members = [alternative, *between]
+        if null.hypothesis.known and not members[-1].hypothesis.known:
             multiples = _multiples_of(null)
-            if multiples.hypothesis != waypoints[-1].hypothesis:
-                waypoints.append(multiples)
-        return self._with_rows_listed([*waypoints, null])
+            if multiples.hypothesis != members[-1].hypothesis:
+                members.append(multiples)
+        return self._with_rows_listed([*members, null])
 
-    def _with_rows_listed(self, waypoints: list[Waypoint]) -> list[Waypoint]:
+    def _with_rows_listed(self, members: list[NamedHypothesis]) -> list[NamedHypothesis]:
         """With dropouts or runs of samples, every term lists its rows. Else nothing changes."""
-        if not self.dropouts and not any(waypoint.hypothesis.runs for waypoint in waypoints):
-            return waypoints
+        if not self.dropouts and not any(named.hypothesis.runs for named in members):
+            return members
         if not is_number(self.samples):
             raise NeedsNumbersError("with dropouts the number of samples must be a number")
         limits.whole(
@@ -195,8 +195,8 @@ class Request:
             1,
             limits.LISTED_SAMPLES,
         )
-        stages = self._stages(waypoints[-1].hypothesis)
-        return [Waypoint(spelling, hypothesis.listed(stages)) for spelling, hypothesis in waypoints]
+        stages = self._stages(members[-1].hypothesis)
+        return [NamedHypothesis(spelling, hypothesis.listed(stages)) for spelling, hypothesis in members]
 
     def _stages(self, null: Hypothesis) -> tuple[int, ...]:
         if not self.dropouts:
@@ -212,40 +212,40 @@ class Request:
         return stages
 
     @cached_property
-    def legs(self) -> list[Leg]:
-        """From waypoint to waypoint. It raises where one is proved not to lie in the one before."""
-        if any(run.known for run in self.waypoints[-1].hypothesis.each_run) and not self.via:
-            _required_nesting(self.waypoints[0], self.waypoints[-1])  # A refusal names what the caller wrote.
-        nestings = [_required_nesting(wide, narrow) for wide, narrow in pairwise(self.waypoints)]
-        stops = [*map(self.in_units_of_the_null, self.waypoints[:-1]), self.waypoints[-1]]
-        return [Leg(*ends, found) for ends, found in zip(pairwise(stops), nestings, strict=True)]
+    def pairs(self) -> list[NestedPair]:
+        """Each with the next. It raises where one is proved not to lie in the one before."""
+        if any(run.known for run in self.chain[-1].hypothesis.each_run) and not self.via:
+            _required_nesting(self.chain[0], self.chain[-1])  # A refusal names what the caller wrote.
+        nestings = [_required_nesting(wide, narrow) for wide, narrow in pairwise(self.chain)]
+        stops = [*map(self.in_units_of_the_null, self.chain[:-1]), self.chain[-1]]
+        return [NestedPair(*ends, found) for ends, found in zip(pairwise(stops), nestings, strict=True)]
 
-    def in_units_of_the_null(self, waypoint: Waypoint) -> Waypoint:
+    def in_units_of_the_null(self, named: NamedHypothesis) -> NamedHypothesis:
         """Where the null lacks the identity, all determinants are taken relative to one of its members."""
-        null, hypothesis = self.waypoints[-1].hypothesis, waypoint.hypothesis
+        null, hypothesis = self.chain[-1].hypothesis, named.hypothesis
         if null.space.orthogonal:
-            return waypoint
+            return named
         if not hypothesis.runs and not null.runs:
-            return Waypoint(waypoint.spelling, _in_units_of(null.space, hypothesis))
+            return NamedHypothesis(named.spelling, _in_units_of(null.space, hypothesis))
         pairs = null.pairs_of_runs(hypothesis) or []
-        return Waypoint(
-            waypoint.spelling, Hypothesis.of_runs([_in_units_of(own.space, run) for own, run in pairs])
+        return NamedHypothesis(
+            named.spelling, Hypothesis.of_runs([_in_units_of(own.space, run) for own, run in pairs])
         )
 
-    def _waypoint(self, spelling: Spelling, common: bool) -> Waypoint:
+    def _named(self, spelling: Spelling, common: bool) -> NamedHypothesis:
         """`common` is how the samples share a structure that does not say."""
         hypothesis = self.built(spelling)
         if self.samples != 1 and any(run.means.effect != 0 for run in hypothesis.each_run):
             raise HypalgebraError("no_effect is about one sample, whose design may have groups in it")
         if self.samples == 1:
             means = replace(hypothesis.means, shared=False)
-            return Waypoint(spelling, replace(hypothesis, samples=1, common=True, means=means))
+            return NamedHypothesis(spelling, replace(hypothesis, samples=1, common=True, means=means))
         if hypothesis.samples is None:
             spelling = spelling.for_samples(self.samples, common or hypothesis.means.shared)
             hypothesis = self.built(spelling)
         if hypothesis.means.shared and not hypothesis.common:
             raise NoExactTestError("equal means need one covariance matrix: write equal_means(common(…))")
-        return Waypoint(spelling, hypothesis)
+        return NamedHypothesis(spelling, hypothesis)
 
     def _own_path(self) -> list[Spelling]:
         """What the catalog gives as the null's path from the unstructured hypothesis."""
@@ -277,12 +277,12 @@ def _conditioned(spelling: Spelling, given: Size, has_all_variables: bool = True
     return spelling.with_call(Call(GIVEN, (spelling.call.with_core(core), given)))
 
 
-def _multiples_of(known: Waypoint) -> Waypoint:
+def _multiples_of(known: NamedHypothesis) -> NamedHypothesis:
     """The same hypothesis, but for the scale of its matrix."""
     call = known.spelling.call
     core = Call("spherical" if call.core.name == IDENTITY else "proportional", call.core.arguments)
     call = call.with_core(core)
-    return Waypoint(known.spelling.with_call(_shared(call)), replace(known.hypothesis, known=False))
+    return NamedHypothesis(known.spelling.with_call(_shared(call)), replace(known.hypothesis, known=False))
 
 
 def _shared(call: Call) -> Call:
@@ -329,7 +329,7 @@ def _fitted(spelling: Spelling, variables: int, samples: int, columns: Sequence[
     return spelling
 
 
-def _require_one_order(wide: Waypoint, narrow: Waypoint) -> None:
+def _require_one_order(wide: NamedHypothesis, narrow: NamedHypothesis) -> None:
     """The moment is that of regressions in turn, so both hypotheses must have them in one order."""
     if not any(run.space.directed for run in wide.hypothesis.each_run):
         return
@@ -347,7 +347,7 @@ def _require_one_order(wide: Waypoint, narrow: Waypoint) -> None:
             )
 
 
-def _required_nesting(wide: Waypoint, narrow: Waypoint) -> Nesting:
+def _required_nesting(wide: NamedHypothesis, narrow: NamedHypothesis) -> Nesting:
     outer, inner = wide.hypothesis, narrow.hypothesis
     if same(inner.order, outer.order) and not same(inner.given, outer.given):
         raise NotNestedError(f"{narrow.spelling!r} and {wide.spelling!r} must be given the same variables")

@@ -9,10 +9,10 @@ from typing import TypeAlias, cast
 import numpy as np
 import sympy
 
-from ...errors import HypalgebraError, NothingToTestError, excerpt
-from ...files import PathLike
-from ...hypotheses import Sampling, Term, coordinates, estimates
-from ...language import (
+from ..errors import HypalgebraError, NothingToTestError, excerpt
+from ..files import PathLike
+from ..hypotheses import Sampling, Term, coordinates, estimates
+from ..language import (
     BRIDGE,
     Call,
     Catalog,
@@ -23,13 +23,10 @@ from ...language import (
     read_folder,
     spelling_of,
 )
-from ..applications import Application
-from ..graph.bridges import alternative_of
-from ..graph.lattice import Lattice
-from ..problem import Problem
-from ..request import Request
-from ..symbolic import formulas
-from ..symbolic.formulas import Estimate, Item, Items, Record, Value
+from .graph import Lattice, alternative_of
+from .problems import Problem, Request
+from .steps import Application
+from .symbolic import Item, Items, MatrixValue, Record, Value, formulas
 
 # A loaded catalog, a folder or file, or several. None is the built-in catalog.
 CatalogLike: TypeAlias = Catalog | PathLike | Sequence[PathLike] | None
@@ -150,7 +147,7 @@ def _try_structure(entry: StructureEntry, catalog: Catalog) -> None:
     """Build it, and see that the hypotheses of its path are nested."""
     for spelling in islice(_instances(entry, catalog), 3 if entry.path else 1):
         with entry.blaming("path"):
-            _ = Request(spelling, None, (), "real").legs
+            _ = Request(spelling, None, (), "real").pairs
 
 
 def try_edge(entry: EdgeEntry, catalog: Catalog) -> None:
@@ -189,7 +186,7 @@ def _tests_of(entry: EdgeEntry, catalog: Catalog) -> Iterator[Request]:
     if not constrained:
         return
     first = constrained[0]
-    spaces = [waypoint.hypothesis.space for waypoint in first.waypoints]
+    spaces = [named.hypothesis.space for named in first.chain]
     if all(family.kind == 1 for space in spaces for family in space.families):
         yield Request(first.null, first.against, (), "complex")
         if entry.action != BRIDGE:
@@ -201,12 +198,12 @@ def _test_of_named(entry: EdgeEntry, null: Spelling, catalog: Catalog) -> Reques
         return Request(null, None, (), "real")
     with entry.blaming("alternative"):
         request = Request(null, null.with_call(alternative_of(entry, null.call, catalog)), (), "real")
-        _ = request.legs
+        _ = request.pairs
     return request
 
 
 def _has_constraints(request: Request) -> bool:
-    alternative, *_, null = request.waypoints
+    alternative, *_, null = request.chain
     return null.hypothesis.parameters < alternative.hypothesis.parameters
 
 
@@ -251,7 +248,7 @@ def _components(
             determinant = sympy.Float(np.linalg.det(matrix) ** (1 / copies))
             estimate: Value = determinant
             if family.rank > 1:
-                estimate = Estimate(determinant, sympy.Float(np.trace(matrix) / copies))
+                estimate = MatrixValue(determinant, sympy.Float(np.trace(matrix) / copies))
             record = Record(p=family.rank, d=family.kind, before=0, n=term.freedom(sampling), N=weight)
             items.append(Item(Record({**record, letter: estimate}), times=family.sign))
             if term.known:

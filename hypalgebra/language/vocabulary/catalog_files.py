@@ -8,12 +8,11 @@ from functools import cache
 from pathlib import Path
 from typing import cast
 
-from ..errors import HypalgebraError, excerpt, suggestion
+from ...errors import HypalgebraError, excerpt, suggestion
+from ..text import ParsedText, blaming, read_toml
 from .calls import FORMS, PRIMITIVES, REFUSED, Call, Signature, size_symbol
 from .catalog import ACTIONS, BRIDGE, NARROW, Catalog, EdgeEntry, Reference, StructureEntry, grammar_of
 from .grammar import Grammar
-from .text.syntax import Source
-from .text.toml import blaming, read_toml
 
 FORMAT = 1
 FORMULAS = ("statistic", "moment", "betas", "logbeta", "gig", "r", "valid")
@@ -91,7 +90,7 @@ def _has_type(value: object, wanted: type) -> bool:
 @cache
 def built_in() -> Catalog:
     """The catalog that comes with hypalgebra. A wheel has it inside the package, and a checkout beside it."""
-    package = Path(__file__).resolve().parent.parent
+    package = Path(__file__).resolve().parents[2]
     folder = package / "catalog"
     if not folder.is_dir():
         folder = package.parent / "catalog"
@@ -204,7 +203,7 @@ def _edge(table: _Table, catalog: Catalog) -> EdgeEntry:
     for formula in FORMULAS:
         if formula in table.fields:
             with table.blaming(formula):
-                formulas[formula] = Source(table.text(formula))
+                formulas[formula] = ParsedText(table.text(formula))
     if "moment" not in formulas:
         if "betas" not in formulas:
             with table.blaming("moment"):

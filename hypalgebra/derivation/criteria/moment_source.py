@@ -1,35 +1,21 @@
 """What the formulas and the laws of a test are computed from: a path of steps, or a moment that is given."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Mapping
 
-import numpy as np
 import sympy
 
 from ...distributions import Factors, NearExact, largest_gig
 from ...errors import choice
 from ...hypotheses import Design, Sampling, Size
-from ..designs import Freedom
-from ..splitting.split import Split
-from ..symbolic.ladders import Ladder
-from ..symbolic.proofs.facts import Facts
-from ..symbolic.symbols import h
-
-# One size for all samples, or one for each. With dropouts, a sample has one for each occasion.
-SampleSizes: TypeAlias = int | Sequence[int] | Sequence[Sequence[int]] | np.ndarray | Freedom | Design
+from ..problems import FewestRows, SampleSizes
+from ..splitting import Split
+from ..symbolic import Facts, MultiGamma, h
 
 SPLITS = ("auto", "path", "largest", "symbolic")
 
 
-class FewestRows(NamedTuple):
-    """What a test needs. A bound that does not apply is 0."""
-
-    in_each_sample: int
-    in_all: int
-
-
-class Source(ABC):
+class MomentSource(ABC):
     """Its formulas are in inert functions and in the engine's own symbols, until they are `published`."""
 
     # In symbols.
@@ -61,7 +47,7 @@ class Source(ABC):
 
     @property
     @abstractmethod
-    def ladders(self) -> list[Ladder]:
+    def multigammas(self) -> list[MultiGamma]:
         """The gamma functions of that moment. Those below the line have negative powers."""
 
     @property

@@ -8,13 +8,12 @@ from itertools import islice
 
 import sympy
 
-from ... import turns
-from ...errors import HypalgebraError, NothingToTestError
-from ...hypotheses import N
-from ..derivation import Derivation, derived, path_of
-from ..symbolic.big_operators import Product, Sum
-from ..symbolic.symbols import h
-from .trials import Numbers, Trial, random_trials
+from .. import turns
+from ..errors import HypalgebraError, NothingToTestError
+from ..hypotheses import N
+from .derivation import Derivation, derived, path_of
+from .problems import Numbers, Trial, random_trials
+from .symbolic import Product, Sum, h
 
 LARGEST_SIZE = 60
 _MOST_VARIABLES = 150

@@ -9,9 +9,9 @@ from typing import TypeVar
 import sympy
 from sympy.core.relational import Relational
 
-from ..distributions import Factors, Law, as_summands, exact_law
-from ..errors import HypalgebraError
-from ..hypotheses import (
+from ...distributions import Factors, Law, as_summands, exact_law
+from ...errors import HypalgebraError
+from ...hypotheses import (
     Condition,
     Design,
     Family,
@@ -23,15 +23,11 @@ from ..hypotheses import (
     lost_parameters,
     same,
 )
-from ..language import FIELDS, EdgeEntry, Reference
+from ...language import FIELDS, EdgeEntry, Reference
+from ..notation import Notation, legend_of
+from ..problems import Problem, SampleSizes, unmet
+from ..symbolic import Lowering, agreeing, collected
 from .applications import Application
-from .criteria.source import SampleSizes
-from .notation.blocks import Notation
-from .notation.legend import legend_of
-from .problem import Problem, unmet
-from .symbolic.identities import agreeing
-from .symbolic.lowering import Lowering
-from .symbolic.rewriting import collected
 
 Found = TypeVar("Found")
 

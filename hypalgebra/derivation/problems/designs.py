@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import sympy
 
-from .. import limits
-from ..errors import HypalgebraError, excerpt
-from ..hypotheses import Design, Size
+from ... import limits
+from ...errors import HypalgebraError, excerpt
+from ...hypotheses import Design, Size
 
 _LARGEST_DENOMINATOR = 10**9  # of a fractional df; 4.4 is then 22/5, and 13/3 is itself
 
@@ -19,6 +19,17 @@ class Freedom(NamedTuple):
     """In place of sample sizes: the degrees of freedom of Wishart matrices, for all samples or for each."""
 
     df: float | Sequence[float]
+
+
+# One size for all samples, or one for each. With dropouts, a sample has one for each occasion.
+SampleSizes: TypeAlias = int | Sequence[int] | Sequence[Sequence[int]] | np.ndarray | Freedom | Design
+
+
+class FewestRows(NamedTuple):
+    """What a test needs. A bound that does not apply is 0."""
+
+    in_each_sample: int
+    in_all: int
 
 
 def design_of(sizes: object, samples: int, stages: Sequence[int], rank: int, modified: bool) -> Design:

@@ -12,8 +12,8 @@ from typing import cast
 import sympy
 from sympy.core.relational import Relational
 
-from ..errors import listing
-from ..hypotheses import (
+from ...errors import listing
+from ...hypotheses import (
     ELL,
     Range,
     Sampling,
@@ -27,13 +27,22 @@ from ..hypotheses import (
     summed,
     tidy,
 )
-from ..language import BRIDGE, EdgeEntry, edges_for, fill, size_text
-from .notation.columns import in_words, when_present
-from .problem import Problem
-from .symbolic import formulas
-from .symbolic.formulas import Item, Items, Record, Value
-from .symbolic.rewriting import in_gammas
-from .symbolic.symbols import COMPONENT, h, index, product_over, sum_over
+from ...language import BRIDGE, EdgeEntry, edges_for, fill, size_text
+from ..notation import in_words, when_present
+from ..problems import Problem
+from ..symbolic import (
+    COMPONENT,
+    Item,
+    Items,
+    Record,
+    Value,
+    formulas,
+    h,
+    in_gammas,
+    index,
+    product_over,
+    sum_over,
+)
 
 _KINDS = {1: "real", 2: "complex", 4: "quaternion"}
 

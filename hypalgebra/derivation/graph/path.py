@@ -8,9 +8,9 @@ from typing import NamedTuple
 import sympy
 from sympy.core.relational import Relational
 
-from ..distributions import Factors
-from ..errors import HypalgebraError
-from ..hypotheses import (
+from ...distributions import Factors
+from ...errors import HypalgebraError
+from ...hypotheses import (
     Condition,
     Design,
     Family,
@@ -23,25 +23,35 @@ from ..hypotheses import (
     lost_parameters,
     strongest,
 )
-from ..language import FIELDS, edges_for
-from .applications import applied
-from .checks.trials import Trial, small_trials
-from .criteria.source import FewestRows, SampleSizes, Source
-from .notation.blocks import Notation
-from .notation.legend import Entry, legend_of
-from .problem import Problem
-from .splitting.by_rule import betas_of, split_by_rule
-from .splitting.counted import counted_gig, counted_split, default_split, signed_ladders
-from .splitting.one_product import one_product
-from .splitting.split import Split, product_of, shortest_r
-from .step import Step, for_each_step
-from .symbolic.identities import agreeing
-from .symbolic.ladders import Ladder, merged
-from .symbolic.long_products import multiplied
-from .symbolic.lowering import Lowering
-from .symbolic.proofs.facts import Facts
-from .symbolic.rewriting import collected, factors_of, without_trivial_betas
-from .symbolic.symbols import h
+from ...language import FIELDS, edges_for
+from ..criteria import MomentSource
+from ..notation import Entry, Notation, legend_of
+from ..problems import FewestRows, Problem, SampleSizes, Trial, small_trials
+from ..splitting import (
+    Split,
+    betas_of,
+    counted_gig,
+    counted_split,
+    default_split,
+    one_product,
+    product_of,
+    shortest_r,
+    signed_multigammas,
+    split_by_rule,
+)
+from ..steps import Step, applied, for_each_step
+from ..symbolic import (
+    Facts,
+    Lowering,
+    MultiGamma,
+    agreeing,
+    collected,
+    factors_of,
+    h,
+    merged,
+    multiplied,
+    without_trivial_betas,
+)
 
 _MOST_STEPS_IN_CLOSED_FORM = 2
 
@@ -53,7 +63,7 @@ class Origin(NamedTuple):
     values: SizeValues
 
 
-class Path(Source):
+class Path(MomentSource):
     """The `steps` from the alternative to the null, and the `whole` test as one step by the general edge."""
 
     def __init__(self, problem: Problem, steps: Iterable[Step], origin: Origin | None = None) -> None:
@@ -182,8 +192,8 @@ class Path(Source):
         return moment
 
     @cached_property
-    def ladders(self) -> list[Ladder]:
-        return merged(signed_ladders(self.whole))
+    def multigammas(self) -> list[MultiGamma]:
+        return merged(signed_multigammas(self.whole))
 
     @cached_property
     def betas(self) -> sympy.Expr | None:
@@ -241,7 +251,7 @@ class Path(Source):
         found = []
         for trial in self._cases():
             design = self.problem.ample_design(trial.request)
-            wide, narrow = (trial.request.waypoints[end].hypothesis.terms for end in (0, -1))
+            wide, narrow = (trial.request.chain[end].hypothesis.terms for end in (0, -1))
             df = lost_parameters(wide, narrow, trial.request.samples, with_means=True)
             found.append((trial, design, general_moment(wide, narrow, design), df))
         return found

@@ -9,7 +9,7 @@ from sympy.core.relational import Relational
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from ..errors import listing
+from ...errors import listing
 from .calls import (
     BOTH,
     DIRECTED,

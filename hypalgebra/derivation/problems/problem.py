@@ -9,8 +9,8 @@ from typing import cast
 import sympy
 from sympy.core.relational import Relational
 
-from ..errors import HypalgebraError, NoExactTestError, NothingToTestError, how_to_fill_in
-from ..hypotheses import (
+from ...errors import HypalgebraError, NoExactTestError, NothingToTestError, how_to_fill_in
+from ...hypotheses import (
     SAMPLE_SIZE,
     Condition,
     Design,
@@ -27,15 +27,12 @@ from ..hypotheses import (
     strongest,
     tidy,
 )
-from ..language import in_own_symbols, size_text
-from .checks.trials import Trial, small_trials
-from .criteria.source import FewestRows, SampleSizes
-from .designs import Freedom, design_of
-from .notation.columns import in_words
-from .notation.legend import Entry
+from ...language import in_own_symbols, size_text
+from ..notation import Entry, in_words
+from ..symbolic import h, plain
+from .designs import FewestRows, Freedom, SampleSizes, design_of
 from .request import NotNestedError, Request
-from .symbolic.rewriting import plain
-from .symbolic.symbols import h
+from .trials import Trial, small_trials
 
 
 def unmet(condition: Condition, how: str) -> HypalgebraError:
@@ -54,9 +51,9 @@ class Problem:
 
     def __init__(self, request: Request, modified: bool, equal_sizes: bool) -> None:
         self.request, self.equal_sizes, self.rank = request, equal_sizes, request.rank
-        self.legs = request.legs
-        self.alternative = self.legs[0].wide.hypothesis
-        self.null = self.legs[-1].narrow.hypothesis
+        self.pairs = request.pairs
+        self.alternative = self.pairs[0].wide.hypothesis
+        self.null = self.pairs[-1].narrow.hypothesis
         samples = request.samples
         one_size = equal_sizes or samples == 1 or not is_number(samples)
         # The number of stages, where terms list their rows.
@@ -64,7 +61,7 @@ class Problem:
         self.sampling = Sampling.in_symbols(samples, one_size, self.rank, modified, self._stages)
         self._require_sense()
         self._require_possible_sizes()
-        if any(leg.nesting.verdict is Verdict.UNDECIDED for leg in self.legs):
+        if any(pair.nesting.verdict is Verdict.UNDECIDED for pair in self.pairs):
             self._try_to_refute()
         self._require_terms()
         if same(self.df, 0):
@@ -86,7 +83,7 @@ class Problem:
         return lost_parameters(self.alternative.terms, self.null.terms, self.sampling.samples, with_means)
 
     def nothing_to_test(self) -> NothingToTestError:
-        null, alternative = self.legs[-1].narrow.spelling, self.legs[0].wide.spelling
+        null, alternative = self.pairs[-1].narrow.spelling, self.pairs[0].wide.spelling
         return NothingToTestError(
             f"there is nothing to test: the hypotheses {null!r} and {alternative!r} coincide"
         )
@@ -118,8 +115,8 @@ class Problem:
     def _require_terms(self) -> None:
         """A constant mean may have no closed form, or one that no rule finds."""
         try:
-            for waypoint in self.request.waypoints:
-                _ = waypoint.hypothesis.terms
+            for named in self.request.chain:
+                _ = named.hypothesis.terms
         except NeedsNumbersError:
             self._try_to_refute()  # Where numbers would not help either, say so.
             raise
@@ -128,7 +125,7 @@ class Problem:
         """Raise if, at some small sizes, the hypotheses are not nested or a mean has no closed form."""
         for trial in self.trials:
             try:
-                _ = trial.request.legs[-1].narrow.hypothesis.terms
+                _ = trial.request.pairs[-1].narrow.hypothesis.terms
             except (NotNestedError, NoExactTestError) as error:
                 raise type(error)(f"at {trial}: {error}") from None
 
@@ -138,8 +135,8 @@ class Problem:
         conditions = list(self.alternative.conditions)
         if self.null.means.effect != 0:
             conditions += at_least(self.rank, self.null.means.effect, "the effect is part of the design")
-        for leg in self.legs:
-            conditions += leg.narrow.hypothesis.conditions + leg.nesting.conditions
+        for pair in self.pairs:
+            conditions += pair.narrow.hypothesis.conditions + pair.nesting.conditions
         return list(dict.fromkeys(conditions))
 
     @cached_property
@@ -217,7 +214,7 @@ class Problem:
         alike = [other for other in self.alternative.terms if other.rows == term.rows]
         too_few = max(other.too_few_rows(sampling) for other in alike)
         has = term.observations(sampling)
-        test = f"the test against {self.legs[0].wide.spelling!r}"
+        test = f"the test against {self.pairs[0].wide.spelling!r}"
         hint = "a narrower alternative needs fewer"
         if not any(design.ranks):
             return HypalgebraError(
@@ -260,7 +257,7 @@ class Problem:
         The request is this problem's own, or that with numbers for its symbols.
         """
         request = request or self.request
-        size = request.waypoints[0].hypothesis.order + (request.rank or 3) + 7
+        size = request.chain[0].hypothesis.order + (request.rank or 3) + 7
         offsets = [sample % 3 for sample in range(request.samples)]
         if self.sampling.is_balanced:
             offsets = [0] * request.samples

@@ -6,8 +6,8 @@ import numpy as np
 import sympy
 
 from ...hypotheses import Family, Size, factored, labels, piece_label, quotient, same, switched, vectors_of
-from ..symbolic.symbols import COMPONENT
-from .blocks import Block
+from ..symbolic import COMPONENT
+from .blocks import CovarianceBlock
 from .columns import Columns
 from .from_labels import columns_of, meanless_label
 from .from_vectors import columns_from, have_same_copies, real_parts
@@ -17,14 +17,14 @@ _COMPONENTS = frozenset([Role.COMPONENTS])
 _COPIES = frozenset(labels.IN_MULTIPLICITY)
 
 
-class Sources(NamedTuple):
+class BlockColumns(NamedTuple):
     """`parts` is that of the field. The blocks are those of data that the `whitener` has multiplied."""
 
     parts: int
     whitener: np.ndarray | None
     is_orthogonal: bool
 
-    def columns(self, block: Block, copy: sympy.Symbol | None) -> Columns | None:
+    def columns(self, block: CovarianceBlock, copy: sympy.Symbol | None) -> Columns | None:
         """Those of component κ, or of one of its copies. None if no rule finds them."""
         if copy is not None:
             block = block._replace(family=block.with_copies)
@@ -79,7 +79,7 @@ class Sources(NamedTuple):
         )
         return label if has_its_sizes else None
 
-    def _in_numbers(self, block: Block, copy: sympy.Symbol | None) -> Columns | None:
+    def _in_numbers(self, block: CovarianceBlock, copy: sympy.Symbol | None) -> Columns | None:
         family = block.family
         vectors = self._vectors(family)
         if copy is not None and block.cut is not None:

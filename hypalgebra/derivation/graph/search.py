@@ -13,9 +13,8 @@ import networkx as nx
 
 from ...hypotheses import Hypothesis, Named, Nesting, Verdict
 from ...language import BRIDGE, Call
-from ..problem import Problem
-from ..request import Leg, Waypoint
-from ..step import Step
+from ..problems import NamedHypothesis, NestedPair, Problem
+from ..steps import Step
 from . import names
 from .between import candidates, fitting, in_each_layout, inclusions, spelled
 from .bridges import bridges
@@ -82,12 +81,12 @@ class HypothesisGraph:
         return nodes
 
     def add_other_routes(self, own: Iterable[Step]) -> None:
-        """The routes between the same waypoints without known edges, and with the samples pooled last."""
+        """The routes between the same hypotheses without known edges, and with the samples pooled last."""
         problem = self.problem
         if any(step.entry.null for step in own):
-            self.add(route(problem, problem.legs, KnownEdges.NONE))
+            self.add(route(problem, problem.pairs, KnownEdges.NONE))
         if problem.null.common != problem.alternative.common and not problem.alternative.runs:
-            self.add(route(problem, problem.legs, samples_first=False))
+            self.add(route(problem, problem.pairs, samples_first=False))
 
     def steps(self, nodes: Sequence[Node]) -> list[Step]:
         return [self.graph.edges[pair]["step"] for pair in pairwise(nodes)]
@@ -101,14 +100,14 @@ class Lattice(HypothesisGraph):
 
     def __init__(self, problem: Problem, given: Sequence[Step] = ()) -> None:
         super().__init__(problem)
-        self._own_route = list(given) or route(problem, problem.legs)
+        self._own_route = list(given) or route(problem, problem.pairs)
         if not self._own_route:
             raise problem.nothing_to_test()
         self.bottom = self.add(self._own_route, is_own=True)[-1]
         if given:
             nx.set_edge_attributes(self.graph, 0, "cost")
-        for leg in self._stretches():
-            for step in bridges(problem, leg):
+        for pair in self._stretches():
+            for step in bridges(problem, pair):
                 self.add([step], self.node(step.wide))
         self.cheapest: list[Node] = nx.shortest_path(self.graph, self.top, self.bottom, weight="cost")
         self._is_complete = False
@@ -121,19 +120,19 @@ class Lattice(HypothesisGraph):
             if nodes != self.cheapest:
                 yield nodes
 
-    def _stretches(self) -> list[Leg]:
+    def _stretches(self) -> list[NestedPair]:
         """Every path passes the hypotheses of `via`. Those of a structure's own path it may pass by."""
-        legs = [leg for leg in self.problem.legs if _may_hold_named_structures(leg)]
-        if self.problem.request.via or len(legs) <= 1:
-            return legs
-        return [Leg(legs[0].wide, legs[-1].narrow, Nesting(Verdict.UNDECIDED))]
+        pairs = [pair for pair in self.problem.pairs if _may_hold_named_structures(pair)]
+        if self.problem.request.via or len(pairs) <= 1:
+            return pairs
+        return [NestedPair(pairs[0].wide, pairs[-1].narrow, Nesting(Verdict.UNDECIDED))]
 
     def has_at_most(self, structures: int) -> bool:
         """Whether no more than so many named structures lie in it. It stops counting there."""
         found = set()
-        for leg in self._stretches():
-            for waypoint in fitting(self.problem, leg, candidates(self.problem)):
-                found.add(waypoint.hypothesis)
+        for pair in self._stretches():
+            for named in fitting(self.problem, pair, candidates(self.problem)):
+                found.add(named.hypothesis)
                 if len(found) > structures:
                     return False
         return True
@@ -144,24 +143,24 @@ class Lattice(HypothesisGraph):
             return
         self.add_other_routes(self._own_route)
         if self.problem.is_symbolic:
-            self.add(route(self.problem, self.problem.legs, KnownEdges.POSSIBLE))
-        for leg in self._stretches():
-            self._fill(leg)
+            self.add(route(self.problem, self.problem.pairs, KnownEdges.POSSIBLE))
+        for pair in self._stretches():
+            self._fill(pair)
         # A structure that fits between the two may still be one that no steps reach, or leave.
         on_a_path = nx.descendants(self.graph, self.top) & nx.ancestors(self.graph, self.bottom)
         self.graph.remove_nodes_from(set(self.graph) - on_a_path - {self.top, self.bottom})
         self._name_nodes()
         self._is_complete = True
 
-    def _fill(self, leg: Leg) -> None:
+    def _fill(self, pair: NestedPair) -> None:
         """Add the named structures of one stretch, in each layout of samples and means, and join them."""
-        spellings = self._spellings(leg)
+        spellings = self._spellings(pair)
         structures = [found[0] for found in spellings]
-        layouts = [in_each_layout(structure, leg) for structure in structures]
-        for found, waypoints in zip(spellings, layouts, strict=True):
-            for waypoint in waypoints:
-                calls = [spelled(each.spelling.call.core, waypoint.hypothesis) for each in found]
-                node = self.node(waypoint.hypothesis)
+        layouts = [in_each_layout(structure, pair) for structure in structures]
+        for found, hypotheses in zip(spellings, layouts, strict=True):
+            for named in hypotheses:
+                calls = [spelled(each.spelling.call.core, named.hypothesis) for each in found]
+                node = self.node(named.hypothesis)
                 node.spellings += calls
                 node.is_named_structure = True
         inside = inclusions([structure.hypothesis.space for structure in structures])
@@ -174,20 +173,20 @@ class Lattice(HypothesisGraph):
                 if len(steps) == 1 and steps[0].entry.null:
                     self.add(steps, self.node(wide.hypothesis))
 
-    def _spellings(self, leg: Leg) -> list[list[Waypoint]]:
+    def _spellings(self, pair: NestedPair) -> list[list[NamedHypothesis]]:
         """Each structure under all its names, in the layout of the wide end, which comes first."""
-        wide, narrow = leg.wide, leg.narrow
+        wide, narrow = pair.wide, pair.narrow
         as_wide = replace(narrow.hypothesis, common=wide.hypothesis.common, means=wide.hypothesis.means)
-        ends = [wide, Waypoint(narrow.spelling, as_wide)]
-        by_hypothesis: dict[Hypothesis, list[Waypoint]] = {}
-        for waypoint in [*ends, *fitting(self.problem, leg, candidates(self.problem))]:
-            by_hypothesis.setdefault(waypoint.hypothesis, []).append(waypoint)
+        ends = [wide, NamedHypothesis(narrow.spelling, as_wide)]
+        by_hypothesis: dict[Hypothesis, list[NamedHypothesis]] = {}
+        for named in [*ends, *fitting(self.problem, pair, candidates(self.problem))]:
+            by_hypothesis.setdefault(named.hypothesis, []).append(named)
         return list(by_hypothesis.values())
 
-    def _route(self, wide: Waypoint, narrow: Waypoint) -> list[Step]:
+    def _route(self, wide: NamedHypothesis, narrow: NamedHypothesis) -> list[Step]:
         """Between two hypotheses whose spaces are known to be nested."""
         of_layout = narrow.hypothesis.layout_nesting_in(wide.hypothesis)
-        return route(self.problem, [Leg(wide, narrow, of_layout)], KnownEdges.POSSIBLE)
+        return route(self.problem, [NestedPair(wide, narrow, of_layout)], KnownEdges.POSSIBLE)
 
     def _name_nodes(self) -> None:
         distinct = names.Distinct()
@@ -205,14 +204,16 @@ class Lattice(HypothesisGraph):
                 node.name = distinct(names.description(self.problem, node.hypothesis))
 
 
-def _may_hold_named_structures(leg: Leg) -> bool:
+def _may_hold_named_structures(pair: NestedPair) -> bool:
     """Elsewhere a structure that lies between the two may have no exact step to it, or none from it."""
-    wide, narrow = leg.wide.hypothesis, leg.narrow.hypothesis
+    wide, narrow = pair.wide.hypothesis, pair.narrow.hypothesis
     return not (wide.each_run[0].scope or narrow.known or wide.space.directed)
 
 
-def _neighbours(layouts: Sequence[Sequence[Waypoint]], inside: nx.DiGraph) -> list[tuple[Waypoint, Waypoint]]:
-    """The nested pairs with no other waypoint between them. `inside` orders the structures."""
+def _neighbours(
+    layouts: Sequence[Sequence[NamedHypothesis]], inside: nx.DiGraph
+) -> list[tuple[NamedHypothesis, NamedHypothesis]]:
+    """The nested pairs with no other hypothesis between them. `inside` orders the structures."""
     order = nx.DiGraph()
     for outer, inner in [*inside.edges, *((place, place) for place in inside)]:
         for (a, wide), (b, narrow) in product(enumerate(layouts[outer]), enumerate(layouts[inner])):
@@ -223,11 +224,11 @@ def _neighbours(layouts: Sequence[Sequence[Waypoint]], inside: nx.DiGraph) -> li
     return [(layouts[outer][a], layouts[inner][b]) for (outer, a), (inner, b) in pairs]
 
 
-def _has_one_layout(first: Waypoint, second: Waypoint) -> bool:
+def _has_one_layout(first: NamedHypothesis, second: NamedHypothesis) -> bool:
     one, other = first.hypothesis, second.hypothesis
     return one.common == other.common and one.means == other.means and not one.means.in_subspace
 
 
-def _is_one_named_part(waypoint: Waypoint) -> bool:
-    parts = waypoint.hypothesis.space.parts
+def _is_one_named_part(named: NamedHypothesis) -> bool:
+    parts = named.hypothesis.space.parts
     return len(parts) == 1 and isinstance(parts[0], Named)

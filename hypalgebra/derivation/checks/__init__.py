@@ -1,1 +1,0 @@
-"""Formulas tried at numbers. A trial may refute or check a formula, and never supplies one."""

@@ -1,0 +1,28 @@
+"""The words of the language: its forms, the catalog's entries, and calls of both, read and described."""
+
+from . import words
+from .calls import (
+    BOTH,
+    DIRECTED,
+    GIVEN,
+    GROWTH,
+    HETEROGENEOUS,
+    IDENTITY,
+    KNOWN,
+    KNOWN_MEAN,
+    MEAN_IN,
+    NO_EFFECT,
+    PRIMITIVES,
+    REFUSED,
+    RUNS,
+    WRAPPERS,
+    Argument,
+    Call,
+    both,
+    length_symbol,
+    listed_symbol,
+    size_symbol,
+)
+from .catalog import BRIDGE, Catalog, EdgeEntry, Reference, StructureEntry, edge_to, edges_for, grammar_of
+from .catalog_files import built_in, read_folder
+from .words import describe, fill, runs, shortened, size_text
