@@ -10,6 +10,7 @@ GROUPS = 10_000  # samples in one test
 LISTED_SAMPLES = 200  # with dropouts or in separate([…]), where each has terms and symbols of its own
 ITERATED_VARIABLES = 30  # in a structure that is fitted by iteration
 ITERATED_MEANS = 600  # coefficients of the means that are refitted with it, where values are missing
+MODEL_ENTRIES = 4_000_000  # parameters times entries of Σ, in a structure with no closed form
 STAGES = 200  # occasions at which subjects drop out
 SAMPLE_SIZE = 10**15  # below 2⁵³, so that a double holds it exactly
 ITEMS = 10**9  # in a map whose results are held in memory, where they then take 25 GB

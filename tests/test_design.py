@@ -53,9 +53,8 @@ def imports_of(module, text):
 def is_offered(found, package):
     """A whole module, such as `labels`, may be offered too."""
     offered = imports_of(f"{package}.__init__", SOURCES[f"{package}.__init__"])
-    return found.module == package and found.name in [
-        name or module.split(".")[-1] for module, name in offered
-    ]
+    asked = found.module if found.name is None else f"{found.module}.{found.name}"
+    return asked in [f"{package}.{name or module.split('.')[-1]}" for module, name in offered]
 
 
 def faulty_imports(module, text):

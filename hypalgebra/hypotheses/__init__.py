@@ -4,9 +4,9 @@ from .bases import hartley, helmert, units
 from .conditions import Condition, at_least, divides, strongest
 from .hypothesis import Hypothesis
 from .means import Directions, Mean, Means, NeedsNumbersError
+from .models.composite import BlockDiagonal, model_of
 from .models.curved import Autoregressive, Heterogeneous, Separable
-from .models.linear import Linear, graph_model, model_of_space
-from .models.model import Model, correlations_of, deviations_of
+from .models.linear import InverseLinear, Linear, graph_model
 from .models.sweeping import swept
 from .nesting import Nesting, Verdict, find_links, nesting_of, same_space
 from .nesting.links import Link
@@ -38,14 +38,15 @@ from .sizes import (
     whole_quotient,
 )
 from .spaces import combinators, spans
-from .spaces.combinators import DiagonalBlock, checked_dimension, over_field
+from .spaces.combinators import DiagonalBlock, checked_dimension, is_commutative, over_field
 from .spaces.decomposition import closure
-from .spaces.directed import directed_space, graph_of_zeros, have_one_order, signed_sets
+from .spaces.directed import directed_space, graph_of_zeros, parents_in_one_order, signed_sets
 from .spaces.eigenblocks import Eigenblocks, block_order, eigenblocks, outer_space
 from .spaces.entries import matrix_of_symbols, recognised_number
 from .spaces.graphical import antedependent_space, chordless_cycle, graphical_space, perfect_sequence
-from .spaces.intersection import common_inverses, inverted, links_of
-from .spaces.jordan import NotClosedError, components, constrained_combinations
+from .spaces.intersection import common_span, inverted, links_of
+from .spaces.jordan import closed_cover, constrained_combinations
+from .spaces.model import Model, correlations_of, deviations_of
 from .spaces.projection import (
     Witness,
     assembled,

@@ -10,15 +10,15 @@ one term, which pools them. Either way the structure must split the variables up
 """
 
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import NoExactTestError
-from .spaces.directed import have_one_order, signed_sets
+from .spaces.directed import parents_in_one_order, signed_sets
 from .spaces.space import Family, Space
 
 _ROUNDING = 1e-9  # relative, in an entry of a basis that is 0
@@ -30,26 +30,23 @@ class Staged(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def staged(space: Space, stages: tuple[int, ...], parts: int) -> tuple[Staged, ...]:
-    """`stages` has the stage of each variable. The answer is kept, so that steps share its families."""
+def staged(space: Space, stages: tuple[int, ...], parts: int) -> tuple[Staged, ...] | None:
+    """The components by stage, given that of each variable; or None if there is no closed form.
+
+    The answer is kept, so that steps share its families.
+    """
     of_real = np.tile(stages, parts)
     components = [component for family in space.families for component in family.singles()]
     if space.signed:
         sets = signed_sets(space, parts)
-        if sets is None or not have_one_order([sets], stages):
-            raise _no_closed_form()
+        if sets is None or not parents_in_one_order([sets], stages):
+            return None
     if not _fill_each_stage(components, of_real):
         components = [_turned(component, of_real, parts) for component in components]
-    if not _fill_each_stage(components, of_real):
-        raise _no_closed_form()
-    return _cancelled([part for component in components for part in _parts_of(component, of_real)])
-
-
-def _no_closed_form() -> NoExactTestError:
-    return NoExactTestError(
-        "with dropouts this structure has no closed-form estimate, so there is no exact test. Unstructured, "
-        "diagonal, spherical and antedependent matrices have one, and so do graphs in the order of time"
-    )
+    of_each = [_parts_of(component, of_real) for component in components]
+    if not _fill_each_stage(components, of_real) or not all(of_each):
+        return None
+    return _cancelled(list(chain(*of_each)))
 
 
 def _stages_of(component: Family, of_real: np.ndarray) -> np.ndarray:
@@ -93,20 +90,22 @@ def _staircase(vectors: np.ndarray, of_real: np.ndarray) -> np.ndarray:
     return np.hstack(found[::-1])
 
 
-def _parts_of(component: Family, of_real: np.ndarray) -> Iterator[Staged]:
+def _parts_of(component: Family, of_real: np.ndarray) -> list[Staged]:
+    """There are none if its stages differ both between its copies and within one."""
     stages = _stages_of(component, of_real)
     if (stages == stages[0, 0]).all():
-        yield Staged(component, (int(stages[0, 0]),))
-    elif (stages == stages[:1]).all():
-        yield Staged(component, tuple(stages[0].tolist()))
-    elif (stages == stages[:, :1]).all():
-        for stage in np.unique(stages).tolist():
-            for sign, is_in in ((1, stages[:, 0] <= stage), (-1, stages[:, 0] < stage)):
-                if is_in.any():
-                    part = component.part(int(is_in.sum()), component.basis[:, :, is_in])
-                    yield Staged(replace(part, sign=sign * component.sign), (stage,))
-    else:
-        raise _no_closed_form()
+        return [Staged(component, (int(stages[0, 0]),))]
+    if (stages == stages[:1]).all():
+        return [Staged(component, tuple(stages[0].tolist()))]
+    if (stages != stages[:, :1]).any():
+        return []
+    parts = []
+    for stage in np.unique(stages).tolist():
+        for sign, is_in in ((1, stages[:, 0] <= stage), (-1, stages[:, 0] < stage)):
+            if is_in.any():
+                part = component.part(int(is_in.sum()), component.basis[:, :, is_in])
+                parts.append(Staged(replace(part, sign=sign * component.sign), (stage,)))
+    return parts
 
 
 def _cancelled(parts: list[Staged]) -> tuple[Staged, ...]:

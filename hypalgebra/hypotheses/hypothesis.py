@@ -1,18 +1,21 @@
 """A hypothesis: a space of covariance matrices, how the samples share it, and a model for the means."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import sympy
 
-from ..errors import NoExactTestError
+from .. import limits
+from ..errors import HypalgebraError, NoExactTestError
 from .conditions import Condition
 from .dropouts import staged
 from .means import Means
+from .models.composite import model_of
 from .nesting import Nesting, Verdict, nesting_of
-from .sizes import Size, same, summed
+from .sizes import Size, same
+from .spaces.model import Model
 from .spaces.projection import unit_member
 from .spaces.space import Family, Space
 from .term import Rows, Term
@@ -21,6 +24,8 @@ from .term import Rows, Term
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
     """Two spellings of one hypothesis are equal, so it can be a node of a graph.
+
+    Its estimate has a closed form if it `has_terms`. Otherwise it is fitted by iteration, as its `model`.
 
     Where the samples are not all treated alike, it is made of `runs`: a hypothesis for each set of samples
     that share a matrix. Its own `space` is then only one of theirs, and its own `means` say nothing.
@@ -35,6 +40,8 @@ class Hypothesis:
     given: Size = 0  # The space is that of the first variables, given so many last ones.
     scope: tuple[int, ...] | None = None  # the samples, from 0, where its terms list their rows
     stages: tuple[int, ...] = ()  # with dropouts, that of each variable
+    has_gaps: bool = False  # Some subjects have values after a missing one.
+    weighting: Means | None = None  # the alternative's, where a modified test is about the means
     runs: tuple["Hypothesis", ...] = ()
 
     @staticmethod
@@ -60,14 +67,18 @@ class Hypothesis:
     def each_run(self) -> tuple["Hypothesis", ...]:
         return self.runs or (self,)
 
-    def listed(self, stages: tuple[int, ...] = (), first: int = 0) -> "Hypothesis":
-        """The same hypothesis, with terms that list their rows. Its samples are numbered from `first`."""
+    def map(self, change: Callable[["Hypothesis"], "Hypothesis"]) -> "Hypothesis":
+        """With each run changed."""
+        return Hypothesis.of_runs([change(run) for run in self.each_run])
+
+    def listed(self, first: int = 0) -> "Hypothesis":
+        """The same hypothesis with a run for each matrix, whose terms list their samples from `first` on."""
         runs = []
         for run in self.each_run:
             for count in [run.samples or 1] if run.common else [1] * (run.samples or 1):
                 means = replace(run.means, shared=run.means.shared and count > 1)
                 scope = tuple(range(first, first + count))
-                runs.append(replace(run, samples=count, common=True, means=means, scope=scope, stages=stages))
+                runs.append(replace(run, samples=count, common=True, means=means, scope=scope))
                 first += count
         return Hypothesis.of_runs(runs)
 
@@ -92,19 +103,55 @@ class Hypothesis:
 
     # The terms.
 
-    @cached_property
+    @property
+    def has_terms(self) -> bool:
+        """Whether its estimate has a closed form. While sizes are symbols, whether the rules find one."""
+        return self._terms is not None
+
+    @property
     def terms(self) -> tuple[Term, ...]:
-        """The factors of its likelihood. It raises if there is no closed-form estimate."""
+        """The factors of its likelihood."""
+        if self._terms is None:
+            raise self.refusal()
+        return self._terms
+
+    @cached_property
+    def _terms(self) -> tuple[Term, ...] | None:
         if self.runs:
+            if not all(run.has_terms for run in self.runs):
+                return None
             return tuple(term for run in self.runs for term in run.terms)
-        if self.means.in_subspace and (self.stages or self.given != 0):
-            raise NoExactTestError(
+        if self.space.model is not None or self.has_gaps or self._has_subspace_in_regression:
+            return None
+        if self.stages:
+            parts = staged(self.space, self.stages, self.means.parts)
+            return None if parts is None else tuple(self.term(*part) for part in parts)
+        terms = self.means.terms(self.space, self._rows)
+        return None if terms is None else tuple(map(self._completed, terms))
+
+    @property
+    def _has_subspace_in_regression(self) -> bool:
+        return self.means.in_subspace and (bool(self.stages) or self.given != 0)
+
+    def refusal(self) -> HypalgebraError:
+        """Why it has no terms."""
+        if self.runs:
+            return next(run.refusal() for run in self.runs if not run.has_terms)
+        if self.space.model is not None:
+            return NoExactTestError("this structure has no closed-form estimate, so there is no exact test")
+        if self.has_gaps:
+            return NoExactTestError("with values after a gap there is no closed form, and so no exact test")
+        if self._has_subspace_in_regression:
+            return NoExactTestError(
                 "a mean in a subspace has no exact test here with dropouts or given variables"
             )
         if self.stages:
-            parts = staged(self.space, self.stages, self.means.parts)
-            return tuple(self.term(family, stages) for family, stages in parts)
-        return tuple(map(self._completed, self.means.terms(self.space, self._rows)))
+            return NoExactTestError(
+                "with dropouts this structure has no closed-form estimate, so there is no exact test. "
+                "Unstructured, diagonal, spherical and antedependent matrices have one, and so do graphs in "
+                "the order of time"
+            )
+        return self.means.refusal(self.space)
 
     def term(self, family: Family, stages: tuple[int, ...] = (0,)) -> Term:
         """The term that a family would have under this hypothesis, whose mean is free or known."""
@@ -115,14 +162,29 @@ class Hypothesis:
         return Rows(separate=not self.common, samples=self.scope)
 
     def _completed(self, term: Term) -> Term:
+        if self.weighting is not None:
+            term = replace(term, weighting=self.weighting.term(term.family, term.rows).regressors)
         if self.given == 0 and not self.known:
             return term
         return replace(term, regressors=replace(term.regressors, given=self.given), known=self.known)
 
     @cached_property
+    def model(self) -> Model:
+        """Its structure as a function of the parameters. That of a known matrix has the scale free."""
+        limits.whole(
+            "in a fit by iteration, the number of variables", self.order, 1, limits.ITERATED_VARIABLES
+        )
+        return model_of(self.space)
+
+    @cached_property
     def parameters(self) -> Size:
-        """The free parameters in all covariance matrices and all means."""
-        return summed((term.parameters(self.samples or 1), term.family.length) for term in self.terms)
+        """The free parameters in all covariance matrices, slopes and means, where the design is a mean."""
+        if self.runs:
+            return sum(run.parameters for run in self.runs)
+        order, samples = self.space.dimension, self.samples or 1
+        slopes = order * self.given * (1 if self.common else samples)
+        vectors = 1 if self.means.shared else samples - self.means.effect
+        return self.covariance_parameters + slopes + vectors * self.means.dimension(order)
 
     @property
     def covariance_parameters(self) -> Size:
@@ -167,9 +229,9 @@ class Hypothesis:
 
     def pairs_of_runs(self, wide: "Hypothesis") -> list[tuple["Hypothesis", "Hypothesis"]] | None:
         """Each run of the wider one after the run of this one that has all its samples, if each has one."""
-        own = {sample: run for run in self.listed(self.stages).each_run for sample in run.scope or ()}
+        own = {sample: run for run in self.listed().each_run for sample in run.scope or ()}
         pairs = []
-        for run in wide.listed(wide.stages).each_run:
+        for run in wide.listed().each_run:
             first, *others = (own[sample] for sample in run.scope or ())
             if any(other is not first for other in others):
                 return None
@@ -187,20 +249,33 @@ class Hypothesis:
         return Nesting(Verdict.PROVED, tuple(condition for each in found for condition in each.conditions))
 
     @cached_property
+    def _plain(self) -> "Hypothesis":
+        """Without runs, if those all say the same, as in separate([S, S])."""
+        alike = [replace(run, samples=1) for run in self.runs]
+        are_apart = all(run.samples == 1 or (run.known and not run.means.shared) for run in self.runs)
+        if not alike or not are_apart or any(run != alike[0] for run in alike[1:]):
+            return self
+        return replace(alike[0], samples=self.samples, common=alike[0].known)
+
+    @cached_property
     def _outline(self) -> Hashable:
         """All but the subspaces."""
         if self.runs:
             return self.runs
-        layout = self.samples, self.common, self.means, self.known, self.given, self.scope, self.stages
+        of_means = self.means, self.weighting or self.means
+        layout = self.samples, self.common, of_means, self.known, self.given, self.stages, self.has_gaps
         return self.space.dimension, self.space.signature, layout
 
     def __hash__(self) -> int:
-        return hash(self._outline)
+        return hash(self._plain._outline)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Hypothesis) or self._outline != other._outline:
+        if not isinstance(other, Hypothesis):
             return False
-        if self.runs:
+        own, other = self._plain, other._plain
+        if own._outline != other._outline:
+            return False
+        if own.runs:
             return True
-        # With the same components, a space that lies in another is all of it.
-        return nesting_of(other.space, self.space).is_certain and (not self.known or self._is_known_as(other))
+        # With the same components, or as many parameters, a space that lies in another is all of it.
+        return nesting_of(other.space, own.space).is_certain and (not own.known or own._is_known_as(other))

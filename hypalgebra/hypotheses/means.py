@@ -128,6 +128,14 @@ class Means:
         period = order // self.parts // self.blocks
         return np.kron(np.eye(self.parts), np.kron(np.ones((self.blocks, 1)), np.eye(period)))
 
+    def dimension(self, order: Size) -> Size:
+        """That of the space of the mean vectors, among this many real variables."""
+        if self.zero:
+            return 0
+        if self.directions is not None:
+            return self.parts * self.directions.basis.shape[1]
+        return quotient(order, self.blocks)
+
     def known_vector(self, order: int) -> np.ndarray:
         """The centre among this many real variables. Its imaginary parts are 0."""
         return np.pad(np.array(self.centre, float), (0, order - len(self.centre)))
@@ -139,12 +147,15 @@ class Means:
             return Term(family, rows, Regressors(fitted=0, centre=self.centre))
         return Term(family, rows, Regressors(family.multiplicity, self.shared, effect=self.effect))
 
-    def terms(self, space: Space, rows: Rows) -> tuple[Term, ...]:
-        """The terms of the likelihood. A meanless part follows the family that it is part of."""
+    def terms(self, space: Space, rows: Rows) -> tuple[Term, ...] | None:
+        """The terms of the likelihood, if they are known. A meanless part follows its own family."""
         if not self.in_subspace:
             return tuple(self.term(family, rows) for family in space.families)
+        reaches = _reaches(space, self)
+        if reaches is None:
+            return None
         terms = []
-        for reach in _reaches(space, self):
+        for reach in reaches:
             with_mean = Regressors(reach.copies, self.shared, reach.projector)
             terms.append(Term(reach.family, rows, with_mean))
             if reach.copies != 0 and not same(reach.rank, reach.family.rank):
@@ -152,6 +163,19 @@ class Means:
                 terms.append(Term(meanless, rows, Regressors(0, self.shared)))
                 terms.append(Term(replace(meanless, sign=-1), rows, with_mean))
         return tuple(terms)
+
+    def refusal(self, space: Space) -> HypalgebraError:
+        """Why this mean in a subspace has no terms under the structure."""
+        if not (space.concrete and is_number(self.blocks)):
+            return _needs_numbers()
+        mean, others = "a constant mean", "unstructured, spherical, compound, circular and their block forms"
+        if self.model is Mean.SPANNED:
+            mean = "a mean in this subspace"
+            others = "unstructured and spherical, and under compound with a constant in it"
+        return NoExactTestError(
+            f"under this structure {mean} has no closed-form estimate, so there is no exact test here: "
+            f"the best weights for the mean depend on the unknown covariance. It has one under {others}"
+        )
 
 
 def _decided(is_nested: bool) -> Nesting:
@@ -173,35 +197,15 @@ def _meanless_part(reach: _Reach) -> Family:
     return replace(reach.family.part(rank, reach.other_vectors), meanless_part_of=reach.family)
 
 
-def _reaches(space: Space, means: Means) -> list[_Reach]:
-    """The mean fills these products exactly if their dimensions add up to its own."""
-    concrete = space.concrete and is_number(means.blocks)
-    find = _reaches_by_basis if concrete else _reach_by_label
-    reaches: list[_Reach] = []
-    for family in space.families:
-        reaches += find(family, means, space.dimension)
+def _reaches(space: Space, means: Means) -> list[_Reach] | None:
+    """What the mean reaches of each family, if the dimensions of those products add up to its own."""
+    find = _reaches_by_basis if space.concrete and is_number(means.blocks) else _reach_by_label
+    found = [reach for family in space.families for reach in find(family, means, space.dimension)]
+    reaches = [reach for reach in found if reach is not None]
     dimension = summed((each.family.count * each.rank * each.copies, each.family.length) for each in reaches)
-    own_dimension = quotient(space.dimension, means.blocks)
-    if means.directions is not None:
-        own_dimension = means.parts * means.directions.basis.shape[1]
-    if not space.signed and same(dimension, own_dimension):
-        return reaches
-    if concrete:
-        raise _no_closed_form(means)
-    raise _needs_numbers()
-
-
-def _no_closed_form(means: Means) -> NoExactTestError:
-    mean, others = "a constant mean", "unstructured, spherical, compound, circular and their block forms"
-    if means.model is Mean.SPANNED:
-        mean, others = (
-            "a mean in this subspace",
-            "unstructured and spherical, and under compound with a constant in it",
-        )
-    return NoExactTestError(
-        f"under this structure {mean} has no closed-form estimate, so there is no exact test here: "
-        f"the best weights for the mean depend on the unknown covariance. It has one under {others}"
-    )
+    if space.signed or len(reaches) < len(found) or not same(dimension, means.dimension(space.dimension)):
+        return None
+    return reaches
 
 
 def _needs_numbers() -> NeedsNumbersError:
@@ -210,23 +214,23 @@ def _needs_numbers() -> NeedsNumbersError:
     )
 
 
-def _reach_by_label(family: Family, means: Means, order: Size) -> list[_Reach]:
-    """Each real or imaginary part of the mean is periodic, so the shadow on one of them tells all."""
+def _reach_by_label(family: Family, means: Means, order: Size) -> list[_Reach | None]:
+    """Each real or imaginary part of the mean is periodic, so the shadow on one tells all, if it is known."""
     assert family.label is not None
     halves = factored(family.label, means.parts)
     if halves is None:
-        raise _needs_numbers()
+        return [None]
     _, of_one_part = halves
     roles = shadow(of_one_part, quotient(order, means.parts * means.blocks))
     if roles == NO_SHADOW:
         return [_Reach(family)]
     if roles is None or not same(roles.get(Role.COMPONENTS, 1), family.count):
-        raise _needs_numbers()
+        return [None]
     copies = means.parts * math.prod(roles.get(role, 1) for role in IN_MULTIPLICITY)
     return [_Reach(family, tidy(roles.get(Role.RANK, 1)), tidy(copies))]
 
 
-def _reaches_by_basis(family: Family, means: Means, order: Size) -> list[_Reach]:
+def _reaches_by_basis(family: Family, means: Means, order: Size) -> list[_Reach | None]:
     """The components without a mean stay one family, and each of the others is one of its own."""
     # Axes: the components, their rank and copies, and the basis vectors of the mean.
     cosines = np.tensordot(family.basis, means.basis(order), (0, 0))
@@ -234,20 +238,21 @@ def _reaches_by_basis(family: Family, means: Means, order: Size) -> list[_Reach]
     has_mean = np.abs(cosines).max(axis=(1, 2, 3)) > _TOLERANCE
     if not has_mean.any():
         return [_Reach(family)]
-    reaches = []
+    reaches: list[_Reach | None] = []
     if not has_mean.all():
         reaches.append(_Reach(family.only(~has_mean)))
     components = family.singles()
     return reaches + [_reach_in_one(components[n], cosines[n], means) for n in np.flatnonzero(has_mean)]
 
 
-def _reach_in_one(component: Family, cosines: np.ndarray, means: Means) -> _Reach:
+def _reach_in_one(component: Family, cosines: np.ndarray, means: Means) -> _Reach | None:
+    """None if the copies that it reaches mix real and imaginary parts."""
     dimensions, rank = _column_space(cosines.reshape(component.rank, -1))
     directions, copies = _column_space(cosines.swapaxes(0, 1).reshape(component.multiplicity, -1))
     projector = directions[:, :copies] @ directions[:, :copies].T
     units = component.units
     if units is not None and not np.allclose(units @ projector, projector @ units, atol=_TOLERANCE):
-        raise _no_closed_form(means)
+        return None
     other_vectors = np.einsum("vcim,ij->vcjm", component.basis, dimensions[:, rank:], optimize=True)
     if copies == component.multiplicity:
         return _Reach(component, rank, copies, None, other_vectors)

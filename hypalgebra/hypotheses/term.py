@@ -5,8 +5,8 @@ N rows that have them all. Its degrees of freedom and its weight are
 
     ν = μ·(N − q − c)        w = μ·N
 
-The modified statistic takes w = μ·(N − q). A hypothesis on the means changes only ν: it fits the
-design in fewer than all μ copies, or one mean in all samples. With
+A hypothesis on the means changes only ν: it fits the design in fewer than all μ copies, or one mean in all
+samples. The modified statistic takes w = μ·(N − q), with the design that the alternative fits. With
 
     M(h) = (2/w)^(r·w·h/2) · ∏_{j<r} Γ((ν − d·j + w·h)/2) / Γ((ν − d·j)/2)
 
@@ -68,13 +68,15 @@ class Term:
     rows: Rows
     regressors: Regressors
     known: bool = False  # Its one variance is known to be 1.
+    weighting: Regressors | None = None  # what a modified statistic takes from its weight, if not its own
 
     @property
     def outline(self) -> Hashable:
         """All that its moment and its number of parameters depend on, which is no subspace."""
         regressors = self.regressors
         of_regressors = regressors.fitted, regressors.shared, regressors.effect, regressors.given
-        return self.family.outline, self.family.sign, self.rows, of_regressors, self.known
+        of_weight = self.weighting and (self.weighting.fitted, self.weighting.shared, self.weighting.effect)
+        return self.family.outline, self.family.sign, self.rows, of_regressors, of_weight, self.known
 
     def observations(self, sampling: Sampling) -> Amount:
         """N, the number of its rows. Where its copies differ in that, it is the greatest."""
@@ -86,14 +88,14 @@ class Term:
             return sum(sampling.cells.sizes[stage][sample] for sample in self.rows.samples)
         return sampling.size if self.rows.separate else sampling.total_size
 
-    def _rank_at(self, stage: int, sampling: Sampling) -> Amount:
+    def _rank_at(self, regressors: Regressors, stage: int, sampling: Sampling) -> Amount:
         """q, less what the hypothesis on the means takes from it."""
-        if self.regressors.shared:
+        if regressors.shared:
             return 1
         if self.rows.samples is not None:
             assert sampling.cells is not None
             return sum(sampling.cells.ranks[stage][sample] for sample in self.rows.samples)
-        return (sampling.rank if self.rows.separate else sampling.total_rank) - self.regressors.effect
+        return (sampling.rank if self.rows.separate else sampling.total_rank) - regressors.effect
 
     def _over_copies(self, copies: Size, at_stage: Callable[[int], Amount]) -> Amount:
         """The sum over so many copies. Where those have stages of their own, they are all μ or none."""
@@ -105,19 +107,19 @@ class Term:
         """μ·N."""
         return self._over_copies(self.family.multiplicity, lambda stage: self._rows_at(stage, sampling))
 
-    def _in_design(self, sampling: Sampling) -> Amount:
+    def _in_design(self, regressors: Regressors, sampling: Sampling) -> Amount:
         """The degrees of freedom that the design takes: μ·q, unless the means are constrained."""
-        return self._over_copies(self.regressors.fitted, lambda stage: self._rank_at(stage, sampling))
+        return self._over_copies(regressors.fitted, lambda stage: self._rank_at(regressors, stage, sampling))
 
     def freedom(self, sampling: Sampling) -> Amount:
         """ν."""
         for_slopes = self.family.multiplicity * self.regressors.given
-        return self._entries(sampling) - for_slopes - self._in_design(sampling)
+        return self._entries(sampling) - for_slopes - self._in_design(self.regressors, sampling)
 
     def weight(self, sampling: Sampling) -> Amount:
         """w."""
         if sampling.modified:
-            return self._entries(sampling) - self._in_design(sampling)
+            return self._entries(sampling) - self._in_design(self.weighting or self.regressors, sampling)
         return self._entries(sampling)
 
     def spare_freedom(self, sampling: Sampling) -> Amount:

@@ -90,7 +90,7 @@ def _projected_variance(side: Side, fitted: np.ndarray, whitener: np.ndarray, ro
 @lru_cache(maxsize=32)
 def _reference(test: RobustTest) -> np.ndarray:
     """W/c for normal rows, at a fixed member of the null."""
-    member = test.null.model.generic_member()
+    member = test.null.model.fixed_member()
     order = len(member)
     root = np.linalg.cholesky(member, upper=True)
     random = np.random.default_rng(_SEED)

@@ -1,16 +1,6 @@
 """From text, Python calls and catalog files to hypotheses, and back to names."""
 
-from .building import (
-    FIELDS,
-    Builder,
-    envelope_of,
-    instances,
-    list_instances,
-    model_of,
-    recognise,
-    recognise_components,
-    with_sizes,
-)
+from .building import FIELDS, Builder, instances, list_instances, recognise, recognise_components
 from .functions import (
     antedependent,
     ar1,
@@ -61,7 +51,6 @@ from .text import ParsedText, blaming, read_toml
 from .vocabulary import (
     BRIDGE,
     GIVEN,
-    HETEROGENEOUS,
     IDENTITY,
     KNOWN_MEAN,
     MEAN_IN,

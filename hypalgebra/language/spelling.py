@@ -3,20 +3,22 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import cast
 
 import numpy as np
 import sympy
 
 from .. import limits
-from ..errors import HypalgebraError, listing, suggestion
+from ..errors import HypalgebraError, NoExactTestError, listing, suggestion
 from ..hypotheses import Hypothesis, Size, SizeValues, Space, filled, is_number
-from .building import Builder, recognise
-from .text import graphs
+from .building import Builder, NoClosedForm, envelope_of, order_of, recognise
+from .text import Numbered, numbered
 from .vocabulary import (
-    BOTH,
     DIRECTED,
     GIVEN,
+    GRAPHS,
     GROWTH,
+    HETEROGENEOUS,
     KNOWN_MEAN,
     MEAN_IN,
     RUNS,
@@ -46,6 +48,7 @@ class Spelling:
         self.own_symbols = dict(own_symbols or {})
         self._built: dict[tuple[str, Size], Hypothesis] = {}
         self._recognised: dict[Call, Call] = {}
+        self._iterated: dict[Call, NoClosedForm] = {}
 
     def __str__(self) -> str:
         return str(self.call)
@@ -81,7 +84,22 @@ class Spelling:
             builder = Builder(self.catalog, length, recognise=partial(recognise, self.catalog))
             self._built[field, length] = builder.hypothesis(self.call, field)
             self._recognised |= builder.recognised
+            self._iterated |= builder.iterated
         return self._built[field, length]
+
+    @cached_property
+    def envelope(self) -> "Spelling":
+        """The same hypothesis, but with a closed form around each structure in it that has none."""
+        if all(run.space.model is None for run in self.hypothesis().each_run):
+            return self
+        return self.with_call(envelope_of(self.call, self._recognised, self._iterated))
+
+    def refusal(self) -> NoExactTestError:
+        """Why a structure in it, which has been built, has no closed form; and what to test instead."""
+        parts = (self._recognised.get(part, part) for part in self.call.walk())
+        return NoExactTestError(
+            next(self._iterated[part].refusal for part in parts if part in self._iterated)
+        )
 
     def exact_space(self) -> Space:
         """Its matrices, with a basis of sympy numbers."""
@@ -136,14 +154,9 @@ class Spelling:
                 f"{spelling!r} leaves {listing(open_sizes)} open, "
                 "and the number of variables settles only one size"
             )
+
         (name,) = open_sizes
-        try:
-            order = spelling._side_with(name).dimension
-        except HypalgebraError:  # Some forms cannot have a symbolic size.
-            if spelling.stated_dimension and spelling.call != spelling.call.core:
-                bare = spelling.with_call(spelling.call.core)
-                return spelling.with_call(spelling.call.with_core(bare.sized(variables).call))
-            return spelling.subs({name: variables - _given_in(spelling.call)})
+        order = order_of(spelling.call, self.catalog)
         fitting = [size for size in range(1, variables + 1) if filled(order, {name: size}) == variables]
         if not fitting:
             raise HypalgebraError(f"{variables} variables fit no {name} in {spelling!r}")
@@ -151,26 +164,15 @@ class Spelling:
             raise HypalgebraError(f"{variables} variables do not settle {name} in {spelling!r}")
         return spelling.subs({name: fitting[0]})
 
-    def _side_with(self, name: str) -> "Spelling":
-        """Of S & T, a side that has this symbol: its order is known while the intersection is not."""
-        if self.call.core.name != BOTH:
-            return self
-        sides = map(self.with_call, self.call.core.structures)
-        return next((side._side_with(name) for side in sides if name in side.symbols), self)
-
     def for_samples(self, samples: Size, common: bool) -> "Spelling":
         """With `common` or `separate` put in, under any hypothesis on the means."""
         form = "common" if common else "separate"
         wrapped = self.with_call(self.call.with_core(Call(form, (self.call.core, samples))))
         # The matrices are the same, so they need not be built again.
-        wrapped._recognised = self._recognised
+        wrapped._recognised, wrapped._iterated = self._recognised, self._iterated
         for key, built in self._built.items():
             wrapped._built[key] = replace(built, samples=samples, common=common or built.known)
         return wrapped
-
-
-def _given_in(call: Call) -> Size:
-    return sum(each.sizes[0] for each in call.walk() if each.name == GIVEN)
 
 
 def _with_numbered_graph(call: Call, variables: Size, columns: Sequence[str]) -> Call:
@@ -178,22 +180,14 @@ def _with_numbered_graph(call: Call, variables: Size, columns: Sequence[str]) ->
     if call.name == GIVEN and is_number(call.sizes[0]):
         variables = max(variables - call.sizes[0], 1)
         columns = columns[:variables]
-    if call.name in (*WRAPPERS, RUNS):
-        numbered = [_with_numbered_graph(each, variables, columns) for each in call.structures]
-        return Call(call.name, (*numbered, *call.arguments[len(numbered) :]))
-    if call.name not in ("graphical", DIRECTED):
+    if call.name in (*WRAPPERS, RUNS, HETEROGENEOUS):
+        return call.with_structures(lambda part: _with_numbered_graph(part, variables, columns))
+    if call.name not in GRAPHS:
         return call
-    (order,), (text,) = call.sizes, call.texts
-    if not is_number(order):
-        order = variables
+    order = call.sizes[0] if is_number(call.sizes[0]) else variables
+    edges = cast(str | Numbered, call.arguments[1])
     names = columns if order == len(columns) else ()
-    if call.name == DIRECTED:
-        return Call(DIRECTED, (order, graphs.written_arrows(graphs.read_arrows(text, order, names))))
-    edges = graphs.read_edges(text, order, names)
-    # A graph that is not chordal is refused now, while the message can use the caller's names.
-    uses_names = any(map(str.isalpha, text))
-    graphs.chordal_graph(order, edges, names if uses_names else ())
-    return Call("graphical", (order, graphs.written_edges(edges)))
+    return Call(call.name, (order, numbered(edges, order, names, arrows=call.name == DIRECTED)))
 
 
 def own_symbols_in(value: object) -> dict[str, sympy.Symbol]:

@@ -8,9 +8,8 @@ import sympy
 
 from .. import limits
 from ..display import Displayed
-from ..errors import HypalgebraError, NoExactTestError, listing
-from ..hypotheses import Eigenblocks, Model, Size, Space, block_order, eigenblocks, matrix_of_symbols
-from .building import model_of
+from ..errors import HypalgebraError, listing
+from ..hypotheses import Eigenblocks, Size, Space, block_order, eigenblocks, matrix_of_symbols
 from .spelling import Spelling, checked_values, in_own_symbols, own_symbols_in
 from .vocabulary import Call, Catalog, both, built_in, grammar_of, size_symbol
 
@@ -119,31 +118,24 @@ class Structure(Displayed):
             raise HypalgebraError("the samples have structures of their own; ask one of those")
         return hypothesis.space
 
+    @property
+    def _closed_space(self) -> Space:
+        if self._space.model is not None:
+            raise self._spelling.refusal()
+        return self._space
+
     def _own(self, size: Size) -> Size:
         return in_own_symbols(size, self._spelling.own_symbols)
 
     @property
     def dimension(self) -> Size:
         """The number of variables."""
-        try:
-            return self._own(self._spelling.dimension)
-        except NoExactTestError:
-            return self._model.order
+        return self._own(self._spelling.dimension)
 
     @property
     def parameters(self) -> Size:
         """The number of free parameters in one covariance matrix."""
-        try:
-            return 0 if self._spelling.hypothesis().known else self._own(self._space.parameters)
-        except NoExactTestError:
-            return self._model.parameters
-
-    @property
-    def _model(self) -> Model:
-        """Of a structure with no closed form."""
-        if self._spelling.symbols or self._spelling.call is not self._spelling.call.core:
-            self._spelling.hypothesis()  # It raises, with the reason.
-        return model_of(self._spelling.call, self._spelling.catalog)
+        return 0 if self._spelling.hypothesis().known else self._own(self._space.parameters)
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -152,7 +144,7 @@ class Structure(Displayed):
             Component(
                 self._own(family.rank), self._own(family.multiplicity), family.kind, self._own(family.times)
             )
-            for family in self._space.families
+            for family in self._closed_space.families
         )
 
     @property
@@ -162,7 +154,7 @@ class Structure(Displayed):
         Q is orthogonal if the structure holds the identity.
         """
         _require_numbers(self._spelling, "the basis")
-        if self._space.signed:
+        if self._closed_space.signed:
             raise HypalgebraError("a graph has overlapping cliques, and no basis that makes Σ block-diagonal")
         return self._space.basis
 
@@ -227,10 +219,10 @@ class Structure(Displayed):
         if list(spelling.symbols.values()) == ["size"]:
             (name,) = spelling.symbols
             # The matrices of the blocks do not depend on their size, so any one size shows them.
-            if all(block_order(spelling.subs({name: size}).hypothesis().space) == size for size in (2, 3)):
+            if all(block_order(self.subs(**{name: size})._closed_space) == size for size in (2, 3)):
                 spelling, shown_order = spelling.subs({name: 2}), self._own(size_symbol(name))
         _require_numbers(spelling, "the eigenblock decomposition")
-        space = spelling.hypothesis().space
+        space = Structure(spelling)._closed_space
         if space.signed or not space.orthogonal:
             raise HypalgebraError("only a linear structure that holds the identity has fixed eigenblocks")
         limits.whole("the order of an exact decomposition", space.dimension, 1, _LARGEST_EXACT)

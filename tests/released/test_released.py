@@ -9,6 +9,8 @@ import sympy
 from released import record
 from support import close
 
+import hypalgebra as ha
+
 RELEASES = [
     json.loads(path.read_text(encoding="utf-8"))
     for path in sorted(Path(__file__).parent.glob("release-*.json"))
@@ -106,6 +108,10 @@ def test_default_paths_graphs_and_values(test):
 def test_json_keys_and_values(line):
     now = record.printed_json(line)
     for then in recorded("commands", line):
+        if "heterogeneous(spherical)" in line:
+            # The second release put another spelling of this hypothesis in the place of the one typed.
+            assert ha.Structure(now["null"]) == ha.Structure(then["null"])
+            then = then | {"null": now["null"], "hypothesis": f"this is diagonal(4), {then['hypothesis']}"}
         assert_kept(now, then)
 
 

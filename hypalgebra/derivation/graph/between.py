@@ -1,7 +1,6 @@
 """The catalog's named structures that lie between two hypotheses, and which of them lies in which."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
@@ -73,8 +72,7 @@ def in_each_layout(structure: NamedHypothesis, pair: NestedPair) -> list[NamedHy
         if means != pair.wide.hypothesis.means:
             conditions += pair.narrow.hypothesis.conditions
         hypothesis = replace(structure.hypothesis, common=common, means=means, conditions=conditions)
-        with suppress(HypalgebraError):  # A constant mean has no closed form under some structures.
-            _ = hypothesis.terms
+        if hypothesis.has_terms:  # A constant mean has no closed form under some structures.
             call = spelled(structure.spelling.call.core, hypothesis)
             hypotheses.append(NamedHypothesis(structure.spelling.with_call(call), hypothesis))
     return hypotheses

@@ -7,13 +7,11 @@ such as sphericity, stands for several of those. Where none of them serves, the 
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from enum import Enum
 
 import sympy
 
-from ...errors import HypalgebraError
 from ...hypotheses import (
     SAMPLE_RANK,
     SAMPLE_SIZE,
@@ -194,10 +192,8 @@ class _Route:
             or replace(target.means, shared=self._end.means.shared) == self._end.means
         ):
             return target
-        if target.space.concrete:
-            with suppress(HypalgebraError):
-                _ = target.terms
-                return target
+        if target.space.concrete and target.has_terms:
+            return target
         return replace(self._end, common=self._node.common)
 
     def _narrow_by_components(self, space: Space) -> bool:

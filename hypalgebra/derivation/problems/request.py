@@ -19,10 +19,10 @@ from ...hypotheses import (
     Space,
     Verdict,
     filled,
-    have_one_order,
     is_number,
     never_negative,
     normalised,
+    parents_in_one_order,
     quotient,
     same,
     signed_sets,
@@ -143,7 +143,10 @@ class Request:
 
     def built(self, spelling: Spelling) -> Hypothesis:
         """What a structure stands for, with this request's field and lists."""
-        return spelling.hypothesis(self.field, self.length)
+        hypothesis = spelling.hypothesis(self.field, self.length)
+        if any(run.space.model for run in hypothesis.each_run):
+            raise spelling.refusal()
+        return hypothesis
 
     @cached_property
     def samples(self) -> Size:
@@ -196,7 +199,10 @@ class Request:
             limits.LISTED_SAMPLES,
         )
         stages = self._stages(members[-1].hypothesis)
-        return [NamedHypothesis(spelling, hypothesis.listed(stages)) for spelling, hypothesis in members]
+        return [
+            NamedHypothesis(spelling, hypothesis.listed().map(lambda run: replace(run, stages=stages)))
+            for spelling, hypothesis in members
+        ]
 
     def _stages(self, null: Hypothesis) -> tuple[int, ...]:
         if not self.dropouts:
@@ -339,7 +345,7 @@ def _require_one_order(wide: NamedHypothesis, narrow: NamedHypothesis) -> None:
         parts = outer.means.parts
         sets = [signed_sets(run.space, parts) if run.space.concrete else None for run in (inner, outer)]
         stages = outer.stages or (0,) * (outer.space.dimension // parts)
-        if None in sets or not have_one_order([each for each in sets if each is not None], stages):
+        if None in sets or not parents_in_one_order([each for each in sets if each is not None], stages):
             raise NoExactTestError(
                 f"{narrow.spelling!r} has no exact test here against {wide.spelling!r}: no one order of the "
                 "variables makes both of them regressions on earlier variables; "

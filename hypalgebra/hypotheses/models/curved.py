@@ -1,11 +1,15 @@
 """Structures that are no linear space: AR(1), correlations with free variances, and V ⊗ Σ."""
 
-from itertools import combinations_with_replacement
+from collections.abc import Iterator
+from itertools import chain, combinations_with_replacement
 
 import numpy as np
+import sympy
 
+from ..spaces.model import Model, correlations_of, deviations_of
 from .linear import Linear, free_entries
-from .model import Model, correlations_of, deviations_of
+
+_ROUNDING = 1e-8  # the share of a direction that is left when it is projected on a span that holds it
 
 
 class Autoregressive(Model):
@@ -33,6 +37,10 @@ class Autoregressive(Model):
         of_neighbours = (variances[:, 1:] + variances[:, :-1]).sum(axis=1) / 2
         return np.column_stack([variances.mean(axis=1), np.trace(matrices, 1, 1, 2) / of_neighbours])
 
+    def in_symbols(self, letters: Iterator[sympy.Symbol]) -> sympy.Matrix:
+        variance, correlation = next(letters), next(letters)
+        return sympy.Matrix(self.order, self.order, lambda i, j: variance * correlation ** abs(i - j))
+
     def estimates(self, matrix: np.ndarray) -> dict[str, list[float]]:
         return {"variances": [float(matrix[0, 0])], "rho": [float(matrix[0, 1] / matrix[0, 0])]}
 
@@ -44,7 +52,7 @@ class Heterogeneous(Model):
     """
 
     def __init__(self, inner: Model) -> None:
-        self.inner = inner
+        self.inner, self.is_of_inverse = inner, inner.is_of_inverse
         self._scaled = _variables_to_scale(inner)
         super().__init__(inner.order, inner.parameters + len(self._scaled))
 
@@ -80,6 +88,26 @@ class Heterogeneous(Model):
         logs = np.log(deviations / deviations_of(self.inner.matrices(own)))
         return np.hstack([own, logs[:, self._scaled]])
 
+    def values_of(self, member: np.ndarray) -> np.ndarray:
+        """By least squares, since `near` may miss it."""
+        from scipy.optimize import least_squares
+
+        scales = np.outer(deviations_of(member), deviations_of(member))
+
+        def errors(values: np.ndarray) -> np.ndarray:
+            return np.ravel((self.matrices(values[None]) - member) / scales)
+
+        def slopes(values: np.ndarray) -> np.ndarray:
+            return np.reshape(self.derivatives(values[None]) / scales, (self.parameters, -1)).T
+
+        start = self.near(member[None])[0]
+        return np.asarray(least_squares(errors, start, slopes, x_scale="jac", gtol=1e-13, xtol=1e-13).x[None])
+
+    def in_symbols(self, letters: Iterator[sympy.Symbol]) -> sympy.Matrix:
+        inner = self.inner.in_symbols(letters)
+        scales = [next(letters) if variable in self._scaled else 1 for variable in range(self.order)]
+        return sympy.Matrix(self.order, self.order, lambda i, j: scales[i] * scales[j] * inner[i, j])
+
     def estimates(self, matrix: np.ndarray) -> dict[str, list[float]]:
         return self.inner.estimates(correlations_of(matrix)) | super().estimates(matrix)
 
@@ -92,13 +120,14 @@ def _crosses(order: int) -> np.ndarray:
 
 def _variables_to_scale(inner: Model) -> list[int]:
     """Those whose scaling leads out of the structure, and out of what scaling later ones reaches."""
-    member = inner.generic_member()
-    directions = list(inner.derivatives(inner.near(member[None]))[0])
+    member = inner.fixed_member()
+    reached, _ = np.linalg.qr(inner.derivatives(inner.values_of(member)).reshape(inner.parameters, -1).T)
     scaled = []
-    for variable in reversed(range(inner.order)):
-        more = [*directions, _crosses(inner.order)[variable] * member]
-        if np.linalg.matrix_rank(np.reshape(more, (len(more), -1)), rtol=1e-9) == len(more):
-            directions = more
+    for variable, cross in reversed(list(enumerate(_crosses(inner.order)))):
+        direction = np.ravel(cross * member)
+        rest = direction - reached @ (reached.T @ direction)
+        if np.linalg.norm(rest) > _ROUNDING * np.linalg.norm(direction):
+            reached = np.column_stack([reached, rest / np.linalg.norm(rest)])
             scaled.append(variable)
     return sorted(scaled)
 
@@ -139,6 +168,10 @@ class Separable(Model):
         between = np.einsum("naibj,nij->nab", blocks, np.linalg.inv(within)) / self._within.order
         first = between[:, :1, :1]
         return np.hstack([self._between.near(between / first)[:, 1:], self._within.near(within * first)])
+
+    def in_symbols(self, letters: Iterator[sympy.Symbol]) -> sympy.Matrix:
+        between = self._between.in_symbols(chain([sympy.S.One], letters))
+        return sympy.Matrix(sympy.kronecker_product(between, self._within.in_symbols(letters)))
 
     def _in_blocks(self, matrices: np.ndarray) -> np.ndarray:
         shape = (self._between.order, self._within.order)

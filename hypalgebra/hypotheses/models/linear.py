@@ -1,14 +1,14 @@
 """Structures in which Σ, or its inverse, is a linear combination of given matrices."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
+import sympy
 
 from ...errors import HypalgebraError
-from ..spaces.projection import generic_member
-from ..spaces.space import Space
-from .model import Model, correlations_of
+from ..spaces.entries import recognised_number
+from ..spaces.model import Model, correlations_of
 from .sweeping import swept
 
 _SHARES = (0.8, 0.5, 0.2, 0)  # of a projection that is kept, in turn, until it is positive definite
@@ -18,6 +18,8 @@ _ROUNDING = 1e-10
 
 class Linear(Model):
     """Σ = Σ θ_i·B_i, for the span of the `generators`: count × order × order."""
+
+    is_linear = True
 
     def __init__(self, generators: np.ndarray, parameters: int) -> None:
         super().__init__(generators.shape[1], parameters)
@@ -38,20 +40,29 @@ class Linear(Model):
         return np.zeros((1, self.parameters, self.parameters))
 
     def near(self, matrices: np.ndarray) -> np.ndarray:
-        values = self._projected(matrices)
+        values = self.projected(matrices)
         outside = ~self._is_definite(values)
         if outside.any():
             values[outside] = self._drawn_inside(values[outside], matrices[outside])
         return values
 
+    def in_symbols(self, letters: Iterator[sympy.Symbol]) -> sympy.Matrix:
+        matrix = sympy.zeros(self.order, self.order)
+        for generator in sorted(self._basis, key=lambda generator: np.flatnonzero(generator)[0]):
+            letter = next(letters)
+            for place in np.flatnonzero(generator).tolist():
+                matrix[place] += recognised_number(generator[place]) * letter
+        return matrix
+
     def estimates(self, matrix: np.ndarray) -> dict[str, list[float]]:
-        member = self.generic_member()
+        member = self.fixed_member()
         if not np.allclose(member[1:, 1:], member[:-1, :-1]):
             return super().estimates(matrix)
         by_lag = correlations_of(matrix)[0, 1:].tolist()
         return {"variances": [float(matrix[0, 0])], "correlations by lag": by_lag}
 
-    def _projected(self, matrices: np.ndarray) -> np.ndarray:
+    def projected(self, matrices: np.ndarray) -> np.ndarray:
+        """The θ of the nearest matrices of the span, by least squares."""
         return np.asarray(matrices.reshape(len(matrices), -1) @ self._projector)
 
     def _is_definite(self, values: np.ndarray) -> np.ndarray:
@@ -59,7 +70,7 @@ class Linear(Model):
 
     def _drawn_inside(self, values: np.ndarray, matrices: np.ndarray) -> np.ndarray:
         """Towards the member for the variances alone, or failing that, one of the right trace."""
-        anchors = self._projected(matrices * np.eye(self.order))
+        anchors = self.projected(matrices * np.eye(self.order))
         outside = ~self._is_definite(anchors)
         if outside.any():
             anchors[outside] = np.einsum("nii->n", matrices[outside])[:, None] * self._inner_point
@@ -75,7 +86,7 @@ class Linear(Model):
         """A positive definite member of trace 1, by projecting in turn on the span and on Σ ≥ I."""
         matrix = np.eye(self.order)
         for _ in range(_MOST_PROJECTIONS):
-            values = self._projected(matrix[None])
+            values = self.projected(matrix[None])
             eigenvalues, vectors = np.linalg.eigh(self.matrices(values)[0])
             if eigenvalues[0] > 0.01:
                 return np.asarray(values[0] / eigenvalues.sum())
@@ -85,6 +96,8 @@ class Linear(Model):
 
 class InverseLinear(Model):
     """Σ⁻¹ is linear, as in an undirected graph."""
+
+    is_of_inverse = True
 
     def __init__(self, inverses: Linear) -> None:
         super().__init__(inverses.order, inverses.parameters)
@@ -105,6 +118,15 @@ class InverseLinear(Model):
     def near(self, matrices: np.ndarray) -> np.ndarray:
         return self._inverses.near(swept(matrices).inverses)
 
+    def in_symbols(self, letters: Iterator[sympy.Symbol]) -> sympy.Matrix:
+        return self._inverses.in_symbols(letters)
+
+    def generic_member(self, random: np.random.Generator) -> np.ndarray:
+        """Its inverse is nearly singular, and negative off the diagonal, so that correlations reach far."""
+        links = self._inverses.matrices(self._inverses.projected(random.uniform(1, 2, (1, self.order**2))))
+        inverse = 1.02 * np.linalg.norm(links[0], 2) * np.eye(self.order) - links
+        return np.asarray(self.matrices(self._inverses.near(inverse))[0])
+
 
 def graph_model(order: int, edges: Iterable[tuple[int, int]]) -> InverseLinear:
     """The inverse is 0 where there is no edge."""
@@ -118,16 +140,6 @@ def free_entries(order: int, pairs: Sequence[tuple[int, int]]) -> Linear:
     for generator, (row, column) in zip(generators, pairs, strict=True):
         generator[row, column] = generator[column, row] = 1
     return Linear(generators, len(pairs))
-
-
-def model_of_space(space: Space) -> Model:
-    """A structure with a closed form, unless it is a directed graph. Its random members span it."""
-    assert not space.directed, "neither its members nor their inverses form a linear space"
-    random = np.random.default_rng(6)
-    members = np.array([generic_member(space, random) for _ in range(2 * space.parameters + 5)])
-    if space.signed:
-        return InverseLinear(Linear(np.linalg.inv(members), space.parameters))
-    return Linear(members, space.parameters)
 
 
 def _echelon(generators: np.ndarray, rank: int) -> np.ndarray:

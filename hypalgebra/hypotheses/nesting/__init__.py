@@ -4,6 +4,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from ..conditions import Condition
+from ..models.composite import model_of
 from ..sizes import same
 from ..spaces.projection import contains
 from ..spaces.space import Space
@@ -34,8 +35,12 @@ def nesting_of(wide: Space, narrow: Space) -> Nesting:
     """Whether the narrow space lies in the wide one."""
     if not same(wide.dimension, narrow.dimension):
         return Nesting(Verdict.REFUTED)
-    if wide.concrete and narrow.concrete:
+    if wide.model is not None and narrow.concrete and narrow.signed and narrow.parameters <= wide.parameters:
+        narrow = Space.of(model_of(narrow))  # Its generic member has no covariance that could pass for 0.
+    if all(space.concrete or space.model is not None for space in (wide, narrow)):
         return Nesting(Verdict.PROVED if contains(wide, narrow) else Verdict.REFUTED)
+    if wide.model is not None or narrow.model is not None:
+        return Nesting(Verdict.UNDECIDED)
     conditions = nesting_by_labels(wide, narrow)
     if conditions is None:
         return Nesting(Verdict.UNDECIDED)

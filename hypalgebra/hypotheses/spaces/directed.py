@@ -79,12 +79,14 @@ def signed_sets(space: Space, parts: int) -> SignedSets | None:
     return sets
 
 
-def have_one_order(graphs: Sequence[SignedSets], stages: Sequence[int]) -> bool:
-    """Whether, in some order that keeps to the stages, each graph regresses each variable on earlier ones.
+def parents_in_one_order(graphs: Sequence[SignedSets], stages: Sequence[int]) -> dict[int, list[int]] | None:
+    """Each variable's parents in the first graph, if one order makes all graphs regressions on earlier ones.
 
-    A variable can come last if it is in just one set. Taking it away leaves the sets of the others.
+    The order keeps to the stages. A variable can come last if it is in just one set. Taking it away leaves
+    the sets of the others.
     """
     graphs = [Counter(sets) for sets in graphs]
+    parents: dict[int, list[int]] = {}
     left = set(range(len(stages)))
     while left:
         latest = max(stages[variable] for variable in left)
@@ -96,9 +98,10 @@ def have_one_order(graphs: Sequence[SignedSets], stages: Sequence[int]) -> bool:
             None,
         )
         if last is None:
-            return False
+            return None
         left.remove(last)
         for sets in graphs:
             members = next(members for members in sets if sets[members] and last in members)
             sets[members - {last}] += sets.pop(members)
-    return True
+            parents.setdefault(last, sorted(members - {last}))
+    return parents

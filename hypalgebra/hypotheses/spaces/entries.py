@@ -14,6 +14,8 @@ from .space import Space
 # One entry of the matrix: pairs of a parameter's number and its coefficient.
 Combination: TypeAlias = list[tuple[int, int | sympy.Expr]]
 
+NO_PATTERN = "a directed graph is no linear pattern, either in Σ or in its inverse"
+
 _LETTERS = "abcdefgmnqrsuvwxyz"  # without those that sizes and indices have
 _LARGEST_SYSTEM = 2_000_000
 _LARGEST_DENOMINATOR = 10_000
@@ -21,8 +23,10 @@ _LARGEST_DENOMINATOR = 10_000
 
 def matrix_of_symbols(space: Space, symbols: list[sympy.Symbol] | None = None) -> sympy.ImmutableMatrix:
     """The general member, or for a graph its inverse. Each parameter is the first entry it occurs in."""
+    if space.model is not None:
+        return sympy.ImmutableMatrix(space.model.in_symbols(iter(_letters(space.parameters))))
     if space.directed:
-        raise HypalgebraError("this directed graph is no linear pattern, either in Σ or in its inverse")
+        raise HypalgebraError(NO_PATTERN)
     random = np.random.default_rng(5)
     rows, columns = np.triu_indices(space.dimension)
 

@@ -1,7 +1,7 @@
 """The matrices that two spaces have in common.
 
-Both kinds of space are linear in the inverse Σ⁻¹: a Jordan algebra holds the inverses of its members,
-and a graph puts zeros there. So their intersection is found by linear algebra on the inverses.
+A Jordan algebra holds the inverses of its members, and a graph puts zeros there. So both are linear in Σ⁻¹,
+and their intersection is found by linear algebra on the inverses. For two spans it is found on Σ itself.
 """
 
 import numpy as np
@@ -17,17 +17,17 @@ _ROUNDING, _REAL = 1e-10, 1e-6
 _MOST_ENTRIES = limits.MATRIX_ENTRIES // 10
 
 
-def common_inverses(first: Space, second: Space) -> np.ndarray:
-    """A basis, as count × order × order, of the span of Σ⁻¹ for the Σ that lie in both. It may be empty."""
+def common_span(first: Space, second: Space, of_inverses: bool) -> np.ndarray:
+    """A basis, as count × order × order, for the Σ or the Σ⁻¹ that lie in both. It may be empty."""
     order, random = first.dimension, np.random.default_rng(9)
     smaller, larger = sorted((first, second), key=lambda space: space.parameters)
-    members, combinations = _inverses(smaller, random)
+    members, combinations = _spanning(smaller, of_inverses, random)
     small = members @ combinations
-    if larger.orthogonal and not larger.signed:  # Fitting is then the projection, and needs no basis.
+    if larger.concrete and larger.orthogonal and larger.is_linear:  # Fitting is then the projection.
         roots = np.linalg.cholesky(members.T.reshape(-1, order, order)).swapaxes(1, 2)
         projected = nearest_member(larger, roots).reshape(len(roots), -1).T @ combinations
     else:
-        large = np.matmul(*_inverses(larger, random))
+        large = np.matmul(*_spanning(larger, of_inverses, random))
         projected = large @ (large.T @ small)
     _, sines, directions = np.linalg.svd(small - projected, full_matrices=False)
     if ((sines > _ROUNDING) & (sines < _REAL)).any():
@@ -39,16 +39,16 @@ def common_inverses(first: Space, second: Space) -> np.ndarray:
     return (matrices + matrices.swapaxes(1, 2)) / 2
 
 
-def _inverses(space: Space, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """Those of some members, as columns, and the combinations of them that are an orthonormal basis."""
+def _spanning(space: Space, of_inverses: bool, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Some members or their inverses, as columns, and the combinations that are an orthonormal basis."""
     if space.parameters * space.dimension**2 > _MOST_ENTRIES:
         raise HypalgebraError(
             "these structures are too large to intersect: a number of parameters, times the number of "
             f"entries of Σ, may be at most {_MOST_ENTRIES:,}"
         )
     # Spare members keep the span well conditioned.
-    drawn = [generic_member(space, random) for _ in range(2 * space.parameters + 2)]
-    members = np.linalg.inv(drawn).reshape(len(drawn), -1).T
+    drawn = np.array([generic_member(space, random) for _ in range(2 * space.parameters + 2)])
+    members = (np.linalg.inv(drawn) if of_inverses else drawn).reshape(len(drawn), -1).T
     _, values, turn = np.linalg.svd(members, full_matrices=False)
     if values[space.parameters - 1] < _REAL * values[0]:
         raise PrecisionError("the variables of this structure differ too much in scale to intersect it")
@@ -65,5 +65,5 @@ def links_of(inverses: np.ndarray) -> list[tuple[int, int]] | None:
 
 def inverted(space: Space) -> Span:
     """The span of the inverses of a Jordan algebra's members."""
-    basis = np.matmul(*_inverses(space, np.random.default_rng(10)))
+    basis = np.matmul(*_spanning(space, True, np.random.default_rng(10)))
     return span_of(basis.T.reshape(-1, space.dimension, space.dimension))

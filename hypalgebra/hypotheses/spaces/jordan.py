@@ -21,15 +21,8 @@ _NO_VARIANCE = 1e-100
 _MOST_NEWTON_STEPS = 40
 
 
-class NotClosedError(Exception):
-    """The span is no Jordan algebra. `cover` is the smallest around it."""
-
-    def __init__(self, cover: Space) -> None:
-        self.cover = cover
-
-
-def components(span: Span) -> Space:
-    """The span in canonical form. It raises `NotClosedError` if there is none."""
+def closed_cover(span: Span) -> Space:
+    """The smallest Jordan algebra around the span. It is the span itself if it has as many parameters."""
     whitener, condition = None, 1.0
     tolerance = 1e-10
     if not (span.is_balanced and span.has(np.eye(span.order))):
@@ -47,8 +40,8 @@ def components(span: Span) -> Space:
         )
     cover = closure(span.draw)
     if cover is None:
-        raise NotClosedError(single(span.order, 1))
-    raise NotClosedError(_unwhitened(cover, whitener))
+        return single(span.order, 1)
+    return _unwhitened(cover, whitener)
 
 
 def constrained_combinations(span: Span) -> np.ndarray:

@@ -114,6 +114,8 @@ def normalised(space: Space, member: np.ndarray) -> Space:
 
 def generic_member(space: Space, random: np.random.Generator) -> np.ndarray:
     """A well-conditioned member with no relation among its entries that the space does not force."""
+    if space.model is not None:
+        return space.model.generic_member(random)
     if not space.signed:
         matrices = [_generic_components(family, random) for family in space.families]
         return assembled(space.families, matrices, space.orthogonal)
@@ -144,6 +146,8 @@ def holds(space: Space, member: np.ndarray, root: np.ndarray | None = None) -> b
 
     `root` is the R with RᵀR = member, if that is at hand.
     """
+    if space.model is not None:
+        return space.model.holds(member)
     try:
         if root is None:
             root = np.linalg.cholesky(member).T

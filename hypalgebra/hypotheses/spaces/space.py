@@ -16,6 +16,7 @@ import numpy as np
 
 from ..sizes import Size, is_number, summed, tidy
 from ..subspaces.labels import Label
+from .model import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,38 +143,61 @@ def mapped(parts: Iterable[Part], change: Callable[[Family], Family]) -> tuple[P
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """A set of covariance matrices of order `dimension`. Its basis is orthogonal unless it lacks I."""
+    """A set of covariance matrices of order `dimension`. Its basis is orthogonal unless it lacks I.
+
+    One whose estimate has no closed form has no components and no basis, but a `model`.
+    """
 
     dimension: Size
     parts: tuple[Part, ...]
     orthogonal: bool = True
+    model: Model | None = None
+
+    @staticmethod
+    def of(model: Model) -> "Space":
+        return Space(model.order, (), model=model)
 
     @cached_property
     def families(self) -> tuple[Family, ...]:
+        assert self.model is None, "only a structure with a closed form has components"
         return tuple(families_of(self.parts))
 
     @cached_property
     def concrete(self) -> bool:
         """Whether all sizes are numbers, so that there is a basis."""
+        if self.model is not None:
+            return False
         return is_number(self.dimension) and all(family.vectors is not None for family in self.families)
 
     @cached_property
     def signed(self) -> bool:
         """Whether it is a graph with separators, and so no linear space."""
-        return any(family.sign < 0 for family in self.families)
+        return self.model is None and any(family.sign < 0 for family in self.families)
 
     @cached_property
     def directed(self) -> bool:
         """Whether it is a directed graph, whose inverses are no linear space either."""
-        return any(family.directed for family in self.families)
+        return self.model is None and any(family.directed for family in self.families)
+
+    @property
+    def is_linear(self) -> bool:
+        return not self.signed if self.model is None else self.model.is_linear
+
+    @property
+    def has_linear_inverses(self) -> bool:
+        return not self.directed if self.model is None else self.model.is_of_inverse
 
     @cached_property
     def parameters(self) -> Size:
+        if self.model is not None:
+            return self.model.parameters
         return summed((family.times * family.parameters, family.length) for family in self.families)
 
     @cached_property
     def signature(self) -> frozenset[Hashable]:
         """The components without their subspaces. The law of a test depends on nothing else."""
+        if self.model is not None:
+            return frozenset([self.model.parameters])
         counts: Counter[Hashable] = Counter()
         for (shape, times), like in Counter(map(attrgetter("outline"), self.families)).items():
             counts[shape] += like * times

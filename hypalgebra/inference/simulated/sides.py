@@ -10,8 +10,9 @@ import numpy as np
 
 from ... import limits
 from ...data import Observations, Samples, orthonormal
+from ...errors import NoExactTestError
 from ...hypotheses import Hypothesis, Model, correlations_of, generic_member, holds
-from ...language import Spelling, model_of
+from ...language import Spelling
 from ..fit import Fit
 from ..iteration import Likelihood, best_maximum, member_values
 
@@ -53,7 +54,9 @@ class Side:
 
     @cached_property
     def model(self) -> Model:
-        return model_of(self.spelling.call.core, self.spelling.catalog)
+        if self.spelling.hypothesis().known:
+            raise NoExactTestError("a known matrix cannot be fitted by iteration")
+        return self.spelling.hypothesis().model
 
     @property
     def covariance_parameters(self) -> int:
@@ -136,7 +139,7 @@ def lies_in(narrow: Side, wide: Side) -> bool:
     if narrow.closed_form is not None and wide.closed_form is not None:
         return narrow.closed_form.nesting_in(wide.closed_form).is_certain
     if narrow.closed_form is None:
-        member = narrow.model.generic_member()
+        member = narrow.model.fixed_member()
     else:
         member = generic_member(narrow.closed_form.space, np.random.default_rng(1))
     if wide.closed_form is not None:

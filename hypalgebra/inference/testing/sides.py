@@ -8,7 +8,7 @@ from ...data import Data, Samples
 from ...derivation import NotNestedError, Request, make_request
 from ...errors import HypalgebraError, NoExactTestError, NothingToTestError, argument
 from ...hypotheses import Hypothesis
-from ...language import HETEROGENEOUS, Call, Spelling, envelope_of, with_sizes
+from ...language import Call, Spelling
 from ..simulated import Evidence, Side, lies_in
 from .contrasts import Effect
 from .questions import Question
@@ -83,7 +83,7 @@ class Setting(NamedTuple):
             return alternative
         # With missing values its estimate is not sufficient, so it serves only where it is the null itself.
         with suppress(NoExactTestError):
-            core = envelope_of(null.spelling.call.core, self.question.catalog)
+            core = null.spelling.envelope.call.core
             envelope = self.side(null.spelling.call.with_core(core), common=True)
             is_null = envelope.covariance_parameters == null.covariance_parameters
             is_usable = envelope.closed_form is not None and (is_null or not self.evidence.rows)
@@ -102,10 +102,7 @@ class Setting(NamedTuple):
         return fitted.fitted_to(self.variables, samples, self.columns)
 
     def _sized(self, core: Call) -> Call:
-        if core.name == HETEROGENEOUS:
-            return Call(HETEROGENEOUS, (self._sized(core.structures[0]),))
-        sized = with_sizes(core, self.variables, self.columns)
-        return sized or Spelling(core, self.question.catalog).sized(self.variables, self.columns).call
+        return Spelling(core, self.question.catalog).sized(self.variables, self.columns).call
 
     def _closed_form(self, spelling: Spelling) -> Hypothesis | None:
         if self.has_returns:

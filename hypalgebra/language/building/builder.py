@@ -1,7 +1,6 @@
 """Evaluate a call of the structure language to a hypothesis."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -9,9 +8,10 @@ import numpy as np
 import sympy
 
 from ... import limits
-from ...errors import HypalgebraError
+from ...errors import HypalgebraError, NoExactTestError
 from ...hypotheses import (
     EMPTY,
+    BlockDiagonal,
     Condition,
     DiagonalBlock,
     Hypothesis,
@@ -20,17 +20,20 @@ from ...hypotheses import (
     Space,
     antedependent_space,
     at_least,
+    checked_dimension,
     combinators,
     divides,
     entry_of,
-    filled,
+    is_commutative,
     is_number,
+    model_of,
     nesting_of,
     same,
 )
 from ..vocabulary import (
     BOTH,
-    DIRECTED,
+    GRAPHS,
+    HETEROGENEOUS,
     IDENTITY,
     KNOWN,
     PRIMITIVES,
@@ -43,10 +46,11 @@ from ..vocabulary import (
     grammar_of,
     listed_symbol,
     shortened,
-    size_symbol,
     size_text,
 )
-from . import both, refusals, wrapping, written
+from . import both, envelopes, refusals, wrapping, written
+from .envelopes import NoClosedForm, envelope_of
+from .orders import order_of, too_deep
 from .refusals import Recogniser
 
 # The number of real parts of a variable.
@@ -55,7 +59,7 @@ FIELDS = {"real": 1, "complex": 2, "quaternion": 4}
 # The list parameters of the catalog entry that is being built: their entries, or a symbol.
 Lists: TypeAlias = Mapping[str, Size | tuple[Size, ...]]
 
-_LARGE_SIZE = 500
+_LARGE_SIZE = 500  # A smaller size takes little memory before the limit on the variables refuses it.
 _MOST_CALLS = 100_000
 
 
@@ -64,6 +68,7 @@ class Builder:
 
     `length` is the symbol for the length of symbolic lists. With `exact`, bases hold sympy numbers.
     With `recognise`, a pattern that is a catalog structure becomes that, and is noted in `recognised`.
+    Each part that has no closed form is noted in `iterated`.
     """
 
     def __init__(
@@ -78,14 +83,23 @@ class Builder:
         self._calls = 0
         self.conditions: list[Condition] = []
         self.recognised: dict[Call, Call] = {}
+        self.iterated: dict[Call, NoClosedForm] = {}
 
     def hypothesis(self, call: Call, field: str = "real") -> Hypothesis:
         parts = FIELDS[field]
-        self._require_room(call, parts)
-        for size, kind in call.all_sizes(grammar_of(self._catalog).signatures):
+        sizes = list(call.all_sizes(grammar_of(self._catalog).signatures))
+        if any(is_number(size) and size > _LARGE_SIZE for size, _ in sizes):
+            checked_dimension(order_of(call.cores[0], self._catalog) * parts)  # before any memory is taken
+        for size, kind in sizes:
             if not is_number(size) and kind != "count":
                 self.conditions += at_least(size, 1, "every size is positive")
+
         hypothesis = self._wrapped(call)
+        if self.iterated and parts > 1:
+            refusal = next(iter(self.iterated.values())).refusal
+            raise NoExactTestError(
+                f"{refusal}\nA structure with no closed form takes real data, not {field}."
+            )
         if hypothesis.means.shared and not hypothesis.common:
             raise wrapping.behrens_fisher()
         if hypothesis.given != 0 and field == "quaternion":
@@ -99,22 +113,12 @@ class Builder:
         for condition in self.conditions:
             if condition.relation is sympy.false:
                 raise HypalgebraError(f"{call} fits no sizes: there are none at which {condition.reason}")
-        return Hypothesis.of_runs([self._over_field(run, parts) for run in hypothesis.each_run])
+        return hypothesis.map(lambda run: self._over_field(run, parts))
 
     def _over_field(self, real: Hypothesis, parts: int) -> Hypothesis:
         space = combinators.over_field(real.space, parts, self._exact)
         means = replace(real.means, parts=parts)
         return replace(real, space=space, means=means, conditions=tuple(dict.fromkeys(self.conditions)))
-
-    def _require_room(self, call: Call, parts: int) -> None:
-        """With symbols for its large sizes a structure has no basis, so its order costs no memory."""
-        large: dict[str, int] = {}
-        outline = _with_large_sizes_as_symbols(call, large)
-        if large:
-            order: Size = 0
-            with suppress(HypalgebraError):  # Building it in earnest will say what is wrong.
-                order = Builder(self._catalog, self._length).space(outline.cores[0]).dimension
-            combinators.checked_dimension(filled(order, large) * parts)
 
     def _wrapped(self, call: Call) -> Hypothesis:
         """The structure, with what the forms around it say of the samples and the means."""
@@ -145,12 +149,23 @@ class Builder:
         self._calls += 1
         try:
             if self._depth > 2 * limits.EXPRESSION_DEPTH or self._calls > _MOST_CALLS:
-                raise HypalgebraError(f"the definition of {call.name} is too deep or refers to itself")
+                raise too_deep(call)
             return self._space(call, lists or {})
         finally:
             self._depth -= 1
 
+    def _closed(self, call: Call, lists: Lists) -> Space:
+        """The same for a part of a catalog's definition, which must have a closed form."""
+        space = self.space(call, lists)
+        if space.model is not None:
+            raise NoExactTestError(list(self.iterated.values())[-1].refusal)
+        return space
+
     def _space(self, call: Call, lists: Lists) -> Space:
+        for part in [call, *call.structures]:
+            _require_matrices_alone(part, call)
+        if call.name == HETEROGENEOUS:
+            return self._heterogeneous(call, lists)
         if call.name == "bdiag":
             return self._block_diagonal(call, lists)
         if call.name == "kron":
@@ -159,13 +174,6 @@ class Builder:
             return self._intersection(call, lists)
         if call.name in PRIMITIVES:
             return self._primitive(call, lists)
-        if call.name in (KNOWN, IDENTITY):
-            raise HypalgebraError(
-                f"{call.title} must be the whole structure; proportional(M), which leaves the scale free, "
-                "may stand inside one"
-            )
-        if call.name in (*WRAPPERS, RUNS):
-            raise HypalgebraError(f"{call.title} goes around a whole structure, not inside one")
         if lists:
             call = call.subs(lists)
         if call.name in self._catalog.structures:
@@ -209,7 +217,7 @@ class Builder:
 
         # A pattern in a definition is not looked up in the catalog: it would find itself.
         recognise, self._recognise = self._recognise, refusals.recognise_nothing
-        space = self.space(entry.definition.subs(values), lists)
+        space = self._closed(entry.definition.subs(values), lists)
         self._recognise = recognise
 
         if edge_to(self._catalog, call.name) is None or space.dimension == 0:
@@ -225,7 +233,7 @@ class Builder:
             raise HypalgebraError("each(…) belongs directly inside bdiag(…)")
         if call.name in ("full", "scalar"):
             return self._component(call)
-        inner = self.space(call.structures[0], lists)
+        inner = self._closed(call.structures[0], lists)
         sizes = self._sizes(call)
         if call.name == "repeat":
             return combinators.repeated(inner, sizes[0], self._exact)
@@ -260,7 +268,18 @@ class Builder:
                 blocks.append(block)
                 if is_number(block.space.dimension):
                     dimension = combinators.checked_dimension(dimension + block.space.dimension)
-        return combinators.block_diagonal(blocks)
+        if all(block.space.model is None for block in blocks):
+            return combinators.block_diagonal(blocks)
+
+        spaces = [block.space for block in blocks]
+        have_numbers = all(space.concrete or space.model is not None for space in spaces)
+        if (
+            not have_numbers
+            or sum(space.parameters for space in spaces) * dimension**2 > limits.MODEL_ENTRIES
+        ):
+            raise NoExactTestError(list(self.iterated.values())[-1].refusal)
+        variables = np.split(np.arange(dimension), np.cumsum([space.dimension for space in spaces])[:-1])
+        return Space.of(BlockDiagonal(list(zip(map(model_of, spaces), variables, strict=True))))
 
     def _blocks(self, call: Call, lists: Lists, built: dict[Call, Space]) -> Iterator[DiagonalBlock]:
         """The blocks of one argument of bdiag. each(S) gives one for each entry of the lists.
@@ -289,20 +308,55 @@ class Builder:
             yield block(structure.subs(entries), {})
 
     def _kronecker(self, call: Call, lists: Lists) -> Space:
-        product = self.space(call.structures[0], lists)
-        for structure in call.structures[1:]:
-            factor = self.space(structure, lists)
-            if product.dimension == 0 or factor.dimension == 0:
-                product = EMPTY
-            elif product.directed or factor.directed:
+        product, *others = factors = [self.space(structure, lists) for structure in call.structures]
+        if any(factor.dimension == 0 for factor in factors):
+            return EMPTY
+        for factor in others:
+            if product.directed or factor.directed:
                 raise HypalgebraError(
                     "a directed graph cannot be a factor of kron; write out the whole graph"
                 )
-            elif combinators.is_commutative(product) or combinators.is_commutative(factor):
-                product = combinators.kronecker(product, factor)
-            else:
-                raise refusals.of_kronecker(call, product, factor, self._recognise)
+            are_closed = product.model is None and factor.model is None
+            if not (are_closed and (is_commutative(product) or is_commutative(factor))):
+                return self._iterated(call, envelopes.of_kronecker(call, factors, self._recognise))
+            product = combinators.kronecker(product, factor)
         return product
+
+    def _heterogeneous(self, call: Call, lists: Lists) -> Space:
+        (structure,) = call.structures
+        if not is_number(order_of(structure, self._catalog, lists)):
+            raise refusals.in_symbols(call)
+        inner = self.space(structure, lists)
+        if not inner.concrete and inner.model is None:
+            raise refusals.in_symbols(call)
+        around = self.space(envelope_of(structure, self.recognised, self.iterated), lists)
+        space = self._iterated(call, envelopes.of_heterogeneous(call, inner, around))
+        if space.parameters == inner.parameters:  # Its variances were free already.
+            self.iterated.pop(call, None)
+            return self._as_known(call, structure, lists)
+        return space
+
+    def _iterated(self, call: Call, found: NoClosedForm) -> Space:
+        """Its model, unless it turns out to be all of its envelope, as heterogeneous(spherical) is."""
+        if found.parameters * found.order**2 > limits.MODEL_ENTRIES:
+            raise NoExactTestError(found.refusal)
+        model = found.model()
+        if model.parameters == self.space(found.envelope).parameters:
+            return self._as_known(call, found.envelope, {})
+        self.iterated[call] = found
+        return Space.of(model)
+
+    def _as_known(self, call: Call, known: Call, lists: Lists) -> Space:
+        """The space of another spelling, which is noted as this one's name."""
+        space = self.space(known, lists)
+        self.recognised[call] = self.recognised.get(known, known)
+        return space
+
+    def _named_if_known(self, call: Call, found: Space | NoClosedForm) -> Space:
+        if isinstance(found, NoClosedForm):
+            return self._iterated(call, found)
+        known = None if call.name in GRAPHS else self._recognise(found)
+        return found if known is None else self._as_known(call, known, {})
 
     def _intersection(self, call: Call, lists: Lists) -> Space:
         """The narrower of the two if they are nested, and else what they share, by its name if it has one."""
@@ -314,33 +368,23 @@ class Builder:
                 f"the two sides of {shortened(str(call))} have {size_text(first.dimension)} and "
                 f"{size_text(second.dimension)} variables"
             )
-        known: Call | None
         if nesting_of(second, first).is_certain:
-            known = call.structures[0]
-        elif nesting_of(first, second).is_certain:
-            known = call.structures[1]
-        else:
-            space, as_graph = both.common_space(call, first, second)
-            known = self._recognise(space) or as_graph
-            if known is None:
-                return space
-        self.recognised[call] = self.recognised.get(known, known)
-        return self.space(known, lists)
+            return self._as_known(call, call.structures[0], lists)
+        if nesting_of(first, second).is_certain:
+            return self._as_known(call, call.structures[1], lists)
+        found = both.common_space(call, first, second, self._recognise)
+        if not isinstance(found, Call):
+            return self._named_if_known(call, found)
+        graph = self.space(found)
+        name = self._recognise(graph) if graph.model is None else None
+        return self._as_known(call, name or found, {})
 
     def _written(self, call: Call) -> Space:
         """A structure given by its entries, its matrices, its symmetries or its graph."""
         as_graph = written.as_directed(call)
         if as_graph is not None:
-            self.recognised[call] = as_graph
-            return self.space(as_graph)
-        space = written.space_of(call, self._recognise)
-        if call.name in ("graphical", DIRECTED):
-            return space
-        known = self._recognise(space)
-        if known is None:
-            return space
-        self.recognised[call] = known
-        return self.space(known)
+            return self._as_known(call, as_graph, {})
+        return self._named_if_known(call, written.space_of(call, self._recognise))
 
 
 def _entry(value: Size | tuple[Size, ...], position: int) -> Size:
@@ -349,19 +393,13 @@ def _entry(value: Size | tuple[Size, ...], position: int) -> Size:
     return listed_symbol(value, position)
 
 
-def _with_large_sizes_as_symbols(call: Call, large: dict[str, int]) -> Call:
-    """It notes in `large` what each new symbol stands for."""
-
-    def replaced(value: Argument) -> Argument:
-        if isinstance(value, Call):
-            return _with_large_sizes_as_symbols(value, large)
-        if isinstance(value, tuple):
-            return tuple(map(replaced, value))
-        if isinstance(value, int) and value > _LARGE_SIZE:
-            large[f"size{value}"] = value
-            return size_symbol(f"size{value}")
-        return value
-
-    if call.name in ("invariant", "span", "proportional"):
-        return call
-    return Call(call.name, tuple(map(replaced, call.arguments)))
+def _require_matrices_alone(part: Call, whole: Call) -> None:
+    """Only a set of matrices with a free scale can stand inside a structure."""
+    place = "inside one" if part is whole else f"inside {whole.title}"
+    if part.name in (KNOWN, IDENTITY):
+        raise HypalgebraError(
+            f"{part.title} must be the whole structure; proportional(M), which leaves the scale free, "
+            f"may stand {place}"
+        )
+    if part.name in (*WRAPPERS, RUNS):
+        raise HypalgebraError(f"{part.title} goes around a whole structure, not {place}")

@@ -11,12 +11,9 @@ import numpy as np
 
 from ...errors import HypalgebraError, NoExactTestError, argument, listing
 from ...hypotheses import (
-    NotClosedError,
     Space,
     Span,
-    checked_dimension,
-    closure,
-    components,
+    closed_cover,
     constrained_combinations,
     generic_member,
     helmert,
@@ -25,15 +22,14 @@ from ...hypotheses import (
     tidy,
 )
 from ..text import pattern_text
-from ..vocabulary import REFUSED, Call
+from ..vocabulary import HETEROGENEOUS, Call, shortened
 
 # Gives the catalog structure that is the same set of matrices, if there is one.
 Recogniser: TypeAlias = Callable[[Space], Call | None]
 
 _NOT_CLOSED = "its matrices are not closed under squaring, so the estimate has no closed form"
 _NOT_LINEAR = "AR(1) matrices do not form a linear space, and their estimate has no closed form"
-_LARGEST_COVER = 400  # variables, beyond which the search for advice would take long
-_LARGEST_MARGIN = 100
+_LARGEST_MARGIN = 100  # variables, beyond which the search for advice would take long
 _LONGEST_QUOTED = 80
 
 
@@ -41,19 +37,18 @@ def recognise_nothing(space: Space) -> None:
     """The recogniser for where names are not wanted."""
 
 
-def of_span(call: Call, span: Span, cover: Space, recognise: Recogniser) -> NoExactTestError:
+def of_span(call: Call, span: Span, cover: Call, recognise: Recogniser) -> str:
     """For a span that is not closed under squaring. `cover` is the smallest one around it that is."""
     margin = _margin(span, recognise)
     if margin is not None:
-        return NoExactTestError(f"{_quoted(call)} {margin}")
-    advice = spelled(cover, recognise)
+        return f"{_quoted(call)} {margin}"
     if call.name == "ar1":
-        advice += f"\nAR(1) also lies in antedependent({call.sizes[0]}, 1), which has an exact test too."
-        return _refusal(call, _NOT_LINEAR, advice)
-    if call.name in REFUSED:
-        return _refusal(call, _NOT_CLOSED, advice)
+        other = f"AR(1) also lies in antedependent({call.sizes[0]}, 1), which has an exact test too."
+        return _refusal(call, _NOT_LINEAR, f"{cover}\n{other}")
+    if call.name in ("toeplitz", "banded"):
+        return _refusal(call, _NOT_CLOSED, str(cover))
     reason = "its matrices are not closed under squaring, which the exact laws need"
-    return _refusal(call, reason, advice, verdict="has no exact test in hypalgebra")
+    return _refusal(call, reason, str(cover), verdict="has no exact test in hypalgebra")
 
 
 def _margin(span: Span, recognise: Recogniser) -> str | None:
@@ -82,9 +77,12 @@ def _margin(span: Span, recognise: Recogniser) -> str | None:
         return None
     on_margin = combinations.T @ span.matrices() @ combinations
     on_margin[np.abs(on_margin) < 1e-12] = 0  # The generators have length 1, so this is rounding.
+    margin = span_of(on_margin)
     try:
-        space = components(span_of(on_margin))
-    except (NotClosedError, HypalgebraError):
+        space = closed_cover(margin)
+    except HypalgebraError:  # Rounding may hide what it is, and then there is no advice.
+        return None
+    if space.parameters != margin.dimension:
         return None
     return (
         f"constrains only {subject}, and cannot be derived as it stands. As the whole null, in one sample "
@@ -94,14 +92,18 @@ def _margin(span: Span, recognise: Recogniser) -> str | None:
 
 
 def in_symbols(call: Call) -> NoExactTestError:
-    """For toeplitz, banded or ar1 with a symbolic size."""
+    """For a form with no closed form, which can have no model either while a size is a symbol."""
+    if call.name == "separable":
+        return NoExactTestError(of_separable(call))
+    if call.name == HETEROGENEOUS:
+        return NoExactTestError(of_heterogeneous(call))
     if call.name == "banded":
-        return _refusal(call, _NOT_CLOSED, "unstructured(p), with p a number")
+        return NoExactTestError(_refusal(call, _NOT_CLOSED, "unstructured(p), with p a number"))
     reason = _NOT_LINEAR if call.name == "ar1" else _NOT_CLOSED
-    return _refusal(call, reason, "invariant(p, '(1 p)(2 p-1)…'), with p a number")
+    return NoExactTestError(_refusal(call, reason, "invariant(p, '(1 p)(2 p-1)…'), with p a number"))
 
 
-def of_separable(call: Call) -> NoExactTestError:
+def of_separable(call: Call) -> str:
     blocks, order = call.sizes
     return _refusal(
         call,
@@ -111,42 +113,41 @@ def of_separable(call: Call) -> NoExactTestError:
     )
 
 
-def of_heterogeneous(call: Call) -> NoExactTestError:
-    return NoExactTestError(
+def of_both(call: Call) -> str:
+    return (
+        f"{shortened(str(call))} has no exact test: it is neither a graph nor closed under squaring, so its "
+        "estimate has no closed form"
+    )
+
+
+def of_heterogeneous(call: Call) -> str:
+    return (
         f"{_quoted(call)} has no exact test: correlations with a structure of their own have no closed-form "
         "estimate. Structures around it that have one are unstructured, and for AR(1), antedependent(p, 1)"
     )
 
 
-def of_kronecker(call: Call, left: Space, right: Space, recognise: Recogniser) -> NoExactTestError:
-    """For a product of two factors of which neither is commutative."""
-    dimension = checked_dimension(left.dimension * right.dimension)
-    advice = f"unstructured({dimension})"
-    if all(space.concrete and space.orthogonal for space in (left, right)) and dimension <= _LARGEST_COVER:
-        random = np.random.default_rng(3)
-        cover = closure(lambda: np.kron(generic_member(left, random), generic_member(right, random)))
-        if cover is not None:
-            advice = spelled(cover, recognise)
+def of_kronecker(call: Call, cover: Call) -> str:
     reason = (
         "with both factors unknown, the span of V ⊗ Σ is not closed under squaring, as the exact laws need"
     )
-    return _refusal(call, reason, advice, verdict="has no exact test in hypalgebra")
+    return _refusal(call, reason, str(cover), verdict="has no exact test in hypalgebra")
 
 
-def spelled(space: Space, recognise: Recogniser) -> str:
-    """Text in the structure language that gives this space, or failing that, one around it."""
+def spelled(space: Space, recognise: Recogniser) -> Call:
+    """A call of the structure language that gives this space, or failing that, one around it."""
     name = recognise(space)
     if name is not None:
-        return str(name)
+        return name
     order = space.dimension
     member = generic_member(space, np.random.default_rng(4))
     if np.allclose(member, member[::-1, ::-1]) and space.parameters == (order + 1) ** 2 // 4:
         reversal = "".join(f"({first + 1} {order - first})" for first in range(order // 2))
-        return f"invariant({order}, '{reversal}')"
+        return Call("invariant", (order, reversal))
     try:
-        return f"pattern('{pattern_text(matrix_of_symbols(space), may_be_file=False)}')"
-    except HypalgebraError:
-        return f"unstructured({order})"
+        return Call("pattern", (pattern_text(matrix_of_symbols(space), may_be_file=False),))
+    except HypalgebraError:  # It is too large to be written out.
+        return Call("unstructured", (order,))
 
 
 def _quoted(call: Call) -> str:
@@ -155,8 +156,8 @@ def _quoted(call: Call) -> str:
     return f"this {call.name}"
 
 
-def _refusal(call: Call, reason: str, advice: str, verdict: str = "has no exact test") -> NoExactTestError:
-    return NoExactTestError(
+def _refusal(call: Call, reason: str, advice: str, verdict: str = "has no exact test") -> str:
+    return (
         f"{_quoted(call)} {verdict}: {reason}. "
         f"The smallest linear structure around it that has one is\n  {advice}"
     )

@@ -2,60 +2,67 @@
 
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError
 from ...hypotheses import (
-    NotClosedError,
     Space,
     Span,
+    closed_cover,
     combinators,
-    components,
     directed_space,
     graph_of_zeros,
     graphical_space,
     is_number,
     over_field,
+    perfect_sequence,
     spans,
 )
-from ..text import chordal_graph, pattern_entries, read_arrows, read_edges, read_permutation, written_arrows
-from ..vocabulary import DIRECTED, HETEROGENEOUS, REFUSED, Call
-from . import refusals
+from ..text import Numbered, pattern_entries, read_arrows, read_edges, read_permutation, written_arrows
+from ..vocabulary import DIRECTED, Call
+from . import envelopes, refusals
+from .envelopes import NoClosedForm
 from .refusals import Recogniser
 
 _LEAST_EIGENVALUE = 1e-10  # of the correlations of a known matrix
 
 
-def space_of(call: Call, recognise: Recogniser) -> Space:
-    """The components, found numerically. A refusal uses `recognise` to name what would do instead."""
-    if call.name == "separable":
-        raise refusals.of_separable(call)
-    if call.name == HETEROGENEOUS:
-        raise refusals.of_heterogeneous(call)
+def space_of(call: Call, recognise: Recogniser) -> Space | NoClosedForm:
+    """The components, found numerically. Where there are none, `recognise` names the envelope."""
     if not is_number(*call.sizes):
-        if call.name in REFUSED:
+        if call.name in ("toeplitz", "banded", "ar1", "separable"):
             raise refusals.in_symbols(call)
         raise HypalgebraError(f"{call.title} needs its number of variables as a number")
     if call.sizes:
         limits.whole(f"{call.title}: p", call.sizes[0], 1, limits.VARIABLES)
+    if call.name == "separable":
+        return envelopes.of_separable(call)
     if call.name == "graphical":
-        (order,), (edges,) = call.sizes, call.texts
-        return graphical_space(chordal_graph(order, read_edges(edges, order)))
+        order, edges = call.sizes[0], call.arguments[1]
+        graph = nx.empty_graph(order)
+        graph.add_edges_from(read_edges(str(edges), order))
+        if perfect_sequence(graph) is None:
+            return envelopes.of_graph(graph, edges.names if isinstance(edges, Numbered) else ())
+        return graphical_space(graph)
     if call.name == DIRECTED:
         return directed_space(read_arrows(call.texts[0], call.sizes[0]))
-    span = span_of(call)
-    try:
-        return components(span)
-    except NotClosedError as error:
-        raise refusals.of_span(call, span, error.cover, recognise) from None
+    return closed_or_not(call, written_span(call), recognise)
+
+
+def closed_or_not(call: Call, span: Span, recognise: Recogniser) -> Space | NoClosedForm:
+    cover = closed_cover(span)
+    if cover.parameters == span.dimension:
+        return cover
+    return envelopes.of_span(call, span, cover, recognise)
 
 
 def as_directed(call: Call) -> Call | None:
     """The directed graph that a pattern of zeros is, unless it is one of independent blocks."""
     if call.name != "pattern" or "0" not in call.texts[0].replace(";", " ").split():
         return None
-    graph = graph_of_zeros(span_of(call))
+    graph = graph_of_zeros(written_span(call))
     if graph is None or not directed_space(graph).directed:
         return None
     return Call(DIRECTED, (len(graph), written_arrows(graph)))
@@ -72,7 +79,7 @@ def whitened_by(spherical: Space, matrix: np.ndarray) -> Space:
     )
 
 
-def span_of(call: Call) -> Span:
+def written_span(call: Call) -> Span:
     if call.name == "pattern":
         return spans.span_of_entries(pattern_entries(call.texts[0]))
     if call.name == "invariant":

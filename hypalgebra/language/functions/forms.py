@@ -12,6 +12,7 @@ from ...errors import HypalgebraError
 from ...files import PathLike
 from ..spelling import Spelling, own_symbols_in
 from ..structure import SizeLike, Structure, StructureLike, richest_catalog, spelling_of
+from ..text import Numbered
 from ..vocabulary import RUNS, grammar_of
 
 MatrixLike: TypeAlias = npt.ArrayLike | sympy.MatrixBase | PathLike
@@ -403,7 +404,8 @@ def graphical(p: SizeLike | EdgesLike, edges: EdgesLike | None = None) -> Struct
     return form("graphical", "p", edges_as_text(p))
 
 
-def edges_as_text(edges: object, arrows: bool = False) -> str:
+def edges_as_text(edges: object, arrows: bool = False) -> str | Numbered:
+    """Nodes that are whole numbers count the variables, from 0 if that is one of them and else from 1."""
     if isinstance(edges, str):
         return edges
     if arrows and isinstance(edges, nx.Graph) and not edges.is_directed():
@@ -414,7 +416,10 @@ def edges_as_text(edges: object, arrows: bool = False) -> str:
         raise HypalgebraError(
             "the edges of a graph are text such as '1-2 2-3', pairs, or a networkx graph"
         ) from None
-    if 0 in graph and all(isinstance(node, Integral) for node in graph):
-        graph = nx.relabel_nodes(graph, lambda node: node + 1)
     link = "->" if arrows else "-"
-    return " ".join(f"{first}{link}{second}" for first, second in graph.edges)
+    text = " ".join(f"{first}{link}{second}" for first, second in graph.edges)
+    if not all(isinstance(node, Integral) for node in graph):
+        return text
+    shift = int(0 in graph)
+    from_one = " ".join(f"{first + shift}{link}{second + shift}" for first, second in graph.edges)
+    return Numbered(from_one, labelled=" ".join([text, *map(str, graph)]))

@@ -1,7 +1,15 @@
 """Readers of users' text. They parse it, and never run it."""
 
-from . import graphs
-from .graphs import chordal_graph, read_arrows, read_edges, read_permutation, written_arrows, written_edges
+from .graphs import (
+    Numbered,
+    numbered,
+    read_arrows,
+    read_edges,
+    read_permutation,
+    why_not_chordal,
+    written_arrows,
+    written_edges,
+)
 from .matrices import Matrix, read_columns, read_matrix, read_vector
 from .patterns import pattern_entries, pattern_text
 from .syntax import ParsedText

@@ -5,12 +5,25 @@ The text numbers the variables from 1, or names them. The results number them fr
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import networkx as nx
 import numpy as np
 
-from ...errors import HypalgebraError, NoExactTestError, excerpt, suggestion
-from ...hypotheses import chordless_cycle, perfect_sequence
+from ...errors import HypalgebraError, excerpt, suggestion
+from ...hypotheses import chordless_cycle
+
+
+@dataclass(frozen=True)
+class Numbered:
+    """Edges between variables that are numbered from 1. No name of a column can be mistaken for one."""
+
+    text: str
+    labelled: str = ""  # the same graph in its caller's own nodes, for data whose columns have those names
+    names: tuple[str, ...] = ()  # of the variables, if messages are to use them
+
+    def __str__(self) -> str:
+        return self.text
 
 
 def read_permutation(text: str, order: int) -> np.ndarray:
@@ -77,8 +90,29 @@ def read_arrows(text: str, order: int, names: Sequence[str] = ()) -> nx.DiGraph:
     return graph
 
 
-def written_arrows(graph: nx.DiGraph) -> str:
-    return " ".join(_chain(edge, (), "->") for edge in sorted(graph.edges))
+def written_arrows(graph: nx.DiGraph) -> Numbered:
+    return Numbered(" ".join(_chain(edge, (), "->") for edge in sorted(graph.edges)))
+
+
+def numbered(edges: str | Numbered, order: int, columns: Sequence[str], arrows: bool) -> Numbered:
+    """The edges, with any names of these columns turned into their numbers."""
+    text = str(edges)
+    if isinstance(edges, Numbered) and not (edges.labelled and _are_names(edges.labelled, columns)):
+        columns = ()
+    elif isinstance(edges, Numbered):
+        text = edges.labelled
+    elif _are_names(text, [str(number + 1) for number in range(order)]) and not _are_names(text, columns):
+        columns = ()  # One number is a place, so all are.
+    if arrows:
+        return written_arrows(read_arrows(text, order, columns))
+    names = tuple(columns) if any(map(str.isalpha, text)) else ()
+    return replace(written_edges(read_edges(text, order, columns)), names=names)
+
+
+def _are_names(text: str, names: Sequence[str]) -> bool:
+    """Whether these are all that the edges speak of."""
+    words = _tokens(re.sub("->|→", "-", text), names)
+    return {word for word in words if not _is_dash(word)} <= set(names)
 
 
 def _tokens(text: str, names: Sequence[str]) -> list[str]:
@@ -92,10 +126,10 @@ def _is_dash(token: str) -> bool:
     return not token.strip("-")
 
 
-def written_edges(edges: Iterable[tuple[int, int]], names: Sequence[str] = ()) -> str:
+def written_edges(edges: Iterable[tuple[int, int]], names: Sequence[str] = ()) -> Numbered:
     """In order, and each once."""
     pairs = sorted({(min(edge), max(edge)) for edge in edges})
-    return " ".join(_chain(pair, names) for pair in pairs)
+    return Numbered(" ".join(_chain(pair, names) for pair in pairs))
 
 
 def _chain(variables: Sequence[int], names: Sequence[str], link: str = "-") -> str:
@@ -104,17 +138,12 @@ def _chain(variables: Sequence[int], names: Sequence[str], link: str = "-") -> s
     return link.join(str(variable + 1) for variable in variables)
 
 
-def chordal_graph(order: int, edges: Sequence[tuple[int, int]], names: Sequence[str] = ()) -> nx.Graph:
-    """The graph, if it is chordal. The refusal shows a cycle without a chord, and a graph that would do."""
-    graph = nx.empty_graph(order)
-    graph.add_edges_from(edges)
-    if perfect_sequence(graph) is not None:
-        return graph
-    cover, _ = nx.complete_to_chordal_graph(graph)
+def why_not_chordal(graph: nx.Graph, cover: nx.Graph, names: Sequence[str]) -> str:
+    """It shows a cycle without a chord, and the chordal `cover` that would do."""
     added = [edge for edge in cover.edges if not graph.has_edge(*edge)]
-    raise NoExactTestError(
+    return (
         "the graph is not chordal, so its estimate has no closed form and there is no exact test: the cycle "
         f"{_chain(chordless_cycle(graph), names)} has no chord. "
         f"Adding {written_edges(added, names)} gives a chordal cover:\n"
-        f"  graphical({order}, '{written_edges(cover.edges, names)}')"
+        f"  graphical({len(graph)}, '{written_edges(cover.edges, names)}')"
     )

@@ -1,7 +1,7 @@
 """The forms of the structure language, and a call of one: the tree that a spelling is read into."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias, cast
 
@@ -9,14 +9,14 @@ import sympy
 
 from ...errors import HypalgebraError, excerpt, listing
 from ...hypotheses import Size, SizeValues, filled, is_number
-from ..text import Matrix
+from ..text import Matrix, Numbered
 
 # The kind of each parameter: "structure", "size", "sizes" (a list), "count" (which may be 0),
 # "samples", "effect" (its rank), "text", "pattern", "matrix" (a symmetric one), "columns" or "vector".
 # A name with * takes any number of arguments, and one with ? may be left out.
 Signature: TypeAlias = Mapping[str, str]
 
-Argument: TypeAlias = "Call | Size | tuple[Size, ...] | str | Matrix | tuple[float, ...]"
+Argument: TypeAlias = "Call | Size | tuple[Size, ...] | str | Numbered | Matrix | tuple[float, ...]"
 
 # S & T. No structure of a catalog can have this name.
 BOTH = "&"
@@ -53,20 +53,18 @@ FORMS: dict[str, Signature] = {
     NO_EFFECT: {"structure": "structure", "q": "effect"},
     GIVEN: {"structure": "structure", "c": "size"},
     RUNS: {"*structures": "structure"},
-}
-
-# The forms that speak of samples and means, and go around a whole structure.
-_MERGEABLE = ("common", "separate", "equal_means", "zero_mean", "constant_mean")  # across S & T
-WRAPPERS = (*_MERGEABLE, KNOWN_MEAN, MEAN_IN, GROWTH, NO_EFFECT, GIVEN)
-
-# The forms with no closed-form estimate in general. They are refused, unless the law may be simulated.
-REFUSED: dict[str, Signature] = {
     "toeplitz": {"p": "size"},
     "banded": {"p": "size", "?width": "count"},
     "ar1": {"p": "size"},
     "separable": {"k": "size", "p": "size"},
     HETEROGENEOUS: {"structure": "structure"},
 }
+
+# The forms that speak of samples and means, and go around a whole structure.
+_MERGEABLE = ("common", "separate", "equal_means", "zero_mean", "constant_mean")  # across S & T
+WRAPPERS = (*_MERGEABLE, KNOWN_MEAN, MEAN_IN, GROWTH, NO_EFFECT, GIVEN)
+
+GRAPHS = ("graphical", DIRECTED)
 
 # The building blocks of catalog definitions.
 PRIMITIVES: dict[str, Signature] = {
@@ -137,7 +135,7 @@ class Call:
 
     @property
     def texts(self) -> list[str]:
-        return [argument for argument in self.arguments if isinstance(argument, str)]
+        return [str(argument) for argument in self.arguments if isinstance(argument, str | Numbered)]
 
     def walk(self) -> Iterator["Call"]:
         """This call and all inside it."""
@@ -167,6 +165,12 @@ class Call:
         if self.name not in WRAPPERS:
             return core
         return replace(self, arguments=(self.structures[0].with_core(core), *self.arguments[1:]))
+
+    def with_structures(self, change: Callable[["Call"], "Call"]) -> "Call":
+        """With each argument that is a structure changed."""
+        return Call(
+            self.name, tuple(change(each) if isinstance(each, Call) else each for each in self.arguments)
+        )
 
     def all_sizes(self, signatures: Mapping[str, Signature]) -> Iterator[tuple[Size, str]]:
         """Each size in it, with the kind of parameter that it fills. The entries of a list are "size"s."""
@@ -256,8 +260,8 @@ def _filled(argument: Argument, values: SizeValues) -> Argument:
 def _spelled(value: object) -> str:
     if isinstance(value, tuple):
         return f"[{', '.join(map(_spelled, value))}]"
-    if isinstance(value, str):
-        quote = '"' if "'" in value else "'"
+    if isinstance(value, str | Numbered):
+        quote = '"' if "'" in str(value) else "'"
         return f"{quote}{value}{quote}"
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))

@@ -10,7 +10,7 @@ from typing import cast
 
 from ...errors import HypalgebraError, excerpt, suggestion
 from ..text import ParsedText, blaming, read_toml
-from .calls import FORMS, PRIMITIVES, REFUSED, Call, Signature, size_symbol
+from .calls import FORMS, PRIMITIVES, Call, Signature, size_symbol
 from .catalog import ACTIONS, BRIDGE, NARROW, Catalog, EdgeEntry, Reference, StructureEntry, grammar_of
 from .grammar import Grammar
 
@@ -144,7 +144,7 @@ def _signature(table: _Table, known: Mapping[str, Signature]) -> Signature:
     name = table.text("name")
     with table.blaming("name"):
         size_symbol(name)  # A bare name is read as a symbol first.
-        if name in {**known, **FORMS, **REFUSED, **PRIMITIVES} or keyword.iskeyword(name):
+        if name in {**known, **FORMS, **PRIMITIVES} or keyword.iskeyword(name):
             raise HypalgebraError("that name is taken")
     signature = {}
     with table.blaming("parameters"):

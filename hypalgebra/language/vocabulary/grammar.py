@@ -9,20 +9,8 @@ import sympy
 from ... import limits
 from ...errors import HypalgebraError, LocatedError, excerpt, suggestion
 from ...hypotheses import Size
-from ..text import ParsedText, pattern_text, read_columns, read_matrix, read_vector
-from .calls import (
-    BOTH,
-    FORMS,
-    PRIMITIVES,
-    REFUSED,
-    RUNS,
-    YIELDS,
-    Argument,
-    Call,
-    Signature,
-    both,
-    size_symbol,
-)
+from ..text import Numbered, ParsedText, pattern_text, read_columns, read_matrix, read_vector
+from .calls import BOTH, FORMS, PRIMITIVES, RUNS, YIELDS, Argument, Call, Signature, both, size_symbol
 
 
 class Grammar:
@@ -32,7 +20,7 @@ class Grammar:
     """
 
     def __init__(self, named: Mapping[str, Signature], in_catalog: bool = False) -> None:
-        self.signatures = {**named, **FORMS, **REFUSED}
+        self.signatures = {**named, **FORMS}
         if in_catalog:
             self.signatures |= PRIMITIVES
         self._in_catalog = in_catalog
@@ -113,8 +101,7 @@ class Grammar:
 
     def checked(self, call: Call) -> Call:
         """The call checked again, after values have replaced symbols."""
-        arguments = [self.checked(each) if isinstance(each, Call) else each for each in call.arguments]
-        return self.call(call.name, arguments)
+        return self.call(call.name, call.with_structures(self.checked).arguments)
 
     def _unknown(self, name: str) -> str:
         offered = [known.removesuffix(YIELDS) for known in self.signatures if known not in (BOTH, RUNS)]
@@ -134,7 +121,7 @@ class Grammar:
                 return read_vector(what, value)
             case "sizes":
                 return self._sizes(what, value)
-            case "text" if isinstance(value, str):
+            case "text" if isinstance(value, str | Numbered):
                 return value
             case "text":
                 raise HypalgebraError(f"{what} must be text in quotes, not {excerpt(value)}")

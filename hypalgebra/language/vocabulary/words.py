@@ -120,10 +120,10 @@ def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> s
 
 
 def _described(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
-    if call.name == HETEROGENEOUS:
-        return f"each variable has its own variance, and the correlations are those of {call.structures[0]}"
     if call in recognised:
         return f"this is {recognised[call]}, {describe(recognised[call], catalog, {})}"
+    if call.name == HETEROGENEOUS:
+        return f"each variable has its own variance, and the correlations are those of {call.structures[0]}"
     if call.name in catalog.structures:
         return _of_entry(catalog.structures[call.name], call)
     if call.name in WRAPPERS:

@@ -83,6 +83,11 @@ def structure_nodes(
         yield Equation(_SIGMA, _cut_to_fit(sympy.Matrix(structure.matrix())))
     if not _has_unknowns_to_show(spelling):
         return
+    if space.model is not None:
+        with suppress(HypalgebraError):  # The report can do without the matrix.
+            yield from _matrix_of_model(space, space.model.is_of_inverse)
+        yield say("Its estimate has no closed form, so a test of it is simulated.")
+        return
     if kind > 1:
         numbers = "complex" if kind == 2 else "quaternions"
         yield say(f"The variables are {numbers}, so Σ and its unknown blocks are Hermitian.")
@@ -167,6 +172,11 @@ def _matrix_of_unknowns(instance: Instance) -> Iterator[Node]:
     matrix = _cut_to_fit(matrix_of_symbols(outer, names))
     yield say(_introduction(instance.sizes, order))
     yield Equation(_INVERSE if space.signed else _SIGMA, matrix)
+
+
+def _matrix_of_model(space: Space, is_of_inverse: bool) -> Iterator[Node]:
+    if space.dimension <= _LARGEST_BUILT:
+        yield Equation(_INVERSE if is_of_inverse else _SIGMA, _cut_to_fit(matrix_of_symbols(space)))
 
 
 def _cut_to_fit(matrix: sympy.Matrix) -> sympy.Matrix:
