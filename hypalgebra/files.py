@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple, TypeVar
 
 from .errors import HypalgebraError, argument
+from .notices import Kind, Notice, notice
 
 PathLike = str | os.PathLike[str]
 
@@ -44,11 +45,11 @@ class Decoded(NamedTuple):
     text: str
     guessed_encoding: str | None  # None where the encoding was stated or is sure
 
-    def notices(self) -> list[str]:
+    def notices(self) -> list[Notice]:
         """What the reader of a data file says of a guess."""
         if self.guessed_encoding is None:
             return []
-        return [notice_of_guess(self.guessed_encoding)]
+        return [notice(Kind.GUESSED_ENCODING, encoding=self.guessed_encoding)]
 
 
 def for_reading(path: PathLike) -> BinaryIO:
@@ -98,10 +99,6 @@ def in_its_encoding(read: Callable[[str, bool], _Read], start: bytes, stated: st
         if encoding:
             raise HypalgebraError(f"the file begins as text in {encoding}, but is not text in it") from None
     return read(_guessed_encoding(start), True)
-
-
-def notice_of_guess(encoding: str) -> str:
-    return f"read the text as {encoding}; if names look wrong, set {argument('encoding')}"
 
 
 def _evident_encoding(content: bytes) -> str | None:

@@ -10,6 +10,7 @@ import numpy.typing as npt
 
 from .. import limits
 from ..errors import HypalgebraError
+from ..notices import Notice
 from .reading.arrays import coordinates, doubles, is_reordered, with_mask
 from .samples import LARGEST_VALUE, Sample
 
@@ -86,7 +87,7 @@ class NamedMatrix:
     columns: list[str]
     values: np.ndarray
     mean: np.ndarray | None  # where the file gives one
-    notices: Sequence[str]
+    notices: Sequence[Notice]
 
     def __array__(self, dtype: npt.DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         return self.values

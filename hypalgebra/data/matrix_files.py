@@ -10,6 +10,7 @@ from itertools import cycle, groupby
 import numpy as np
 
 from ..errors import HypalgebraError, argument
+from ..notices import Kind, Notice, notice
 from .covariances import Covariance, NamedMatrix, Wishart, has_unit_diagonal
 from .reading.columns.labels import codes
 from .reading.gaps import Gaps
@@ -173,7 +174,7 @@ def _require_square(name: str, rows: int, order: int) -> None:
 
 
 def _matrix(
-    columns: Sequence[Column], rows: np.ndarray, statistics: dict[str, np.ndarray], notices: Sequence[str]
+    columns: Sequence[Column], rows: np.ndarray, statistics: dict[str, np.ndarray], notices: Sequence[Notice]
 ) -> NamedMatrix:
     """Correlations become covariances where the standard deviations are given."""
     matrix = np.where(np.isnan(rows), rows.conj().T, rows)
@@ -186,11 +187,9 @@ def _matrix(
             f"an entry of a matrix is missing; if the first row holds names, set {argument('header', True)}"
         )
     if are_correlations and np.isnan(rows).any() and (np.diag(matrix).real > 1).all():
-        notices.append(
-            "took the diagonal for variances; if it holds SDs above correlations, give them a row SD"
-        )
+        notices.append(notice(Kind.DIAGONAL_OF_VARIANCES))
     if "size" in statistics:
-        notices.append(f"passed over the sizes in the file, for those of {argument('sizes')}")
+        notices.append(notice(Kind.SIZES_IN_FILE))
     deviations = statistics.get("SD")
     if deviations is None and "variance" in statistics:
         deviations = np.sqrt(np.maximum(statistics["variance"].real, 0))
@@ -199,7 +198,7 @@ def _matrix(
             raise HypalgebraError("a standard deviation is missing, or is not positive")
         if has_unit_diagonal(matrix):
             matrix = matrix * np.outer(deviations, deviations)
-            notices.append("made covariances of the correlations and the standard deviations")
+            notices.append(notice(Kind.RESCALED_CORRELATIONS))
         elif not np.allclose(np.diag(matrix), deviations**2, rtol=2 * _ROUNDED_SD, atol=0):
             raise HypalgebraError(
                 "the diagonal holds neither ones nor the squares of the standard deviations"

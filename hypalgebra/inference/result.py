@@ -14,6 +14,7 @@ from ..distributions import Box, Factors, Law, chi_square, exact_law, possible_s
 from ..errors import HypalgebraError
 from ..hypotheses import Design
 from ..language import FIELDS
+from ..notices import worded
 from .classical_means import is_of_one_vector, is_wilks_test
 from .fit import Fit, step_statistic
 from .frames import Backend, DataFrame, as_frame, attributes_of
@@ -176,7 +177,7 @@ class Result(Printed):
         self.columns_left_out = {
             reason: list(names) for reason, names in data.account.columns_left_out.items()
         }
-        self.notices = list(data.notices)
+        self.notices = worded(data.notices)
         self.effect = effect
         self._contrasts = effect  # `manova` puts the name of its term into `effect` too.
         self.rows_at_occasions = _rows_at_occasions(data)

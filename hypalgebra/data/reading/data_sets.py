@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import files
 from ...errors import HypalgebraError
+from ...notices import Notice
 from .gaps import Gaps
 from .objects import column_of
 from .table import Column, Table, label_of, table_of_columns
@@ -36,7 +37,7 @@ def data_set_table(content: bytes, program: DataSetKind, encoding: str | None, g
     variables, metadata = _read(content, program, _AS_BYTES if decode_here else None)
     value_labels = metadata.variable_value_labels
     decoded: Callable[[str], str] = str
-    notices: list[str] = []
+    notices: list[Notice] = []
     if decode_here:
         decoded, notices = _decoder(variables, value_labels, encoding)
 
@@ -88,7 +89,7 @@ def _decoder(
     variables: Mapping[str, Sequence[object]],
     value_labels: Mapping[str, Mapping[float | int, str]],
     encoding: str | None,
-) -> tuple[Callable[[str], str], list[str]]:
+) -> tuple[Callable[[str], str], list[Notice]]:
     """A function from bytes, held as Latin-1, to the text that they stand for; and the notice of a guess."""
     texts = [*variables, *(text for labels in value_labels.values() for text in labels.values())]
     texts += [value for values in variables.values() for value in values if isinstance(value, str)]

@@ -11,6 +11,7 @@ import numpy.typing as npt
 
 from ... import files
 from ...errors import HypalgebraError
+from ...notices import Kind, notice
 from .binary import arrow_table, npy_table
 from .data_sets import DataSetKind, data_set_table
 from .delimited.passages import passages_of
@@ -115,5 +116,5 @@ def _text_table(
         wanted,
     )
     if is_guess:
-        table.notices.append(files.notice_of_guess(encoding))
+        table.notices.append(notice(Kind.GUESSED_ENCODING, encoding=encoding))
     return table

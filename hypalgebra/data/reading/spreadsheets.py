@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ...errors import HypalgebraError, argument, excerpt, listing, suggestion
+from ...notices import Kind, Notice, notice
 from .cells import StoredNumber
 from .sheet_survey import Place, Survey, surveyed
 from .table import Row, folded, label_of
@@ -13,14 +14,12 @@ from .table import Row, folded, label_of
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
-_MOST_LISTED_CELLS = 6
-
 
 @dataclass
 class Sheet:
     _cells: "CalamineSheet | None"
     _errors: Mapping[Place, str]
-    notices: list[str]
+    notices: list[Notice]
 
     def rows(self) -> Iterator[Row]:
         """As text, numbered as the spreadsheet shows them."""
@@ -50,8 +49,7 @@ def sheet_of(content: bytes, wanted: str | int | None) -> Sheet:
         filled = [name for name, sheet in sheets.items() if sheet.start is not None]
         visible = [name for name in filled if name not in hidden]
         if visible and len(visible) < len(filled):
-            passed_over = listing(repr(name) for name in filled if name in hidden)
-            notices.append(f"passed over the hidden sheet(s) {passed_over}; {argument('sheet')} chooses one")
+            notices.append(notice(Kind.HIDDEN_SHEETS, sheets=[name for name in filled if name in hidden]))
         name = _only_name(visible or filled)
     else:
         name = _named(list(sheets), wanted)
@@ -92,15 +90,16 @@ def _named(names: list[str], wanted: str | int) -> str:
     raise HypalgebraError(f"there is no sheet {excerpt(wanted)}. {suggestion(str(wanted), names)}")
 
 
-def _notices_of(survey: Survey) -> list[str]:
+def _notices_of(survey: Survey) -> list[Notice]:
     notices = []
     if survey.errors:
-        codes = listing(dict.fromkeys(survey.errors.values()), _MOST_LISTED_CELLS)
-        rows = listing(dict.fromkeys(row + 1 for row, _ in survey.errors), _MOST_LISTED_CELLS)
-        notices.append(f"took the error {codes} in row(s) {rows} of the sheet as missing")
+        codes, rows = (
+            dict.fromkeys(survey.errors.values()),
+            dict.fromkeys(row + 1 for row, _ in survey.errors),
+        )
+        notices.append(notice(Kind.ERROR_CELLS, codes=codes, rows=rows))
     if survey.far_cells:
-        cells = listing(map(_address, survey.far_cells), _MOST_LISTED_CELLS)
-        notices.append(f"passed over the cell(s) {cells}, far from the table")
+        notices.append(notice(Kind.FAR_CELLS, cells=map(_address, survey.far_cells)))
     return notices
 
 

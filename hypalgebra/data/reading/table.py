@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import HypalgebraError, argument, excerpt, suggestion
+from ...notices import Notice
 from .columns.labels import Labeller, Labels, codes, first_comers
 from .columns.vectors import Store, Vector, entry, pieces, slices
 
@@ -106,7 +107,7 @@ class Table:
 
     columns: list[Column]
     lines: Vector | None = None  # where each row is in its file
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     curated: bool = False  # every column is a variable, as in an array
     rows_left_out: Counter[str] = field(default_factory=Counter)  # how many, for each reason
     columns_left_out: dict[str, list[str]] = field(default_factory=dict)  # which, for each reason

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import HypalgebraError
+from ...notices import Kind, notice
 from ..effects import Effects
 from ..reading.columns.labels import Labels, crossed
 from ..reading.table import Column, Table, are_whole
@@ -65,9 +66,7 @@ def adjustment_for(table: Table, effects: Sequence[Effect], columns: Sequence[Co
     for column in slopes:
         removed.append(f"the linear effect of {column.name}")
         if _may_code_groups(column, is_alone=len(columns) == 1):
-            table.notices.append(
-                f"took {column.name!r} as a number; if it codes groups, write factor({column.name})"
-            )
+            table.notices.append(notice(Kind.POSSIBLE_FACTOR, column=column.name))
     return Adjustment(cells, removed, factors, slopes)
 
 

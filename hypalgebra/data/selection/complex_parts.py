@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ...errors import argument, listing
+from ...notices import Kind, Notice, notice
 from ..reading.table import Column, folded
 
 _PART = r"(?P<part>real|re|imaginary|imag|im)"
@@ -17,7 +17,7 @@ _NAMES_A_PART = re.compile(rf"(?<![a-z]){_PART}(?![a-z])")
 _LONGEST_NAME = 200  # characters; the patterns would be slow to fail on more
 
 
-def real_parts_first(columns: Sequence[Column], notices: list[str]) -> list[Column]:
+def real_parts_first(columns: Sequence[Column], notices: list[Notice]) -> list[Column]:
     """The real parts, and then the imaginary parts. Names that make no pairs leave the order as it is."""
     names = [folded(column.name)[:_LONGEST_NAME] for column in columns]
     for spelling in _SPELLINGS:
@@ -27,14 +27,11 @@ def real_parts_first(columns: Sequence[Column], notices: list[str]) -> list[Colu
         if order != sorted(order):
             half = len(order) // 2
             pairs = zip(order[:half], order[half:], strict=True)
-            shown = listing(f"{columns[real].name} + i·{columns[other].name}" for real, other in pairs)
-            notices.append(f"paired the columns by name: {shown}")
+            shown = [f"{columns[real].name} + i·{columns[other].name}" for real, other in pairs]
+            notices.append(notice(Kind.PAIRED_PARTS, pairs=shown))
         return [columns[place] for place in order]
     if any(map(_NAMES_A_PART.search, names)) or _alternate(names):
-        notices.append(
-            "the names of the columns make no pairs, so the first half were taken as the real parts; "
-            f"{argument('columns')} sets another order"
-        )
+        notices.append(notice(Kind.UNPAIRED_PARTS))
     return list(columns)
 
 

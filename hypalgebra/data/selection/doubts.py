@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...errors import argument, listing
+from ...notices import Kind, Notice, notice
 from ..reading.columns.vectors import slices
 from ..reading.table import Column, label_of
 
@@ -38,7 +38,7 @@ _FEWEST_ROWS = 5  # Fewer show no range.
 _CLOSE_FIT = 1e-2  # of a column's spread: what rounding may leave between it and the mean of the others
 
 
-def far_out_codes(columns: Sequence[Column]) -> Iterator[str]:
+def far_out_codes(columns: Sequence[Column]) -> Iterator[Notice]:
     """A value such as −99 or 999 that lies far from the rest of its column."""
     if any(column.is_complex for column in columns):
         return
@@ -46,14 +46,10 @@ def far_out_codes(columns: Sequence[Column]) -> Iterator[str]:
     for column in columns:
         may_have_code = any(round(extreme, _CODE_DIGITS) in _CODES for extreme in column.extremes)
         if may_have_code and (codes := _far_out_in(column)):
-            found[repr(column.name)] = codes
+            found[column.name] = codes
     if found:
-        codes = sorted({code for own in found.values() for code in own})
-        written = ",".join(map(label_of, codes))
-        yield (
-            f"took {listing(map(label_of, codes))} in {listing(found)} as data, though far from the other "
-            f"values; if that marks a gap, set {argument('missing', written)}"
-        )
+        labels = list(map(label_of, sorted({code for own in found.values() for code in own})))
+        yield notice(Kind.POSSIBLE_CODES, codes=labels, columns=found, option=",".join(labels))
 
 
 def _far_out_in(column: Column) -> list[float]:
@@ -76,33 +72,26 @@ def _far_out_in(column: Column) -> list[float]:
     ]
 
 
-def labels_taken_for_gaps(columns: Sequence[Column]) -> Iterator[str]:
+def labels_taken_for_gaps(columns: Sequence[Column]) -> Iterator[Notice]:
     """Rows are dropped for a label such as NA or null, which may name a group."""
     for column in columns:
         if column.taken_for_gaps:
-            yield (
-                f"took {listing(map(repr, sorted(column.taken_for_gaps)))} in {column.name!r} as missing; "
-                f"if that is a label, name the true codes with {argument('missing')}, or none with "
-                f"{argument('missing', '')}"
-            )
+            yield notice(Kind.LABELS_AS_GAPS, labels=sorted(column.taken_for_gaps), column=column.name)
 
 
-def codes_taken_for_numbers(columns: Sequence[Column]) -> Iterator[str]:
-    names = [repr(column.name) for column in columns if column.measure == "nominal"]
+def codes_taken_for_numbers(columns: Sequence[Column]) -> Iterator[Notice]:
+    names = [column.name for column in columns if column.measure == "nominal"]
     if names:
-        yield f"used {listing(names)} as numbers, though the file says nominal; {argument('columns')} chooses"
+        yield notice(Kind.NOMINAL_VARIABLES, columns=names)
 
 
-def summary_column(columns: Sequence[Column]) -> Iterator[str]:
+def summary_column(columns: Sequence[Column]) -> Iterator[Notice]:
     """A last column of row means or totals. Once rounded, it is not collinear enough to be refused."""
     *others, last = columns
     if len(others) < 2 or len(last.values) < _FEWEST_ROWS or any(column.is_complex for column in columns):
         return
     for statistic in _statistics_that_fit(last, others):
-        yield (
-            f"took {last.name!r} as a variable, though it is the {statistic} of the others; "
-            f"{argument('columns')} can leave it out"
-        )
+        yield notice(Kind.SUMMARY_COLUMN, column=last.name, statistic=statistic)
 
 
 @np.errstate(all="ignore")

@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, listing
+from ...notices import Kind, Notice, in_brackets, notice
 from ..reading.columns.labels import Labels, crossed
 from ..reading.gaps import Gaps
 from ..reading.objects import labels_of, require_one_index
@@ -84,7 +85,7 @@ def _crossed_labels(factors: Sequence[Labels[str]]) -> Labels[str]:
 def _require_several(labels: Sequence[str], columns: Sequence[Column]) -> None:
     """`columns` gave the labels of the groups. One of those may have been taken for a gap."""
     if len(labels) < 2:
-        causes = "".join(f" ({notice})" for notice in labels_taken_for_gaps(columns))
+        causes = in_brackets(labels_taken_for_gaps(columns))
         named = listing(map(repr, labels)) or "no group"
         raise HypalgebraError(f"the group column names {named}; a test needs two or more{causes}")
     limits.whole("the number of groups", len(labels), 2, limits.GROUPS)
@@ -99,13 +100,13 @@ def rows_of_groups(membership: np.ndarray, groups: int) -> list[np.ndarray]:
     return members
 
 
-def check_groups(labels: Sequence[str], sizes: Iterable[int], notices: list[str]) -> None:
+def check_groups(labels: Sequence[str], sizes: Iterable[int], notices: list[Notice]) -> None:
     """None may be empty."""
     for label, size in zip(labels, sizes, strict=True):
         if not size:
             raise HypalgebraError(f"too few rows: every row of group {label!r} has a missing value")
     if _have_near_twins(labels):
-        notices.append("some groups differ only in letter case, spacing or a final .0, and were kept apart")
+        notices.append(notice(Kind.SIMILAR_GROUPS))
 
 
 def _have_near_twins(labels: Sequence[str]) -> bool:

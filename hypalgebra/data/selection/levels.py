@@ -9,7 +9,8 @@ from typing import NamedTuple
 import networkx
 import numpy as np
 
-from ...errors import argument, listing
+from ...errors import listing
+from ...notices import Kind, Notice, notice
 from ..reading.columns.labels import codes
 from ..reading.table import Column
 
@@ -35,7 +36,7 @@ class Levels(NamedTuple):
 
 
 def subjects_of(
-    subject: Column, factors: Sequence[Column], between: Sequence[Column], notices: list[str]
+    subject: Column, factors: Sequence[Column], between: Sequence[Column], notices: list[Notice]
 ) -> Levels:
     """Names may start anew in each level of the factors `between` subjects, so that rows seem to repeat."""
     names = subject.texts()
@@ -51,10 +52,7 @@ def subjects_of(
         return subjects
 
     titles = " and ".join(repr(column.name) for column in varying)
-    notices.append(
-        f"took subjects of one name in different levels of {titles} as different subjects; if they are the "
-        f"same, name {titles} among the levels in {argument('long')}"
-    )
+    notices.append(notice(Kind.NESTED_SUBJECTS, factors=titles))
     of_row, nested = codes(
         [None if name is None else (name, nest) for name, nest in zip(names, nests, strict=True)]
     )
@@ -66,7 +64,7 @@ def _varies_within(subjects: Sequence[str | None], labels: Sequence[str | None])
     return len({subject for subject, _ in pairs}) < len(pairs)
 
 
-def ordered_levels(factor: Column, subjects: Levels, notices: list[str]) -> Levels:
+def ordered_levels(factor: Column, subjects: Levels, notices: list[Notice]) -> Levels:
     """The levels in their own order, since a structure such as antedependence depends on it.
 
     Levels that have none follow the subjects' rows, with a notice.
@@ -85,10 +83,7 @@ def ordered_levels(factor: Column, subjects: Levels, notices: list[str]) -> Leve
     order = _order_of_all_subjects(levels, subjects)
     how = "as they first come" if order == sorted(order) else "in the order of each subject's rows"
     levels = levels.in_order(order)
-    notices.append(
-        f"took the levels of {factor.name!r} {how}: {listing(levels.names)}; "
-        f"{argument('columns')} sets another order"
-    )
+    notices.append(notice(Kind.ORDER_OF_LEVELS, factor=factor.name, how=how, levels=levels.names))
     return levels
 
 

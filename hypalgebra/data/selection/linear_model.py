@@ -15,6 +15,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, argument, listing
+from ...notices import Kind, Notice, notice, worded
 from ..kurtosis import KurtosisTally
 from ..reading.columns.labels import codes
 from ..reading.table import Column
@@ -67,7 +68,7 @@ def linear_model(source: object, choices: Choices, formula: Formula, kind: int) 
     faults = [*_empty_cells(terms, by_name), *_aliased(columns)]
     if faults and kind == 3:
         raise HypalgebraError(
-            f"{'; '.join(faults)}. Type 3 tests are then not defined; use {argument('type', 2)}"
+            f"{'; '.join(worded(faults))}. Type 3 tests are then not defined; use {argument('type', 2)}"
         )
     whole = _added(np.empty((len(rows), 0)), columns.values())
     noise = found.windows.epsilon * np.abs(rows).max(axis=0) * np.sqrt(len(rows))
@@ -85,7 +86,7 @@ def linear_model(source: object, choices: Choices, formula: Formula, kind: int) 
         if directions.shape[1]:
             roots[_name(term)] = directions.T @ _less(rows, others) / samples.unit
         else:
-            notices.append(f"the term {_name(term)} adds nothing to the others, so it has no test")
+            notices.append(notice(Kind.REDUNDANT_TERM, term=_name(term)))
     data = replace(found.data(samples), removed=[f"the linear model {formula.text}"], notices=notices)
     return LinearModel(data, roots)
 
@@ -176,7 +177,7 @@ def _added(basis: np.ndarray, blocks: Iterable[np.ndarray]) -> np.ndarray:
 # What keeps it from having full rank.
 
 
-def _empty_cells(terms: Sequence[_Term], predictors: Mapping[str, _Predictor]) -> list[str]:
+def _empty_cells(terms: Sequence[_Term], predictors: Mapping[str, _Predictor]) -> list[Notice]:
     faults = []
     crossed = ([predictors[name] for name in term if predictors[name].levels] for term in terms)
     for factors in {
@@ -192,20 +193,17 @@ def _empty_cells(terms: Sequence[_Term], predictors: Mapping[str, _Predictor]) -
             shown = listing(empty[:_MOST_NAMED_CELLS]) + (
                 " and more" if len(empty) > _MOST_NAMED_CELLS else ""
             )
-            faults.append(
-                f"{' × '.join(factor.name for factor in factors)} has no rows in the cell(s) {shown}"
-            )
+            crossing = " × ".join(factor.name for factor in factors)
+            faults.append(notice(Kind.EMPTY_CELLS, factors=crossing, cells=shown))
     return faults
 
 
-def _aliased(columns: Mapping[_Term, np.ndarray]) -> list[str]:
+def _aliased(columns: Mapping[_Term, np.ndarray]) -> list[Notice]:
     faults = []
     basis = next(iter(columns.values()))[:, :0]
     for term, own in columns.items():
         before, basis = basis.shape[1], _added(basis, [own])
         lost = own.shape[1] - (basis.shape[1] - before)
         if lost:
-            faults.append(
-                f"{lost} of the {own.shape[1]} column(s) of {_name(term)} are aliased with earlier terms"
-            )
+            faults.append(notice(Kind.ALIASED, lost=lost, columns=own.shape[1], term=_name(term)))
     return faults

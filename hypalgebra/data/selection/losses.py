@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import listing
+from ...notices import FEW, Kind, notice
 from ..reading.table import Column, Table
 from .choices import Choices
 from .windows import Window, Windows
-
-_MOST_LISTED_ROWS = 6
 
 
 class Losses:
@@ -49,7 +47,7 @@ class Losses:
         returned = np.flatnonzero((window.kept > 0) & (window.is_there.sum(axis=1) > window.followed))
         self._returned += len(returned)
         self._listed_returns += (window.start + 1 + returned).tolist()
-        del self._listed_returns[_MOST_LISTED_ROWS:-1]
+        del self._listed_returns[FEW:-1]
 
     def tell(self, table: Table, variables: Sequence[Column], choices: Choices) -> None:
         """In the table's notices, and in its count of the rows that are left out."""
@@ -60,17 +58,16 @@ class Losses:
             unit = "subject"
             _count_long_rows(table, variables, self._windows.whole.is_kept)
         if self._returned and not choices.returns:
-            which = listing(self._listed_returns, _MOST_LISTED_ROWS)
             table.notices.append(
-                f"cut {self._returned} {unit}(s) at a gap, and left out their later values: number {which}"
+                notice(Kind.CUT_AT_GAP, count=self._returned, unit=unit, numbers=self._listed_returns)
             )
         if self.dropped:
             where = self._where_gaps_are(variables)
-            table.notices.append(f"dropped {self.dropped} of {len(table)} {unit}s for missing values{where}")
-        if choices.dropouts and self._start_late:
             table.notices.append(
-                f"those who lack {variables[0].name!r} are dropped: the columns must be in the order of time"
+                notice(Kind.DROPPED, count=self.dropped, total=len(table), unit=unit, where=where)
             )
+        if choices.dropouts and self._start_late:
+            table.notices.append(notice(Kind.LATE_START, column=variables[0].name))
 
     def _where_gaps_are(self, variables: Sequence[Column]) -> str:
         """The end of a notice that names the variable with most gaps, which the user might leave out."""

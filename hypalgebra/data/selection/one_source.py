@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import limits
-from ...errors import HypalgebraError, argument, listing
+from ...errors import HypalgebraError, argument
+from ...notices import Kind, Notice, notice
 from ..account import Account
 from ..covariances import Covariance, NamedMatrix, Wishart, from_covariance, has_unit_diagonal
 from ..observations import Observations
@@ -28,12 +29,6 @@ from .reshaping import widened
 from .variables import default_variables, named_variables
 from .windows import Window, Windows
 
-_OF_CORRELATIONS = (
-    "this is a correlation matrix, and was taken for a covariance matrix; the p-value is valid only if the "
-    "test ignores the scale of each variable, as one of independence does. "
-    "In a file, a row called SD rescales it"
-)
-
 
 @dataclass
 class Data:
@@ -47,7 +42,7 @@ class Data:
     removed: list[str] = field(default_factory=list)  # the effects, beyond the mean
     dropped: int = 0  # how many rows had a missing value
     early_leavers: int = 0  # how many of those have their first values, and so would be kept as dropouts
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     levels: dict[str, list[str]] = field(default_factory=dict)  # of each column, by the factors of long data
     observations: list[Observations] = field(default_factory=list)  # of each sample, if they are asked for
 
@@ -226,10 +221,10 @@ def chosen_variables(table: Table, choices: Choices, taken: Sequence[Column]) ->
     return variables
 
 
-def _doubts(roles: _Roles, adjustment: Adjustment, by_default: bool) -> Iterator[str]:
+def _doubts(roles: _Roles, adjustment: Adjustment, by_default: bool) -> Iterator[Notice]:
     """The notices on the columns that are used. The variables were chosen `by_default`, or by name."""
-    if percentages := [repr(column.name) for column in roles.variables if column.in_percent]:
-        yield f"read the percentages in {listing(percentages)} as written, so that 12.5% is 12.5"
+    if percentages := [column.name for column in roles.variables if column.in_percent]:
+        yield notice(Kind.PERCENTAGES, columns=percentages)
     yield from far_out_codes(roles.variables)
     yield from far_out_codes(adjustment.slopes)
     yield from labels_taken_for_gaps([*roles.groups, *adjustment.factors])
@@ -255,13 +250,10 @@ def _covariance_data(given: Covariance | Wishart, choices: Choices) -> Data:
     if isinstance(given.matrix, NamedMatrix):
         table.notices += given.matrix.notices
     if len(matrix) > 1 and has_unit_diagonal(matrix.astype(complex)):
-        table.notices.append(_OF_CORRELATIONS)
+        table.notices.append(notice(Kind.CORRELATIONS))
     variables = chosen_variables(table, choices, taken=[])
     if choices.parts == 2 and not is_complex:
-        table.notices.append(
-            "took this real matrix for that of the real and imaginary parts; "
-            "a Hermitian one needs a complex entry, such as 2+0i"
-        )
+        table.notices.append(notice(Kind.REAL_MATRIX))
     place_of = {column: place for place, column in enumerate(table.columns)}
     places = [place_of[column] for column in variables]
     if is_complex:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, argument
+from ...notices import Kind, notice
 from ..reading.columns.labels import Labels, codes
 from ..reading.table import Column, Table
 from .choices import Choices
@@ -90,7 +91,7 @@ def _blocks(table: Table, subjects: Levels, levels: Levels, values: Sequence[Col
     known = (subjects.of_row >= 0) & (levels.of_row >= 0)
     if unplaced := int((~known).sum()):
         table.leave_out("with no subject or level", unplaced)
-        table.notices.append(f"dropped {unplaced} row(s) with no subject or level")
+        table.notices.append(notice(Kind.DROPPED_UNPLACED, count=unplaced))
     height = len(subjects.names)
     width = len(levels.names)
     if height * width * len(values) > _MOST_ENTRIES:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, listing
+from ...notices import Kind, notice
 from ..account import Account
 from ..covariances import Covariance, Wishart, numbers, rounding_of
 from ..reading.arrays import require_one_order
@@ -124,7 +125,7 @@ def _with_columns(wanted: Sequence[str], part: object, choices: Choices, own: Se
     kept = set(map(folded, wanted))
     extra = [name for name in own if folded(name) not in kept]
     if extra:
-        data.notices.append(f"left out, since the first sample lacks them: {listing(extra)}")
+        data.notices.append(notice(Kind.COLUMNS_NOT_SHARED, columns=extra))
     return data
 
 
@@ -135,7 +136,7 @@ def _joined(found: Sequence[Data], names: list[str]) -> Data:
     if len({len(data.columns) for data in found}) > 1:
         counts = listing(len(data.columns) for data in found)
         raise HypalgebraError(f"the samples must have the same variables, but they have {counts}")
-    notices = [notice for data in found for notice in data.notices]
+    notices = [each for data in found for each in data.notices]
     return replace(
         found[0],
         samples=_stacked([data.samples for data in found]),

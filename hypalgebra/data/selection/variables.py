@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ...errors import HypalgebraError, argument, listing
+from ...notices import Kind, notice, worded
 from ..reading.table import Column, Table, are_rising_whole_numbers, are_whole, folded
 
 NOT_NAMED = "not named"  # the reason for leaving out a column, where the user has named others
@@ -47,21 +48,17 @@ def default_variables(table: Table, taken: Collection[Column], counters: bool = 
         reasons |= dict.fromkeys(variables, "nominal")
         variables = items
     if counters and variables[:1] == table.columns[:1] and _may_number_rows(table.columns[0]):
-        table.notices.append(
-            f"took {variables[0].name!r} as a variable, though it holds rising whole numbers; if those label "
-            f"the rows, name the variables with {argument('columns')}"
-        )
+        table.notices.append(notice(Kind.POSSIBLE_ROW_NUMBERS, column=variables[0].name))
     used = set(variables)
     for column, reason in reasons.items():
         is_padding = reason == "empty" and column.unnamed  # A separator at the end of each line makes one.
         if reason is not None and column not in used and not is_padding:
             table.columns_left_out.setdefault(reason, []).append(column.name)
     for reason, names in table.columns_left_out.items():
-        table.notices.append(f"left out as {reason}: {listing(map(repr, names))}")
+        table.notices.append(notice(Kind.COLUMNS_LEFT_OUT, reason=reason, columns=names))
     if not variables:
-        raise HypalgebraError(
-            f"no column is left to test ({'; '.join(table.notices)}); name them with {argument('columns')}"
-        )
+        causes = "; ".join(worded(table.notices))
+        raise HypalgebraError(f"no column is left to test ({causes}); name them with {argument('columns')}")
     return variables
 
 
@@ -69,7 +66,7 @@ def _labelled_items(table: Table, columns: Sequence[Column]) -> list[Column]:
     """The answers to a questionnaire have a label for each value, as a factor has, but are on a scale."""
     items = [column for column in columns if column.measure == "scale" and column.categorical]
     if items:
-        table.notices.append("took the labelled variables whose measure is scale as numbers")
+        table.notices.append(notice(Kind.LABELLED_ITEMS))
     return items
 
 

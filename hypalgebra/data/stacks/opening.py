@@ -9,6 +9,7 @@ import numpy.typing as npt
 
 from ... import files, limits
 from ...errors import HypalgebraError, argument, listing
+from ...notices import Kind, Notice, in_brackets, notice
 from ..account import Account
 from ..covariances import Covariance, Wishart, size_and_rank
 from ..reading.arrays import is_lazy, is_reordered
@@ -45,7 +46,7 @@ class Stack:
     def shape(self) -> tuple[int, ...]:
         return self.arrays[0].shape[:-2]
 
-    def doubts_about(self, item: int) -> list[str]:
+    def doubts_about(self, item: int) -> list[Notice]:
         """The notice of a value such as −9999 in the item at this place of the flattened stack."""
         if not isinstance(self.reader, RowReader) or self.reader.is_complex or any(map(is_lazy, self.arrays)):
             return []
@@ -116,10 +117,7 @@ def _of_rows(found: Opened, samples: Sequence[Subjects], groups: list[str], choi
         raise HypalgebraError("the samples must be all real or all complex")
     table, places = _variables(found, is_complex, choices)
     if all(array.shape[-2] == array.shape[-1] > 1 for array in found.arrays):
-        table.notices.append(
-            "took the square items for rows of data; covariance matrices need their sample size, or degrees "
-            "of freedom"
-        )
+        table.notices.append(notice(Kind.SQUARE_ITEMS))
     return _stack(found, RowReader(samples, places, is_complex, choices.gaps), table, groups)
 
 
@@ -143,9 +141,7 @@ def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) 
     if (membership < 0).all():
         raise HypalgebraError("no row is left: each lacks its group or an effect")
     if dropped := int((membership < 0).sum()):
-        table.notices.append(
-            f"dropped {dropped} of {len(table)} rows from every item, for a missing group or effect"
-        )
+        table.notices.append(notice(Kind.DROPPED_FROM_ITEMS, count=dropped, total=len(table)))
 
     members = rows_of_groups(membership, len(groups) or 1)
     check_groups(groups or [""], map(len, members), table.notices)
@@ -171,7 +167,7 @@ def _table_of_subjects(subjects: TableSource | None, rows: int, choices: Choices
         )
     table = as_table(subjects, Wanted(columns_of_labels(choices), choices.gaps))
     if len(table) != rows:
-        causes = "".join(f" ({notice})" for notice in table.notices)
+        causes = in_brackets(table.notices)
         raise HypalgebraError(
             f"each item has {rows} rows, but the table of subjects has {len(table)}{causes}"
         )
@@ -204,7 +200,7 @@ def _of_matrices(given: Sequence[Covariance | Wishart], groups: list[str], choic
     found = opened(arrays)
     table, places = _variables(found, is_complex, choices)
     if choices.parts == 2 and not is_complex:
-        table.notices.append("took these real matrices for those of the real and imaginary parts")
+        table.notices.append(notice(Kind.REAL_MATRICES))
     return _stack(found, MatrixReader(samples, places, is_complex, choices.gaps), table, groups)
 
 

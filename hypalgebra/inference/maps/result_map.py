@@ -12,6 +12,7 @@ from ...derivation import Derivation, Step, path_of
 from ...distributions import Law
 from ...errors import HypalgebraError
 from ...hypotheses import Design
+from ...notices import worded
 from ..fit import sides_of
 from ..result import law_of_moment
 from .item_test import ItemTest, Part, Status
@@ -190,10 +191,12 @@ class ResultMap(_Pvalues):
         self.effect = job.effect
         self.columns, self.groups = list(data.columns), list(data.groups)
         self.sizes = list(data.samples.sizes)
-        self.notices = list(data.notices)
+        self.notices = worded(data.notices)
         if not is_lazy(self._w) and self.tested:
             # A code for a gap that is taken for data makes its item the most extreme.
-            self.notices += job.stack.doubts_about(int(np.argmax(self._w == np.fmax.reduce(self._w, None))))
+            self.notices += worded(
+                job.stack.doubts_about(int(np.argmax(self._w == np.fmax.reduce(self._w, None))))
+            )
 
     def __repr__(self) -> str:
         shape = " × ".join(map(str, self.shape)) or "1"

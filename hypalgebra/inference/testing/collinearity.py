@@ -6,6 +6,7 @@ import numpy as np
 
 from ...data import Data
 from ...errors import HypalgebraError, argument, listing
+from ...notices import Kind, notice
 from ..fit import Fit
 
 # A column is named if its part in a singular direction is at least this share of the largest part.
@@ -37,7 +38,7 @@ def check_estimates(alternative: Fit, null: Fit, data: Data, contrasts: np.ndarr
                 f"the sample covariance matrix is singular: {fault}; "
                 f"leave a column out with {argument('columns')}"
             )
-        data.notices.append(f"{fault}; if one was computed from the others, this p-value means nothing")
+        data.notices.append(notice(Kind.NEARLY_SINGULAR, fault=fault))
 
     alternative.check_rank(on_singular)
     # A real null estimate is regular wherever the alternative's is.

@@ -11,6 +11,7 @@ from ...derivation import CatalogLike, make_request
 from ...display import Printed
 from ...errors import HypalgebraError
 from ...language import NO_EFFECT, Call, StructureLike
+from ...notices import worded
 from ..frames import Backend, DataFrame
 from ..options import argument_name
 from ..result import Result, results_frame
@@ -140,7 +141,9 @@ def manova(
         except HypalgebraError as error:
             refusals[contrasts.name if contrasts and contrasts.name else "the subjects' means"] = error
     if not results:
-        raise next(iter(refusals.values()), HypalgebraError(f"no term has a test: {'; '.join(data.notices)}"))
+        raise next(
+            iter(refusals.values()), HypalgebraError(f"no term has a test: {'; '.join(worded(data.notices))}")
+        )
     if len({result.effect for result in results}) < len(results):
         raise HypalgebraError("a within-subject factor has the name of a term of the formula; rename one")
     for result in results:

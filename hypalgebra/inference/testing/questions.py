@@ -13,6 +13,7 @@ from ...derivation import Derivation, Path, Request, checked_freedom, derived, m
 from ...errors import HypalgebraError, NoExactTestError, argument, choice, excerpt
 from ...hypotheses import Design
 from ...language import FIELDS, NO_EFFECT, Call, Catalog
+from ...notices import worded
 from ..fit import Fit, statistic
 from ..options import argument_name
 from ..result import Result
@@ -204,7 +205,7 @@ def _design_of(samples: Samples, data: Data, path: Path) -> Design:
     try:
         return path.design(replace(first, later=tuple(later)), data.groups)
     except HypalgebraError as error:
-        causes = [notice for notice in data.notices if notice.startswith(_NOTICES_OF_FEW_ROWS)]
+        causes = [notice for notice in worded(data.notices) if notice.startswith(_NOTICES_OF_FEW_ROWS)]
         if data.removed:
             causes.append(f"the adjustment takes {sum(samples.ranks)} degrees of freedom")
         raise HypalgebraError(str(error) + "".join(f" ({cause})" for cause in causes)) from None

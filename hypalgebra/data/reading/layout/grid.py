@@ -6,7 +6,8 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from .... import limits
-from ....errors import HypalgebraError, argument, excerpt, listing
+from ....errors import HypalgebraError, argument, excerpt
+from ....notices import Kind, Notice, notice
 from ..cells import ColumnReader, decimal_mark, looks_numeric
 from ..columns.vectors import Store, entry
 from ..delimited.splitting import Splitter
@@ -22,7 +23,6 @@ from .summaries import Summaries, Suspects, find_summaries
 SAMPLE_ROWS = 200  # The layout of a file is judged from this many of its first rows.
 
 _MOST_COLUMNS = 5 * limits.VARIABLES  # A file may hold more columns than a test uses.
-_MOST_LISTED_LINES = 6
 
 
 def usual_width(rows: Iterable[Sequence[str]]) -> int:
@@ -94,15 +94,15 @@ def _read(rows: Iterable[Row], layout: Layout, wanted: Wanted, omitted: Collecti
 
     table = filler.table()
     if mark == "," and not layout.decimal:
-        table.notices.append("read commas as decimal marks")
+        table.notices.append(notice(Kind.DECIMAL_COMMAS))
     for column, name in zip(table.columns, header.names, strict=False):
         column.unnamed = not name
 
     notices = [*_pass_over(table, above, "above the data"), *header.notices]
     notices += _pass_over(table, sorted([*body.comments, *body.notes]), "of notes")
     if titles:
-        later = listing(excerpt(" ".join(cells).strip()) for _, cells in titles)
-        notices.append(f"the matrices are numbered as they come; the later ones have the titles {later}")
+        later = [excerpt(" ".join(cells).strip()) for _, cells in titles]
+        notices.append(notice(Kind.MATRIX_TITLES, titles=later))
     notices += _pass_over(table, below, "below the data")
     notices += _tell_of_marks(table, body)
     table.notices[:0] = notices
@@ -187,27 +187,21 @@ def _column_readers(
 # The account of the other rows.
 
 
-def _pass_over(table: Table, lines: Sequence[int], what: str) -> list[str]:
+def _pass_over(table: Table, lines: Sequence[int], what: str) -> list[Notice]:
     """Count these lines as left out, and give the notice for them if there are any."""
     if not lines:
         return []
     table.leave_out(what, len(lines))
-    return [f"passed over {len(lines)} line(s) {what}, from line {lines[0]}"]
+    return [notice(Kind.OTHER_LINES, count=len(lines), what=what, line=lines[0])]
 
 
-def _tell_of_marks(table: Table, body: Body) -> list[str]:
+def _tell_of_marks(table: Table, body: Body) -> list[Notice]:
     notices = []
     if body.commented_data:
         table.leave_out("commented out", len(body.commented_data))
-        notices.append(
-            f"passed over line(s) {listing(body.commented_data, _MOST_LISTED_LINES)} as comments; "
-            f"if the # belongs to a label, name the lines of the data with {argument('lines')}"
-        )
+        notices.append(notice(Kind.COMMENTED_DATA, lines=body.commented_data))
     if body.kept_despite_mark:
-        notices.append(
-            f"took the # in line(s) {listing(body.kept_despite_mark, _MOST_LISTED_LINES)} "
-            "as part of a label; a space after it makes the line a comment"
-        )
+        notices.append(notice(Kind.MARK_IN_LABEL, lines=body.kept_despite_mark))
     return notices
 
 
@@ -223,14 +217,10 @@ def _tell_of_summaries(table: Table, summaries: Summaries, lines: Mapping[int, i
     """`lines` has the line of each of their rows."""
     if summaries.sure:
         table.leave_out("summarising others", len(summaries.sure))
-        statistics = listing(dict.fromkeys(summaries.sure.values()))
+        statistics, line = dict.fromkeys(summaries.sure.values()), lines[min(summaries.sure)]
         table.notices.append(
-            f"passed over {len(summaries.sure)} summary row(s), from line {lines[min(summaries.sure)]}: "
-            f"{statistics}; {argument('lines')} sets the lines of the data"
+            notice(Kind.SUMMARY_ROWS, count=len(summaries.sure), line=line, statistics=statistics)
         )
     if summaries.doubtful:
-        doubtful = listing((lines[row] for row in summaries.doubtful), _MOST_LISTED_LINES)
-        table.notices.append(
-            f"took line(s) {doubtful} as observations, though "
-            f"they may be means or the like; {argument('lines')} sets the lines of the data"
-        )
+        doubtful = [lines[row] for row in summaries.doubtful]
+        table.notices.append(notice(Kind.POSSIBLE_SUMMARY_ROWS, lines=doubtful))

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ....errors import HypalgebraError, argument, excerpt
+from ....notices import Kind, Notice, notice
 from ..cells import form_of, is_error_code, is_numbered, is_percentage, is_word, looks_numeric
 from ..gaps import is_missing
 from ..table import Row
@@ -16,7 +17,6 @@ from .numeric_names import Verdict, judge_second_row, may_be_names
 
 _SPOILED_NUMBER = re.compile(r"\W*(\d[\d.,]*\S?)?")
 _COMMENT_MARK = re.compile(r"#\s*(?=[^\W\d])(?!of\b)")  # "# of cells" is a name as it stands.
-_NO_HEADER = "the file has no header, so the columns are numbered"
 
 
 class Header(NamedTuple):
@@ -25,7 +25,7 @@ class Header(NamedTuple):
     names: list[str]  # empty if the file has none
     places: list[int]  # of the rows that hold them
     start: int  # the place of the first row of data
-    notices: list[str]
+    notices: list[Notice]
 
 
 class _Columns:
@@ -161,7 +161,7 @@ def header_above(above: Sequence[Row], sample: Sequence[Row], width: int, header
         [*rows, *columns.full_rows], len(rows) - 1, columns
     )
     if header is False or not (candidates or header):
-        return Header([], [], len(rows), [_NO_HEADER])
+        return Header([], [], len(rows), [notice(Kind.NO_HEADER)])
     if not candidates:
         if not rows or len(rows[-1]) != width:
             raise HypalgebraError(f"there is no row of {width} names just above the lines of the data")
@@ -223,7 +223,7 @@ def _without_names(rows: Sequence[Sequence[str]], start: int, columns: _Columns)
         if any(map(is_word, cells)) and not columns.has_subjects_label(cells):
             break
         start -= 1
-    return Header([], [], start, [_NO_HEADER])
+    return Header([], [], start, [notice(Kind.NO_HEADER)])
 
 
 def _refuse_doubtful_first_row(first: Row, columns: _Columns, of_matrix: bool) -> None:
@@ -301,15 +301,11 @@ def _with_numeric_names(header: Header, row: Row, columns: _Columns) -> Header:
     line, cells = row
     rows_below = columns.full_rows[columns.full_rows.index(cells) + 1 :]
     verdict = _verdict(header, cells, rows_below, columns)
-    shown = f"line {line}, {excerpt(', '.join(cells))},"
+    shown = excerpt(", ".join(cells))
     if verdict == "names":
-        notice = f"took {shown} as a second row of names; if it is data, set {argument('lines', f'{line}-')}"
-        return Header(
-            _joined(header.names, cells), [*header.places, header.start], header.start + 1, [notice]
-        )
+        taken = notice(Kind.SECOND_HEADER, line=line, cells=shown)
+        return Header(_joined(header.names, cells), [*header.places, header.start], header.start + 1, [taken])
     if verdict == "doubtful":
-        notice = (
-            f"took {shown} as data; if it is a second row of names, set {argument('lines', f'{line + 1}-')}"
-        )
-        return header._replace(notices=[notice])
+        doubt = notice(Kind.POSSIBLE_SECOND_HEADER, line=line, cells=shown, below=line + 1)
+        return header._replace(notices=[doubt])
     return header
