@@ -66,9 +66,9 @@ class ApproximationWarning(UserWarning):
 
 
 # Takes the name of a Python argument, and a value for it or None.
-Spelling = Callable[[str, object], str]
+ArgumentStyle = Callable[[str, object], str]
 
-_spelling: ContextVar[Spelling | None] = ContextVar("spelling", default=None)
+_spelling: ContextVar[ArgumentStyle | None] = ContextVar("spelling", default=None)
 _FIELDS_OF_DATA_FILE = ("sheet", "separator", "decimal", "header", "encoding", "lines")
 
 
@@ -89,6 +89,11 @@ def argument(name: str, value: object = None) -> str:
     return f"{name}={value!r}"
 
 
+def argument_name(name: str) -> str:
+    """An argument as the subject of a sentence: its bare name in Python, its flag on the command line."""
+    return argument(name).removesuffix("=")
+
+
 def how_to_fill_in(symbols: Iterable[str]) -> str:
     """Advice on giving numbers to symbolic sizes. Only Python has `subs`.
 
@@ -102,7 +107,7 @@ def how_to_fill_in(symbols: Iterable[str]) -> str:
 
 
 @contextmanager
-def arguments_spelled(spelling: Spelling) -> Iterator[None]:
+def arguments_spelled(spelling: ArgumentStyle) -> Iterator[None]:
     """Within this block `argument` speaks the language of another interface, such as the command line."""
     token = _spelling.set(spelling)
     try:

@@ -10,7 +10,7 @@ from enum import Enum, unique
 from string import Formatter
 from typing import NamedTuple, cast
 
-from .errors import argument, listing
+from .errors import argument, argument_name, listing
 
 FEW = 6  # entries of a list of lines, rows or cells that are shown
 
@@ -178,6 +178,13 @@ def notice(kind: Kind, **fields: object) -> Notice:
         if isinstance(value, Iterable) and not isinstance(value, str | Notice):
             fields[name] = tuple(value)
     return Notice(kind, tuple(fields.items()))
+
+
+def unused(reason: str, **given: bool) -> list[Notice]:
+    """A notice for each of these options that was given."""
+    return [
+        notice(Kind.UNUSED_OPTION, option=argument_name(name), reason=reason) for name in given if given[name]
+    ]
 
 
 def worded(notices: Iterable[Notice]) -> list[str]:

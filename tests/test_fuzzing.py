@@ -1,9 +1,10 @@
 """Whatever comes in, only a result or a HypalgebraError comes out."""
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import EXAMPLES
+from support import EXAMPLES, close
 
 import hypalgebra as ha
 
@@ -122,7 +123,11 @@ def test_structure_language(text):
 def test_catalog_reader(folder, text):
     (file := folder / "entry.toml").write_text(text, encoding="utf-8")
     catalog = outcome(lambda: ha.load_catalog(file))
-    assert catalog is None or "compound" in catalog.structures
+    derivation = catalog and outcome(lambda: ha.derive("twins(2)", catalog=catalog))
+    if derivation and (law := outcome(lambda: derivation.exact(20))):
+        # This law comes from the file's edges, and a test's from the two hypotheses alone.
+        x = np.random.default_rng(1).standard_normal((20, derivation.null.dimension))
+        assert law.mean() == close(ha.lr_test(x, "twins(2)", catalog=catalog).law.mean())
 
 
 cells = st.sampled_from(["1", "2.5", "-3", "4,5", "", "NA", "x", '"', "1e308", "1e-320", "g", "7 8"])

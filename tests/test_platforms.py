@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_info
 
 import hypalgebra as ha
 from hypalgebra import files
-from hypalgebra.inference.workers import mapper
+from hypalgebra.inference.simulation.workers import mapper
 
 STUDY = """
 format = 1

@@ -95,7 +95,12 @@ def require_outputs(file: str, output: Path | None, picture: Path | None) -> Non
         format_of(picture, PICTURE_FORMATS)
 
 
+def is_given(context: typer.Context, name: str) -> bool:
+    """Whether this option was typed, even if with its default value."""
+    source = context.get_parameter_source(name)
+    return source is not None and source.name != "DEFAULT"
+
+
 def field_if_given(context: typer.Context, field: str) -> str | None:
     """Unless --field is given, the field is that of the numbers in the file."""
-    source = context.get_parameter_source("field")
-    return None if source is None or source.name == "DEFAULT" else field
+    return field if is_given(context, "field") else None

@@ -6,6 +6,7 @@ covariance matrix. `stacks` does so for many data sets at once.
 """
 
 from .covariances import Covariance, Wishart, numbers, real_form, square_root
+from .data import Contrasts, Data
 from .matrix_files import read_covariances, read_matrices, read_wisharts
 from .observations import Observations, orthonormal
 from .reading.arrays import is_lazy, require_one_order
@@ -20,7 +21,6 @@ from .selection.adjustment import effect_of
 from .selection.choices import Choices, GroupLabels, Names, names_in
 from .selection.formula import read_formula
 from .selection.linear_model import INTERCEPT, linear_model
-from .selection.one_source import Data
 from .selection.several_sources import DataSource, select
 from .stacks.arrays import Array, array_of, slabs
 from .stacks.item_reader import ItemReader

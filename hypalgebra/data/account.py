@@ -14,6 +14,10 @@ class Account:
     columns_left_out: dict[str, list[str]] = field(default_factory=dict)  # which, for each reason
     is_long: bool = False  # A row is a measurement, and not a subject.
 
+    @property
+    def rows_used(self) -> int:
+        return self.rows_read - sum(self.rows_left_out.values())
+
     @staticmethod
     def of_all(accounts: Sequence["Account"]) -> "Account":
         """For several sources. A column that several of them leave out is named once."""

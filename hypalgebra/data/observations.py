@@ -13,9 +13,12 @@ class Observations(NamedTuple):
     design: np.ndarray  # rows × columns that span what is fitted to each variable
 
     @property
-    def has_returns(self) -> bool:
+    def has_gaps(self) -> bool:
         """Whether a subject has a value after a gap."""
         return bool((self.is_there[:, 1:] > self.is_there[:, :-1]).any())
+
+    def times(self, factor: float) -> "Observations":
+        return self._replace(values=self.values * factor)
 
     def transformed(self, matrix: np.ndarray) -> "Observations":
         """Those of x·matrix. A new variable is there if all old ones in it are."""

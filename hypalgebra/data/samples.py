@@ -7,12 +7,14 @@ forming EᵀE would lose half the digits of nearly collinear columns.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import HypalgebraError
 from .kurtosis import Kurtosis
+from .observations import Observations, orthonormal
 
 # Doubles reach from about 1e-308 to 1e308. These bounds leave room for sums over the rows.
 LARGEST_VALUE = 1e290
@@ -47,6 +49,7 @@ class Samples:
     stages: tuple[int, ...] = ()  # with dropouts, that of each variable; before it, its entries are void
     effect: np.ndarray | None = None  # in a linear model, rows × variables with the squares H of one term
     kurtosis: Kurtosis = _NO_KURTOSIS  # of all samples together
+    rows: tuple[Observations, ...] = ()  # of each sample, where a test needs more than their squares
 
     @staticmethod
     def of(samples: Sequence[Sample], unit: float | None = None) -> "Samples":
@@ -71,6 +74,43 @@ class Samples:
         later = tuple(Samples.of(samples, first.unit) for samples in by_stage[1:])
         return replace(first, later=later, stages=tuple(stages) if later else ())
 
+    @staticmethod
+    def of_residuals(
+        residuals: Sequence[np.ndarray],
+        means: Sequence[np.ndarray],
+        sizes: Sequence[float],
+        ranks: Sequence[int],
+    ) -> "Samples":
+        """For each sample its residuals, … × rows × variables, and its mean."""
+        return Samples(
+            tuple(sizes), tuple(ranks), padded(list(map(triangle, residuals))), np.stack(means, -2)
+        )
+
+    def with_rows(self, rows: Sequence[Observations]) -> "Samples":
+        """Other data with the same gaps and designs, such as a stack of simulated ones."""
+        by_stage = []
+        for number, stage in enumerate((self, *self.later)):
+            is_needed = np.array(self.stages or [0] * self.roots.shape[-1]) <= number
+            residuals, means = [], []
+            for values, is_there, design in rows:
+                is_kept = is_there[:, is_needed].all(axis=1)
+                basis, kept = orthonormal(design[is_kept]), values[..., is_kept, :]
+                residuals.append(kept - basis @ (basis.T @ kept))
+                means.append(kept.mean(axis=-2))
+            by_stage.append(
+                replace(Samples.of_residuals(residuals, means, stage.sizes, stage.ranks), unit=self.unit)
+            )
+        return replace(by_stage[0], later=tuple(by_stage[1:]), stages=self.stages, rows=tuple(rows))
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        """Whether `rows` has values after a gap. All else holds only those before each subject's first."""
+        return any(rows.has_gaps for rows in self.rows)
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.later and not self.has_gaps
+
     def at_stage(self, stage: int) -> "Samples":
         return (self, *self.later)[stage]
 
@@ -89,16 +129,17 @@ class Samples:
         )
 
     def transformed(self, matrix: np.ndarray) -> "Samples":
-        """The samples of x·matrix, for a matrix of old variables × new variables.
-
-        With dropouts, a new variable has the stage of the last old one in it.
-        """
+        """The samples of x·matrix, for a matrix of old variables × new variables."""
+        rows = tuple(own.transformed(matrix) for own in self.rows)
         if not self.later:
-            return self._times(matrix)
-        needed = ((matrix != 0) * np.array(self.stages)[:, None]).max(axis=0)
-        kept, stages = np.unique(needed, return_inverse=True)
+            return replace(self._times(matrix), rows=rows)
+        kept, stages = np.unique(self.stages_of(matrix), return_inverse=True)
         first, *later = (self.at_stage(stage)._times(matrix) for stage in kept.tolist())
-        return replace(first, later=tuple(later), stages=tuple(stages.tolist()) if later else ())
+        return replace(first, later=tuple(later), stages=tuple(stages.tolist()) if later else (), rows=rows)
+
+    def stages_of(self, matrix: np.ndarray) -> np.ndarray:
+        """With dropouts, each new variable has the stage of the last old one in it."""
+        return np.asarray(((matrix != 0) * np.array(self.stages)[:, None]).max(axis=0))
 
     def _times(self, matrix: np.ndarray) -> "Samples":
         assert self.noise is not None, "simulated samples are not transformed"

@@ -21,11 +21,21 @@ from .criteria import (
     sizes_or_df,
     source_of,
 )
-from .derivation import Derivation, derive, derived, drawn_lattice, make_request, path_of, stop_label
+from .derivation import (
+    Derivation,
+    DeriveOptions,
+    derive,
+    derived,
+    drawn_lattice,
+    path_of,
+    problem_in,
+    problem_of,
+    stop_label,
+)
 from .graph import Path, lattice
 from .loading import CatalogLike, as_catalog, load_catalog
 from .notation import Name, Phrase, from_to, when_present
-from .problems import Freedom, NotNestedError, Request, SampleSizes, checked_freedom
+from .problems import Freedom, NamedHypothesis, Problem, SampleSizes, Shape, checked_freedom, too_few_rows
 from .splitting import has_one_weight
 from .steps import Step
 from .substitution import compare_at_random_sizes

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TypedDict
 
 import networkx as nx
 import sympy
@@ -14,7 +15,6 @@ from ..hypotheses import SizeValues
 from ..language import (
     FIELDS,
     NO_EFFECT,
-    Call,
     SizeLike,
     SizesLike,
     Spelling,
@@ -29,7 +29,7 @@ from ..language import (
 from .criteria import Criterion
 from .graph import Lattice, Node, Origin, Path, joined, names, views
 from .loading import CatalogLike, as_catalog
-from .problems import Problem, Request, checked_rank, unmet
+from .problems import Problem, checked_rank, unmet
 from .steps import Step
 
 # A picture of more hypotheses than this cannot be read.
@@ -72,11 +72,9 @@ class Derivation(Criterion):
         self._lattice, self._nodes = lattice, nodes
         self._path = Path(problem, lattice.steps(nodes), origin)
         super().__init__(self._path)
-        own_symbols = problem.request.own_symbols
-        self.alternative = Structure(problem.pairs[0].wide.spelling.with_own_symbols(own_symbols))
-        self.null = Structure(problem.pairs[-1].narrow.spelling.with_own_symbols(own_symbols))
-        self.modified: bool = problem.sampling.modified
-        self.field: str = problem.request.field
+        self.alternative, self.null = problem.structures
+        self.modified: bool = problem.modified
+        self.field: str = problem.field
         self.steps: tuple[Step, ...] = self._path.steps
 
     def __repr__(self) -> str:
@@ -85,16 +83,16 @@ class Derivation(Criterion):
     def __mul__(self, other: "Derivation") -> "Derivation":
         if not isinstance(other, Derivation):
             return NotImplemented
-        lattice = joined((self._path, self._request()), (other._path, other._request()))
+        lattice = joined((self._path, self._problem_via_path()), (other._path, other._problem_via_path()))
         return Derivation(lattice, lattice.cheapest)
 
-    def _request(self) -> Request:
+    def _problem_via_path(self) -> Problem:
         """What was asked for. A path other than the default adds the named hypotheses that it passes."""
-        request = self._path.problem.request
+        problem = self._path.problem
         if self._nodes == self._lattice.cheapest:
-            return request
-        stops = [request.null.with_call(node.spellings[0]) for node in self._nodes[1:-1] if node.spellings]
-        return replace(request, via=tuple(stops))
+            return problem
+        calls = [node.spellings[0] for node in self._nodes[1:-1] if node.spellings]
+        return replace(problem, via=tuple(map(problem.stated_null.with_call, calls)))
 
     @property
     def statistic(self) -> sympy.Expr:
@@ -182,13 +180,13 @@ class Derivation(Criterion):
             raise HypalgebraError(
                 "the sample size goes to a law, as in exact(29), or into a formula's own subs"
             )
-        request = self._request()
-        values = checked_values(sizes, request.symbols)
+        problem = self._problem_via_path()
+        values = checked_values(sizes, problem.symbols)
         self._require_conditions(values)
         own_symbols = own_symbols_in(list(sizes.values()))
-        request = request.subs(values).changed(lambda spelling: spelling.with_own_symbols(own_symbols))
-        origin = None if request.symbols else self._path.as_origin(values)
-        return derived(request, self.modified, self._path.problem.equal_sizes, origin)
+        problem = problem.subs(values).changed(lambda spelling: spelling.with_own_symbols(own_symbols))
+        origin = None if problem.symbols else self._path.as_origin(values)
+        return derived(problem, origin)
 
     def _require_conditions(self, values: SizeValues) -> None:
         for condition in self._path.conditions:
@@ -223,7 +221,7 @@ def derive(
     via : list of Structure or str
         Hypotheses that the path must pass, widest first.
     modified : bool
-        Weight each component by its degrees of freedom, in place of its sample size.
+        Weight each component by its degrees of freedom under the alternative, in place of its sample size.
     field : {"real", "complex", "quaternion"}
         That of the data.
     equal_sizes : bool
@@ -261,40 +259,57 @@ def derive(
     >>> derive("antedependent(p, r)", against="antedependent(p, 2)").conditions
     (p >= 3, p >= r + 1, r <= 2, N > 3)
     """
-    request = make_request(null, against, via, field, catalog)
-    own_symbols = own_symbols_in(rank)
-    request = replace(request, null=request.null.with_own_symbols(own_symbols), rank=checked_rank(rank))
-    effects = [call.sizes[0] for call in request.null.call.walk() if call.name == NO_EFFECT]
-    if effects and request.rank == 1:
-        request = replace(request, rank=effects[0] + 1)
-    request = replace(request, dropouts=flag("dropouts", dropouts))
-    return derived(request, flag("modified", modified), flag("equal_sizes", equal_sizes))
+    return derived(problem_of(null, against, via, modified, field, equal_sizes, rank, dropouts, catalog))
 
 
-def make_request(
-    null: StructureLike | Spelling | Call,
-    against: StructureLike | Spelling | Call | None,
-    via: Sequence[StructureLike | Spelling | Call] | StructureLike | None,
-    field: str,
-    catalog: CatalogLike,
-) -> Request:
-    """The arguments of `derive`, checked."""
+class DeriveOptions(TypedDict, total=False):
+    """The arguments of `derive` after the null hypothesis."""
+
+    against: StructureLike | None
+    via: Sequence[StructureLike] | StructureLike
+    modified: bool
+    field: str
+    equal_sizes: bool
+    rank: SizeLike
+    dropouts: bool
+    catalog: CatalogLike
+
+
+def problem_of(
+    null: StructureLike | Spelling,
+    against: StructureLike | Spelling | None = None,
+    via: Sequence[StructureLike] | StructureLike | None = (),
+    modified: bool = False,
+    field: str = "real",
+    equal_sizes: bool = False,
+    rank: SizeLike = 1,
+    dropouts: bool = False,
+    catalog: CatalogLike = None,
+) -> Problem:
+    """The problem that these arguments of `derive` state."""
     stops = [via] if isinstance(via, str | Structure) else via or ()
     if not isinstance(stops, Sequence):
         raise HypalgebraError(f"via must be a list of structures, not {excerpt(via)}")
     limits.whole("the number of hypotheses in via", len(stops), 0, 100)
     known = richest_catalog([null, against, *stops]) if catalog is None else as_catalog(catalog)
-    return Request(
-        null=spelling_of(null, known),
-        against=None if against is None else spelling_of(against, known),
-        via=tuple(spelling_of(stop, known) for stop in stops),
-        field=choice("field", field, FIELDS),
+    stated_null = spelling_of(null, known).with_own_symbols(own_symbols_in(rank))
+    design_rank = checked_rank(rank)
+    effects = [call.sizes[0] for call in stated_null.call.walk() if call.name == NO_EFFECT]
+    return Problem(
+        stated_null,
+        None if against is None else spelling_of(against, known),
+        tuple(spelling_of(stop, known) for stop in stops),
+        choice("field", field, FIELDS),
+        flag("modified", modified),
+        flag("equal_sizes", equal_sizes),
+        effects[0] + 1 if effects and design_rank == 1 else design_rank,
+        flag("dropouts", dropouts),
     )
 
 
-def derived(request: Request, modified: bool, equal_sizes: bool, origin: Origin | None = None) -> Derivation:
-    """Along the cheapest path."""
-    lattice = Lattice(Problem(request, modified, equal_sizes))
+def derived(problem: Problem, origin: Origin | None = None) -> Derivation:
+    """The derivation along the cheapest path."""
+    lattice = Lattice(problem)
     return Derivation(lattice, lattice.cheapest, origin)
 
 
@@ -304,6 +319,11 @@ def derived(request: Request, modified: bool, equal_sizes: bool, origin: Origin 
 def path_of(derivation: Derivation) -> Path:
     """The composed path behind a derivation, with its problem."""
     return derivation._path
+
+
+def problem_in(derivation: Derivation) -> Problem:
+    """The hypotheses and the samples that a derivation is about."""
+    return derivation._path.problem
 
 
 def stop_label(derivation: Derivation, steps_before: int) -> str:

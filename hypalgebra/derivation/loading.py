@@ -3,6 +3,7 @@
 import os
 import pathlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, product
 from typing import TypeAlias, cast
 
@@ -24,7 +25,7 @@ from ..language import (
     spelling_of,
 )
 from .graph import Lattice, alternative_of
-from .problems import Problem, Request
+from .problems import Problem
 from .steps import Application
 from .symbolic import Item, Items, MatrixValue, Record, Value, formulas
 
@@ -147,7 +148,7 @@ def _try_structure(entry: StructureEntry, catalog: Catalog) -> None:
     """Build it, and see that the hypotheses of its path are nested."""
     for spelling in islice(_instances(entry, catalog), 3 if entry.path else 1):
         with entry.blaming("path"):
-            _ = Request(spelling, None, (), "real").pairs
+            _ = Problem(spelling).pairs
 
 
 def try_edge(entry: EdgeEntry, catalog: Catalog) -> None:
@@ -155,9 +156,9 @@ def try_edge(entry: EdgeEntry, catalog: Catalog) -> None:
     # A later entry for the same step would hide this one.
     catalog = Catalog(catalog.structures, {**catalog.edges, "": entry}, catalog.sources)
     is_used = False
-    for request in _tests_of(entry, catalog):
+    for problem in _tests_of(entry, catalog):
         try:
-            lattice = Lattice(Problem(request, modified=False, equal_sizes=False))
+            lattice = Lattice(problem)
         except NothingToTestError:
             continue
         design = lattice.problem.ample_design()
@@ -172,38 +173,38 @@ def try_edge(entry: EdgeEntry, catalog: Catalog) -> None:
             raise HypalgebraError("the edge applies at no small size, so its formulas cannot be checked")
 
 
-def _tests_of(entry: EdgeEntry, catalog: Catalog) -> Iterator[Request]:
+def _tests_of(entry: EdgeEntry, catalog: Catalog) -> Iterator[Problem]:
     if entry.null is None:
         for null, against, field in _TESTS[entry.action]:
             alternative = None if against is None else spelling_of(against, catalog)
-            yield Request(spelling_of(null, catalog), alternative, (), field)
+            yield Problem(spelling_of(null, catalog), alternative, field=field)
         return
-    requests = [
+    problems = [
         _test_of_named(entry, null, catalog) for null in _instances(catalog.structures[entry.null], catalog)
     ]
-    yield from requests
-    constrained = [request for request in requests if _has_constraints(request)]
+    yield from problems
+    constrained = [problem for problem in problems if _has_constraints(problem)]
     if not constrained:
         return
     first = constrained[0]
     spaces = [named.hypothesis.space for named in first.chain]
     if all(family.kind == 1 for space in spaces for family in space.families):
-        yield Request(first.null, first.against, (), "complex")
+        yield replace(first, field="complex")
         if entry.action != BRIDGE:
-            yield Request(spelling_of(f"kron(spherical(2), {first.null})", catalog), None, (), "real")
+            yield Problem(spelling_of(f"kron(spherical(2), {first.stated_null})", catalog))
 
 
-def _test_of_named(entry: EdgeEntry, null: Spelling, catalog: Catalog) -> Request:
+def _test_of_named(entry: EdgeEntry, null: Spelling, catalog: Catalog) -> Problem:
     if entry.alternative is None:
-        return Request(null, None, (), "real")
+        return Problem(null)
     with entry.blaming("alternative"):
-        request = Request(null, null.with_call(alternative_of(entry, null.call, catalog)), (), "real")
-        _ = request.pairs
-    return request
+        problem = Problem(null, null.with_call(alternative_of(entry, null.call, catalog)))
+        _ = problem.pairs
+    return problem
 
 
-def _has_constraints(request: Request) -> bool:
-    alternative, *_, null = request.chain
+def _has_constraints(problem: Problem) -> bool:
+    alternative, *_, null = problem.chain
     return null.hypothesis.parameters < alternative.hypothesis.parameters
 
 

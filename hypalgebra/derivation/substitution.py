@@ -11,7 +11,7 @@ import sympy
 from .. import turns
 from ..errors import HypalgebraError, NothingToTestError
 from ..hypotheses import N
-from .derivation import Derivation, derived, path_of
+from .derivation import Derivation, derived, path_of, problem_in
 from .problems import Numbers, Trial, random_trials
 from .symbolic import Product, Sum, h
 
@@ -57,7 +57,7 @@ def compare_at_random_sizes(derivation: Derivation, count: int, seed: int) -> li
     It returns the cases. Where the conditions ask for more than random sizes give, small cases stand in.
     """
     path = path_of(derivation)
-    drawn = random_trials(path.problem.request, path.conditions, seed, LARGEST_SIZE, _MOST_VARIABLES)
+    drawn = random_trials(path.problem, path.conditions, seed, LARGEST_SIZE, _MOST_VARIABLES)
     trials = list(islice(drawn, count)) or path.trials
     for trial in trials:
         try:
@@ -68,10 +68,10 @@ def compare_at_random_sizes(derivation: Derivation, count: int, seed: int) -> li
 
 
 def _compare(general: Derivation, trial: Trial) -> None:
-    problem = path_of(general).problem
-    design = problem.ample_design(trial.request)
+    problem = problem_in(general)
+    design = problem.ample_design(trial.problem)
     try:
-        concrete = derived(trial.request, general.modified, problem.equal_sizes)
+        concrete = derived(trial.problem)
     except NothingToTestError:
         expected_df, expected_moment = 0, sympy.S.One
     else:

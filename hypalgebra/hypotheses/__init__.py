@@ -38,7 +38,7 @@ from .sizes import (
     whole_quotient,
 )
 from .spaces import combinators, spans
-from .spaces.combinators import DiagonalBlock, checked_dimension, is_commutative, over_field
+from .spaces.combinators import DiagonalBlock, checked_dimension, is_commutative, over_field, single
 from .spaces.decomposition import closure
 from .spaces.directed import directed_space, graph_of_zeros, parents_in_one_order, signed_sets
 from .spaces.eigenblocks import Eigenblocks, block_order, eigenblocks, outer_space
@@ -53,7 +53,6 @@ from .spaces.projection import (
     coordinates,
     estimates,
     generic_member,
-    holds,
     normalised,
     stacked,
     unit_member,

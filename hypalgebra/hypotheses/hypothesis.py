@@ -91,6 +91,11 @@ class Hypothesis:
     def has_free_means(self) -> bool:
         return all(run.means.free for run in self.each_run)
 
+    @property
+    def may_have_dropouts(self) -> bool:
+        """Given variables and the rows of an effect would have to be there at every stage."""
+        return self.given == 0 and all(run.means.effect == 0 for run in self.each_run)
+
     def has_means_of(self, other: "Hypothesis") -> bool:
         """Whether the two say the same of the means."""
         if not (self.runs or other.runs):
@@ -168,7 +173,7 @@ class Hypothesis:
             return term
         return replace(term, regressors=replace(term.regressors, given=self.given), known=self.known)
 
-    @cached_property
+    @property
     def model(self) -> Model:
         """Its structure as a function of the parameters. That of a known matrix has the scale free."""
         limits.whole(

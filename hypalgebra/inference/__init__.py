@@ -1,12 +1,11 @@
 """From data to a statistic and its p-value; simulation and power.
 
-`fit` fits a hypothesis to samples, and W is the difference of two fits. `testing` does that for data, and
-gives a `result`, and `maps` for a stack of data sets. `simulation` draws samples, on which `power_study` and
-`verification` do the same.
+`fitting` fits a hypothesis to samples, and W is the difference of two fits. `simulation` draws samples. A
+`Procedure` is one test at given sizes, and `results` says what it found. `testing`, `maps`, `power_study` and
+`verification` each build a procedure and ask it. They differ only in where the samples come from.
 """
 
 from .maps import ResultMap, StepMap, arrays_of, lr_map
-from .options import DeriveOptions
 from .power_study import (
     Power,
     PowerTable,
@@ -18,17 +17,8 @@ from .power_study import (
     read_scenarios,
     sample_size,
 )
-from .records import Simulation, StepResult
-from .result import (
-    Result,
-    contrasts_of,
-    is_of_long_data,
-    log_root_of_lambda,
-    log_wilks,
-    scaled_covariance,
-    scaled_fitted,
-)
-from .robustness import REFERENCE_REPLICATIONS
+from .procedures import REFERENCE_REPLICATIONS
+from .results import Result, Simulation, StepResult, is_tiny, outcome_in, probability_text, sample_covariances
 from .simulation import checked_seed
 from .testing import (
     COMPARISON_REPLICATIONS,
@@ -37,10 +27,8 @@ from .testing import (
     Comparison,
     Manova,
     compare,
-    frame_of,
     lr_test,
     manova,
-    sample_correlations,
+    study_of,
 )
-from .tiny_probabilities import is_tiny, probability_text
 from .verification import Verification, verify

@@ -1,6 +1,6 @@
 """From text, Python calls and catalog files to hypotheses, and back to names."""
 
-from .building import FIELDS, Builder, instances, list_instances, recognise, recognise_components
+from .building import FIELDS, Builder, instances, list_instances, order_of, recognise, recognise_components
 from .functions import (
     antedependent,
     ar1,
@@ -55,6 +55,8 @@ from .vocabulary import (
     KNOWN_MEAN,
     MEAN_IN,
     NO_EFFECT,
+    RUNS,
+    WRAPPERS,
     Call,
     Catalog,
     EdgeEntry,

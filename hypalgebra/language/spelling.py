@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from .. import limits
-from ..errors import HypalgebraError, NoExactTestError, listing, suggestion
+from ..errors import HypalgebraError, NoExactTestError, argument, listing, suggestion
 from ..hypotheses import Hypothesis, Size, SizeValues, Space, filled, is_number
 from .building import Builder, NoClosedForm, envelope_of, order_of, recognise
 from .text import Numbered, numbered
@@ -55,6 +55,14 @@ class Spelling:
 
     def __repr__(self) -> str:
         return words.shortened(str(self), _LONGEST_SHOWN)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Spelling):
+            return NotImplemented
+        return (self.call, self.catalog, self.own_symbols) == (other.call, other.catalog, other.own_symbols)
+
+    def __hash__(self) -> int:
+        return hash(self.call)
 
     def with_call(self, call: Call) -> "Spelling":
         """Another structure, in the same catalog and the same symbols."""
@@ -115,9 +123,7 @@ class Spelling:
     def stated_dimension(self) -> int | None:
         """The number of variables that a list of numbers in it shows, if there is one."""
         for call in self.call.walk():
-            if call.name in (KNOWN_MEAN, MEAN_IN, GROWTH) and GIVEN not in (
-                each.name for each in self.call.walk()
-            ):
+            if call.name in (KNOWN_MEAN, MEAN_IN, GROWTH) and not self.call.has(GIVEN):
                 return len(np.array(call.arguments[1]))
         return None
 
@@ -134,6 +140,12 @@ class Spelling:
         return self.recognised.get(self.call.core, self.call.core)
 
     @property
+    def has_graph_in_doubt(self) -> bool:
+        """Whether numbers in a graph were read as names of columns, though they could be places."""
+        arguments = (argument for call in self.call.walk() for argument in call.arguments)
+        return any(isinstance(argument, Numbered) and argument.is_in_doubt for argument in arguments)
+
+    @property
     def description(self) -> str:
         return words.describe(self.call, self.catalog, self.recognised)
 
@@ -143,26 +155,44 @@ class Spelling:
             return self
         return self.with_call(grammar_of(self.catalog).checked(self.call.subs(values)))
 
-    def sized(self, variables: int, columns: Sequence[str] = ()) -> "Spelling":
-        """With one open size, and the names in a graph, taken from the variables."""
-        spelling = self.with_call(_with_numbered_graph(self.call, variables, columns))
-        open_sizes = spelling.open_sizes
+    def bound_to(self, variables: int, samples: int, columns: Sequence[str]) -> "Spelling":
+        """With all that it leaves open taken from data, which it must then fit."""
+        open_samples = {name: samples for name, kind in self.symbols.items() if kind == "samples"}
+        spelling = self.subs(open_samples)
+        numbered = _with_numbered_graph(spelling.call, variables, columns)
+        spelling = spelling.with_call(numbered).sized(variables)
+        if spelling.dimension != variables:
+            fault = f"{spelling!r} has {spelling.dimension} variables, but the data have {variables}"
+            if columns:
+                fault += f" ({listing(columns)}); choose them with {argument('columns')}"
+            raise HypalgebraError(fault)
+        stated = spelling.hypothesis().samples
+        if stated not in (None, samples):
+            fault = f"{spelling!r} is about {stated} samples, but the data have {samples}"
+            if samples == 1:
+                fault += f"; name the groups with {argument('groups')}"
+            raise HypalgebraError(fault)
+        return spelling
+
+    def sized(self, variables: int) -> "Spelling":
+        """With one open size taken from the number of variables."""
+        open_sizes = self.open_sizes
         if not open_sizes:
-            return spelling
+            return self
         if len(open_sizes) > 1 or "sizes" in open_sizes.values():
             raise HypalgebraError(
-                f"{spelling!r} leaves {listing(open_sizes)} open, "
+                f"{self!r} leaves {listing(open_sizes)} open, "
                 "and the number of variables settles only one size"
             )
 
         (name,) = open_sizes
-        order = order_of(spelling.call, self.catalog)
+        order = order_of(self.call, self.catalog)
         fitting = [size for size in range(1, variables + 1) if filled(order, {name: size}) == variables]
         if not fitting:
-            raise HypalgebraError(f"{variables} variables fit no {name} in {spelling!r}")
+            raise HypalgebraError(f"{variables} variables fit no {name} in {self!r}")
         if len(fitting) > 1:
-            raise HypalgebraError(f"{variables} variables do not settle {name} in {spelling!r}")
-        return spelling.subs({name: fitting[0]})
+            raise HypalgebraError(f"{variables} variables do not settle {name} in {self!r}")
+        return self.subs({name: fitting[0]})
 
     def for_samples(self, samples: Size, common: bool) -> "Spelling":
         """With `common` or `separate` put in, under any hypothesis on the means."""

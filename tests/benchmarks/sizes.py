@@ -7,13 +7,12 @@ from scipy import linalg, stats
 
 import hypalgebra as ha
 from hypalgebra.data import Samples
-from hypalgebra.derivation import make_request
+from hypalgebra.derivation import problem_of
+from hypalgebra.derivation.problems.problem import Shape
 from hypalgebra.hypotheses import Design
-from hypalgebra.inference.robustness import RobustTest, _reference
-from hypalgebra.inference.simulated import Evidence
-from hypalgebra.inference.simulation import Population, draw_wishart
-from hypalgebra.inference.testing.questions import question_of
-from hypalgebra.inference.testing.sides import Setting
+from hypalgebra.inference.procedures.procedure import Procedure
+from hypalgebra.inference.procedures.robustness import _reference, scaled_statistics
+from hypalgebra.inference.simulation.draws import Population, draw_wishart
 
 RANDOM = np.random.default_rng(1)
 DATA_SETS, TESTED = 200_000, 30
@@ -23,24 +22,22 @@ def ar1(order, rho):
     return linalg.toeplitz(rho ** np.arange(order))
 
 
-def sides_of(null, order, sizes):
-    question = question_of(make_request(null, None, (), "real", None), modified=False)
-    roots = np.tile(np.eye(order), (len(sizes), 1, 1))
-    return Setting(question, Evidence(Samples(sizes, (1,) * len(sizes), roots, roots[:, 0])), ()).sides()
+def procedure_of(null, order, sizes):
+    return Procedure(problem_of(null).bound_to(Shape(order, len(sizes))), Design(sizes, (1,) * len(sizes)))
 
 
 def ranked_covariances(null, sigma, size):
     """Sample covariance matrices under the null by falling W, and the share that chi-square rejects at 5%."""
     order = len(sigma)
     population = Population(linalg.cholesky(sigma)[None], np.zeros((1, order)))
-    wide, narrow = sides_of(null, order, (size,))
+    procedure = procedure_of(null, order, (size,))
     w, roots = [], []
     for _ in range(DATA_SETS // 2_000):
-        drawn = Evidence(draw_wishart(population, Design((size,), (1,)), 2_000, RANDOM))
-        w.append(wide.fit(drawn, matrices=False).log_likelihood - narrow.fit(drawn).log_likelihood)
-        roots.append(drawn.samples.roots[:, 0])
+        drawn = draw_wishart(population, procedure.design, 2_000, RANDOM)
+        w.append(procedure.ratio.w(drawn, quick=True))
+        roots.append(drawn.roots[:, 0])
     w, roots = np.concatenate(w), np.concatenate(roots)
-    df = wide.covariance_parameters - narrow.covariance_parameters
+    df = procedure.problem.df
     roots = roots[np.argsort(-w)[: DATA_SETS // 10]]
     return roots.swapaxes(1, 2) @ roots / (size - 1), (2 * w > stats.chi2.isf(0.05, df)).mean()
 
@@ -87,16 +84,15 @@ def student_rows(shape):
 
 def robust_sizes(null, root, sizes, draw):
     """Of the robust test and of the exact one, on 20,000 data sets."""
-    wide, narrow = sides_of(null, len(root), sizes)
-    test = RobustTest(wide, narrow, (null,), sizes, (1,) * len(sizes))
-    critical = np.quantile(_reference(test), 0.95), ha.derive(null).exact(list(sizes)).isf(0.05)
+    procedure, ranks = procedure_of(null, len(root), sizes), (1,) * len(sizes)
+    critical = np.quantile(_reference(procedure, False), 0.95), ha.derive(null).exact(list(sizes)).isf(0.05)
     statistics = []
     for _ in range(20):
         stacks = [draw((1_000, size, len(root))) @ root for size in sizes]
         residuals = [rows - rows.mean(axis=1, keepdims=True) for rows in stacks]
-        evidence = test._evidence(residuals)
-        w = wide.fit(evidence).log_likelihood - narrow.fit(evidence).log_likelihood
-        statistics.append(np.column_stack([test.scaled_statistics(residuals), w]))
+        samples = Samples.of_residuals(residuals, [0 * rows[:, 0] for rows in residuals], sizes, ranks)
+        scaled = scaled_statistics(procedure.ratio, residuals, ranks, unit=1, quick=True)
+        statistics.append(np.column_stack([scaled, procedure.ratio.w(samples, quick=True)]))
     return (np.concatenate(statistics) > critical).mean(axis=0)
 
 

@@ -239,7 +239,10 @@ def test_a_derivation_can_be_pickled():
         (lambda: ha.derive("compound(4)").near_exact(9, moments=10**6), "moments"),
         (lambda: ha.derive("compound(4)").near_exact(9, split="lagest"), "Did you mean 'largest'"),
         (lambda: ha.derive("common(compound(4), 1000000)"), "10,000"),
-        (lambda: ha.derive("zero_mean(compound(4))", modified=True), "units"),
+        (
+            lambda: ha.derive("zero_mean(compound(4))", "constant_mean(compound(4))", modified=True),
+            "subspace",
+        ),
         (lambda: ha.derive("equal_means(separate(compound(4), 2))"), "Behrens"),
         (lambda: ha.derive("equal_means(compound(4))"), "several samples"),
         (lambda: ha.derive("bdiag(" * 90 + "compound(2)" + ")" * 90), "deep"),

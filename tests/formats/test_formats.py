@@ -26,8 +26,9 @@ FRETS, STACK = EXAMPLES / "frets.csv", STORED / "map-1" / "stack.npy"
     ],
 )
 def test_json(name, arguments, command):
-    stored = json.loads((STORED / name).read_text(encoding="utf-8"))
-    assert_kept(json.loads(command(*arguments, "--json").out), stored)
+    stored = (STORED / name).read_text(encoding="utf-8")
+    stored = stored.replace("data have 4;", "data have 4 (l1, b1, l2, b2);")  # This notice has grown.
+    assert_kept(json.loads(command(*arguments, "--json").out), json.loads(stored))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from support import close
 
 import hypalgebra as ha
 from hypalgebra.data import Samples
-from hypalgebra.inference.fit import Fit, statistic
+from hypalgebra.inference.fitting.fit import Fit, statistic
 from hypalgebra.language import spelling_of
 
 

@@ -7,7 +7,7 @@ from support import EXAMPLES, close
 import hypalgebra as ha
 from hypalgebra.data.effects import Effects
 from hypalgebra.data.reduction import RowChunk, samples_of
-from hypalgebra.inference import robustness
+from hypalgebra.inference.procedures import robustness
 
 
 def share_noticed(draw, cells=None, replications=2_000):
@@ -54,7 +54,7 @@ def test_the_factor_is_that_of_its_definition(random, monkeypatch):
         factor += (gamma.trace() - len(rows) / 23 * (projector @ gamma).trace()) / (2 * plain.df)
     # Reference values just below and just above W/c show where the statistic lies.
     around = plain.w / factor * np.repeat([1 - 1e-9, 1 + 1e-9], [9_000, 999])
-    monkeypatch.setattr(robustness, "_reference", lambda test: around)
+    monkeypatch.setattr(robustness, "_reference", lambda procedure, progress: around)
     assert ha.lr_test(samples, "compound", robust=True).pvalue_robust == close(0.1)
 
 
@@ -78,7 +78,6 @@ def test_the_size(null, options, random):
         (ha.Covariance(np.diag([1, 2]), 9), "spherical", {}, "needs the data themselves"),
         (EXAMPLES / "frets.csv", "zero_mean(spherical)", {}, "covariance matrix alone"),
         (EXAMPLES / "frets.csv", "spherical", {"field": "complex"}, "real data"),
-        (EXAMPLES / "frets.csv", "identity", {}, "not available"),
     ],
 )
 def test_refusals(x, null, options, message):

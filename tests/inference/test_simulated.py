@@ -11,8 +11,8 @@ from support import EXAMPLES, close, reference
 
 import hypalgebra as ha
 from hypalgebra.distributions import exact_law
-from hypalgebra.inference.iteration import newton
-from hypalgebra.inference.simulated.gamma_fit import gamma_sum
+from hypalgebra.inference.fitting import newton
+from hypalgebra.inference.procedures.gamma_fit import gamma_sum
 
 DENTAL = EXAMPLES / "dental_wide.csv"
 
@@ -114,7 +114,7 @@ def test_any_two_nested_structures(null, against, envelope, df):
     found = simulated(DENTAL, null, against=against)
     w = simulated(DENTAL, null).w - (simulated(DENTAL, against).w if against else 0)
     assert (found.w, found.df) == (close(w, rel=1e-8), df)
-    assert (found.simulation.envelope or "")[:12] == (envelope or "")[:12]
+    assert found.simulation.envelope == envelope
 
 
 def test_a_test_with_an_exact_law_keeps_it():
@@ -187,8 +187,7 @@ def test_a_fit_on_the_boundary_is_told_of(random):
         ("ar1", {"against": "ar1"}, "nothing to test"),
         ("ar1(5)", {}, "has 5 variables, but the data have 4"),
         ("separable", {}, "settles only one size"),
-        ("ar1", {"modified": True}, "neither modified=True"),
-        ("constant_mean(ar1)", {}, "need a closed form"),
+        ("constant_mean(ar1)", {"modified": True}, "modified=True where .* means lie in a subspace"),
         ("ar1", {"replications": 5}, "replications must be"),
     ],
 )

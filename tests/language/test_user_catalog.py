@@ -99,13 +99,15 @@ def test_the_laws_enforce_what_an_edge_asks_of_the_sample(tmp_path, random):
     derivation = ha.derive("twins(2)", catalog=catalog)
     assert derivation.exact(9).mean() == close(ha.derive("block_compound(2, 2)").exact(9).mean())
     laws = [derivation.exact, derivation.near_exact, derivation.box, derivation.steps[0].exact]
-    for call in [
-        *laws,
-        derivation.cf.lambdify,
-        lambda n: ha.lr_test(random.random((n, 4)), "twins", catalog=catalog),
-    ]:
+    for call in [*laws, derivation.cf.lambdify]:
         with pytest.raises(ha.HypalgebraError, match="N > 8, so that the edge 'swap' is valid"):
             call(8)
+
+    # A p-value comes from the two hypotheses, and rests on no edge.
+    x = random.random((8, 4))
+    found = ha.lr_test(x, "twins", catalog=catalog)
+    assert found.pvalue == close(ha.lr_test(x, "block_compound(2, 2)").pvalue)
+    assert found.pvalue_near_exact is None and "swap" in str(found)
 
 
 def test_an_edge_is_passed_over_unless_its_sizes_are_known_to_suit_it(tmp_path):

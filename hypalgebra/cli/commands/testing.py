@@ -89,7 +89,7 @@ def run_test(
         dropouts=dropouts,
         simulate=simulate,
         robust=robust,
-        replications=replications,
+        replications=replications if data_options.is_given(context, "replications") else REPLICATIONS,
         seed=seed,
         workers=workers,
         scheduler=scheduler,

@@ -16,6 +16,7 @@ import numpy as np
 from ... import limits
 from ...errors import HypalgebraError, argument, listing
 from ...notices import Kind, Notice, notice, worded
+from ..data import Data
 from ..kurtosis import KurtosisTally
 from ..reading.columns.labels import codes
 from ..reading.table import Column
@@ -23,7 +24,7 @@ from ..samples import Sample, Samples, triangle
 from .adjustment import Effect, is_factor
 from .choices import Choices
 from .formula import Formula
-from .one_source import Data, observed
+from .one_source import observed
 
 INTERCEPT = "intercept"
 

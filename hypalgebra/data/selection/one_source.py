@@ -1,7 +1,7 @@
 """The samples in one table or covariance matrix: give each column its role, and drop incomplete rows."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from ...errors import HypalgebraError, argument
 from ...notices import Kind, Notice, notice
 from ..account import Account
 from ..covariances import Covariance, NamedMatrix, Wishart, from_covariance, has_unit_diagonal
+from ..data import Data
 from ..observations import Observations
 from ..reading.options import Wanted
 from ..reading.sources import as_table
@@ -28,28 +29,6 @@ from .losses import Losses
 from .reshaping import widened
 from .variables import default_variables, named_variables
 from .windows import Window, Windows
-
-
-@dataclass
-class Data:
-    """The samples of a test, and what a report says of how they were made."""
-
-    samples: Samples
-    columns: list[str]
-    account: Account
-    groups: list[str] = field(default_factory=list)  # empty for one sample
-    is_complex: bool = False  # then the samples hold the real parts, and after them the imaginary parts
-    removed: list[str] = field(default_factory=list)  # the effects, beyond the mean
-    dropped: int = 0  # how many rows had a missing value
-    early_leavers: int = 0  # how many of those have their first values, and so would be kept as dropouts
-    notices: list[Notice] = field(default_factory=list)
-    levels: dict[str, list[str]] = field(default_factory=dict)  # of each column, by the factors of long data
-    observations: list[Observations] = field(default_factory=list)  # of each sample, if they are asked for
-
-    @property
-    def has_returns(self) -> bool:
-        """Whether values after a gap are kept."""
-        return any(rows.has_returns for rows in self.observations)
 
 
 class _Roles(NamedTuple):
@@ -147,10 +126,11 @@ def _table_data(source: object, choices: Choices) -> Data:
                 "without a gap"
             )
     by_stage = [[samples[width, group] for group in range(groups)] for width in widths]
-    data = found.data(Samples.in_stages(by_stage, stages.tolist() * windows.parts))
+    whole = Samples.in_stages(by_stage, stages.tolist() * windows.parts)
     if choices.with_rows:
-        data.observations = [_observations(windows, own) for own in _members(windows.whole, groups)]
-    return data
+        rows = [_observations(windows, own).times(1 / whole.unit) for own in _members(windows.whole, groups)]
+        whole = replace(whole, rows=tuple(rows))
+    return found.data(whole)
 
 
 def _members(window: Window, groups: int) -> list[np.ndarray]:

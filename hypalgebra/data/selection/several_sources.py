@@ -12,6 +12,7 @@ from ...errors import HypalgebraError, listing
 from ...notices import Kind, notice
 from ..account import Account
 from ..covariances import Covariance, Wishart, numbers, rounding_of
+from ..data import Data
 from ..reading.arrays import require_one_order
 from ..reading.cells import is_word
 from ..reading.objects import is_frame
@@ -19,7 +20,7 @@ from ..reading.sources import DataFile, TableSource
 from ..reading.table import folded
 from ..samples import Sample, Samples
 from .choices import Choices
-from .one_source import Data, data_of
+from .one_source import data_of
 
 _OneSource: TypeAlias = TableSource | Covariance | Wishart
 
@@ -142,7 +143,6 @@ def _joined(found: Sequence[Data], names: list[str]) -> Data:
         samples=_stacked([data.samples for data in found]),
         account=Account.of_all([data.account for data in found]),
         groups=names,
-        observations=[rows for data in found for rows in data.observations],
         dropped=sum(data.dropped for data in found),
         early_leavers=sum(data.early_leavers for data in found),
         notices=list(dict.fromkeys(notices)),
@@ -158,7 +158,8 @@ def _stacked(each: Sequence[Samples]) -> Samples:
         [_only_sample(samples.at_stage(own)) for samples, own in zip(each, of_each, strict=True)]
         for of_each in distinct.T.tolist()
     ]
-    return Samples.in_stages(by_stage, stages.ravel().tolist())
+    whole = Samples.in_stages(by_stage, stages.ravel().tolist())
+    return replace(whole, rows=tuple(rows.times(own.unit / whole.unit) for own in each for rows in own.rows))
 
 
 def _only_sample(samples: Samples) -> Sample:

@@ -12,6 +12,7 @@ from ...errors import HypalgebraError, argument, listing
 from ...notices import Kind, Notice, in_brackets, notice
 from ..account import Account
 from ..covariances import Covariance, Wishart, size_and_rank
+from ..data import Data
 from ..reading.arrays import is_lazy, is_reordered
 from ..reading.options import Wanted
 from ..reading.sources import TableSource, as_table
@@ -20,7 +21,7 @@ from ..selection.adjustment import adjustment_for
 from ..selection.choices import Choices
 from ..selection.doubts import far_out_codes, labels_taken_for_gaps
 from ..selection.grouping import check_groups, group_columns, groups_of, require_aligned, rows_of_groups
-from ..selection.one_source import Data, chosen_variables, columns_of_labels
+from ..selection.one_source import chosen_variables, columns_of_labels
 from .arrays import Array, Opened, array_of, opened
 from .item_reader import ItemReader, epsilon_of
 from .matrices import Matrices, MatrixReader

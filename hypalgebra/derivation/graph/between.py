@@ -19,7 +19,7 @@ from ...language import (
     list_instances,
     size_symbol,
 )
-from ..problems import NamedHypothesis, NestedPair, Problem
+from ..problems import NamedHypothesis, NestedPair, Problem, in_units_of
 
 # Each candidate has a basis of this order squared, and there may be hundreds of them.
 MOST_VARIABLES = 500
@@ -33,31 +33,30 @@ def is_searched(problem: Problem) -> bool:
 
 def candidates(problem: Problem) -> list[Call]:
     """The structures of the chain, and those of the catalog that have as many variables."""
-    request = problem.request
-    calls = [named.spelling.named_core for named in request.chain]
+    calls = [named.spelling.named_core for named in problem.chain]
     if is_searched(problem):
-        variables = quotient(problem.null.space.dimension, FIELDS[request.field])
-        calls += [instance.call for instance in instances(request.catalog, variables)]
-        lists = [size_symbol(name) for name, kind in request.symbols.items() if kind == "sizes"]
-        calls += list_instances(request.catalog, lists)
+        variables = quotient(problem.null.space.dimension, FIELDS[problem.field])
+        calls += [instance.call for instance in instances(problem.catalog, variables)]
+        lists = [size_symbol(name) for name, kind in problem.symbols.items() if kind == "sizes"]
+        calls += list_instances(problem.catalog, lists)
     return list(dict.fromkeys(calls))
 
 
 def fitting(problem: Problem, pair: NestedPair, calls: Iterable[Call]) -> Iterator[NamedHypothesis]:
     """Those structures that are proved to lie between the ends of the pair, in the layout of its wide end."""
-    request, wide, narrow = problem.request, pair.wide.hypothesis, pair.narrow.hypothesis
+    wide, narrow = pair.wide.hypothesis, pair.narrow.hypothesis
     for call in calls:
-        spelling = request.null.with_call(call)
+        spelling = problem.stated_null.with_call(call)
         try:
-            built = request.built(spelling)
+            built = problem.built(spelling)
         except HypalgebraError:  # Not every structure exists at every size, or over every field.
             continue
-        if built.known or built.runs:
+        if built.known or built.runs or built.space.model is not None:
             continue
         lies_in_wide = nesting_of(wide.space, built.space).is_certain
         if lies_in_wide and nesting_of(built.space, narrow.space).is_certain:
             hypothesis = replace(wide, space=built.space, conditions=wide.conditions + built.conditions)
-            yield request.in_units_of_the_null(NamedHypothesis(spelling, hypothesis))
+            yield in_units_of(problem.null, NamedHypothesis(spelling, hypothesis))
 
 
 def in_each_layout(structure: NamedHypothesis, pair: NestedPair) -> list[NamedHypothesis]:

@@ -16,8 +16,8 @@ from .routes import named_arguments, suits_kind
 
 def bridges(problem: Problem, pair: NestedPair) -> Iterator[Step]:
     """Each use of such an edge within the pair."""
-    for entry in edges_for(problem.request.catalog, BRIDGE):
-        if suits_kind(entry, FIELDS[problem.request.field]):
+    for entry in edges_for(problem.catalog, BRIDGE):
+        if suits_kind(entry, FIELDS[problem.field]):
             for call in candidates(problem):
                 if call.name == entry.null:
                     yield from _uses(problem, pair, entry, call)
@@ -33,7 +33,7 @@ def alternative_of(entry: EdgeEntry, null: Call, catalog: Catalog) -> Call:
 def _uses(problem: Problem, pair: NestedPair, entry: EdgeEntry, null: Call) -> Iterator[Step]:
     """One for each layout of the samples and the means. The formulas do not cover a constant mean."""
     try:
-        alternative = alternative_of(entry, null, problem.request.catalog)
+        alternative = alternative_of(entry, null, problem.catalog)
     except HypalgebraError:  # There is no such structure at these sizes.
         return
     ends = list(fitting(problem, pair, [alternative, null]))
@@ -54,10 +54,10 @@ def _step(problem: Problem, entry: EdgeEntry, start: NamedHypothesis, end: Named
     if found.verdict is Verdict.REFUTED or narrow == wide:
         return None
     # n, N and d in the formulas are those of the unstructured matrix of all the variables.
-    parts = FIELDS[problem.request.field]
+    parts = FIELDS[problem.field]
     whole = Family(quotient(wide.space.dimension, parts), parts, kind=parts)
     null = end.spelling.call
-    arguments = named_arguments(problem.request.catalog.structures[null.name], null.arguments)
+    arguments = named_arguments(problem.catalog.structures[null.name], null.arguments)
     application = Application(entry, wide.terms, narrow.terms, wide.term(whole), arguments)
     premises = wide.conditions + narrow.conditions + found.conditions
     return Step(

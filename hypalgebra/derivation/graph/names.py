@@ -23,7 +23,7 @@ LONGEST_LABEL = 60
 
 
 def given_spelling(problem: Problem, hypothesis: Hypothesis) -> Spelling | None:
-    """How the request spells it, if it is in the chain."""
+    """How the problem spells it, if it is in the chain."""
     hypotheses = [problem.pairs[0].wide, *(pair.narrow for pair in problem.pairs)]
     return next((spelling for spelling, given in hypotheses if given == hypothesis), None)
 
@@ -42,11 +42,10 @@ def catalog_call(problem: Problem, hypothesis: Hypothesis, in_any_basis: bool = 
     """Its name in the catalog, with what it says of the samples and the means."""
     if not is_searched(problem) or hypothesis.known or hypothesis.runs:
         return None
-    request = problem.request
-    lists = [size_symbol(name) for name, kind in request.symbols.items() if kind == "sizes"]
-    further = list(list_instances(request.catalog, lists))
+    lists = [size_symbol(name) for name, kind in problem.symbols.items() if kind == "sizes"]
+    further = list(list_instances(problem.catalog, lists))
     find = recognise_components if in_any_basis else recognise
-    core = find(request.catalog, hypothesis.space, request.field, request.length, further)
+    core = find(problem.catalog, hypothesis.space, problem.field, problem.length, further)
     if core is None:
         return None
     return spelled(core, hypothesis)

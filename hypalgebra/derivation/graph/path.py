@@ -70,7 +70,7 @@ class Path(MomentSource):
         self.problem, self._origin = problem, origin
         # Along a path a block keeps its number, so all steps share one notation.
         self.steps = tuple(replace(step, notation_of_path=self.notation) for step in steps)
-        general = edges_for(problem.request.catalog, "any")[0]
+        general = edges_for(problem.catalog, "any")[0]
         use = applied(general, problem.alternative.terms, problem.null.terms)
         self.whole = Step(problem, problem.alternative, problem.null, [use], notation_of_path=self.notation)
         self._last_factors: tuple[Design, Factors] | None = None
@@ -81,7 +81,7 @@ class Path(MomentSource):
 
     @property
     def symbols(self) -> Mapping[str, str]:
-        return self.problem.request.symbols
+        return self.problem.symbols
 
     @property
     def df(self) -> Size:
@@ -116,7 +116,7 @@ class Path(MomentSource):
                 (step.narrow, f"the null of step {number}"),
                 (step.wide, f"the alternative of step {number}"),
             ]
-        return Notation(terms, aliases, hypotheses, FIELDS[self.problem.request.field])
+        return Notation(terms, aliases, hypotheses, FIELDS[self.problem.field])
 
     def legend(self, steps: Sequence[Step]) -> list[Entry]:
         """The meaning of each matrix in the statistics of the test and of these steps."""
@@ -171,9 +171,9 @@ class Path(MomentSource):
     def facts(self) -> Facts:
         return Facts.of(condition.relation for condition in self.conditions)
 
-    def design(self, sizes: SampleSizes, names: Sequence[str] = ()) -> Design:
+    def design(self, sizes: SampleSizes) -> Design:
         """The user's sample sizes, if they meet all conditions."""
-        design = self.problem.design(sizes, names)
+        design = self.problem.design(sizes)
         for step in self.steps:
             step.require_valid(design)
         return design
@@ -230,9 +230,7 @@ class Path(MomentSource):
     @cached_property
     def trials(self) -> list[Trial]:
         """A few small cases of symbolic sizes, which meet the conditions of this path."""
-        if not self.problem.is_symbolic or self.conditions == self.problem.size_conditions:
-            return self.problem.trials
-        return small_trials(self.problem.request, self.conditions)
+        return small_trials(self.problem, self.conditions) if self.symbols else []
 
     def require_general(self, formula: sympy.Expr) -> None:
         """Raise unless the formula is the general moment: at the sizes given, or in each small case."""
@@ -250,19 +248,19 @@ class Path(MomentSource):
         """Each case with its sample sizes, and the general moment and f there."""
         found = []
         for trial in self._cases():
-            design = self.problem.ample_design(trial.request)
-            wide, narrow = (trial.request.chain[end].hypothesis.terms for end in (0, -1))
-            df = lost_parameters(wide, narrow, trial.request.samples, with_means=True)
+            design = self.problem.ample_design(trial.problem)
+            wide, narrow = (trial.problem.chain[end].hypothesis.terms for end in (0, -1))
+            df = lost_parameters(wide, narrow, trial.problem.samples, with_means=True)
             found.append((trial, design, general_moment(wide, narrow, design), df))
         return found
 
     def _cases(self) -> list[Trial]:
         """With numbers for the sizes there is one case, in which each step is checked on its own first."""
-        if self.problem.is_symbolic:
+        if self.problem.symbols:
             return self.trials
         design = self.problem.ample_design()
         for_each_step(self.steps, lambda step: step.check(design))
-        return [Trial({}, self.problem.request)]
+        return [Trial({}, self.problem)]
 
     # Composition in numbers.
 
@@ -285,11 +283,11 @@ class Path(MomentSource):
 
     def as_origin(self, values: SizeValues) -> Origin | None:
         """With a number for each symbol. None if these formulas do not hold there, or have no symbols."""
-        if not self.problem.is_symbolic or any(condition.fails_at(values) for condition in self.conditions):
+        if not self.problem.symbols or any(condition.fails_at(values) for condition in self.conditions):
             return None
         lists = [each for each in values.values() if isinstance(each, tuple)]
         if lists:
-            values = {**values, self.problem.request.length.name: len(lists[0])}
+            values = {**values, self.problem.length.name: len(lists[0])}
         return Origin(self, values)
 
     def _gig_in_symbols(self, design: Design) -> Factors:

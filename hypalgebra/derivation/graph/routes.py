@@ -85,7 +85,7 @@ class _Route:
         self, problem: Problem, pair: NestedPair, known_edges: KnownEdges, aliases: dict[Family, Family]
     ) -> None:
         self._problem, self._pair, self._known_edges, self._aliases = problem, pair, known_edges, aliases
-        self._catalog = problem.request.catalog
+        self._catalog = problem.catalog
         self._node, self._end = pair.wide.hypothesis, pair.narrow.hypothesis
         if self._end.known and not self._node.known:
             self._end = replace(self._end, known=False)  # The scale comes last.

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from ...errors import NoExactTestError
 from ...hypotheses import Hypothesis, Nesting, Verdict
 from ...language import runs
 from ..problems import NamedHypothesis, NestedPair, Problem
@@ -61,10 +60,6 @@ def _pooled(
             return pooled, []
         uses = [([term.in_samples(False, run.scope) for run in inside], [term]) for term in pooled.terms]
         return pooled, [Step(problem, wide, pooled, applied_for(problem, "pool", uses), wording)]
-    if any(run.known for run in inside):
-        raise NoExactTestError(
-            "a sample whose matrix is known cannot be pooled with an unlike one in one test"
-        )
     pooled = replace(target, known=False)
     applications = applied_for(problem, "any", [(wide.terms, pooled.terms)])
     step = Step(problem, wide, pooled, applications, f"{wording}, and its structure and means are the null's")

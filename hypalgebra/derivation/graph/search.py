@@ -13,7 +13,7 @@ import networkx as nx
 
 from ...hypotheses import Hypothesis, Named, Nesting, Verdict
 from ...language import BRIDGE, Call
-from ..problems import NamedHypothesis, NestedPair, Problem
+from ..problems import NamedHypothesis, NestedPair, Problem, require_derivable
 from ..steps import Step
 from . import names
 from .between import candidates, fitting, in_each_layout, inclusions, spelled
@@ -99,6 +99,7 @@ class Lattice(HypothesisGraph):
     """
 
     def __init__(self, problem: Problem, given: Sequence[Step] = ()) -> None:
+        require_derivable(problem)
         super().__init__(problem)
         self._own_route = list(given) or route(problem, problem.pairs)
         if not self._own_route:
@@ -123,7 +124,7 @@ class Lattice(HypothesisGraph):
     def _stretches(self) -> list[NestedPair]:
         """Every path passes the hypotheses of `via`. Those of a structure's own path it may pass by."""
         pairs = [pair for pair in self.problem.pairs if _may_hold_named_structures(pair)]
-        if self.problem.request.via or len(pairs) <= 1:
+        if self.problem.via or len(pairs) <= 1:
             return pairs
         return [NestedPair(pairs[0].wide, pairs[-1].narrow, Nesting(Verdict.UNDECIDED))]
 
@@ -142,7 +143,7 @@ class Lattice(HypothesisGraph):
         if self._is_complete:
             return
         self.add_other_routes(self._own_route)
-        if self.problem.is_symbolic:
+        if self.problem.symbols:
             self.add(route(self.problem, self.problem.pairs, KnownEdges.POSSIBLE))
         for pair in self._stretches():
             self._fill(pair)

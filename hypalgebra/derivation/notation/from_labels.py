@@ -59,7 +59,7 @@ class _Writer:
                 return self._in_role(standard("I", order), 0, order, role)
             case labels.Constants(order):
                 return Chosen(standard("H", order), 1, 1)
-            case labels.Contrasts(order, role):
+            case labels.ZeroSums(order, role):
                 return self._in_role(standard("H", order), 1, order - 1, role)
             case labels.Tensor(factors=factors):
                 return kron(*map(self.columns, factors))
@@ -145,7 +145,7 @@ def copies_around_units(label: labels.Label) -> tuple[Size, Size] | None:
             return None
         if isinstance(part, labels.Axis) and part.role is Role.I_PART:
             sizes.append([])
-        elif isinstance(part, labels.Axis | labels.Contrasts):
+        elif isinstance(part, labels.Axis | labels.ZeroSums):
             sizes[-1].append(labels.roles_of(part).get(Role.COPIES, 1))
     slower, quicker = (tidy(math.prod(each)) for each in sizes)
     return slower, quicker

@@ -1,99 +1,278 @@
-"""A testing problem: two hypotheses and the samples. It is what all paths between them have in common."""
+"""A testing problem: two hypotheses, and the samples that they are about. Every test starts from one."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import cached_property
-from typing import cast
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import NamedTuple, cast
 
 import sympy
 from sympy.core.relational import Relational
 
-from ...errors import HypalgebraError, NoExactTestError, NothingToTestError, how_to_fill_in
+from ... import limits
+from ...errors import HypalgebraError, NoExactTestError, NothingToTestError, excerpt, how_to_fill_in, listing
 from ...hypotheses import (
     SAMPLE_SIZE,
     Condition,
     Design,
+    Hypothesis,
+    Means,
     NeedsNumbersError,
     Sampling,
     Size,
+    SizeValues,
     Term,
-    Verdict,
     at_least,
+    filled,
     is_number,
     lost_parameters,
-    same,
+    never_negative,
     size_of,
     strongest,
     tidy,
 )
-from ...language import in_own_symbols, size_text
+from ...language import (
+    FIELDS,
+    Catalog,
+    Spelling,
+    Structure,
+    in_own_symbols,
+    length_symbol,
+    order_of,
+    size_symbol,
+    size_text,
+)
 from ..notation import Entry, in_words
 from ..symbolic import h, plain
-from .designs import FewestRows, Freedom, SampleSizes, design_of
-from .request import NotNestedError, Request
-from .trials import Trial, small_trials
+from .chain import NamedHypothesis, NestedPair, chain_of, in_units_of, required_nesting
+from .designs import FewestRows, Freedom, SampleSizes, design_of, too_few_rows
 
 
-def unmet(condition: Condition, how: str) -> HypalgebraError:
-    """The error for a condition that does not hold. `how` says where, or why not."""
-    return HypalgebraError(
-        f"the formulas need {size_text(condition.relation)}, so that {condition.reason}; {how}"
-    )
+class Shape(NamedTuple):
+    """All that a problem takes from data. Data sets of one shape differ only in their numbers of rows."""
+
+    variables: int
+    samples: int
+    columns: tuple[str, ...] = ()  # by which a graph may name its nodes; contrasts have no names
+    ranks: tuple[tuple[int, ...], ...] = ()  # of the design, by stage and then by sample
+    stages: tuple[int, ...] = ()  # with dropouts, that of each variable
+    occasions: tuple[int, ...] = ()  # the same for each column of the data; −1 where no variable ends there
+    has_gaps: bool = False
 
 
-def needs_numbers(symbols: Iterable[str]) -> HypalgebraError:
-    return HypalgebraError(f"a law needs the sizes as numbers; {how_to_fill_in(symbols)}")
-
-
+@dataclass(frozen=True)
 class Problem:
-    """With `equal_sizes`, the formulas are for samples of one size N."""
+    """It is what all paths between the hypotheses have in common, and they need have no closed form.
 
-    def __init__(self, request: Request, modified: bool, equal_sizes: bool) -> None:
-        self.request, self.equal_sizes, self.rank = request, equal_sizes, request.rank
-        self.pairs = request.pairs
-        self.alternative = self.pairs[0].wide.hypothesis
-        self.null = self.pairs[-1].narrow.hypothesis
-        samples = request.samples
-        one_size = equal_sizes or samples == 1 or not is_number(samples)
-        # The number of stages, where terms list their rows.
-        self._stages = max(self.null.stages, default=0) + 1 if self.null.each_run[0].scope else None
-        self.sampling = Sampling.in_symbols(samples, one_size, self.rank, modified, self._stages)
-        self._require_sense()
-        self._require_possible_sizes()
-        if any(pair.nesting.verdict is Verdict.UNDECIDED for pair in self.pairs):
-            self._try_to_refute()
-        self._require_terms()
-        if same(self.df, 0):
-            raise self.nothing_to_test()
+    `rank` is that of the design in each sample, and None where it differs between samples. With `equal_sizes`
+    the formulas are for samples of one size N. A problem that has a `shape` is bound to data.
+    """
+
+    stated_null: Spelling
+    against: Spelling | None = None
+    via: tuple[Spelling, ...] = ()
+    field: str = "real"
+    modified: bool = False
+    equal_sizes: bool = False
+    rank: Size | None = 1
+    dropouts: bool = False
+    shape: Shape | None = None
+
+    # As it is stated.
 
     @property
-    def is_symbolic(self) -> bool:
-        return bool(self.request.symbols)
+    def catalog(self) -> Catalog:
+        return self.stated_null.catalog
+
+    @property
+    def spellings(self) -> list[Spelling]:
+        if self.against is None:
+            return [self.stated_null, *self.via]
+        return [self.stated_null, self.against, *self.via]
+
+    @cached_property
+    def symbols(self) -> dict[str, str]:
+        """Each symbolic size that stays open, with the kind of parameter that it fills."""
+        symbols = {name: kind for each in self._completed.spellings for name, kind in each.symbols.items()}
+        for name in sorted(map(str, getattr(self.rank, "free_symbols", ()))):
+            if symbols.setdefault(name, "rank") == "sizes":
+                raise HypalgebraError(f"{name} stands both for the rank and for a list of sizes")
+        return symbols
 
     @property
     def has_numeric_orders(self) -> bool:
         """Whether no size is a symbol, unless it is the rank of the design."""
-        return set(self.request.symbols.values()) <= {"rank"}
+        return set(self.symbols.values()) <= {"rank"}
+
+    @cached_property
+    def own_symbols(self) -> dict[str, sympy.Symbol]:
+        """The symbols that the caller gave, by name."""
+        return {name: own for spelling in self.spellings for name, own in spelling.own_symbols.items()}
+
+    @cached_property
+    def length(self) -> sympy.Symbol:
+        """The symbol for the length of symbolic lists."""
+        return length_symbol(self.symbols)
+
+    def changed(self, change: Callable[[Spelling], Spelling]) -> "Problem":
+        """With each of its spellings changed."""
+        against = None if self.against is None else change(self.against)
+        via = tuple(map(change, self.via))
+        return replace(self, stated_null=change(self.stated_null), against=against, via=via)
+
+    def subs(self, values: SizeValues) -> "Problem":
+        problem = self._completed.changed(lambda spelling: spelling.subs(values))
+        if not isinstance(self.rank, sympy.Expr):
+            return problem
+        return replace(problem, rank=checked_rank(filled(self.rank, values)))
+
+    def bound_to(self, shape: Shape) -> "Problem":
+        """With all that it leaves open taken from data. A null for one sample becomes common to all."""
+        assert self.shape is None, "a problem is bound once"
+        problem = self.changed(
+            lambda spelling: spelling.bound_to(shape.variables, shape.samples, shape.columns)
+        )
+        null = problem.stated_null
+        if shape.samples > 1 and null.hypothesis().samples is None:
+            null = null.for_samples(shape.samples, common=True)
+        rank = _only({rank for of_stage in shape.ranks for rank in of_stage}) if shape.ranks else self.rank
+        dropouts = self.dropouts or bool(shape.stages)
+        return replace(problem, stated_null=null, rank=rank, dropouts=dropouts, shape=shape)
+
+    @cached_property
+    def _completed(self) -> "Problem":
+        """Where one structure has its sizes, another may leave its one size out."""
+        settled = next((spelling for spelling in self.spellings if not spelling.open_sizes), None)
+        stated = next(filter(None, (spelling.stated_dimension for spelling in self.spellings)), 0)
+        if settled is None and not stated:
+            return self
+
+        def completed(spelling: Spelling) -> Spelling:
+            # In antedependent(6, r) the number of variables cannot settle the symbol.
+            if not spelling.open_sizes or is_number(order_of(spelling.call, self.catalog)):
+                return spelling
+            return spelling.sized(stated if settled is None else settled.dimension)
+
+        return self.changed(completed)
+
+    # Its hypotheses.
+
+    def built(self, spelling: Spelling) -> Hypothesis:
+        """What a structure stands for, with this problem's field and lists."""
+        return spelling.hypothesis(self.field, self.length)
+
+    @cached_property
+    def samples(self) -> Size:
+        """The number of samples, which is 1 unless a hypothesis states it."""
+        stated = {self.built(spelling).samples for spelling in self._completed.spellings} - {None}
+        if len(stated) > 1:
+            raise HypalgebraError(
+                f"the hypotheses differ in their numbers of samples: {listing(sorted(map(str, stated)))}"
+            )
+        if stated:
+            return stated.pop()
+        if any(spelling.call.has("equal_means") for spelling in self.spellings):
+            raise HypalgebraError("equal_means needs several samples: write equal_means(common(S, m))")
+        return 1
+
+    @cached_property
+    def chain(self) -> list[NamedHypothesis]:
+        """The alternative, the hypotheses that every path passes, and the null; each with the rows it has."""
+        stated = self._completed
+        chain = chain_of(stated.stated_null, stated.against, stated.via, self.samples, self.built)
+        alternative, null = chain[0].hypothesis, chain[-1].hypothesis
+        stages, has_gaps = self._stages(null), self.shape is not None and self.shape.has_gaps
+        weighting = _weighting(alternative) if self.modified and not null.has_means_of(alternative) else None
+        if stages or any(named.hypothesis.runs for named in chain):
+            what = "with dropouts or a list of hypotheses, the number of samples"
+            limits.whole(what, self.samples, 1, limits.LISTED_SAMPLES)
+            chain = [named._replace(hypothesis=named.hypothesis.listed()) for named in chain]
+        if not (stages or has_gaps or weighting):
+            return chain
+        with_rows = partial(replace, stages=stages, has_gaps=has_gaps, weighting=weighting)
+        return [named._replace(hypothesis=named.hypothesis.map(with_rows)) for named in chain]
+
+    def _stages(self, null: Hypothesis) -> tuple[int, ...]:
+        """With dropouts each variable is a stage of its own, unless data say where subjects leave."""
+        if not self.dropouts:
+            return ()
+        if not is_number(self.samples):
+            raise NeedsNumbersError("with dropouts the number of samples must be a number")
+        if not null.may_have_dropouts:
+            raise NoExactTestError("given and no_effect have no exact test here with dropouts")
+        if not self.has_numeric_orders:
+            raise NeedsNumbersError("with dropouts the sizes of the structures must be numbers")
+        stages = (self.shape and self.shape.stages) or tuple(range(null.order // FIELDS[self.field]))
+        limits.whole("the number of occasions at which subjects drop out", max(stages) + 1, 1, limits.STAGES)
+        return stages
+
+    @cached_property
+    def pairs(self) -> list[NestedPair]:
+        """Each hypothesis of the chain with the next. It raises where one does not lie in the one before."""
+        if any(run.known for run in self.null.each_run) and not self.via:
+            required_nesting(self.chain[0], self.chain[-1])  # A refusal names what the caller wrote.
+        nestings = [required_nesting(wide, narrow) for wide, narrow in pairwise(self.chain)]
+        stops = [*(in_units_of(self.null, named) for named in self.chain[:-1]), self.chain[-1]]
+        return [NestedPair(*ends, found) for ends, found in zip(pairwise(stops), nestings, strict=True)]
+
+    @property
+    def alternative(self) -> Hypothesis:
+        return self.pairs[0].wide.hypothesis
+
+    @property
+    def null(self) -> Hypothesis:
+        return self.chain[-1].hypothesis
+
+    @cached_property
+    def structures(self) -> tuple[Structure, Structure]:
+        """The alternative and the null, as users get them."""
+        widest, narrowest = (self.chain[end].spelling.with_own_symbols(self.own_symbols) for end in (0, -1))
+        return Structure(widest), Structure(narrowest)
+
+    # Its test.
+
+    @cached_property
+    def is_exact(self) -> bool:
+        """Whether the law of its test is known exactly."""
+        return self.refusal() is None
+
+    def refusal(self) -> HypalgebraError | None:
+        """Why that law is not known, and what to test instead; or None if it is."""
+        for spelling, hypothesis in reversed(self.chain):
+            if any(run.space.model is not None for run in hypothesis.each_run):
+                return spelling.refusal()
+        refusals: list[HypalgebraError | None] = [pair.refusal() for pair in self.pairs]
+        refusals += [named.hypothesis.refusal() for named in self.chain if not named.hypothesis.has_terms]
+        return next(filter(None, refusals), None)
+
+    @cached_property
+    def envelope(self) -> "Problem | None":
+        """The exact test of a hypothesis around the null whose estimate is complete and sufficient.
+
+        By Basu's theorem it is independent of the rest of the test. With missing values, or with means in a
+        subspace, no estimate is so.
+        """
+        is_regular = not any(
+            run.stages or run.has_gaps or run.means.in_subspace for run in self.null.each_run
+        )
+        if not is_regular or self.stated_null.envelope is self.stated_null:
+            return None
+        around = replace(self, stated_null=self.stated_null.envelope)
+        is_between = around.null.nesting_in(around.chain[-2].hypothesis).is_certain
+        return around if is_between and around.is_exact and around.df != 0 else None
 
     @cached_property
     def df(self) -> Size:
         """f, the number of parameters that the null hypothesis removes."""
+        if not self.symbols:
+            return self.alternative.parameters - self.null.parameters
+        # Term by term, the formula comes out shorter.
         with_means = not self.null.has_means_of(self.alternative)
-        return lost_parameters(self.alternative.terms, self.null.terms, self.sampling.samples, with_means)
+        return lost_parameters(self.alternative.terms, self.null.terms, self.samples, with_means)
 
-    def nothing_to_test(self) -> NothingToTestError:
-        null, alternative = self.pairs[-1].narrow.spelling, self.pairs[0].wide.spelling
-        return NothingToTestError(
-            f"there is nothing to test: the hypotheses {null!r} and {alternative!r} coincide"
-        )
-
-    def _require_sense(self) -> None:
-        if self.sampling.modified and not self.null.has_means_of(self.alternative):
-            raise HypalgebraError(
-                "the modified statistic has no meaning where the hypotheses differ in their means: "
-                "it would depend on the units"
-            )
+    def require_sense(self) -> None:
+        """Raise unless the hypotheses on the means suit the design."""
         effect = self.null.means.effect
         if effect != 0 and any(each.relation is sympy.false for each in at_least(self.rank, effect, "")):
             raise HypalgebraError(f"an effect of rank {effect} does not fit in a design of rank {self.rank}")
@@ -104,30 +283,30 @@ class Problem:
                 "a hypothesis on the means cannot be combined with adjusting for other effects"
             )
 
-    def _require_possible_sizes(self) -> None:
-        """What the caller's symbols assume, such as being odd, may rule out every size."""
-        if not self.request.own_symbols:
-            return
-        for condition in self.size_conditions:
-            if self.published(condition.relation) is sympy.false:
-                raise unmet(condition, "the assumptions of the symbols rule that out")
+    def nothing_to_test(self) -> NothingToTestError:
+        alternative, null = self.structures
+        return NothingToTestError(
+            f"there is nothing to test: the hypotheses {null!r} and {alternative!r} coincide"
+        )
 
-    def _require_terms(self) -> None:
-        """A constant mean may have no closed form, or one that no rule finds."""
-        try:
-            for named in self.request.chain:
-                _ = named.hypothesis.terms
-        except NeedsNumbersError:
-            self._try_to_refute()  # Where numbers would not help either, say so.
-            raise
+    # Its formulas.
 
-    def _try_to_refute(self) -> None:
-        """Raise if, at some small sizes, the hypotheses are not nested or a mean has no closed form."""
-        for trial in self.trials:
-            try:
-                _ = trial.request.pairs[-1].narrow.hypothesis.terms
-            except (NotNestedError, NoExactTestError) as error:
-                raise type(error)(f"at {trial}: {error}") from None
+    @cached_property
+    def sampling(self) -> Sampling:
+        """The symbols for the samples."""
+        one_size = self.equal_sizes or self.samples == 1 or not is_number(self.samples)
+        return Sampling.in_symbols(self.samples, one_size, self.rank, self.modified, self._listed_stages)
+
+    def sampling_at(self, design: Design) -> Sampling:
+        """The symbols that describe these samples most simply."""
+        rank = _only({rank for stage in (design, *design.later) for _, rank in stage.kinds})
+        one_size = len(design.kinds) == 1
+        return Sampling.in_symbols(self.samples, one_size, rank, design.modified, self._listed_stages)
+
+    @property
+    def _listed_stages(self) -> int | None:
+        """The number of stages, where terms list their rows."""
+        return max(self.null.stages, default=0) + 1 if self.null.each_run[0].scope else None
 
     @cached_property
     def size_conditions(self) -> list[Condition]:
@@ -138,13 +317,6 @@ class Problem:
         for pair in self.pairs:
             conditions += pair.narrow.hypothesis.conditions + pair.nesting.conditions
         return list(dict.fromkeys(conditions))
-
-    @cached_property
-    def trials(self) -> list[Trial]:
-        """A few small cases of a symbolic problem."""
-        if not self.is_symbolic:
-            return []
-        return small_trials(self.request, self.size_conditions)
 
     def existence(self, terms: Iterable[Term]) -> list[Relational]:
         """The numbers of rows that these terms need."""
@@ -159,11 +331,11 @@ class Problem:
         """A formula as users get it: in sympy's own functions, and in the symbols that they gave."""
         if isinstance(formula, int):
             return formula
-        return in_own_symbols(plain(formula, self.sampling.samples, variable), self.request.own_symbols)
+        return in_own_symbols(plain(formula, self.sampling.samples, variable), self.own_symbols)
 
     def published_legend(self, legend: Iterable[Entry]) -> dict[sympy.Expr, str]:
         """A matrix that gives way to one of the user's symbols does so in the legend too."""
-        own_symbols = self.request.own_symbols
+        own_symbols = self.own_symbols
         return {in_own_symbols(entry.symbol, own_symbols): in_words(entry.meaning) for entry in legend}
 
     def published_relations(self, relations: Iterable[Relational]) -> tuple[Relational, ...]:
@@ -178,64 +350,33 @@ class Problem:
         published = [self.published(relation) for relation in each]
         return tuple(relation for relation in published if relation is not sympy.true)
 
-    def design(self, sizes: SampleSizes, names: Sequence[str] = ()) -> Design:
-        """The user's sample sizes, if the test exists at them. `names` are those of the samples."""
-        if self.is_symbolic:
-            raise needs_numbers(self.request.symbols)
-        if isinstance(sizes, Design):
-            design = sizes
-        else:
-            sizes = self._as_meant(sizes)
-            design = design_of(
-                sizes, self.request.samples, self.null.stages, self.rank or 1, self.sampling.modified
-            )
-        self._require_rows(design, names)
+    # Its sample sizes.
+
+    def design(self, sizes: SampleSizes) -> Design:
+        """The user's sample sizes, if the exact test exists at them."""
+        if self.symbols:
+            raise needs_numbers(self.symbols)
+        design = sizes if isinstance(sizes, Design) else self._design_of(sizes)
+        if refusal := too_few_rows(self.alternative, design, against=self.chain[0].spelling):
+            raise refusal
         return design
 
-    def _as_meant(self, sizes: SampleSizes) -> SampleSizes:
-        """A test that was made on Wishart matrices takes their degrees of freedom for sizes."""
+    def _design_of(self, sizes: SampleSizes) -> Design:
         if self.rank == 0 and not isinstance(sizes, Freedom):
-            return Freedom(cast(Sequence[float], sizes))
+            sizes = Freedom(cast(Sequence[float], sizes))  # as a test on Wishart matrices has them
         if isinstance(sizes, Freedom) and (self.null.stages or not self.null.has_free_means):
             raise HypalgebraError(
                 "a Wishart matrix has no mean and no dropouts; give sample sizes for this test"
             )
-        return sizes
-
-    def _require_rows(self, design: Design, names: Sequence[str]) -> None:
-        for term in self.alternative.terms:
-            for sampling, _ in design.samplings(term.rows.separate):
-                if term.spare_freedom(sampling) <= 0 and not term.known:
-                    raise self._too_few_rows(design, sampling, term, names)
-
-    def _too_few_rows(
-        self, design: Design, sampling: Sampling, term: Term, names: Sequence[str]
-    ) -> HypalgebraError:
-        alike = [other for other in self.alternative.terms if other.rows == term.rows]
-        too_few = max(other.too_few_rows(sampling) for other in alike)
-        has = term.observations(sampling)
-        test = f"the test against {self.pairs[0].wide.spelling!r}"
-        hint = "a narrower alternative needs fewer"
-        if not any(design.ranks):
-            return HypalgebraError(
-                f"too few degrees of freedom: there are {float(has):g}, "
-                f"and {test} needs more than {too_few}; {hint}"
-            )
-        needs = f"{test} needs at least {math.floor(too_few) + 1}"
-        if self.null.stages:
-            needs += f" at occasion {self.null.stages.index(min(term.rows.stages)) + 1}"
-        samples = term.rows.samples or ()
-        if term.rows.separate:
-            samples = (next(each for each in range(len(design.sizes)) if design.sampling(each) == sampling),)
-        if len(samples) != 1 or len(design.sizes) == 1:
-            return HypalgebraError(f"too few rows: there are {has}, and {needs}; {hint}")
-        name = f"group {names[samples[0]]!r}" if names else f"sample {samples[0] + 1}"
-        return HypalgebraError(f"too few rows: {name} has {has}, and {needs} in it; {hint}")
+        stages = max(self.null.stages, default=0) + 1
+        ranks = (self.shape and self.shape.ranks) or [[cast(int, self.rank)] * self.samples] * stages
+        occasions = (self.shape and self.shape.occasions) or self.null.stages
+        return design_of(sizes, ranks, occasions, self.modified)
 
     @cached_property
     def fewest_rows(self) -> FewestRows:
         """For samples of one size that lose no rows, at this design's rank. Sizes must be numbers."""
-        samples = self.request.samples
+        samples = self.samples
         rank = 1 if self.rank is None else self.rank
         ample = self.ample_design()
         stage = Design(ample.sizes[:1] * samples, (rank,) * samples, ample.modified)
@@ -251,17 +392,17 @@ class Problem:
                 in_all = max(in_all, needed)
         return FewestRows(in_each, in_all)
 
-    def ample_design(self, request: Request | None = None) -> Design:
+    def ample_design(self, numbers: "Problem | None" = None) -> Design:
         """Sample sizes at which the test exists, and which differ if the formulas let them.
 
-        The request is this problem's own, or that with numbers for its symbols.
+        A problem in symbols needs the same problem with `numbers` for those.
         """
-        request = request or self.request
-        size = request.chain[0].hypothesis.order + (request.rank or 3) + 7
-        offsets = [sample % 3 for sample in range(request.samples)]
+        numbers = numbers or self
+        size = numbers.chain[0].hypothesis.order + (numbers.rank or 3) + 7
+        offsets = [sample % 3 for sample in range(numbers.samples)]
         if self.sampling.is_balanced:
-            offsets = [0] * request.samples
-        ranks = tuple(1 + offset if request.rank is None else request.rank for offset in offsets)
+            offsets = [0] * numbers.samples
+        ranks = tuple(1 + offset if numbers.rank is None else numbers.rank for offset in offsets)
         first, *later = (
             Design(
                 tuple(size + 2 * offset + still_to_lose for offset in offsets), ranks, self.sampling.modified
@@ -270,10 +411,43 @@ class Problem:
         )
         return replace(first, later=tuple(later))
 
-    def sampling_at(self, design: Design) -> Sampling:
-        """The symbols that describe these samples most simply."""
-        ranks = {rank for stage in (design, *design.later) for _, rank in stage.kinds}
-        rank = ranks.pop() if len(ranks) == 1 else None
-        return Sampling.in_symbols(
-            self.sampling.samples, len(design.kinds) == 1, rank, design.modified, self._stages
+
+def _weighting(alternative: Hypothesis) -> Means:
+    """The means whose design a modified statistic takes from its weights, on both sides."""
+    means, *others = (run.means for run in alternative.each_run)
+    if means.in_subspace or (others and (means.shared or any(other != means for other in others))):
+        raise HypalgebraError(
+            "a modified test of means weights all rows by the alternative's design, so that cannot "
+            "have means in a subspace, nor treat the means of its samples in different ways"
         )
+    return means
+
+
+def _only(ranks: set[int]) -> int | None:
+    """The one rank that all samples have, or None if they differ."""
+    return min(ranks) if len(ranks) == 1 else None
+
+
+def checked_rank(rank: object) -> Size:
+    """The rank of a design: a whole number, the name of a symbol, or a formula in symbols."""
+    if isinstance(rank, str):
+        return size_symbol(rank)
+    if not isinstance(rank, sympy.Expr) or not rank.free_symbols:
+        return limits.whole("rank", rank, 1, limits.SAMPLE_SIZE)
+    formula = rank.xreplace({symbol: size_symbol(str(symbol)) for symbol in rank.free_symbols})
+    if not (formula.is_integer and never_negative(formula - 1)):
+        raise HypalgebraError(
+            f"rank must be a positive whole number at all sizes, which {excerpt(rank)} is not"
+        )
+    return formula
+
+
+def unmet(condition: Condition, how: str) -> HypalgebraError:
+    """The error for a condition that does not hold. `how` says where, or why not."""
+    return HypalgebraError(
+        f"the formulas need {size_text(condition.relation)}, so that {condition.reason}; {how}"
+    )
+
+
+def needs_numbers(symbols: Iterable[str]) -> HypalgebraError:
+    return HypalgebraError(f"a law needs the sizes as numbers; {how_to_fill_in(symbols)}")

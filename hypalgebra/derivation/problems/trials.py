@@ -1,15 +1,18 @@
-"""Numbers to try for symbolic sizes."""
+"""Numbers to try for symbolic sizes. A trial can refute a problem or a formula, and never supplies one."""
 
 import random
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice, product
 from typing import NamedTuple, TypeAlias
 
+import sympy
 from sympy.core.assumptions import check_assumptions
 
-from ...hypotheses import Condition, filled
+from ...errors import NoExactTestError
+from ...hypotheses import Condition, Verdict, filled, same
 from ...language import size_text
-from .request import Request
+from .chain import NotNestedError
+from .problem import Problem, unmet
 
 Numbers: TypeAlias = dict[str, int | tuple[int, ...]]
 
@@ -21,10 +24,10 @@ _LONGEST_LIST = 4
 
 
 class Trial(NamedTuple):
-    """A number for each symbol, the length of the lists included, and the request with those numbers."""
+    """A number for each symbol, the length of the lists included, and the problem with those numbers."""
 
     values: Numbers
-    request: Request
+    problem: Problem
 
     def __str__(self) -> str:
         shown = {
@@ -33,26 +36,51 @@ class Trial(NamedTuple):
         return ", ".join(f"{name} = {size_text(value)}" for name, value in shown.items())
 
 
-def small_trials(request: Request, conditions: Sequence[Condition]) -> list[Trial]:
+def require_derivable(problem: Problem) -> None:
+    """Raise unless it has an exact test, at some sizes if those are symbols."""
+    refusal = problem.refusal()
+    if isinstance(refusal, NoExactTestError):
+        raise refusal
+    problem.require_sense()
+    for condition in problem.size_conditions if problem.own_symbols else ():
+        # What the caller's symbols assume, such as being odd, may rule out every size.
+        if problem.published(condition.relation) is sympy.false:
+            raise unmet(condition, "the assumptions of the symbols rule that out")
+    if refusal or any(pair.nesting.verdict is Verdict.UNDECIDED for pair in problem.pairs):
+        # The rules cannot tell. Where numbers would not help either, say so.
+        for trial in small_trials(problem, problem.size_conditions):
+            try:
+                _ = trial.problem.pairs[-1].narrow.hypothesis.terms
+            except (NotNestedError, NoExactTestError) as error:
+                raise type(error)(f"at {trial}: {error}") from None
+    if refusal:
+        raise refusal
+    if same(problem.df, 0):
+        raise problem.nothing_to_test()
+
+
+def small_trials(problem: Problem, conditions: Sequence[Condition]) -> list[Trial]:
     """A few sizes that meet the conditions: small ones, odd and even, where those will do."""
+    if not problem.symbols:
+        return []
     draws = random.Random(0)
-    larger = (_random_sizes(request.symbols, largest, draws) for largest in (12, 60, _MOST_VARIABLES))
-    candidates = chain(_small_sizes(request.symbols), *larger)
-    return list(islice(_meeting(request, conditions, candidates, _MOST_VARIABLES), _SMALL_TRIALS))
+    larger = (_random_sizes(problem.symbols, largest, draws) for largest in (12, 60, _MOST_VARIABLES))
+    candidates = chain(_small_sizes(problem.symbols), *larger)
+    return list(islice(_meeting(problem, conditions, candidates, _MOST_VARIABLES), _SMALL_TRIALS))
 
 
 def random_trials(
-    request: Request, conditions: Sequence[Condition], seed: int, largest: int, most_variables: int
+    problem: Problem, conditions: Sequence[Condition], seed: int, largest: int, most_variables: int
 ) -> Iterator[Trial]:
     """Sizes up to `largest` that meet the conditions. There may be none."""
-    candidates = _random_sizes(request.symbols, largest, random.Random(seed))
-    return _meeting(request, conditions, candidates, most_variables)
+    candidates = _random_sizes(problem.symbols, largest, random.Random(seed))
+    return _meeting(problem, conditions, candidates, most_variables)
 
 
 def _meeting(
-    request: Request, conditions: Sequence[Condition], candidates: Iterable[Numbers], most_variables: int
+    problem: Problem, conditions: Sequence[Condition], candidates: Iterable[Numbers], most_variables: int
 ) -> Iterator[Trial]:
-    dimension = request.chain[-1].hypothesis.space.dimension
+    dimension = problem.chain[-1].hypothesis.space.dimension
     seen = set()
     for sizes in candidates:
         if tuple(sizes.values()) in seen:
@@ -61,18 +89,18 @@ def _meeting(
         values = dict(sizes)
         for value in sizes.values():
             if isinstance(value, tuple):
-                values[request.length.name] = len(value)
+                values[problem.length.name] = len(value)
         if any(condition.fails_at(values) for condition in conditions):
             continue
-        if not _suits_own_symbols(request, values):
+        if not _suits_own_symbols(problem, values):
             continue
         if filled(dimension, values) <= most_variables:
-            yield Trial(values, request.subs(sizes))
+            yield Trial(values, problem.subs(sizes))
 
 
-def _suits_own_symbols(request: Request, values: Numbers) -> bool:
+def _suits_own_symbols(problem: Problem, values: Numbers) -> bool:
     """A caller's symbol may be declared even, say, and sympy then simplifies the formulas with that."""
-    for name, symbol in request.own_symbols.items():
+    for name, symbol in problem.own_symbols.items():
         value = values.get(name)
         if isinstance(value, int) and check_assumptions(value, symbol) is False:
             return False

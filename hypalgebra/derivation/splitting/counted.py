@@ -96,8 +96,8 @@ def _split_together(steps: Sequence[Step]) -> Split:
     def gig_at(design: Design) -> Factors:
         return counted_gig(steps, moment_at(design), design, split)
 
-    values = dict.fromkeys(problem.request.symbols, _ANY_RANK)
-    design = problem.ample_design(problem.request.subs(values) if values else None)
+    values = dict.fromkeys(problem.symbols, _ANY_RANK)
+    design = problem.ample_design(problem.subs(values) if values else None)
     gig, total_shape = at_every_size(gig_at, multigammas[0], design, values)
     r = _half_df(steps) - total_shape
     if r == 0 and same_function(moment_at(design), gig_at(design)):

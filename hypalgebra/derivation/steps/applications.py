@@ -194,7 +194,7 @@ def applied_for(
     problem: Problem, action: str, uses: Sequence[tuple[Sequence[Term], Sequence[Term]]]
 ) -> list[Application]:
     """The latest entry for this action whose `valid` can hold. That of the built-in one always does."""
-    *replacements, built_in = edges_for(problem.request.catalog, action)
+    *replacements, built_in = edges_for(problem.catalog, action)
     for entry in replacements:
         applications = [applied(entry, wide, narrow) for wide, narrow in uses]
         relations = [each for use in applications for each in use.validity(problem.sampling)]

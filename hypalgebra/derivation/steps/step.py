@@ -211,7 +211,7 @@ class Step:
             return self.notation_of_path()
         terms = self.narrow_terms + self.wide_terms
         ends = [(self.narrow, "the null"), (self.wide, "the alternative")]
-        return Notation(terms, self.aliases, ends, FIELDS[self.problem.request.field])
+        return Notation(terms, self.aliases, ends, FIELDS[self.problem.field])
 
     @cached_property
     def ratio(self) -> sympy.Expr:

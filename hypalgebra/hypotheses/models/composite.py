@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import sympy
@@ -101,6 +102,7 @@ class Regressions(Model):
         raise HypalgebraError(NO_PATTERN)
 
 
+@lru_cache(maxsize=64)
 def model_of(space: Space) -> Model:
     """Any structure with numbers for its sizes, as a function of its parameters."""
     if space.model is not None:

@@ -4,7 +4,7 @@ The subspace is a tensor product of three spaces: one numbers the components, th
 acts on the second, and the third numbers the copies of that matrix. Each part of a label has the
 role of the space that it belongs to. The contrasts of block_compound(k, p), for instance, are
 
-    Tensor(Contrasts(k, COPIES), Axis(p, RANK))
+    Tensor(ZeroSums(k, COPIES), Axis(p, RANK))
 
 The `order` of a label is that of the whole space around it. Make labels with the functions at the
 foot of this file, which write each in its simplest form.
@@ -52,7 +52,7 @@ class Constants:
 
 
 @dataclass(frozen=True)
-class Contrasts:
+class ZeroSums:
     """The vectors whose entries add up to 0."""
 
     order: Size
@@ -134,7 +134,7 @@ class Piece:
     roles: Roles = field(compare=False)
 
 
-Label: TypeAlias = Axis | Constants | Contrasts | Tensor | Block | Rotated | Graph | Explicit | Piece
+Label: TypeAlias = Axis | Constants | ZeroSums | Tensor | Block | Rotated | Graph | Explicit | Piece
 
 POINT = Axis(1, Role.RANK)
 
@@ -145,7 +145,7 @@ def roles_of(label: Label) -> Roles:
     match label:
         case Axis(order, role):
             roles[role] = order
-        case Contrasts(order, role):
+        case ZeroSums(order, role):
             roles[role] = order - 1
         case Graph(order):
             roles[Role.RANK] = order
@@ -196,7 +196,7 @@ def is_orthogonal(label: Label) -> bool:
 def lies_in_contrasts(label: Label) -> bool:
     """Whether the subspace is proved to be orthogonal to the constants."""
     match label:
-        case Contrasts():
+        case ZeroSums():
             return True
         case Block(inner=inner):
             return lies_in_contrasts(inner)
@@ -220,10 +220,10 @@ def constants(order: Size) -> Label:
     return Constants(order)
 
 
-def contrasts(order: Size, role: Role) -> Contrasts:
+def contrasts(order: Size, role: Role) -> ZeroSums:
     if order == 2:
-        return Contrasts(2, POINT.role)
-    return Contrasts(order, role)
+        return ZeroSums(2, POINT.role)
+    return ZeroSums(order, role)
 
 
 def tensor(*labels: Label) -> Label:

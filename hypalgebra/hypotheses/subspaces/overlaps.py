@@ -21,7 +21,6 @@ from .labels import (
     Axis,
     Block,
     Constants,
-    Contrasts,
     Graph,
     Label,
     Piece,
@@ -29,6 +28,7 @@ from .labels import (
     Roles,
     Rotated,
     Tensor,
+    ZeroSums,
     in_own_basis,
     is_orthogonal,
     lies_in_contrasts,
@@ -185,9 +185,9 @@ def _in_one_basis(wide: Label, narrow: Label) -> Overlap | None:
 
 def _among_the_contrasts(wide: Label, narrow: Label) -> Overlap | None:
     """The contrasts meet all of a subspace but the constants."""
-    if isinstance(wide, Contrasts) and (roles := _without_constants(narrow)) is not None:
+    if isinstance(wide, ZeroSums) and (roles := _without_constants(narrow)) is not None:
         return _all_of_narrow(wide.role, roles)
-    if isinstance(narrow, Contrasts) and (roles := _without_constants(wide)) is not None:
+    if isinstance(narrow, ZeroSums) and (roles := _without_constants(wide)) is not None:
         return _all_of_wide(roles, narrow.role)
     return None
 

@@ -12,11 +12,11 @@ from .labels import (
     Axis,
     Block,
     Constants,
-    Contrasts,
     Label,
     Role,
     Roles,
     Tensor,
+    ZeroSums,
     lies_in_contrasts,
     roles_of,
     tensor,
@@ -38,7 +38,7 @@ def shadow(label: Label, period: Size) -> Roles | None:
     match label:
         case Constants():
             return {}
-        case Contrasts(role=role):
+        case ZeroSums(role=role):
             return {role: period - 1}
         case Axis(order, Role.COMPONENTS):
             return {Role.COMPONENTS: order}

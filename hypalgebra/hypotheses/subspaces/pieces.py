@@ -13,11 +13,11 @@ from .labels import (
     Axis,
     Block,
     Constants,
-    Contrasts,
     Label,
     Role,
     Rotated,
     Tensor,
+    ZeroSums,
     block,
     lies_in_contrasts,
     roles_of,
@@ -38,9 +38,9 @@ def piece_label(wide: Label, narrow: Label, is_restricted: bool) -> Label | None
 
 
 def _meeting(wide: Label, narrow: Label, role_of: Callable[[Role, Role], Role]) -> Label | None:
-    if isinstance(wide, Axis | Contrasts) and _holds(wide, narrow):
+    if isinstance(wide, Axis | ZeroSums) and _holds(wide, narrow):
         return _with_roles(narrow, partial(role_of, wide.role))
-    if isinstance(narrow, Axis | Contrasts) and _holds(narrow, wide):
+    if isinstance(narrow, Axis | ZeroSums) and _holds(narrow, wide):
         return _with_roles(wide, lambda in_wide: role_of(in_wide, narrow.role))
     if isinstance(wide, Constants) and wide == narrow:
         return wide
@@ -60,7 +60,7 @@ def _meeting(wide: Label, narrow: Label, role_of: Callable[[Role, Role], Role]) 
     return _factor_by_factor(wide, narrow, role_of)
 
 
-def _holds(outer: Axis | Contrasts, inner: Label) -> bool:
+def _holds(outer: Axis | ZeroSums, inner: Label) -> bool:
     return isinstance(outer, Axis) or lies_in_contrasts(inner)
 
 
@@ -79,7 +79,7 @@ def _with_roles(label: Label, change: Callable[[Role], Role]) -> Label | None:
     """The same subspace. It is None if a part that is known only by its basis would have to change."""
     if all(change(role) is role for role in roles_of(label)):
         return label
-    if isinstance(label, Axis | Contrasts):
+    if isinstance(label, Axis | ZeroSums):
         return replace(label, role=change(label.role))
     if isinstance(label, Block | Rotated):
         inner = _with_roles(label.inner, change)

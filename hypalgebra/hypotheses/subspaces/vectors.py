@@ -14,7 +14,6 @@ from .labels import (
     Axis,
     Block,
     Constants,
-    Contrasts,
     Explicit,
     Graph,
     Label,
@@ -22,6 +21,7 @@ from .labels import (
     Role,
     Rotated,
     Tensor,
+    ZeroSums,
     parts_of,
     roles_of,
 )
@@ -47,7 +47,7 @@ def _vectors(label: Label) -> np.ndarray:
             return _in_role(np.eye(order), role)
         case Constants():
             return _in_role(bases.helmert(order)[:, :1], Role.RANK)
-        case Contrasts(role=role):
+        case ZeroSums(role=role):
             return _in_role(bases.helmert(order)[:, 1:], role)
         case Tensor(factors=factors):
             return reduce(np.kron, map(_vectors, factors))

@@ -1,4 +1,4 @@
-"""One test for each item of a stack. All items have one derivation and one law.
+"""One test for each item of a stack. All items have one procedure, and so one law.
 
 `on_stacks` takes the user's arguments. `item_test` computes W for a batch of items, and `running` goes
 through the batches, at once or in Dask. `result_map` holds what comes of it.

@@ -7,14 +7,12 @@ unit, goes again by QR, and is judged by the rule that `lr_test` has for a singu
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
 
 import numpy as np
 
 from ...data import ItemReader, Samples
 from ...distributions import Factors
-from ..fit import Fit, Terms, statistic
-from ..singularity import is_singular, is_well_conditioned
+from ..fitting import Fit, LikelihoodRatio, is_singular, is_well_conditioned, statistic
 
 # Between these, the sum of the squares of an item leaves room for all that is computed from it.
 _LEAST_SQUARES, _MOST_SQUARES = 1e-100, 1e100
@@ -29,29 +27,21 @@ class Status(IntEnum):
     INVALID = 3
 
 
-class Part(NamedTuple):
-    """The whole test, or one of its steps."""
-
-    wide: Terms
-    narrow: Terms
-    factors: Factors  # of the moment of its Λ
-
-
 @dataclass(frozen=True, eq=False)
 class ItemTest:
-    """All that a worker needs. The first of the `parts` is the whole test."""
+    """All that a worker needs. The first of the `ratios` is the whole test, and any others are its steps."""
 
     reader: ItemReader
     contrasts: np.ndarray | None
-    modified: bool
-    parts: Sequence[Part]
+    ratios: Sequence[LikelihoodRatio]
+    moments: Sequence[Factors]  # of each ratio
 
     def statistics(self, items: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        """W, as parts × items, and the `Status` of each item. `items` has a batch from each array."""
+        """W, as ratios × items, and the `Status` of each item. `items` has a batch from each array."""
         # NumPy's settings belong to a thread. Whatever overflows is found by its value, and counted.
         with np.errstate(all="ignore"):
             values = self.reader.values(items)
-            w = np.full((len(self.parts), len(values[0])), np.nan)
+            w = np.full((len(self.ratios), len(values[0])), np.nan)
             status = np.full(len(values[0]), Status.TESTED, np.int8)
 
             squares = sum(np.einsum("ijk,ijk->i", array, array.conj()).real for array in values)
@@ -76,7 +66,7 @@ class ItemTest:
     def _carefully(self, values: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         largest = np.max([np.abs(array).max(axis=(1, 2)) for array in values], axis=0)
         is_complete = np.isfinite(largest)
-        w = np.full((len(self.parts), len(largest)), np.nan)
+        w = np.full((len(self.ratios), len(largest)), np.nan)
         status = np.full(len(largest), Status.MISSING, np.int8)
 
         exponents = np.frexp(largest)[1] / self.reader.degree
@@ -103,10 +93,7 @@ class ItemTest:
     def _fits(self, samples: Samples, quick: bool) -> list[tuple[Fit, Fit]]:
         if self.contrasts is not None:
             samples = samples.transformed(self.contrasts)
-        return [
-            (wide.fit(samples, self.modified, quick), narrow.fit(samples, self.modified, quick))
-            for wide, narrow, _ in self.parts
-        ]
+        return [ratio.fits(samples, quick) for ratio in self.ratios]
 
 
 def _chosen(values: Sequence[np.ndarray], is_chosen: np.ndarray) -> Sequence[np.ndarray]:

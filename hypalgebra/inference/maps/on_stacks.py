@@ -2,41 +2,33 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import overload
+from typing import TypedDict, Unpack, overload
 
-from ...data import (
-    GroupLabels,
-    MissingCodes,
-    Names,
-    Stack,
-    StackSource,
-    TableSource,
-    effect_of,
-    names_in,
-    stack_of,
-)
-from ...derivation import CatalogLike, make_request, path_of
-from ...errors import NoExactTestError, flag
+from ...data import Data, GroupLabels, MissingCodes, Names, StackSource, TableSource, stack_of
+from ...derivation import CatalogLike, problem_of
+from ...errors import flag
 from ...language import StructureLike
-from ..fit import Terms
-from ..testing import (
-    Effect,
-    Question,
-    Within,
-    all_contrasts,
-    choices_of,
-    count_variables,
-    field_of,
-    for_each_effect,
-    groups_of,
-    prepared,
-    question_of,
-    require_testable,
-    within_effects,
-)
-from ..workers import checked_workers
-from .item_test import ItemTest, Part
-from .result_map import Job, ResultMap
+from ..procedures import Procedure
+from ..simulation import checked_workers
+from ..testing import Within, choices_of, field_of, for_each_effect, require_testable
+from .result_map import MapJob, ResultMap
+
+
+class _Options(TypedDict, total=False):
+    """The keywords of `lr_map`, for a type checker."""
+
+    group: GroupLabels | None
+    subjects: TableSource | None
+    adjust: Names | None
+    columns: Names | None
+    missing: MissingCodes | None
+    contrasts: bool
+    via: Sequence[StructureLike] | StructureLike
+    modified: bool
+    field: str | None
+    catalog: CatalogLike
+    workers: int | None
+    progress: bool
 
 
 @overload
@@ -46,22 +38,9 @@ def lr_map(
     against: StructureLike | None = None,
     groups: GroupLabels | None = None,
     *,
-    group: GroupLabels | None = None,
-    subjects: TableSource | None = None,
-    adjust: Names | None = None,
-    columns: Names | None = None,
-    missing: MissingCodes | None = None,
-    contrasts: bool = False,
     within: None = None,
-    via: Sequence[StructureLike] | StructureLike = (),
-    modified: bool = False,
-    field: str | None = None,
-    catalog: CatalogLike = None,
-    workers: int | None = None,
-    progress: bool = False,
+    **options: Unpack[_Options],
 ) -> ResultMap: ...
-
-
 @overload
 def lr_map(
     stack: StackSource,
@@ -69,22 +48,9 @@ def lr_map(
     against: StructureLike | None = None,
     groups: GroupLabels | None = None,
     *,
-    group: GroupLabels | None = None,
-    subjects: TableSource | None = None,
-    adjust: Names | None = None,
-    columns: Names | None = None,
-    missing: MissingCodes | None = None,
-    contrasts: bool = False,
     within: Within,
-    via: Sequence[StructureLike] | StructureLike = (),
-    modified: bool = False,
-    field: str | None = None,
-    catalog: CatalogLike = None,
-    workers: int | None = None,
-    progress: bool = False,
+    **options: Unpack[_Options],
 ) -> list[ResultMap]: ...
-
-
 @overload
 def lr_map(
     stack: StackSource,
@@ -92,22 +58,9 @@ def lr_map(
     against: StructureLike | None = None,
     groups: GroupLabels | None = None,
     *,
-    group: GroupLabels | None = None,
-    subjects: TableSource | None = None,
-    adjust: Names | None = None,
-    columns: Names | None = None,
-    missing: MissingCodes | None = None,
-    contrasts: bool = False,
     within: Within | None,
-    via: Sequence[StructureLike] | StructureLike = (),
-    modified: bool = False,
-    field: str | None = None,
-    catalog: CatalogLike = None,
-    workers: int | None = None,
-    progress: bool = False,
+    **options: Unpack[_Options],
 ) -> ResultMap | list[ResultMap]: ...
-
-
 def lr_map(
     stack: StackSource,
     null: StructureLike,
@@ -185,36 +138,19 @@ def lr_map(
     >>> found.pvalue.shape, np.flatnonzero(found.pvalue_fdr < 0.01).tolist()
     ((1000,), [0, 1, 2, 3, 4, 5, 6, 7, 8, 9])
     """
-    choices = replace(
-        choices_of(columns, None, None, missing, field),
-        groups=groups_of(groups, group),
-        adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
-    )
+    choices = choices_of(columns, missing, field, groups=groups, group=group, adjust=adjust)
     contrasts, progress = flag("contrasts", contrasts), flag("progress", progress)
     checked_workers(workers)
     opened = stack_of(stack, choices, subjects)
-    field = field_of(opened.data, field)
-    variables = count_variables(opened.data, field)
-    question = question_of(make_request(null, against, via, field, catalog), flag("modified", modified))
-    require_testable(question)
+    problem = problem_of(null, against, via, modified, field_of(opened.data, field), catalog=catalog)
+    require_testable(problem)
 
-    def map_of(effect: Effect | None) -> ResultMap:
-        job = _job(question, opened, effect, workers, progress)
-        return ResultMap(job, job.run())
+    def job(data: Data) -> MapJob:
+        advice = "\nA map needs a closed form, so that all items have one law."
+        return MapJob(
+            Procedure.for_data(problem, data, advice=advice), replace(opened, data=data), workers, progress
+        )
 
-    if within is not None:
-        return for_each_effect(map_of, within_effects(within, variables, long_levels={}))
-    return map_of(all_contrasts(variables) if contrasts else None)
-
-
-def _job(question: Question, stack: Stack, effect: Effect | None, workers: int | None, progress: bool) -> Job:
-    try:
-        derivation, design, _, contrasts = prepared(question, stack.data, effect)
-    except NoExactTestError as error:
-        raise NoExactTestError(
-            f"{error}\nA map needs a closed form, so that all items have one law."
-        ) from None
-    path = path_of(derivation)
-    whole = Part(Terms(path.problem.alternative), Terms(path.problem.null), path.factors(design))
-    test = ItemTest(stack.reader, contrasts, design.modified, [whole])
-    return Job(derivation, design, None if effect is None else effect.name, test, stack, workers, progress)
+    jobs, notices = for_each_effect(job, opened.data, problem.field, contrasts, within)
+    maps = [ResultMap(each, each.run(), notices) for each in jobs]
+    return maps[0] if within is None else maps

@@ -1,21 +1,19 @@
 """The outcome of many tests: arrays in the shape of the stack's leading axes, and of its kind."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
 from ...data import Stack, is_lazy
-from ...derivation import Derivation, Step, path_of
+from ...derivation import Derivation, Step
 from ...distributions import Law
 from ...errors import HypalgebraError
-from ...hypotheses import Design
-from ...notices import worded
-from ..fit import sides_of
-from ..result import law_of_moment
-from .item_test import ItemTest, Part, Status
+from ...notices import Notice, worded
+from ..procedures import Procedure
+from ..results import doubts_about
+from .item_test import ItemTest, Status
 from .running import Figures, figures_of
 
 MAP_FORMAT = 1  # of `arrays_of`
@@ -24,23 +22,21 @@ _OF_EACH_PART = ("w", "pvalue", "log10_pvalue", "pvalue_fdr")
 _SAME_W = 1e-6  # Two passes over one item agree far better than this.
 
 
-@dataclass(frozen=True)
-class Job:
+class MapJob(NamedTuple):
     """A test, and the stack that it is made on."""
 
-    derivation: Derivation
-    design: Design
-    effect: str | None
-    test: ItemTest
+    procedure: Procedure
     stack: Stack
     workers: int | None
     progress: bool
 
     def run(self, steps: Sequence[Step] = ()) -> Figures:
         """The figures of the whole test, and after them those of these steps."""
-        of_steps = [Part(*sides_of(step), step.factors(self.design)) for step in steps]
-        test = replace(self.test, parts=[*self.test.parts, *of_steps])
-        return figures_of(test, self.stack.arrays, self.workers, self.progress)
+        procedure, stack = self.procedure, self.stack
+        ratios = [procedure.ratio, *map(procedure.ratio_of, steps)]
+        moments = [procedure.factors, *(step.general_moment(procedure.design) for step in steps)]
+        test = ItemTest(stack.reader, stack.data.real_contrasts, ratios, moments)
+        return figures_of(test, stack.arrays, self.workers, self.progress)
 
 
 class _Pvalues:
@@ -105,13 +101,6 @@ def _adjusted(pvalues: np.ndarray, rule: Literal["bh", "by"]) -> np.ndarray:
     return adjusted
 
 
-class _StepFacts(NamedTuple):
-    name: str
-    hypothesis: str
-    df: int
-    basis_dependent: bool
-
-
 class StepMap(_Pvalues):
     """One step of the path, for each item. Under the null hypothesis the steps are independent.
 
@@ -134,9 +123,10 @@ class StepMap(_Pvalues):
     [('independence', 4, (50,)), ('equality', 3, (50,))]
     """
 
-    def __init__(self, facts: _StepFacts, stack: Stack, w: np.ndarray, log10_pvalue: np.ndarray) -> None:
+    def __init__(self, step: Step, stack: Stack, w: np.ndarray, log10_pvalue: np.ndarray) -> None:
         super().__init__(stack, w, log10_pvalue)
-        self.name, self.hypothesis, self.df, self.basis_dependent = facts
+        self.name, self.hypothesis = step.name, step.hypothesis
+        self.df, self.basis_dependent = int(step.df), step.basis_dependent
 
     def __repr__(self) -> str:
         return f"<map of the step {self.name}: {self.hypothesis}>"
@@ -179,24 +169,24 @@ class ResultMap(_Pvalues):
     (<2 × 3 tests of spherical(4): 1 missing>, [[1, 0, 0], [0, 0, 0]])
     """
 
-    def __init__(self, job: Job, figures: Figures) -> None:
+    def __init__(self, job: MapJob, figures: Figures, of_effects: Sequence[Notice]) -> None:
         super().__init__(job.stack, figures.w[0, ...], figures.log10_pvalue[0, ...])
-        self._job, self._figures = job, figures
-        data = job.stack.data
+        self._job, self._figures, self._of_effects = job, figures, of_effects
+        problem, data = job.procedure.problem, job.stack.data
         self.shape = job.stack.shape
-        self.derivation = job.derivation
-        self.null, self.alternative = job.derivation.null, job.derivation.alternative
-        self.modified = job.derivation.modified
-        self.df = int(job.derivation.df)
-        self.effect = job.effect
-        self.columns, self.groups = list(data.columns), list(data.groups)
-        self.sizes = list(data.samples.sizes)
-        self.notices = worded(data.notices)
+        self.alternative, self.null = problem.structures
+        self.modified, self.df = problem.modified, int(problem.df)
+        self.effect = None if data.contrasts is None else data.contrasts.name
+        self.columns, self.groups, self.sizes = (
+            list(data.columns),
+            list(data.groups),
+            list(data.samples.sizes),
+        )
+        notices = data.notices + doubts_about(problem)
         if not is_lazy(self._w) and self.tested:
             # A code for a gap that is taken for data makes its item the most extreme.
-            self.notices += worded(
-                job.stack.doubts_about(int(np.argmax(self._w == np.fmax.reduce(self._w, None))))
-            )
+            notices += job.stack.doubts_about(int(np.argmax(self._w == np.fmax.reduce(self._w, None))))
+        self.notices = worded([*notices, *of_effects])
 
     def __repr__(self) -> str:
         shape = " × ".join(map(str, self.shape)) or "1"
@@ -210,7 +200,12 @@ class ResultMap(_Pvalues):
     @property
     def law(self) -> Law:
         """The exact law of W under the null hypothesis."""
-        return law_of_moment(self._job.test.parts[0].factors)
+        return self._job.procedure.law
+
+    @property
+    def derivation(self) -> Derivation:
+        """The test, with its formulas."""
+        return self._job.procedure.derivation
 
     # What became of the items.
 
@@ -249,17 +244,16 @@ class ResultMap(_Pvalues):
     def steps(self) -> list[StepMap]:
         """Which part of the hypothesis fails. The steps' w add up to `w`."""
         steps = self.derivation.steps
-        facts = [_StepFacts(step.name, step.hypothesis, int(step.df), step.basis_dependent) for step in steps]
         if len(steps) == 1:  # The only step is the whole test.
-            return [StepMap(facts[0], self._stack, self._w, self._log10_pvalue)]
-        figures = self._job.run(path_of(self.derivation).steps)
+            return [StepMap(steps[0], self._stack, self._w, self._log10_pvalue)]
+        figures = self._job.run(steps)
         if not is_lazy(self._w):
             figures = _computed(figures)
             if not np.allclose(figures.w[0], self._w, _SAME_W, _SAME_W, equal_nan=True):
                 raise HypalgebraError("the stack has changed since it was tested, so its steps would not fit")
         return [
             StepMap(own, self._stack, figures.w[place, ...], figures.log10_pvalue[place, ...])
-            for place, own in enumerate(facts, 1)
+            for place, own in enumerate(steps, 1)
         ]
 
     def compute(self) -> "ResultMap":
@@ -278,9 +272,7 @@ class ResultMap(_Pvalues):
         >>> ha.lr_map(stack, "spherical").compute().tested
         60
         """
-        computed = ResultMap(self._job, _computed(self._figures))
-        computed.notices = list(self.notices)
-        return computed
+        return ResultMap(self._job, _computed(self._figures), self._of_effects)
 
 
 def _computed(figures: Figures) -> Figures:

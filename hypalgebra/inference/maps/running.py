@@ -10,8 +10,8 @@ import numpy as np
 
 from ...data import Array, is_lazy, slabs
 from ...display import progress_bar
-from ..result import law_of_moment
-from ..workers import Mapper, mapper
+from ..procedures import law_of_moment
+from ..simulation import Mapper, mapper
 from .item_test import ItemTest
 
 _BATCH_ENTRIES = 1 << 19  # Fewer leave threads waiting for each other, and more overflow the cache.
@@ -21,8 +21,8 @@ _PVALUES_AT_ONCE = 1 << 16  # A law is quick for many points, and slow for a few
 class Figures(NamedTuple):
     """Arrays of NumPy, or lazy ones of Dask, which take the same operations."""
 
-    w: np.ndarray  # parts × …
-    log10_pvalue: np.ndarray  # parts × …
+    w: np.ndarray  # ratios × …
+    log10_pvalue: np.ndarray  # ratios × …
     status: np.ndarray  # …
 
 
@@ -47,7 +47,7 @@ def _at_once(
     test: ItemTest, arrays: Sequence[Array], each: Mapper, advance: Callable[[int], None]
 ) -> Figures:
     shape = arrays[0].shape[:-2]
-    w = np.empty((len(test.parts), math.prod(shape)))
+    w = np.empty((len(test.ratios), math.prod(shape)))
     status = np.empty(math.prod(shape), np.int8)
     start = 0
     for own_w, own_status in each(test.statistics, _batches(arrays)):
@@ -57,11 +57,11 @@ def _at_once(
         start = stop
 
     log10_pvalue = np.empty_like(w)
-    for place, part in enumerate(test.parts):
-        law = law_of_moment(part.factors)
+    for place, moment in enumerate(test.moments):
+        law = law_of_moment(moment)
         for (piece,) in slabs(status.shape, _PVALUES_AT_ONCE):
             log10_pvalue[place, piece] = law.logsf(w[place, piece]) / math.log(10)
-    of_parts = (len(test.parts), *shape)
+    of_parts = (len(test.ratios), *shape)
     return Figures(w.reshape(of_parts), log10_pvalue.reshape(of_parts), status.reshape(shape))
 
 
@@ -82,7 +82,7 @@ def _lazily(test: ItemTest, arrays: Sequence[Array]) -> Figures:
         if blocks.numblocks[-2:] != (1, 1):  # An item must lie in one block.
             blocks = blocks.rechunk(("auto",) * len(leading) + (-1, -1))
         indexed += [blocks, (*leading, f"rows {place}", f"columns {place}")]
-    parts = len(test.parts)
+    parts = len(test.ratios)
     figures = dask.array.blockwise(
         partial(_of_block, test),
         ("figure", *leading),

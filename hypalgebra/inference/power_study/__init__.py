@@ -1,7 +1,7 @@
 """The power of a test, by simulation against its exact critical values.
 
-`populations` and `scenarios` say what is true. `rejections` counts how often the test rejects, in jobs that
-`workers` runs. `tables` turns the counts into powers, and `search` finds the sample size for a power.
+`populations` and `scenarios` say what is true. `tables` counts how often the test rejects, and `search` finds
+the sample size for a power.
 """
 
 from .populations import Scenario, as_tested, power_derivation

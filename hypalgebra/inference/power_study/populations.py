@@ -7,11 +7,10 @@ import numpy as np
 import numpy.typing as npt
 
 from ...data import numbers, real_form, require_one_order, square_root
-from ...derivation import Derivation, Request, derive, make_request, path_of
-from ...errors import HypalgebraError, flag
+from ...derivation import Derivation, DeriveOptions, Problem, Shape, derived, problem_of
+from ...errors import HypalgebraError, argument_name, flag
 from ...hypotheses import helmert
-from ...language import FIELDS, NO_EFFECT, Structure, StructureLike
-from ..options import DeriveOptions, argument_name
+from ...language import FIELDS, NO_EFFECT, StructureLike
 from ..simulation import Population
 
 # One matrix or vector for all samples, or one for each.
@@ -89,47 +88,33 @@ def power_derivation(
         return null
     matrices = _given_arrays(scenario.sigma, _label("sigma", name), _MATRIX)
     field = options.get("field", "complex" if np.iscomplexobj(matrices[0]) else "real")
-    request = make_request(
-        null, options.get("against"), options.get("via", ()), field, options.get("catalog")
-    )
-
-    sample_counts = [len(matrices), len(request.null.call.cores)]
-    has_effect = any(call.name == NO_EFFECT for call in request.null.call.walk())
-    if scenario.means is not None and not has_effect:
+    problem = problem_of(null, **(options | {"field": field}))
+    stated = problem.stated_null
+    sample_counts = [len(matrices), len(stated.call.cores)]
+    if scenario.means is not None and not stated.call.has(NO_EFFECT):
         sample_counts.append(len(_given_arrays(scenario.means, _label("means", name), _VECTOR)))
-    request = request.fitted_to(_count_variables(request, len(matrices[0])), max(sample_counts))
-
-    completed = options.copy()
-    completed["against"] = None if request.against is None else Structure(request.against)
-    completed["via"] = [Structure(stop) for stop in request.via]
-    completed["field"] = request.field
-    completed["catalog"] = None  # The structures carry it.
-    return derive(Structure(request.null), **completed)
-
-
-def _count_variables(request: Request, order: int) -> int:
-    """The order of Σ, unless the null's own size shows that Σ is that of all the real parts."""
-    parts = FIELDS[request.field]
-    if not request.null.open_sizes and request.null.dimension * parts == order:
-        return order // parts
-    return order
+    # Σ is that of the variables, unless the null's own size shows that it is that of all their real parts.
+    variables, parts = len(matrices[0]), FIELDS[problem.field]
+    if not stated.open_sizes and stated.dimension * parts == variables:
+        variables //= parts
+    return derived(problem.bound_to(Shape(variables, max(sample_counts))))
 
 
 # The populations.
 
 
-def population_of(derivation: Derivation, scenario: Scenario, name: Hashable) -> Population:
+def population_of(problem: Problem, scenario: Scenario, name: Hashable) -> Population:
     """The scenario of this name, checked against the test, in real variables and for each sample."""
-    null = path_of(derivation).problem.null
+    null = problem.null
     order = null.order
     label = _label("sigma", name)
-    matrices = _for_each_sample(derivation, scenario.sigma, label, _MATRIX)
+    matrices = _for_each_sample(problem, scenario.sigma, label, _MATRIX)
     given_means = np.zeros(order) if scenario.means is None else scenario.means
     effect = None
     if null.means.effect != 0:
-        effect = _effect_rows(derivation, given_means, _label("means", name))
+        effect = _effect_rows(problem, given_means, _label("means", name))
         given_means = np.zeros(order)
-    means = _for_each_sample(derivation, given_means, _label("means", name), _VECTOR)
+    means = _for_each_sample(problem, given_means, _label("means", name), _VECTOR)
 
     ranks = [len(square_root(matrix, label)) for matrix in matrices]
     if min(ranks) < order:
@@ -143,35 +128,35 @@ def population_of(derivation: Derivation, scenario: Scenario, name: Hashable) ->
     )
 
 
-def _effect_rows(derivation: Derivation, given: Arrays, label: str) -> np.ndarray:
+def _effect_rows(problem: Problem, given: Arrays, label: str) -> np.ndarray:
     """Under `no_effect` the means are up to q vectors δ, and the noncentrality is N·Σ δδᵀ."""
-    rank = path_of(derivation).problem.null.means.effect
+    rank = problem.null.means.effect
     vectors = _given_arrays(given, label, _VECTOR)
     if len(vectors) > rank:
         raise HypalgebraError(f"{label}: {len(vectors)} are given, but the effect has rank {rank}")
-    rows = np.vstack([_for_each_sample(derivation, vector, label, _VECTOR) for vector in vectors])
+    rows = np.vstack([_for_each_sample(problem, vector, label, _VECTOR) for vector in vectors])
     return np.pad(rows, ((0, rank - len(rows)), (0, 0)))
 
 
-def _for_each_sample(derivation: Derivation, given: Arrays, label: str, axes: int) -> np.ndarray:
+def _for_each_sample(problem: Problem, given: Arrays, label: str, axes: int) -> np.ndarray:
     """A stack of real matrices or vectors, with one for each sample of the test."""
-    order = path_of(derivation).problem.null.order
-    parts = FIELDS[derivation.field]
+    order = problem.null.order
+    parts = FIELDS[problem.field]
     arrays = _given_arrays(given, label, axes)
-    if len(arrays) not in (1, derivation.samples):
+    if len(arrays) not in (1, problem.samples):
         raise HypalgebraError(
-            f"{label}: {len(arrays)} are given, but the test has {derivation.samples} sample(s)"
+            f"{label}: {len(arrays)} are given, but the test has {problem.samples} sample(s)"
         )
-    if np.iscomplexobj(arrays[0]) and derivation.field != "complex":
-        raise HypalgebraError(f"{label} is complex, but the test is for {derivation.field} data")
+    if np.iscomplexobj(arrays[0]) and problem.field != "complex":
+        raise HypalgebraError(f"{label} is complex, but the test is for {problem.field} data")
     if parts > 1 and len(arrays[0]) * parts == order:
-        arrays = [_in_real_variables(array, derivation.field) for array in arrays]
+        arrays = [_in_real_variables(array, problem.field) for array in arrays]
     if len(arrays[0]) != order or np.iscomplexobj(arrays[0]):
         raise HypalgebraError(
             f"{label} is for {len(arrays[0])} variables, but the test is for {order // parts}"
         )
     if len(arrays) == 1:
-        arrays *= derivation.samples
+        arrays *= problem.samples
     return np.array(arrays)
 
 

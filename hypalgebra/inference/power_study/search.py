@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 
-from ...derivation import Derivation, path_of
+from ...derivation import Derivation, DeriveOptions, Problem, problem_in
 from ...errors import HypalgebraError
 from ...language import StructureLike
-from ..options import DeriveOptions
+from ...notices import unused, worded
 from ..simulation import checked_seed
 from .populations import Arrays, Scenario, as_scenario, as_tested, power_derivation
 from .tables import Power, checked_probabilities, power
@@ -73,7 +74,8 @@ def sample_size(
     seed = checked_seed(seed)  # All tries share it.
     scenario = as_tested(as_scenario(sigma, means), contrasts)
     derivation = power_derivation(null, scenario, options)
-    if path_of(derivation).problem.null.stages:
+    problem = problem_in(derivation)
+    if problem.dropouts:
         raise HypalgebraError(
             "the search is for one size; with dropouts, give power the rows at each occasion"
         )
@@ -91,14 +93,15 @@ def sample_size(
             progress=progress,
         )
 
-    return _first_to_reach(target, power_at, _least_size(derivation))
+    found = _first_to_reach(target, power_at, _least_size(problem))
+    idle = unused("since the scenario has its own", means=isinstance(sigma, Scenario) and means is not None)
+    return replace(found, notices=found.notices + worded(idle))
 
 
-def _least_size(derivation: Derivation) -> int:
+def _least_size(problem: Problem) -> int:
     """The smallest N in each sample at which the test exists."""
-    problem = path_of(derivation).problem
     rows = problem.fewest_rows
-    share_of_all = math.ceil(rows.in_all / derivation.samples)
+    share_of_all = math.ceil(rows.in_all / problem.samples)
     return max(rows.in_each_sample, share_of_all, problem.rank or 1)
 
 

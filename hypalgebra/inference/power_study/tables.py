@@ -1,7 +1,8 @@
 """`power` and `power_table`: the share of simulated samples in which W exceeds its exact critical value."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import product
 from typing import Generic, TypeAlias, TypeVar, Unpack, overload
 
@@ -9,21 +10,23 @@ import numpy as np
 
 from ... import limits
 from ...data import numbers
-from ...derivation import Degrees, Derivation, SampleSizes, path_of, sizes_or_df
-from ...display import Printed, progress_bar
-from ...errors import HypalgebraError, excerpt
+from ...derivation import Degrees, Derivation, DeriveOptions, SampleSizes, problem_in, sizes_or_df
+from ...display import Printed
+from ...errors import HypalgebraError, argument_name, excerpt
 from ...hypotheses import Design
 from ...language import StructureLike
-from ..frames import Backend, DataFrame, as_frame
-from ..options import DeriveOptions, argument_name
-from ..simulation import checked_seed, entries_of
-from ..workers import mapper
+from ...notices import unused, worded
+from ..fitting import LikelihoodRatio
+from ..procedures import Procedure
+from ..results import Backend, DataFrame, as_frame
+from ..simulation import Experiment, Population, Simulator, draw, entries_of
 from .populations import Arrays, Scenario, as_scenario, as_tested, population_of, power_derivation
-from .rejections import Setting, count_rejections
 
 _Levels: TypeAlias = Sequence[float] | np.ndarray
 _ForEachLevel = TypeVar("_ForEachLevel", float, np.ndarray)
 _Name = TypeVar("_Name", bound=Hashable)
+
+_JOB_ENTRIES = 1 << 21  # enough work to be worth sending to a worker
 
 _FRAME_COLUMNS: dict[str, type] = {
     "scenario": str,
@@ -54,6 +57,8 @@ class Power(Generic[_ForEachLevel]):
         With these the same result comes again.
     scenario : hashable
         The name of its scenario in `power_table`, and otherwise None.
+    notices : list of str
+        Which options were not used.
 
     Examples
     --------
@@ -69,6 +74,7 @@ class Power(Generic[_ForEachLevel]):
     replications: int
     seed: int
     scenario: Hashable = None
+    notices: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,6 +127,17 @@ class PowerTable(Printed):
         return as_frame(rows, _FRAME_COLUMNS, backend)
 
 
+class _Options(DeriveOptions, total=False):
+    """The keywords of `power`, for a type checker."""
+
+    df: Degrees | None
+    means: Arrays | None
+    contrasts: bool
+    workers: int | None
+    scheduler: str | None
+    progress: bool
+
+
 @overload
 def power(
     null: StructureLike | Derivation,
@@ -129,17 +146,8 @@ def power(
     alpha: float = 0.05,
     replications: int = 100_000,
     seed: int | None = None,
-    *,
-    df: Degrees | None = None,
-    means: Arrays | None = None,
-    contrasts: bool = False,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = False,
-    **options: Unpack[DeriveOptions],
+    **options: Unpack[_Options],
 ) -> Power[float]: ...
-
-
 @overload
 def power(
     null: StructureLike | Derivation,
@@ -148,17 +156,8 @@ def power(
     alpha: _Levels,
     replications: int = 100_000,
     seed: int | None = None,
-    *,
-    df: Degrees | None = None,
-    means: Arrays | None = None,
-    contrasts: bool = False,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = False,
-    **options: Unpack[DeriveOptions],
+    **options: Unpack[_Options],
 ) -> Power[np.ndarray]: ...
-
-
 def power(
     null: StructureLike | Derivation,
     sigma: Arrays | Scenario,
@@ -240,17 +239,14 @@ def power(
         progress=progress,
         **options,
     ).rows
-    first = rows[0]
+    idle = unused("since the scenario has its own", means=isinstance(sigma, Scenario) and means is not None)
+    first = replace(rows[0], notices=rows[0].notices + worded(idle))
     if np.ndim(alpha) == 0:
         return first
-    return Power(
-        power=np.array([row.power for row in rows]),
-        stderr=np.array([row.stderr for row in rows]),
-        alpha=np.array([row.alpha for row in rows]),
-        sizes=first.sizes,
-        replications=first.replications,
-        seed=first.seed,
+    powers, errors, levels = (
+        np.array([getattr(row, name) for row in rows]) for name in ("power", "stderr", "alpha")
     )
+    return Power(powers, errors, levels, first.sizes, first.replications, first.seed, notices=first.notices)
 
 
 def power_table(
@@ -302,29 +298,66 @@ def power_table(
     """
     if not isinstance(scenarios, Mapping) or not scenarios:
         raise HypalgebraError("the scenarios must be a mapping from names to covariance matrices")
-    replications = limits.whole(argument_name("replications"), replications, 1, limits.REPLICATIONS)
-    seed = checked_seed(seed)
+    simulator = Simulator.of(replications, seed, workers, scheduler, progress, (1, limits.REPLICATIONS))
     levels = checked_probabilities(alpha, argument_name("alpha"))
     truths: dict[Hashable, Scenario] = {
         name: as_tested(as_scenario(given), contrasts, name) for name, given in scenarios.items()
     }
     first_name = next(iter(truths))
     derivation = power_derivation(null, truths[first_name], options, first_name)
-    designs = _designs(derivation, sizes)
-    settings = _settings(derivation, truths, designs, levels)
+    problem = problem_in(derivation)
+    procedures = [
+        Procedure(problem, problem.design(entry)) for entry in (sizes if np.iterable(sizes) else [sizes])
+    ]
+    for procedure in procedures:
+        entries = entries_of(procedure.design, problem.null.order)
+        limits.whole("the number of entries in a simulated data set", entries, 1, limits.MATRIX_ENTRIES)
+    populations = [population_of(problem, truth, name) for name, truth in truths.items()]
 
-    with (
-        mapper(workers, scheduler) as run,
-        progress_bar("simulating", replications * len(settings), progress) as advance,
+    experiments = _experiments(populations, procedures, levels)
+    counts = np.zeros((len(experiments), len(levels)), int)
+    for place, rejections in simulator.run(experiments):
+        counts[place] += rejections.sum(axis=0)
+
+    rows, count, notices = [], simulator.replications, worded(simulator.notices)
+    shares = (np.ravel(counts) / count).tolist()
+    for (name, procedure, level), share in zip(
+        product(truths, procedures, levels.tolist()), shares, strict=True
     ):
-        counts = count_rejections(settings, replications, seed, run, advance)
-
-    rows = []
-    shares = (np.ravel(counts) / replications).tolist()
-    for (name, design, level), share in zip(product(truths, designs, levels.tolist()), shares, strict=True):
-        stderr = (share * (1 - share) / replications) ** 0.5
-        rows.append(Power(share, stderr, level, design.all_sizes, replications, seed, name))
+        stderr = (share * (1 - share) / count) ** 0.5
+        rows.append(
+            Power(share, stderr, level, procedure.design.all_sizes, count, simulator.seed, name, notices)
+        )
     return PowerTable(derivation, tuple(rows))
+
+
+def _experiments(
+    populations: Sequence[Population], procedures: Sequence[Procedure], levels: np.ndarray
+) -> list[Experiment]:
+    """One for each population and procedure, with the procedure changing fastest."""
+    critical_values = [procedure.law.isf(levels) for procedure in procedures]
+    return [
+        Experiment(
+            partial(_rejections, procedure.ratio, procedure.design, population, critical),
+            entries_of(procedure.design, population.variables),
+            job_entries=_JOB_ENTRIES,
+        )
+        for population in populations
+        for procedure, critical in zip(procedures, critical_values, strict=True)
+    ]
+
+
+def _rejections(
+    ratio: LikelihoodRatio,
+    design: Design,
+    population: Population,
+    critical_values: np.ndarray,
+    count: int,
+    random: np.random.Generator,
+) -> np.ndarray:
+    """One row, which says how often W exceeds each critical value."""
+    w = ratio.w(draw(population, design, count, random), quick=True)
+    return np.asarray((w[:, None] > critical_values).sum(axis=0, keepdims=True))
 
 
 def checked_probabilities(given: object, label: str) -> np.ndarray:
@@ -333,31 +366,3 @@ def checked_probabilities(given: object, label: str) -> np.ndarray:
     if np.iscomplexobj(values) or not ((values > 0) & (values < 1)).all():
         raise HypalgebraError(f"{label} must lie between 0 and 1, not {excerpt(given)}")
     return values
-
-
-def _designs(derivation: Derivation, sizes: Iterable[SampleSizes] | int) -> list[Design]:
-    """One for each entry of `sizes`. A bare number is one entry."""
-    path = path_of(derivation)
-    if np.iterable(sizes):
-        return [path.design(entry) for entry in sizes]
-    return [path.design(sizes)]
-
-
-def _settings(
-    derivation: Derivation, truths: Mapping[Hashable, Scenario], designs: Sequence[Design], levels: np.ndarray
-) -> list[Setting]:
-    """One for each scenario and design, with the design changing fastest."""
-    problem = path_of(derivation).problem
-    for design in designs:
-        limits.whole(
-            "the number of entries in a simulated data set",
-            entries_of(design, problem.null.order),
-            1,
-            limits.MATRIX_ENTRIES,
-        )
-    populations = [population_of(derivation, truth, name) for name, truth in truths.items()]
-    critical_values = {design: derivation.exact(design).isf(levels) for design in designs}
-    return [
-        Setting(problem.alternative, problem.null, design, population, critical_values[design])
-        for population, design in product(populations, designs)
-    ]

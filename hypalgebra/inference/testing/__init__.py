@@ -1,17 +1,7 @@
-"""A test on data: the steps from a user's arguments to a `Result`."""
+"""`lr_test`, `manova` and `compare`: from a user's arguments to procedures and their results."""
 
-from .comparison import COMPARISON_REPLICATIONS, Candidate, Comparison, compare, frame_of, sample_correlations
-from .contrasts import Effect, Within, all_contrasts, for_each_effect, within_effects
+from .arguments import REPLICATIONS, choices_of, field_of, require_testable
+from .comparison import COMPARISON_REPLICATIONS, Candidate, Comparison, compare, study_of
+from .contrasts import Within, for_each_effect
 from .linear_models import Manova, manova
 from .on_data import lr_test
-from .questions import (
-    Question,
-    choices_of,
-    count_variables,
-    field_of,
-    groups_of,
-    prepared,
-    question_of,
-    require_testable,
-)
-from .simulating import REPLICATIONS

@@ -1,7 +1,7 @@
 """`compare`: fit several structures to one data set, and rank them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,19 +11,30 @@ import networkx as nx
 import numpy as np
 
 from ... import limits
-from ...data import DataSource, GroupLabels, MissingCodes, Names, effect_of, names_in, select
-from ...derivation import CatalogLike, make_request
+from ...data import Data, DataSource, GroupLabels, MissingCodes, Names, select
+from ...derivation import CatalogLike, NamedHypothesis, Problem, as_catalog, problem_of
 from ...display import Printed
-from ...errors import HypalgebraError, NothingToTestError, flag
+from ...errors import HypalgebraError, flag
 from ...hypotheses import correlations_of
-from ...language import Call, Structure, StructureLike
-from ..frames import Backend, DataFrame, as_frame, attributes_of
-from ..result import Result
-from ..simulated import Side, lies_in
+from ...language import RUNS, WRAPPERS, Spelling, Structure, StructureLike
+from ...notices import Kind, notice, worded
+from ..fitting import Fit
+from ..procedures import Procedure, bound, check_regular, lack_of_rows
+from ..results import (
+    Backend,
+    DataFrame,
+    Outcome,
+    Result,
+    as_frame,
+    attributes_of,
+    means_removed,
+    notices_on,
+    outcome_of,
+    sample_covariances,
+)
+from ..simulation import Simulator
+from .arguments import REPLICATION_LIMITS, choices_of, for_iteration
 from .contrasts import all_contrasts
-from .questions import choices_of, field_of, groups_of, question_of, test_once
-from .sides import Setting
-from .simulating import simulator_of, test_somehow
 
 COMPARISON_REPLICATIONS = 2_000
 _COMPARISON_FORMAT = 1  # of `Comparison.to_dict`
@@ -73,7 +84,7 @@ class Candidate:
     w, df, pvalue, pvalue_stderr
         Of its test against unstructured, which is in `result`. Only a simulated p-value has a standard error.
     correlations : ndarray
-        Those of the fitted matrix.
+        Those of the fitted matrix; one for each group if they are separate.
     notices : list of str
         What casts doubt on this row alone.
 
@@ -119,31 +130,29 @@ class Comparison(list[Candidate], Printed):
 
     __str__ = Printed.__str__
 
-    def __init__(self, rows: list[Candidate], trial: "_Trial") -> None:
+    def __init__(self, rows: list[Candidate], study: "Study") -> None:
         super().__init__(sorted(rows, key=lambda row: math.inf if row.bic is None else row.bic))
-        self._trial = trial
-        self.notices = list(trial.frame.notices)
-        self.replications, self.seed = trial.replications, trial.seed
+        self._study = study
+        self.notices = worded(study.notices)
+        self.replications, self.seed = study.simulator.replications, study.simulator.seed
 
     @cached_property
     def lattice(self) -> nx.DiGraph:
         """Its tests are made when it is first asked for. A node is a structure's name."""
-        sides = self._trial.sides
-        inclusions = nx.empty_graph(list(sides), nx.DiGraph)
-        for (wide, outer), (narrow, inner) in permutations(sides.items(), 2):
-            if inner.covariance_parameters < outer.covariance_parameters and lies_in(inner, outer):
+        fitted = self._study.fitted
+        inclusions = nx.empty_graph(list(fitted), nx.DiGraph)
+        for (wide, outer), (narrow, inner) in permutations(fitted.items(), 2):
+            has_fewer = inner.hypothesis.parameters < outer.hypothesis.parameters
+            if has_fewer and inner.hypothesis.nesting_in(outer.hypothesis).is_certain:
                 inclusions.add_edge(wide, narrow)
         neighbours = nx.transitive_reduction(inclusions)
-        graph = nx.empty_graph(list(sides), nx.DiGraph)
-        graph.add_edges_from(
-            edge for edge in inclusions.edges if edge in neighbours.edges
-        )  # in a fixed order
-        for name, side in sides.items():
-            graph.nodes[name]["parameters"] = side.parameters(self._trial.setting.evidence)
-        for wide, narrow, facts in graph.edges(data=True):
-            facts["result"] = None
-            with suppress(HypalgebraError):
-                facts["result"] = self._trial.test(sides[narrow].spelling.call, sides[wide].spelling.call)
+        graph = nx.empty_graph(list(fitted), nx.DiGraph)
+        nx.set_node_attributes(graph, {row.structure: row.parameters for row in self}, "parameters")
+        for wide, narrow in filter(neighbours.edges.__contains__, inclusions.edges):  # in a fixed order
+            graph.add_edge(wide, narrow, result=None)
+            with suppress(HypalgebraError):  # The edge then shows that it has no test.
+                outcome = self._study.test(Problem(fitted[narrow].spelling, fitted[wide].spelling))
+                graph.edges[wide, narrow]["result"] = Result(outcome)
         return graph
 
     def to_frame(self, backend: Backend = "pandas") -> DataFrame:
@@ -183,77 +192,86 @@ class Comparison(list[Candidate], Printed):
         return {"format": _COMPARISON_FORMAT, **facts, "rows": rows}
 
 
-def frame_of(table: Comparison) -> Result:
-    """A test on the same data, which tells what they were."""
-    return table._trial.frame
+class Study:
+    """The data of one comparison, and what its rows share."""
 
+    def __init__(self, data: Data, simulator: Simulator) -> None:
+        self.data, self.simulator = data, simulator
+        self.fitted: dict[str, NamedHypothesis] = {}  # by the name of its row
+        free = bound(problem_of("unstructured"), data)
+        self._unstructured = free.chain[-1]  # common to all samples
+        self._has_rows_for_all = lack_of_rows(self._unstructured, data, is_alternative=True) is None
+        # Where that has rows enough, collinear columns are a fault of the data and not of one structure.
+        of_fit = check_regular(self._unstructured, data) if self._has_rows_for_all else []
+        self.notices = notices_on(data, free, of_fit, may_simulate=True) + simulator.notices
+        self.means_removed = means_removed(free.null, data)
 
-def sample_correlations(table: Comparison) -> np.ndarray:
-    """Those of the unstructured estimate."""
-    trial = table._trial
-    matrices = trial.unstructured.fit(trial.setting.evidence, is_data=True).matrices
-    assert matrices is not None
-    return correlations_of(matrices[0, 0])
+    def test(self, problem: Problem) -> Outcome:
+        return outcome_of(
+            Procedure.for_data(problem, self.data, may_simulate=True), self.data, self.simulator
+        )
 
+    def correlations(self) -> np.ndarray:
+        """Those of the unstructured estimate, or where there is none, of the sample covariances."""
+        if self._has_rows_for_all:
+            return correlations_of(Fit(self._unstructured.hypothesis, self.data.tested).matrices()[0])
+        return correlations_of(np.average(sample_covariances(self.data, False), 0, self.data.tested.sizes))
 
-@dataclass
-class _Trial:
-    """What the rows of one comparison share."""
-
-    setting: Setting
-    frame: Result
-    test: Callable[[Call, Call], Result]  # of a null against an alternative
-    replications: int
-    seed: int
-    sides: dict[str, Side] = field(default_factory=dict)  # those that were fitted, by name
-
-    @cached_property
-    def unstructured(self) -> Side:
-        return self.setting.side(self.setting.unstructured, common=True)
-
-    def candidates(self, structures: Sequence[Call], are_named: bool) -> list[Candidate]:
-        """Each once. Of the usual ones, only those that exist for this many variables."""
-        rows = []
-        for call in structures:
-            if not are_named and call.name == "antedependent" and call.sizes[1] >= self.setting.variables:
-                continue
+    def candidates(self, structures: Sequence[Spelling], are_named: bool) -> Iterator[Candidate]:
+        """Each once. Of the usual ones, two spellings of one structure are one."""
+        for structure in structures:
+            is_common = len(self.data.groups) > 1 and structure.call.name not in ("separate", RUNS)
+            against = structure.with_call(self._unstructured.spelling.call) if is_common else None
+            problem, name = Problem(structure, against), str(structure)
             try:
-                side = self.setting.side(call, common=True)
-                is_new = str(side.spelling.call.core) not in self.sides if are_named else self._is_new(side)
-                if is_new:
-                    rows.append(self._candidate(side))
+                named = bound(problem, self.data).chain[-1]
+                call = named.spelling.call
+                name = str(call.core if call.name == "common" else call)
+                is_known = any(other.hypothesis == named.hypothesis for other in self.fitted.values())
+                if name not in self.fitted and (are_named or not is_known):
+                    yield self._candidate(name, problem)
             except HypalgebraError as error:
-                rows.append(Candidate(str(call), notices=[f"it cannot be fitted: {error}"]))
-        return rows
+                yield Candidate(name, notices=worded([notice(Kind.FIT_REFUSED, refusal=str(error))]))
 
-    def _is_new(self, side: Side) -> bool:
-        return not any(
-            other.covariance_parameters == side.covariance_parameters and lies_in(side, other)
-            for other in self.sides.values()
-        )
-
-    def _candidate(self, side: Side) -> Candidate:
-        evidence, name = self.setting.evidence, str(side.spelling.call.core)
-        fitted = side.fit(evidence, is_data=True)
-        assert fitted.matrices is not None
-        loglik, parameters = float(fitted.log_likelihood[0]), side.parameters(evidence)
-        subjects = sum([len(rows.is_there) for rows in evidence.rows] or evidence.samples.sizes)
-        row = Candidate(name, parameters, loglik, correlations=correlations_of(fitted.matrices[0, 0]))
-        row.aic, row.bic = (-2 * loglik + parameters * penalty for penalty in (2, math.log(subjects)))
-        self.sides[name] = side
+    def _candidate(self, name: str, problem: Problem) -> Candidate:
+        """It raises if the structure has no estimate. It may have one, and yet no test."""
+        data, own = self.data, bound(problem, self.data)
+        if refusal := lack_of_rows(own.chain[-1], data, is_alternative=False):
+            raise refusal
+        outcome, notices = None, []
         try:
-            row.result = result = self.test(side.spelling.call, self.unstructured.spelling.call)
-        except NothingToTestError:
-            row.notices += fitted.doubts("its fit")
-            return row
-        row.w, row.df, row.pvalue, row.pvalue_stderr = (
-            result.w,
-            result.df,
-            result.pvalue,
-            result.pvalue_stderr,
+            outcome = self.test(problem) if own.df else None
+        except HypalgebraError as error:
+            notices.append(notice(Kind.TEST_REFUSED, refusal=str(error)))
+        if outcome is None:
+            notices += check_regular(own.chain[-1], data)
+            fit = Fit(own.null, data.tested)
+            notices += fit.doubts("its fit")
+        else:
+            fit, notices = outcome.null_fit, list(outcome.notices)
+
+        self.fitted[name] = own.chain[-1]
+        loglik, correlations = float(fit.log_likelihood()), correlations_of(fit.matrices())
+        result = None if outcome is None else Result(outcome)
+        return Candidate(
+            structure=name,
+            parameters=fit.parameters,
+            loglik=loglik,
+            aic=-2 * loglik + 2 * fit.parameters,
+            bic=-2 * loglik + fit.parameters * math.log(sum(data.sizes)),
+            w=None if result is None else result.w,
+            df=None if result is None else result.df,
+            pvalue=None if result is None else result.pvalue,
+            pvalue_stderr=None if result is None else result.pvalue_stderr,
+            result=result,
+            correlations=correlations[0] if len(correlations) == 1 else correlations,
+            notices=worded(each for each in notices if each not in self.notices),
         )
-        row.notices += [notice for notice in result.notices if notice not in self.frame.notices]
-        return row
+
+
+def study_of(table: Comparison) -> Study:
+    """What a comparison was made from, for its report and its picture."""
+    return table._study
 
 
 def compare(
@@ -284,7 +302,8 @@ def compare(
     Parameters
     ----------
     x : array, data frame, path, DataFile or Covariance, or a list or dict of those
-        Real data, as for `lr_test`. Groups have their own means, and one covariance matrix.
+        Real data, as for `lr_test`. Groups have their own means, and one covariance matrix unless a
+        structure says `separate`.
     structures : list of Structure or str, optional
         Up to 50. By default they are spherical, diagonal, compound, circular, AR(1), Toeplitz, their
         heterogeneous forms, antedependence of orders 1 and 2, and unstructured, each once.
@@ -296,12 +315,13 @@ def compare(
     Returns
     -------
     Comparison
-        A structure that cannot be fitted has a row that says why.
+        A structure that cannot be fitted has a row that says why. With too few rows for an unstructured
+        matrix, the others have their fits but no tests.
 
     Raises
     ------
     HypalgebraError
-        If the data or a structure cannot be read, or the unstructured matrix has no estimate.
+        If the data or a structure cannot be read, or the columns are collinear.
 
     Examples
     --------
@@ -309,36 +329,39 @@ def compare(
     >>> [(row.structure, round(row.loglik, 3)) for row in table]
     [('compound(4)', -213.316), ('ar1(4)', -219.331)]
     """
-    groups = groups_of(groups, group)
     named = [structures] if isinstance(structures, str | Structure) else list(structures or ())
     limits.whole("the number of structures", len(named), 0, _MOST_STRUCTURES)
-    asked = [question_of(make_request(each, None, (), "real", catalog), False) for each in named or _USUAL]
-    if any(question.null is not question.null.core for question in asked):
-        raise HypalgebraError("the structures of a comparison say nothing of samples or means")
-    simulator = simulator_of(replications, seed, workers, scheduler, flag("progress", progress))
-    choices = replace(
-        choices_of(columns, long, values, missing, None),
+    known = None if catalog is None else as_catalog(catalog)
+    spellings = [problem_of(each, catalog=known).stated_null for each in named or _USUAL]
+    for call in (call for spelling in spellings for call in spelling.call.walk()):
+        if call.name in WRAPPERS and call.name not in ("common", "separate"):
+            raise HypalgebraError(
+                f"a comparison has free means and no given variables, so it takes no {call.title}"
+            )
+    simulator = Simulator.of(replications, seed, workers, scheduler, progress, REPLICATION_LIMITS)
+    choices = choices_of(
+        columns,
+        missing,
+        None,
+        long=long,
+        values=values,
         groups=groups,
-        adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
-        dropouts=flag("dropouts", dropouts),
-        returns=dropouts and not contrasts,
-        with_rows=dropouts,
+        group=group,
+        adjust=adjust,
+        dropouts=dropouts,
     )
-    data = select(x, choices)
-    if field_of(data, None) != "real":
+
+    data = select(x, for_iteration(choices, flag("contrasts", contrasts)))
+    if data.is_complex:
         raise HypalgebraError("a comparison takes real data")
-    effect = all_contrasts(len(data.columns)) if flag("contrasts", contrasts) else None
-    question = max(asked, key=lambda each: len(each.catalog.structures))
-    setting = Setting.of(question, data, effect)
-    if setting.variables < 2:
+    if contrasts:
+        data = replace(data, contrasts=all_contrasts(len(data.columns)))
+    variables = data.tested.roots.shape[-1]
+    if variables < 2:
         raise HypalgebraError("with one variable, or one contrast, there are no structures to compare")
-
-    def test(null: Call, against: Call) -> Result:
-        own_data = replace(data, notices=list(data.notices))
-        return test_somehow(question._replace(null=null, against=against), own_data, effect, simulator)
-
-    widest = setting.side(setting.unstructured, common=True).spelling.call
-    sphericity = question._replace(null=Call("spherical", (setting.variables,)), against=widest)
-    frame = test_once(sphericity, replace(data, notices=list(data.notices)), effect)
-    trial = _Trial(setting, frame, test, simulator.replications, simulator.seed)
-    return Comparison(trial.candidates([each.null for each in asked], are_named=bool(named)), trial)
+    if not named:  # Antedependence has fewer lags than there are variables.
+        spellings = [
+            each for each in spellings if each.call.name != "antedependent" or each.call.sizes[1] < variables
+        ]
+    study = Study(data, simulator)
+    return Comparison(list(study.candidates(spellings, are_named=bool(named))), study)

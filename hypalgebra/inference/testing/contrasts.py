@@ -8,19 +8,21 @@ effect are the Kronecker product, over the factors, of
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import reduce
 from itertools import combinations, product
-from typing import NamedTuple, Protocol, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from ... import limits
-from ...data import folded
-from ...errors import HypalgebraError, NothingToTestError, excerpt
+from ...data import Contrasts, Data, Samples, folded
+from ...errors import HypalgebraError, NothingToTestError, argument_name, excerpt
 from ...hypotheses import helmert
-from ..options import argument_name
-from ..result import ALL_CONTRASTS
+from ...notices import Kind, Notice, notice, unused
+from ..procedures import NOISE_OF_A_CONSTANT, count_variables
+from ..results import ALL_CONTRASTS, epsilons
 
 # Each factor with its number of levels: {"phase": 3, "hour": 5}, or "phase=3,hour=5".
 Within: TypeAlias = Mapping[str, int] | str
@@ -28,30 +30,19 @@ Within: TypeAlias = Mapping[str, int] | str
 _LONGEST_COUNT = 8  # digits; Python refuses to read an integer of thousands of them
 
 
-class Effect(NamedTuple):
-    """The combinations of the variables that one test is about."""
-
-    name: str
-    contrasts: np.ndarray  # variables × contrasts, with orthonormal columns
+_Found = TypeVar("_Found")
 
 
-class _WithNotices(Protocol):
-    notices: list[str]
-
-
-_Outcome = TypeVar("_Outcome", bound=_WithNotices)
-
-
-def all_contrasts(variables: int) -> Effect:
+def all_contrasts(variables: int) -> Contrasts:
     """The effect of a single factor whose levels are the columns."""
     if variables < 2:
         raise HypalgebraError("contrasts need at least two columns")
-    return Effect(ALL_CONTRASTS, helmert(variables)[:, 1:])
+    return Contrasts(ALL_CONTRASTS, helmert(variables)[:, 1:])
 
 
 def within_effects(
     within: Within, variables: int, long_levels: Mapping[str, Sequence[str]]
-) -> Iterator[Effect]:
+) -> Iterator[Contrasts]:
     """The main effects, then the interactions of two factors, and so on.
 
     For data that were long, `long_levels` has each column's level of each factor.
@@ -71,36 +62,45 @@ def within_effects(
         )
     for order in range(1, len(levels) + 1):
         for factors in combinations(levels, order):
-            yield Effect(":".join(factors), _contrasts_of(factors, levels)[cell_of_column])
+            yield Contrasts(":".join(factors), _contrasts_of(factors, levels)[cell_of_column])
 
 
 def for_each_effect(
-    test: Callable[[Effect], _Outcome],
-    effects: Iterable[Effect],
-    what_is_left: Callable[[Effect], str] = lambda _: "",
-) -> list[_Outcome]:
-    """An effect that cannot be tested leaves a notice in the others. If none can, it is an error.
+    test: Callable[[Data], _Found], data: Data, field: str, contrasts: bool, within: Within | None
+) -> tuple[list[_Found], list[Notice]]:
+    """Test the variables, their contrasts, or those of each within-subject effect.
 
-    That notice ends with `what_is_left` to say of the effect.
+    An effect that cannot be tested leaves a notice for the others. If none can, it is an error.
     """
-    outcomes = []
-    refusals = []
-    coincidences = []
-    notices = []
-    for effect in effects:
+    variables = count_variables(data, field)
+    if within is None:
+        return [test(replace(data, contrasts=all_contrasts(variables)) if contrasts else data)], []
+
+    found, refusals = [], []
+    notices = unused(f"since {argument_name('within')} has contrasts of its own", contrasts=contrasts)
+    for effect in within_effects(within, variables, data.levels):
+        own = replace(data, contrasts=effect)
         try:
-            outcomes.append(test(effect))
-        except NothingToTestError as error:
-            coincidences.append(error)
-            notices.append(f"for the effect {effect.name} the hypotheses coincide, so it has no test")
+            found.append(test(own))
         except HypalgebraError as error:
             refusals.append(error)
-            notices.append(f"the effect {effect.name} has no test: {error}{what_is_left(effect)}")
-    if not outcomes:
-        raise [*refusals, *coincidences][0]
-    for outcome in outcomes:
-        outcome.notices += notices
-    return outcomes
+            notices.append(_notice_of_refusal(error, effect.name, own.tested, field))
+    if not found:
+        raise min(refusals, key=lambda error: isinstance(error, NothingToTestError))
+    return found, notices
+
+
+def _notice_of_refusal(error: HypalgebraError, effect: str, contrasts: Samples, field: str) -> Notice:
+    """The ε exist even where the covariance matrix is singular, and an F test still needs them."""
+    if isinstance(error, NothingToTestError):
+        return notice(Kind.EFFECT_WITH_NOTHING_TO_TEST, effect=effect)
+    refused = notice(Kind.EFFECT_REFUSED, effect=effect, refusal=str(error))
+    assert contrasts.noise is not None, "only simulated samples lack it"
+    is_constant = np.linalg.norm(contrasts.roots) <= NOISE_OF_A_CONSTANT * np.linalg.norm(contrasts.noise)
+    if field != "real" or contrasts.later or is_constant:
+        return refused
+    epsilon, corrected = epsilons(contrasts)
+    return notice(Kind.EFFECT_WITH_EPSILONS, refused=refused, epsilon=epsilon, corrected=corrected)
 
 
 def _cells_of_columns(long_levels: Mapping[str, Sequence[str]]) -> list[int]:

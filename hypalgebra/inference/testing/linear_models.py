@@ -6,17 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from ... import limits
-from ...data import INTERCEPT, Data, MissingCodes, Names, TableSource, linear_model, read_formula
-from ...derivation import CatalogLike, make_request
+from ...data import INTERCEPT, Contrasts, Data, MissingCodes, Names, TableSource, linear_model, read_formula
+from ...derivation import CatalogLike, Problem, problem_of
 from ...display import Printed
-from ...errors import HypalgebraError
-from ...language import NO_EFFECT, Call, StructureLike
-from ...notices import worded
-from ..frames import Backend, DataFrame
-from ..options import argument_name
-from ..result import Result, results_frame
-from .contrasts import Effect, Within, within_effects
-from .questions import Question, choices_of, count_variables, field_of, question_of, test_once
+from ...errors import HypalgebraError, argument_name
+from ...language import NO_EFFECT, Call, Spelling, StructureLike
+from ...notices import Kind, notice, worded
+from ..procedures import Procedure, count_variables
+from ..results import Backend, DataFrame, Outcome, Result, outcome_of, results_frame
+from .arguments import choices_of, field_of
+from .contrasts import Within, within_effects
 
 
 class Manova(list[Result], Printed):
@@ -125,65 +124,63 @@ def manova(
     """
     kind = limits.whole(argument_name("type"), type, 2, 3)
     parsed = read_formula(formula)
-    question = question_of(make_request(structure, None, (), "real", catalog), modified=False)
-    if question.null is not question.null.core:
+    stated = problem_of(structure, catalog=catalog).stated_null
+    if stated.call is not stated.call.core:
         raise HypalgebraError(
             "the structure of a linear model says nothing of samples or means; the formula does"
         )
-    data, effects = linear_model(x, choices_of(columns, long, values, missing, field), parsed, kind)
-    question = question._replace(field=field_of(data, field))
+    data, terms = linear_model(x, choices_of(columns, missing, field, long=long, values=values), parsed, kind)
+    field = field_of(data, field)
 
-    results: list[Result] = []
+    outcomes: list[Outcome] = []
     refusals: dict[str, HypalgebraError] = {}
-    for contrasts in _contrasts(within, data, question.field):
+    for contrasts in _contrasts(within, data, field):
+        own = replace(data, contrasts=contrasts)
         try:
-            results += [_test_term(question, data, name, rows, contrasts) for name, rows in effects.items()]
+            outcomes += [_test_term(stated, field, own, term, rows) for term, rows in terms.items()]
         except HypalgebraError as error:
             refusals[contrasts.name if contrasts and contrasts.name else "the subjects' means"] = error
-    if not results:
-        raise next(
-            iter(refusals.values()), HypalgebraError(f"no term has a test: {'; '.join(worded(data.notices))}")
-        )
-    if len({result.effect for result in results}) < len(results):
+    if not outcomes:
+        no_term = HypalgebraError(f"no term has a test: {'; '.join(worded(data.notices))}")
+        raise next(iter(refusals.values()), no_term)
+    if len({outcome.effect for outcome in outcomes}) < len(outcomes):
         raise HypalgebraError("a within-subject factor has the name of a term of the formula; rename one")
-    for result in results:
-        result.notices += [f"there is no test on {name}: {error}" for name, error in refusals.items()]
-    return Manova(results, parsed.text, kind)
+    notices = [
+        notice(Kind.TERMS_REFUSED, effect=name, refusal=str(error)) for name, error in refusals.items()
+    ]
+    return Manova([Result(outcome.with_notices(notices)) for outcome in outcomes], parsed.text, kind)
 
 
-def _contrasts(within: Within | None, data: Data, field: str) -> Iterator[Effect | None]:
+def _contrasts(within: Within | None, data: Data, field: str) -> Iterator[Contrasts | None]:
     """None stands for the columns themselves, and the effect with no name for each subject's mean."""
     variables = count_variables(data, field)
     if within is None:
         yield None
         return
     effects = list(within_effects(within, variables, data.levels))
-    yield Effect("", np.full((variables, 1), variables**-0.5))
+    yield Contrasts("", np.full((variables, 1), variables**-0.5))
     yield from effects
 
 
-def _test_term(
-    question: Question, data: Data, term: str, rows: np.ndarray, contrasts: Effect | None
-) -> Result:
+def _test_term(structure: Spelling, field: str, data: Data, term: str, rows: np.ndarray) -> Outcome:
     """`rows` have the squares H of the term."""
-    structure = question.null
-    if contrasts is not None and contrasts.contrasts.shape[1] == 1 and not _is_of_any_order(question):
-        structure = Call("unstructured", (1,))  # One variance has no structure.
-    asked = question._replace(null=Call(NO_EFFECT, (structure, len(rows))), against=structure)
-    result = test_once(
-        asked,
-        replace(data, samples=replace(data.samples, effect=rows), notices=list(data.notices)),
-        contrasts,
+    names = [term]
+    if data.contrasts is not None:
+        if data.contrasts.matrix.shape[1] == 1 and not _exists_for_one_variable(structure):
+            structure = structure.with_call(Call("unstructured", (1,)))  # One variance has no structure.
+        if data.contrasts.name:
+            names = [data.contrasts.name] if term == INTERCEPT else [term, data.contrasts.name]
+    problem = Problem(
+        structure.with_call(Call(NO_EFFECT, (structure.call, len(rows)))), structure, field=field
     )
-    names = [term] if contrasts is None or not contrasts.name else [term, contrasts.name]
-    result.effect = ":".join(names[1:] if term == INTERCEPT and len(names) > 1 else names)
-    return result
+    data = replace(data, samples=replace(data.samples, effect=rows))
+    return outcome_of(Procedure.for_data(problem, data), data)._replace(effect=":".join(names))
 
 
-def _is_of_any_order(question: Question) -> bool:
-    """Whether the structure exists for one variable, as identity does and antedependence does not."""
+def _exists_for_one_variable(structure: Spelling) -> bool:
+    """As identity does, and antedependence does not."""
     try:
-        make_request(question.null, None, (), question.field, question.catalog).fitted_to(1, 1)
+        structure.bound_to(variables=1, samples=1, columns=())
     except HypalgebraError:
         return False
     return True

@@ -2,31 +2,50 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import overload
+from typing import TypedDict, Unpack, overload
 
-import numpy as np
-
-from ...data import Data, DataSource, GroupLabels, MissingCodes, Names, effect_of, names_in, select
-from ...derivation import CatalogLike, make_request
-from ...errors import flag
-from ...hypotheses import Design
+from ...data import Data, DataSource, GroupLabels, MissingCodes, Names, select
+from ...derivation import CatalogLike, problem_of
+from ...errors import argument, flag
 from ...language import StructureLike
-from ..result import Result
-from ..simulator import Simulator
-from ..sphericity import greenhouse_geisser, huynh_feldt
-from .collinearity import NOISE_OF_A_CONSTANT
-from .contrasts import Effect, Within, all_contrasts, for_each_effect, within_effects
-from .normality import robust_pvalue
-from .questions import (
-    Question,
+from ...notices import unused
+from ..procedures import Procedure
+from ..results import Outcome, Result, outcome_of
+from ..simulation import Simulator
+from .arguments import (
+    REPLICATION_LIMITS,
+    REPLICATIONS,
+    Default,
     choices_of,
-    count_variables,
     field_of,
-    groups_of,
-    question_of,
+    for_iteration,
     require_testable,
 )
-from .simulating import REPLICATIONS, simulator_of, test_somehow
+from .contrasts import Within, for_each_effect
+
+
+class _Options(TypedDict, total=False):
+    """The keywords of `lr_test`, for a type checker."""
+
+    group: GroupLabels | None
+    columns: Names | None
+    adjust: Names | None
+    contrasts: bool
+    long: Names | None
+    values: Names | None
+    missing: MissingCodes | None
+    dropouts: bool
+    simulate: bool
+    robust: bool
+    replications: int
+    seed: int | None
+    workers: int | None
+    scheduler: str | None
+    progress: bool
+    via: Sequence[StructureLike] | StructureLike
+    modified: bool
+    field: str | None
+    catalog: CatalogLike
 
 
 @overload
@@ -36,29 +55,9 @@ def lr_test(
     against: StructureLike | None = None,
     groups: GroupLabels | None = None,
     *,
-    group: GroupLabels | None = None,
-    columns: Names | None = None,
-    adjust: Names | None = None,
-    contrasts: bool = False,
     within: None = None,
-    long: Names | None = None,
-    values: Names | None = None,
-    missing: MissingCodes | None = None,
-    dropouts: bool = False,
-    simulate: bool = False,
-    robust: bool = False,
-    replications: int = REPLICATIONS,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = False,
-    via: Sequence[StructureLike] | StructureLike = (),
-    modified: bool = False,
-    field: str | None = None,
-    catalog: CatalogLike = None,
+    **options: Unpack[_Options],
 ) -> Result: ...
-
-
 @overload
 def lr_test(
     x: DataSource,
@@ -66,29 +65,9 @@ def lr_test(
     against: StructureLike | None = None,
     groups: GroupLabels | None = None,
     *,
-    group: GroupLabels | None = None,
-    columns: Names | None = None,
-    adjust: Names | None = None,
-    contrasts: bool = False,
     within: Within,
-    long: Names | None = None,
-    values: Names | None = None,
-    missing: MissingCodes | None = None,
-    dropouts: bool = False,
-    simulate: bool = False,
-    robust: bool = False,
-    replications: int = REPLICATIONS,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = False,
-    via: Sequence[StructureLike] | StructureLike = (),
-    modified: bool = False,
-    field: str | None = None,
-    catalog: CatalogLike = None,
+    **options: Unpack[_Options],
 ) -> list[Result]: ...
-
-
 @overload
 def lr_test(
     x: DataSource,
@@ -96,29 +75,9 @@ def lr_test(
     against: StructureLike | None = None,
     groups: GroupLabels | None = None,
     *,
-    group: GroupLabels | None = None,
-    columns: Names | None = None,
-    adjust: Names | None = None,
-    contrasts: bool = False,
     within: Within | None,
-    long: Names | None = None,
-    values: Names | None = None,
-    missing: MissingCodes | None = None,
-    dropouts: bool = False,
-    simulate: bool = False,
-    robust: bool = False,
-    replications: int = REPLICATIONS,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = False,
-    via: Sequence[StructureLike] | StructureLike = (),
-    modified: bool = False,
-    field: str | None = None,
-    catalog: CatalogLike = None,
+    **options: Unpack[_Options],
 ) -> Result | list[Result]: ...
-
-
 def lr_test(
     x: DataSource,
     null: StructureLike,
@@ -194,10 +153,11 @@ def lr_test(
     replications, seed, workers, scheduler, progress
         For `simulate`: how many data sets are drawn, from which seed, on how many cores or on the Dask
         cluster at which address, and whether a bar is shown. One seed gives one result wherever it runs.
+        Without `simulate` the first four get a notice.
     via : list of Structure or str
         Hypotheses that the path must pass, widest first. They change the steps, and not the p-value.
     modified : bool
-        Weight each component by its degrees of freedom, in place of its sample size.
+        Weight each component by its degrees of freedom under the alternative, in place of its sample size.
     field : {"real", "complex", "quaternion"}, optional
         By default that of the data. Real columns may stand for another field: the real parts of all
         variables come first, and then each of the other parts in turn. Columns with names such as a_re and
@@ -231,48 +191,40 @@ def lr_test(
     >>> [(r.effect, r.df) for r in results]
     [('phase', 2), ('hour', 9), ('phase:hour', 35)]
     """
-    groups = groups_of(groups, group)
-    choices = replace(
-        choices_of(columns, long, values, missing, field),
+    choices = choices_of(
+        columns,
+        missing,
+        field,
+        long=long,
+        values=values,
         groups=groups,
-        adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
-        dropouts=flag("dropouts", dropouts),
-        returns=flag("simulate", simulate) and dropouts and not contrasts and within is None,
-        with_rows=flag("robust", robust) or (simulate and dropouts),
+        group=group,
+        adjust=adjust,
+        dropouts=dropouts,
     )
-    simulator = (
-        simulator_of(replications, seed, workers, scheduler, flag("progress", progress)) if simulate else None
-    )
-    contrasts = flag("contrasts", contrasts)
-    modified = flag("modified", modified)
-    data = select(x, choices)
-    field = field_of(data, field)
-    variables = count_variables(data, field)
-    question = question_of(make_request(null, against, via, field, catalog), modified)._replace(robust=robust)
-    require_testable(question)
-
-    if within is not None:
-        return for_each_effect(
-            lambda effect: _test(question, data, effect, simulator),
-            within_effects(within, variables, data.levels),
-            lambda effect: _epsilons_in_words(data, effect) if field == "real" else "",
+    choices, contrasts = replace(choices, with_rows=flag("robust", robust)), flag("contrasts", contrasts)
+    if flag("simulate", simulate):
+        simulator = Simulator.of(replications, seed, workers, scheduler, progress, REPLICATION_LIMITS)
+        choices, idle = for_iteration(choices, contrasts or within is not None), simulator.notices
+    else:
+        simulator = None
+        idle = unused(
+            f"since only {argument('simulate', True)} takes it",
+            replications=not isinstance(replications, Default),
+            seed=seed is not None,
+            workers=workers is not None,
+            scheduler=scheduler is not None,
         )
-    return _test(question, data, all_contrasts(variables) if contrasts else None, simulator)
+    data = select(x, choices)
+    problem = problem_of(null, against, via, modified, field_of(data, field), catalog=catalog)
+    require_testable(problem)
+    advice = f"\nWith {argument('simulate', True)} it is fitted by iteration, and its law is simulated."
 
+    def test(own: Data) -> Outcome:
+        return outcome_of(
+            Procedure.for_data(problem, own, simulate, advice), own, simulator, robust, progress
+        )
 
-def _test(question: Question, data: Data, effect: Effect | None, simulator: Simulator | None) -> Result:
-    result = test_somehow(question, data, effect, simulator)
-    if question.robust:
-        result.pvalue_robust = robust_pvalue(question, data, effect)
-    return result
-
-
-def _epsilons_in_words(data: Data, effect: Effect) -> str:
-    """They exist even where the covariance matrix is singular, and an F test still needs them."""
-    samples = data.samples.transformed(effect.contrasts)
-    assert samples.noise is not None, "only simulated samples lack it"
-    if samples.later or np.linalg.norm(samples.roots) <= NOISE_OF_A_CONSTANT * np.linalg.norm(samples.noise):
-        return ""
-    epsilon = greenhouse_geisser(samples.roots)
-    corrected = huynh_feldt(epsilon, effect.contrasts.shape[1], Design(samples.sizes, samples.ranks))
-    return f". Its Greenhouse–Geisser ε is {epsilon:.6g}, and its Huynh–Feldt ε is {corrected:.6g}"
+    outcomes, of_effects = for_each_effect(test, data, problem.field, contrasts, within)
+    results = [Result(outcome.with_notices(of_effects + idle)) for outcome in outcomes]
+    return results[0] if within is None else results

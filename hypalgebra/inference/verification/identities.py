@@ -12,7 +12,7 @@ _RANDOM_SIZES = 6  # how many choices of sizes a symbolic formula is tried at
 def check_identities(derivation: Derivation, seed: int) -> list[Check]:
     """The moment, its split and the degrees of freedom. Formulas in symbols are tried at numbers."""
     path = path_of(derivation)
-    where = f" at {len(path.trials)} small sizes" if path.problem.is_symbolic else ""
+    where = f" at {len(path.trials)} small sizes" if path.problem.symbols else ""
     checks = [
         _attempted(
             "composed moment",
@@ -25,7 +25,7 @@ def check_identities(derivation: Derivation, seed: int) -> list[Check]:
             f"GIG part × Logbeta part is the c.f.{where}",
         ),
     ]
-    if path.problem.is_symbolic:
+    if path.problem.symbols:
         checks.append(_at_random_sizes(derivation, seed))
     else:
         checks.append(_degrees_of_freedom(derivation))

@@ -3,17 +3,20 @@
 The law of W is the same for every member. Unlike the identity matrix, a random one puts that to the test.
 """
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ... import limits
-from ...derivation import Path
+from ...data import Samples
+from ...derivation import Step
 from ...errors import HypalgebraError
-from ...hypotheses import Design, Hypothesis, generic_member, is_number, unit_member
-from ..fit import Terms, sides_of, statistic
-from ..simulation import Population, batch_sizes, draw, draw_rows, entries_of
-from ..simulator import Simulator
+from ...hypotheses import Hypothesis, generic_member, is_number, unit_member
+from ..fitting import LikelihoodRatio
+from ..procedures import Procedure
+from ..simulation import Experiment, Population, Simulator, draw, draw_rows, entries_of
 
 _MOST_ROW_ENTRIES = 20_000  # A larger data set is drawn without its rows, to save time.
 _MOST_ENTRIES = limits.MATRIX_ENTRIES // 4  # A fit makes a few copies of the data.
@@ -27,47 +30,37 @@ class Draws(NamedTuple):
     steps: np.ndarray  # the first steps × replications; no steps if the path has only one
 
 
-class _Experiment(NamedTuple):
-    """All that a worker needs."""
-
-    population: Population
-    design: Design
-    with_rows: bool
-    elliptical: bool
-    tests: list[tuple[Terms, Terms]]
-
-    def batch(self, size: int, random: np.random.Generator) -> np.ndarray:
-        """W: tests × replications."""
-        if self.with_rows:
-            samples = draw_rows(self.population, self.design, size, random, self.elliptical)
-        else:
-            samples = draw(self.population, self.design, size, random)
-        fits = (
-            [side.fit(samples, self.design.modified, quick=True) for side in sides] for sides in self.tests
-        )
-        return np.array([statistic(wide, narrow) for wide, narrow in fits])
-
-
-def draw_under_null(path: Path, design: Design, elliptical: bool, simulator: Simulator) -> Draws:
+def draw_under_null(
+    procedure: Procedure, steps: Sequence[Step], elliptical: bool, simulator: Simulator
+) -> Draws:
     """The whole test and its steps are computed from the same data, each by its own two fits."""
-    random = np.random.default_rng(simulator.seed)
-    population = _random_population(path.problem.null, random)
-    if elliptical and any(run.known for run in path.problem.null.each_run):
+    null, design = procedure.problem.null, procedure.design
+    (random,) = np.random.default_rng(simulator.seed).spawn(1)  # apart from the streams of the replications
+    population = _random_population(null, random)
+    if elliptical and any(run.known for run in null.each_run):
         raise HypalgebraError("the law of a test of a known matrix holds for normal data only")
     entries = int(design.total_size) * population.variables * (1 + len(design.later))
-    with_rows = (elliptical or entries <= _MOST_ROW_ENTRIES) and is_number(*design.sizes)
-    if elliptical and not with_rows:
+    drawing = partial(draw_rows, population, design, elliptical=elliptical)
+    if elliptical and not is_number(*design.sizes):
         raise HypalgebraError("elliptical data need whole numbers of rows")
-    if not with_rows:
-        entries = entries_of(design, population.variables)
+    if not elliptical and (entries > _MOST_ROW_ENTRIES or not is_number(*design.sizes)):
+        entries, drawing = entries_of(design, population.variables), partial(draw, population, design)
     limits.whole("the number of entries in a simulated data set", entries, 1, _MOST_ENTRIES)
 
-    tests = [path.whole]
-    if len(path.steps) > 1:
-        tests += path.steps[:_MOST_STEPS]
-    experiment = _Experiment(population, design, with_rows, elliptical, [sides_of(test) for test in tests])
-    w = np.hstack(simulator.run(experiment.batch, batch_sizes(simulator.replications, entries)))
+    ratios = [procedure.ratio, *map(procedure.ratio_of, steps[:_MOST_STEPS] if len(steps) > 1 else ())]
+    w = simulator.figures(Experiment(partial(_statistics, ratios, drawing), entries)).T
     return Draws(whole=w[0], steps=w[1:])
+
+
+def _statistics(
+    ratios: Sequence[LikelihoodRatio],
+    drawing: Callable[[int, np.random.Generator], Samples],
+    count: int,
+    random: np.random.Generator,
+) -> np.ndarray:
+    """W: replications × ratios."""
+    samples = drawing(count, random)
+    return np.column_stack([ratio.w(samples, quick=True) for ratio in ratios])
 
 
 def _random_population(null: Hypothesis, random: np.random.Generator) -> Population:

@@ -1,25 +1,32 @@
 """`verify`, and what it returns."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Unpack
 
-from ... import limits
-from ...derivation import Degrees, Derivation, SampleSizes, derive, path_of, sizes_or_df
+from ...derivation import (
+    Degrees,
+    Derivation,
+    DeriveOptions,
+    SampleSizes,
+    derive,
+    path_of,
+    problem_in,
+    sizes_or_df,
+)
 from ...display import Printed
 from ...distributions import Law
 from ...errors import HypalgebraError, NothingToTestError
 from ...language import StructureLike
-from ..options import DeriveOptions, argument_name
-from ..simulation import checked_seed
-from ..simulator import Simulator
+from ...notices import unused, worded
+from ..procedures import Procedure
+from ..simulation import Simulator
 from .agreement import check_law, check_steps
 from .check import Check
 from .identities import check_identities
 from .null_draws import draw_under_null
 
-_FEWEST_REPLICATIONS = 500  # The checks take a mean to be normal.
-_MOST_REPLICATIONS = 10**7  # Every value is kept in memory.
+_REPLICATION_LIMITS = (500, 10**7)  # The checks take a mean to be normal, and every value is kept in memory.
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +43,8 @@ class Verification(Printed):
         With these the same result comes again.
     checks : tuple
         Each has a `name`, a verdict `passed`, and the figures behind it in `detail`.
+    notices : list of str
+        Which options were not used.
 
     Examples
     --------
@@ -48,6 +57,7 @@ class Verification(Printed):
     replications: int
     seed: int
     checks: tuple[Check, ...]
+    notices: list[str] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
@@ -105,7 +115,7 @@ def verify(
     progress : bool
         Show a progress bar in a terminal or a notebook.
     **options
-        Those of `derive`, such as `against`. They are not used if `null` is a derivation.
+        Those of `derive`, such as `against`. With a derivation they only get a notice.
 
     Returns
     -------
@@ -125,26 +135,26 @@ def verify(
     False
     """
     derivation = null if isinstance(null, Derivation) else derive(null, **options)
-    replications = limits.whole(
-        argument_name("replications"), replications, _FEWEST_REPLICATIONS, _MOST_REPLICATIONS
-    )
-    seed = checked_seed(seed)
+    simulator = Simulator.of(replications, seed, workers, scheduler, progress, _REPLICATION_LIMITS)
+    idle = dict.fromkeys(options if isinstance(null, Derivation) else (), True)
+    notices = worded(simulator.notices + unused("since it cannot change a derivation", **idle))
     if law is not None and not isinstance(law, Law):
         raise HypalgebraError("law must be a law of W, such as d.near_exact(N)")
 
-    checks = check_identities(derivation, seed)
-    if path_of(derivation).problem.is_symbolic:
+    checks = check_identities(derivation, simulator.seed)
+    if problem_in(derivation).symbols:
         derivation = _small_case(derivation)
     path = path_of(derivation)
     design = (
         path.problem.ample_design() if sizes is None and df is None else path.design(sizes_or_df(sizes, df))
     )
     if all(check.passed for check in checks):
-        simulator = Simulator(replications, seed, workers, scheduler, progress)
-        draws = draw_under_null(path, design, elliptical, simulator)
+        draws = draw_under_null(Procedure(path.problem, design), path.steps, elliptical, simulator)
         checks += check_law(draws.whole, law or derivation.exact(design))
         checks += check_steps(draws, path, design)
-    return Verification(derivation, design.all_sizes, replications, seed, tuple(checks))
+    return Verification(
+        derivation, design.all_sizes, simulator.replications, simulator.seed, tuple(checks), notices
+    )
 
 
 def _small_case(derivation: Derivation) -> Derivation:

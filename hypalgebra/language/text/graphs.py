@@ -21,6 +21,7 @@ class Numbered:
     text: str
     labelled: str = ""  # the same graph in its caller's own nodes, for data whose columns have those names
     names: tuple[str, ...] = ()  # of the variables, if messages are to use them
+    is_in_doubt: bool = False  # Its numbers were read as names, and as places they would be another graph.
 
     def __str__(self) -> str:
         return self.text
@@ -95,18 +96,21 @@ def written_arrows(graph: nx.DiGraph) -> Numbered:
 
 
 def numbered(edges: str | Numbered, order: int, columns: Sequence[str], arrows: bool) -> Numbered:
-    """The edges, with any names of these columns turned into their numbers."""
+    """The edges by the places of their variables. Numbers are names of columns only if all of them are."""
+
+    def read(text: str, names: Sequence[str]) -> Numbered:
+        if arrows:
+            return written_arrows(read_arrows(text, order, names))
+        return written_edges(read_edges(text, order, names))
+
     text = str(edges)
-    if isinstance(edges, Numbered) and not (edges.labelled and _are_names(edges.labelled, columns)):
-        columns = ()
-    elif isinstance(edges, Numbered):
-        text = edges.labelled
-    elif _are_names(text, [str(number + 1) for number in range(order)]) and not _are_names(text, columns):
-        columns = ()  # One number is a place, so all are.
-    if arrows:
-        return written_arrows(read_arrows(text, order, columns))
+    labelled = edges.labelled if isinstance(edges, Numbered) else text
+    may_be_places = _are_names(text, [str(number + 1) for number in range(order)])
+    if not (labelled and _are_names(labelled, columns)) and (may_be_places or isinstance(edges, Numbered)):
+        return read(text, ())
+    by_names = read(labelled, columns)
     names = tuple(columns) if any(map(str.isalpha, text)) else ()
-    return replace(written_edges(read_edges(text, order, columns)), names=names)
+    return replace(by_names, names=names, is_in_doubt=may_be_places and read(text, ()) != by_names)
 
 
 def _are_names(text: str, names: Sequence[str]) -> bool:

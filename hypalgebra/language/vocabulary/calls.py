@@ -143,6 +143,10 @@ class Call:
         for structure in self.structures:
             yield from structure.walk()
 
+    def has(self, form: str) -> bool:
+        """Whether this form occurs in it."""
+        return any(call.name == form for call in self.walk())
+
     @property
     def core(self) -> "Call":
         """What is said of the covariance matrix, without what is said of samples and means."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ...inference import Candidate, Comparison, frame_of, probability_text
+from ...inference import Candidate, Comparison, probability_text, study_of
 from ...language import shortened
 from ..document import Heading, Node, Picture, Table, say
 from .results import data_facts
@@ -18,7 +18,8 @@ _LONGEST_NAME = 40
 
 def comparison_nodes(table: Comparison, with_plot: bool) -> Iterator[Node]:
     yield Heading("Covariance structures, best first by BIC", 1)
-    facts = data_facts(frame_of(table)) + [["Note", notice] for notice in table.notices]
+    study = study_of(table)
+    facts = data_facts(study.data, study.means_removed) + [["Note", notice] for notice in table.notices]
     yield Table(None, facts, "lw")
     yield Table(_HEADER, list(map(_row, table)), "lrrrrrrrl")
     for notice in dict.fromkeys(notice for row in table for notice in row.notices):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from ...data import Data
 from ...distributions import chi_square
 from ...errors import listing
 from ...inference import (
@@ -16,10 +17,7 @@ from ...inference import (
     Simulation,
     StepResult,
     Verification,
-    contrasts_of,
-    is_of_long_data,
-    log_root_of_lambda,
-    log_wilks,
+    outcome_in,
     probability_text,
 )
 from ...language import shortened
@@ -68,7 +66,7 @@ def _what_was_tested(result: Result) -> Table:
     facts = [
         ["Null", result.hypothesis],
         ["Alternative", shortened(str(result.alternative))],
-        *data_facts(result),
+        *data_facts(outcome_in(result).data, result.means_removed),
     ]
     if result.simulation:
         facts += _simulation_facts(result.simulation, result.groups)
@@ -76,21 +74,19 @@ def _what_was_tested(result: Result) -> Table:
     return Table(None, facts, "lw")
 
 
-def data_facts(result: Result) -> list[list[str]]:
+def data_facts(data: Data, means_removed: str) -> list[list[str]]:
     """Which columns and rows were used, and what was removed from them."""
-    facts = [["Columns", listing(result.columns, _MOST_COLUMNS)]]
-    if result.groups:
-        groups = [f"{group} ({size})" for group, size in zip(result.groups, result.sizes, strict=False)]
+    facts = [["Columns", listing(data.columns, _MOST_COLUMNS)]]
+    if data.groups:
+        groups = [f"{group} ({size})" for group, size in zip(data.groups, data.sizes, strict=False)]
         facts.append(["Groups", listing(groups, _MOST_GROUPS)])
-    elif not result.rows_read:
-        facts.append(["Matrix", f"an average, with {result.sizes[0]:g} degrees of freedom"])
-    if result.rows_read:
-        facts.append(["Rows", _rows_text(result)])
-    for group, rows in list(zip(result.groups or [""], result.rows_at_occasions or (), strict=False))[
-        :_MOST_GROUPS
-    ]:
+    elif not data.account.rows_read:
+        facts.append(["Matrix", f"an average, with {data.sizes[0]:g} degrees of freedom"])
+    if data.account.rows_read:
+        facts.append(["Rows", _rows_text(data)])
+    for group, rows in zip(data.groups[:_MOST_GROUPS] or [""], data.rows_at_occasions or (), strict=False):
         facts.append(["At each occasion", f"{listing(rows, _MOST_COLUMNS)}{f' in {group}' if group else ''}"])
-    facts.append(["Means removed", result.means_removed])
+    facts.append(["Means removed", means_removed])
     return facts
 
 
@@ -111,17 +107,16 @@ def _simulation_facts(simulation: Simulation, groups: Sequence[str]) -> list[lis
     return facts
 
 
-def _rows_text(result: Result) -> str:
-    used = "all used"
-    if result.rows_left_out:
-        used = f"{result.rows_used} used"
-    if is_of_long_data(result):
-        at_first = sum(rows[0] for rows in result.rows_at_occasions or ())
-        used += f", of {max(at_first, sum(result.sizes))} subjects"
-    if not result.rows_left_out:
-        return f"{result.rows_read}, {used}"
-    reasons = ", ".join(f"{count} {reason}" for reason, count in result.rows_left_out.items())
-    return f"{result.rows_read} read, {used}; left out: {reasons}"
+def _rows_text(data: Data) -> str:
+    account = data.account
+    used = f"{account.rows_used} used" if account.rows_left_out else "all used"
+    if account.is_long:
+        at_first = sum(rows[0] for rows in data.rows_at_occasions or ())
+        used += f", of {max(at_first, sum(data.sizes))} subjects"
+    if not account.rows_left_out:
+        return f"{account.rows_read}, {used}"
+    reasons = ", ".join(f"{count} {reason}" for reason, count in account.rows_left_out.items())
+    return f"{account.rows_read} read, {used}; left out: {reasons}"
 
 
 def _figures(result: Result) -> Table:
@@ -136,11 +131,18 @@ def _figures(result: Result) -> Table:
         ["p-value, chi-square", probability_text(log_chi_square_tail / math.log(10))],
     ]
     if result.wilks_lambda is not None:
-        figures.append(["Wilks' Λ", probability_text(log_root_of_lambda(result) / math.log(10), digits=9)])
+        figures.append(
+            ["Wilks' Λ", probability_text(outcome_in(result).log_root_of_lambda() / math.log(10), digits=9)]
+        )
     if result.hotelling_t2 is not None:
         figures.append(["Hotelling's T²", f"{result.hotelling_t2:.9g}"])
     if result.mauchly_w is not None:
-        figures.append(["Mauchly's W", probability_text(log_root_of_lambda(result) / math.log(10), digits=9)])
+        figures.append(
+            [
+                "Mauchly's W",
+                probability_text(outcome_in(result).log_root_of_lambda() / math.log(10), digits=9),
+            ]
+        )
     if result.epsilon_greenhouse_geisser is not None:
         figures.append(["Greenhouse–Geisser ε", f"{result.epsilon_greenhouse_geisser:.6g}"])
         figures.append(["Huynh–Feldt ε", f"{result.epsilon_huynh_feldt:.6g}"])
@@ -198,7 +200,7 @@ def result_illustrations(result: Result) -> Iterator[Node]:
 
 def _fitted_matrix(result: Result) -> Table:
     numbers = [str(number) for number in range(1, len(result.fitted) + 1)]
-    if contrasts_of(result) is None:
+    if outcome_in(result).data.contrasts is None:
         names = [shortened(column, _LONGEST_ROW_NAME) for column in result.columns]
     else:
         names = [f"contrast {number}" for number in numbers]
@@ -228,14 +230,18 @@ def manova_nodes(table: Manova, with_plot: bool) -> Iterator[Node]:
     structures = dict.fromkeys(shortened(str(row.alternative)) for row in table)
     facts = [
         ["Columns", listing(first.columns, _MOST_COLUMNS)],
-        ["Rows", _rows_text(first)],
+        ["Rows", _rows_text(outcome_in(first).data)],
         ["Structure", listing(structures)],
     ]
     facts += [["Note", notice] for notice in dict.fromkeys(notice for row in table for notice in row.notices)]
     yield Table(None, facts, "lw")
     rows = []
     for row in table:
-        wilks = "–" if row.wilks is None else probability_text(log_wilks(row) / math.log(10), digits=6)
+        wilks = (
+            "–"
+            if row.wilks is None
+            else probability_text(outcome_in(row).log_wilks() / math.log(10), digits=6)
+        )
         rows.append(
             [
                 str(row.effect),
@@ -263,6 +269,7 @@ def power_nodes(table: PowerTable, with_plot: bool) -> Iterator[Node]:
     first = table.rows[0]
     yield title("Power of the exact test of", table.derivation, longest_name=70)
     yield say(f"Each row has {first.replications:,} replications, from the seed {first.seed}.")
+    yield from (say(f"Note: {text}.") for text in first.notices)
     yield power_rows(table.rows)
     if with_plot:
         yield Picture(partial(_power_plot, table), "The power")
@@ -295,6 +302,7 @@ def verification_nodes(found: Verification) -> Iterator[Node]:
     yield say(
         f"N = {listing(found.sizes)}, with {found.replications:,} replications from the seed {found.seed}."
     )
+    yield from (say(f"Note: {text}.") for text in found.notices)
     rows = []
     for check in found.checks:
         verdict = "ok" if check.passed else "FAILED"

@@ -3,10 +3,9 @@
 from typing import Unpack, overload
 
 from ... import files
-from ...derivation import Criterion, derive, source_of
+from ...derivation import Criterion, DeriveOptions, derive, source_of
 from ...errors import HypalgebraError, choice, listing
 from ...hypotheses import SAMPLE_RANK
-from ...inference import DeriveOptions
 from ...language import StructureLike
 from ..templating import filled
 from .comment import comment_lines

@@ -8,7 +8,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator
 
-from ...derivation import Criterion, Derivation, path_of
+from ...derivation import Criterion, Derivation, problem_in
 from ...language import shortened
 from ..content.derivation import alternative_text
 
@@ -57,7 +57,7 @@ def _paragraphs(derivation: Derivation) -> Iterator[str]:
         f"The data are {derivation.field} normal, in {derivation.samples} sample(s), "
         f"and the statistic is the {ratio} Lambda. Large W = -log Lambda rejects."
     )
-    rank = path_of(derivation).problem.rank
+    rank = problem_in(derivation).rank
     if rank == 0:
         yield "The means are zero, and a sample's size is the degrees of freedom of its Wishart matrix."
     elif rank != 1:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...derivation import Criterion, Derivation, path_of, source_of
+from ...derivation import Criterion, Derivation, path_of, problem_in, source_of
 from ...hypotheses import Hypothesis, Term
 from ...language import FIELDS
 from .terms import Row, distinct_rows, number_of_sizes, tabulated_terms
@@ -62,7 +62,7 @@ def numerical_values(test: Criterion, with_statistic: bool) -> dict[str, object]
         "least_total": 1 if is_listed else max(source.fewest_rows.in_all, 1),
         "least_each": 1 if is_listed else max(source.fewest_rows.in_each_sample, 1),
     }
-    if with_statistic and isinstance(test, Derivation) and _has_statistic(path_of(test).problem.null):
+    if with_statistic and isinstance(test, Derivation) and _has_statistic(problem_in(test).null):
         path = path_of(test)
         null = path.problem.null
         values |= {

@@ -4,7 +4,7 @@ import networkx as nx
 from matplotlib.figure import Figure
 
 from ...errors import HypalgebraError
-from ...inference import Comparison, Result, frame_of, probability_text, sample_correlations
+from ...inference import Comparison, Result, probability_text, study_of
 from ...language import shortened
 from ..document import printable
 from .covariances import Panel, draw_panels, variable_names
@@ -33,11 +33,11 @@ def comparison_figure(table: Comparison) -> Figure:
         "bottom": 0.2 * below,
         "top": 0.88 * below,
     }
-    panels = [
-        Panel("sample", sample_correlations(table)),
-        Panel(printable(shortened(best.structure, 40)), best.correlations),
-    ]
-    names = variable_names(frame_of(table), len(best.correlations))
+    study, fitted, title = study_of(table), best.correlations, shortened(best.structure, 40)
+    if fitted.ndim == 3:  # Each group has its own, and the first is shown.
+        fitted, title = fitted[0], f"{title}, {shortened(study.data.groups[0], 20)}"
+    panels = [Panel("sample", study.correlations()), Panel(printable(title), fitted)]
+    names = variable_names(study.data, len(fitted))
     draw_panels(figure, panels, names, figure.subplots(1, 2, sharey=True, gridspec_kw=place), "correlation")
     return figure
 

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.image import AxesImage
 
-from ...inference import Result, contrasts_of, scaled_covariance, scaled_fitted
+from ...data import Data
+from ...inference import Result, outcome_in, sample_covariances
 from ..document import Curves, printable
 from .densities import draw_curves
 from .palette import INK
@@ -39,7 +40,7 @@ def result_figure(result: Result, curves: Curves | None) -> Figure:
     across = 2 if len(panels) in (2, 4) else 3
     down = math.ceil(len(panels) / across)
     panels_height = _PANELS_WIDTH / across * down
-    names = variable_names(result, len(panels[0].matrix))
+    names = variable_names(outcome_in(result).data, len(panels[0].matrix))
     if curves is None:
         figure = Figure((_WIDTH, panels_height + _TITLES_HEIGHT), layout="constrained")
         _draw_grid(figure, panels, names, down, across)
@@ -54,8 +55,8 @@ def result_figure(result: Result, curves: Curves | None) -> Figure:
 
 def _panels(result: Result) -> list[Panel]:
     """The first few samples, then the fit that they share or the fit of each."""
-    samples = scaled_covariance(result)  # (samples, p, p)
-    fitted = scaled_fitted(result)  # the same, or (1, p, p) where the samples share it
+    samples = sample_covariances(outcome_in(result).data, result.modified)  # (samples, p, p)
+    fitted = outcome_in(result).fitted()  # the same, or (1, p, p) where the samples share it
     groups = [f", {printable(group)[:_LONGEST_GROUP]}" for group in result.groups] or [""]
     of_samples = [Panel(f"sample{group}", matrix) for group, matrix in zip(groups, samples, strict=True)]
     if len(fitted) == 1:
@@ -74,11 +75,11 @@ def _standardised(matrix: np.ndarray, deviations: np.ndarray) -> np.ndarray:
     return matrix / deviations / deviations[:, None]
 
 
-def variable_names(result: Result, order: int) -> list[str]:
+def variable_names(data: Data, order: int) -> list[str]:
     """There are none where the matrices are of contrasts, and not of the columns themselves."""
-    if contrasts_of(result) is not None or len(result.columns) != order:
+    if data.contrasts is not None or len(data.columns) != order:
         return []
-    return [printable(name)[:_LONGEST_COLUMN] for name in result.columns]
+    return [printable(name)[:_LONGEST_COLUMN] for name in data.columns]
 
 
 def _draw_grid(

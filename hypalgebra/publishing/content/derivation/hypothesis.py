@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sympy
 
-from ....derivation import Derivation, Path, Request, path_of
+from ....derivation import Derivation, Path, Problem, path_of, problem_in
 from ....hypotheses import TOTAL_SIZE, N, Sampling, Size, Space, is_number, same_space, size_of
 from ....language import FIELDS, shortened, size_symbol, size_text
 from ...document import Equation, Heading, Inline, Math, Node, say
@@ -18,12 +18,12 @@ def hypothesis_section(derivation: Derivation, shorthand: Shorthand) -> Iterator
     problem = path.problem
     yield Heading("Hypothesis")
     kind = FIELDS[derivation.field]
-    null, alternative = (_real_space(problem.request, end) for end in (-1, 0))
+    null, alternative = (_real_space(problem, end) for end in (-1, 0))
     yield from structure_nodes(derivation.null, null, _small_example(path), kind)
     yield from _notation(null.dimension, shorthand)
     data = _data(problem.sampling, derivation.field, shorthand)
     yield say(f"The alternative is {alternative_text(derivation)}.")
-    if problem.request.against is not None and not same_space(alternative, null):
+    if problem.against is not None and not same_space(alternative, null):
         yield from alternative_basis(derivation.alternative, alternative, kind)
     yield say(*data, " The number of degrees of freedom is")
     yield from shorthand.size(sympy.Symbol("f"), _degrees_of_freedom(path))
@@ -32,8 +32,8 @@ def hypothesis_section(derivation: Derivation, shorthand: Shorthand) -> Iterator
 
 def alternative_text(derivation: Derivation) -> str:
     """Its name. The default alternative is put in words where its order would be a formula."""
-    problem = path_of(derivation).problem
-    if problem.request.against is not None or is_number(problem.null.space.dimension):
+    problem = problem_in(derivation)
+    if problem.against is not None or is_number(problem.null.space.dimension):
         return shortened(str(derivation.alternative))
     if derivation.samples == 1:
         return "unstructured"
@@ -49,9 +49,9 @@ def _degrees_of_freedom(path: Path) -> Size:
     return sympy.factor(wide.covariance_parameters) - sympy.factor(narrow.covariance_parameters)
 
 
-def _real_space(request: Request, end: int) -> Space:
+def _real_space(problem: Problem, end: int) -> Space:
     """That of the first or the last hypothesis, in the variables of the data and not in their real parts."""
-    return request.chain[end].spelling.hypothesis("real", request.length).space
+    return problem.chain[end].spelling.hypothesis("real", problem.length).space
 
 
 def _small_example(path: Path) -> Instance | None:
@@ -59,7 +59,7 @@ def _small_example(path: Path) -> Instance | None:
     if not path.trials:
         return None
     trial = path.trials[0]
-    return Instance(_real_space(trial.request, -1), trial.values)
+    return Instance(_real_space(trial.problem, -1), trial.values)
 
 
 def _notation(dimension: Size, shorthand: Shorthand) -> Iterator[Node]:

@@ -7,11 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..data import Samples, triangle
-from ..hypotheses import Family, Regressors, Sampling, Term, coordinates, estimates, stacked
+from ...data import Samples, triangle
+from ...hypotheses import Family, Regressors, Sampling, Term, coordinates, estimates, stacked
 from .singularity import Estimate
 
-_LEFT_BY_REGRESSION = 3e-9  # of a variable's spread; `check_rank` takes some thirty times that for nothing
+_LEFT_BY_REGRESSION = (
+    3e-9  # of a variable's spread; `singularity_of` takes some thirty times that for nothing
+)
 _LEAST_LENGTH = 1e-300
 
 
@@ -88,6 +90,10 @@ class TermFit:
             Estimate(marginal, marginal_root, noise),
             Estimate(replace(self.term, family=among_all), self.root, np.maximum(noise, left)),
         ]
+
+    def means(self) -> np.ndarray:
+        """√N times each mean that it fits: … × 1 × means × variables."""
+        return self._rows_and_means(0)[1]
 
     def with_given(self, conditional: np.ndarray) -> np.ndarray:
         """Σ of all variables, from that of the first given the last, which keep their sample covariance."""

@@ -7,19 +7,14 @@ One seed must always give one result, so the order in which random numbers are d
 """
 
 import math
-import secrets
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import limits
-from ..data import Samples, triangle
-from ..errors import HypalgebraError
-from ..hypotheses import Design
+from ...data import Samples
+from ...errors import HypalgebraError
+from ...hypotheses import Design, Hypothesis
 
-_BATCH_ENTRIES = 1 << 17  # small enough for the processor's cache
-_BITS_OF_A_FRESH_SEED = 32  # few enough to be copied from a report
-_LARGEST_SEED = 2**64
 _STUDENT_FREEDOM = 3  # of elliptical data: the heaviest tails that still have a variance
 
 
@@ -33,27 +28,21 @@ class Population:
     unit: float = 1.0  # Both are in multiples of this.
     effect: np.ndarray | None = None  # q × variables: rows δ, with N·Σ δᵀδ the noncentrality of a term
 
+    @staticmethod
+    def under(null: Hypothesis, matrices: np.ndarray, unit: float = 1.0) -> "Population":
+        """With these members, one for all samples or for each. Fitted means do not change W, and are 0."""
+        means = [
+            run.means.known_vector(null.order) / unit
+            for run in null.each_run
+            for _ in range(run.samples or 1)
+        ]
+        roots = np.linalg.cholesky(matrices, upper=True)
+        return Population(np.broadcast_to(roots, (len(means), *roots.shape[1:])), np.array(means), unit=unit)
+
     @property
     def variables(self) -> int:
         """The number of real variables."""
         return int(self.means.shape[1])
-
-
-def checked_seed(seed: int | None) -> int:
-    """The user's seed, or a fresh one. It is reported, so that any run can be repeated."""
-    if seed is None:
-        return secrets.randbits(_BITS_OF_A_FRESH_SEED)
-    return limits.whole("the seed", seed, 0, _LARGEST_SEED)
-
-
-def batch_sizes(replications: int, entries: int, most_entries: int = _BATCH_ENTRIES) -> list[int]:
-    """Divide replications of `entries` numbers each into batches of at most `most_entries` numbers.
-
-    >>> batch_sizes(10, entries=25, most_entries=100)
-    [4, 4, 2]
-    """
-    size = max(1, most_entries // entries)
-    return [min(size, replications - start) for start in range(0, replications, size)]
 
 
 def entries_of(design: Design, variables: int) -> int:
@@ -175,28 +164,38 @@ def draw_rows(
 
     Jointly elliptical data are normal errors times one Student radius for all rows and samples.
     """
-    samples, variables = population.means.shape
     radius = np.ones((count, 1, 1))
     if elliptical:
         radius = np.sqrt(_STUDENT_FREEDOM / random.chisquare(_STUDENT_FREEDOM, radius.shape))
-    height = min(variables, max(design.sizes))
-    stages = (design, *design.later)
-    roots = np.zeros((len(stages), count, samples, height, variables))
-    means = np.empty((len(stages), count, samples, variables))
-    for sample, size in enumerate(design.sizes):
-        errors = random.standard_normal((count, size, variables)) @ population.roots[sample]
-        all_rows = population.means[sample] + radius * errors
-        for number, stage in enumerate(stages):
-            rows = all_rows[:, : stage.sizes[sample]]
-            means[number, :, sample] = rows.mean(axis=1)
-            # The design fits each of the first rank − 1 rows exactly, and a mean to the rest.
-            rest = rows[:, stage.ranks[sample] - 1 :]
-            root = (
-                triangle(rest - rest.mean(axis=1, keepdims=True)) if stage.ranks[sample] else triangle(rows)
-            )
-            roots[number, :, sample, : root.shape[1]] = root
-    first, *later = (
-        Samples(stage.sizes, stage.ranks, roots[number], means[number], unit=population.unit)
-        for number, stage in enumerate(stages)
-    )
-    return replace(first, later=tuple(later), effect=_effect(population, design, radius, random))
+    tables = [
+        mean + radius * (random.standard_normal((count, size, population.variables)) @ root)
+        for size, mean, root in zip(design.sizes, population.means, population.roots, strict=True)
+    ]
+
+    def at(stage: Design) -> Samples:
+        rows = [table[:, :size] for table, size in zip(tables, stage.sizes, strict=True)]
+        residuals = list(map(_residuals, rows, stage.ranks))
+        samples = Samples.of_residuals(
+            residuals, [own.mean(axis=1) for own in rows], stage.sizes, stage.ranks
+        )
+        return replace(samples, unit=population.unit)
+
+    effect = _effect(population, design, radius, random)
+    return replace(at(design), later=tuple(map(at, design.later)), effect=effect)
+
+
+def _residuals(rows: np.ndarray, rank: int) -> np.ndarray:
+    """The design fits each of the first rank − 1 rows exactly, and a mean to the rest."""
+    if rank == 0:
+        return rows
+    rest = rows[:, rank - 1 :]
+    return np.asarray(rest - rest.mean(axis=1, keepdims=True))
+
+
+def draw_like(samples: Samples, population: Population, count: int, random: np.random.Generator) -> Samples:
+    """A stack of `count` replications of normal rows, with the gaps and the designs of these."""
+    rows = []
+    for own, mean, root in zip(samples.rows, population.means, population.roots, strict=True):
+        values = mean + random.standard_normal((count, *own.is_there.shape)) @ root
+        rows.append(own._replace(values=values * own.is_there))
+    return samples.with_rows(rows)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from ..errors import HypalgebraError, choice
+from ...errors import HypalgebraError, choice
 
 if TYPE_CHECKING:
     import pandas

@@ -3,28 +3,51 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
-from ..data import Data, Samples
-from ..derivation import Derivation, Step, path_of
-from ..display import Printed
-from ..distributions import Box, Factors, Law, chi_square, exact_law, possible_sf
-from ..errors import HypalgebraError
-from ..hypotheses import Design
-from ..language import FIELDS
-from ..notices import worded
-from .classical_means import is_of_one_vector, is_wilks_test
-from .fit import Fit, step_statistic
+from ...derivation import Derivation, Step, path_of
+from ...display import Printed
+from ...distributions import Box, Law, chi_square, fitted_law, possible_sf
+from ...errors import HypalgebraError
+from ...notices import worded
+from ..procedures import law_of_moment
+from .classical import epsilons, is_mauchlys_test, is_of_one_vector, is_wilks_test
 from .frames import Backend, DataFrame, as_frame, attributes_of
-from .records import Simulation, StepResult
-from .sphericity import greenhouse_geisser, huynh_feldt, is_mauchlys_test
+from .outcome import Outcome, means_removed, sample_covariances
+from .records import StepResult
 from .tiny_probabilities import probability_text
 
 RESULT_FORMAT = 1  # of `Result.to_dict`
 ALL_CONTRASTS = "contrasts"  # the `effect` of a test on all contrasts of the columns
 
+# By the type that each has in a frame.
+_FIGURES: dict[str, type] = {"w": float, "chi2": float, "df": int} | dict.fromkeys(
+    (
+        "pvalue",
+        "log10_pvalue",
+        "pvalue_stderr",
+        "pvalue_robust",
+        "pvalue_near_exact",
+        "pvalue_box",
+        "pvalue_asymptotic",
+        "mauchly_w",
+        "epsilon_greenhouse_geisser",
+        "epsilon_huynh_feldt",
+        "wilks_lambda",
+        "hotelling_t2",
+        "wilks",
+    ),
+    float,
+)
+_FRAME_COLUMNS: dict[str, type] = {
+    "null": str,
+    "alternative": str,
+    "effect": str,
+    "rows_used": int,
+    **_FIGURES,
+}
 _PLAIN_ATTRIBUTES = (
     "hypothesis",
     "effect",
@@ -38,46 +61,9 @@ _PLAIN_ATTRIBUTES = (
     "columns_left_out",
     "means_removed",
     "notices",
-    "w",
-    "chi2",
-    "df",
-    "pvalue",
-    "log10_pvalue",
-    "pvalue_stderr",
-    "pvalue_robust",
-    "pvalue_near_exact",
-    "pvalue_box",
-    "pvalue_asymptotic",
-    "mauchly_w",
-    "epsilon_greenhouse_geisser",
-    "epsilon_huynh_feldt",
-    "wilks_lambda",
-    "hotelling_t2",
-    "wilks",
+    *_FIGURES,
     "rows_at_occasions",
 )
-_FRAME_COLUMNS: dict[str, type] = {
-    "null": str,
-    "alternative": str,
-    "effect": str,
-    "rows_used": int,
-    "w": float,
-    "chi2": float,
-    "df": int,
-    "pvalue": float,
-    "log10_pvalue": float,
-    "pvalue_stderr": float,
-    "pvalue_robust": float,
-    "pvalue_near_exact": float,
-    "pvalue_box": float,
-    "pvalue_asymptotic": float,
-    "mauchly_w": float,
-    "epsilon_greenhouse_geisser": float,
-    "epsilon_huynh_feldt": float,
-    "wilks_lambda": float,
-    "hotelling_t2": float,
-    "wilks": float,
-}
 
 
 class Result(Printed):
@@ -146,96 +132,61 @@ class Result(Printed):
     (2.528, 4, [25], 0.6396)
     """
 
-    def __init__(
-        self,
-        derivation: Derivation,
-        design: Design,
-        data: Data,
-        samples: Samples,
-        w: float,
-        effect: str | None,
-    ) -> None:
-        self._path = path_of(derivation)
-        self._design = design
-        self._data = data
-        self._samples = samples  # those of the data, or their contrasts
-        self._derivation = derivation
-        self.null, self.alternative = derivation.null, derivation.alternative
-        self.modified = derivation.modified
-        self.simulation: Simulation | None = None
-        self.pvalue_robust: float | None = None
-        self.w = w
-        self.chi2 = 2 * w
-        self.df = int(derivation.df)
-        self.sizes = list(samples.sizes)
-        self.columns = list(data.columns)
-        self.groups = list(data.groups)
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome, self._procedure = outcome, outcome.procedure
+        problem, data = outcome.procedure.problem, outcome.data
+        self.alternative, self.null = problem.structures
+        self.modified = problem.modified
+        self.w, self.chi2, self.df = outcome.w, 2 * outcome.w, int(problem.df)
+        self.simulation, self.pvalue_robust = outcome.simulation, outcome.pvalue_robust
+        self.effect = outcome.effect
+        self.notices = worded(outcome.notices)
+
+        self.columns, self.groups, self.sizes = list(data.columns), list(data.groups), data.sizes
+        self.rows_at_occasions = data.rows_at_occasions
         self.dropped = data.dropped
-        self.rows_read = data.account.rows_read
+        self.rows_read, self.rows_used = data.account.rows_read, data.account.rows_used
         self.rows_left_out = dict(data.account.rows_left_out)
-        self.rows_used = self.rows_read - sum(self.rows_left_out.values())
         self.columns_left_out = {
             reason: list(names) for reason, names in data.account.columns_left_out.items()
         }
-        self.notices = worded(data.notices)
-        self.effect = effect
-        self._contrasts = effect  # `manova` puts the name of its term into `effect` too.
-        self.rows_at_occasions = _rows_at_occasions(data)
-        if data.has_returns:  # The samples lack those who begin late.
-            self.sizes = [len(rows.is_there) for rows in data.observations]
 
     def __repr__(self) -> str:
-        return (
-            f"<test of {self.null!r}: w = {self.w:.6g}, df = {self.df}, "
-            f"p = {probability_text(self.log10_pvalue)}>"
-        )
+        pvalue = probability_text(self.log10_pvalue)
+        return f"<test of {self.null!r}: w = {self.w:.6g}, df = {self.df}, p = {pvalue}>"
 
     # What was tested.
 
     @property
     def derivation(self) -> Derivation:
         """The test, with its formulas. A simulated test has none."""
-        return self._derivation
-
-    @property
-    def _null_in_words(self) -> str:
-        return self.null.description
+        if self.simulation:
+            raise HypalgebraError("a simulated test has no derivation; derive the test of its envelope")
+        return self._procedure.derivation
 
     @property
     def hypothesis(self) -> str:
         """The null hypothesis in words."""
-        words = self._null_in_words
-        if self._contrasts is None:
+        words, contrasts = self.null.description, self._outcome.data.contrasts
+        if contrasts is None:
             return words
-        if not self._contrasts:
+        if not contrasts.name:
             return f"{words}; the variable is each subject's mean"
-        subject = "the columns" if self._contrasts == ALL_CONTRASTS else f"the effect {self._contrasts}"
+        subject = "the columns" if contrasts.name == ALL_CONTRASTS else f"the effect {contrasts.name}"
         return f"{words}; the variables are orthonormal contrasts of {subject}"
 
     @property
     def means_removed(self) -> str:
         """What was fitted and taken away before the covariances were compared."""
-        means = self._path.problem.alternative.means
-        if not all(run.means == means for run in self._path.problem.alternative.each_run):
-            return "those that the alternative leaves free"
-        if means.zero or not any(self._design.ranks):
-            return f"none: the mean is taken to be {'known' if means.centre else 'zero'}"
-        if self._data.removed:
-            words = " and ".join(self._data.removed)
-        elif means.in_subspace:
-            words = "a constant mean" if means.directions is None else "a mean in the given subspace"
-        else:
-            words = "the mean of each column"
-        if self.groups and not means.shared:
-            words += ", within each group"
-        return words
+        return means_removed(self._procedure.problem.alternative, self._outcome.data)
 
     # The p-values.
 
     @property
     def law(self) -> Law:
-        """The exact law of W under the null hypothesis."""
-        return _law_of_test(self._derivation, self._design)
+        """The law of W under the null hypothesis. It is exact, but for a step that is simulated."""
+        simulated = self._outcome.simulated
+        return self._procedure.law if simulated is None else simulated.whole_law
 
     @cached_property
     def _log_pvalue(self) -> float:
@@ -254,17 +205,18 @@ class Result(Printed):
     @cached_property
     def pvalue_stderr(self) -> float | None:
         """The standard error of a simulated p-value. An exact one has none."""
-        return None
+        simulated = self._outcome.simulated
+        return None if simulated is None else simulated.stderr(self.w, self._log_pvalue)
 
     @cached_property
     def pvalue_near_exact(self) -> float | None:
         """From the default near-exact law. Its error is absolute, so it says little far in the tail."""
-        return self._approximate_pvalue(lambda: self._path.near_exact(self._design))
+        return self._approximate_pvalue(lambda: self.derivation.near_exact(self._procedure.design))
 
     @cached_property
     def pvalue_box(self) -> float | None:
         """From Box's expansion."""
-        return self._approximate_pvalue(lambda: Box(self._path.factors(self._design), None))
+        return self._approximate_pvalue(lambda: Box(self._procedure.factors, None))
 
     @cached_property
     def pvalue_asymptotic(self) -> float:
@@ -272,7 +224,9 @@ class Result(Printed):
         return float(chi_square(self.df).sf(self.w))
 
     def _approximate_pvalue(self, make_law: Callable[[], Law]) -> float | None:
-        """None if the law does not exist at these sizes, or its tail at w is not a probability."""
+        """None if the law does not exist, as without the moments of Λ, or its tail at w is no probability."""
+        if self.simulation:
+            return None
         try:
             return possible_sf(make_law(), self.w)
         except HypalgebraError:
@@ -283,36 +237,33 @@ class Result(Printed):
     @cached_property
     def steps(self) -> list[StepResult]:
         """Which part of the hypothesis fails. The steps' w add up to `w`."""
-        return [
-            self._step_result(step, step.name, step.hypothesis, step.basis_dependent)
-            for step in self._derivation.steps
+        exact, simulated = self._procedure.exact_part, self._outcome.simulated
+        steps = [
+            self._exact_step(step, step.name, step.hypothesis, step.basis_dependent)
+            for step in (exact.derivation.steps if exact else ())
         ]
+        if simulated is not None:
+            law = fitted_law(simulated.factors)
+            steps.append(
+                _step_result("simulated", self.null.description, simulated.w, simulated.df, law, False)
+            )
+        return steps
 
     @cached_property
     def combined(self) -> StepResult | None:
         """The steps that depend on a choice of basis, taken together; their sum does not depend on it."""
-        step = self._path.combined
+        exact = self._procedure.exact_part
+        step = None if exact is None else path_of(exact.derivation).combined
         if step is None:
             return None
-        words = "the steps that depend on the basis, together"
-        return self._step_result(step, "combined", words, basis_dependent=False)
+        return self._exact_step(step, "combined", "the steps that depend on the basis, together", False)
 
-    def _step_result(self, step: Step, name: str, hypothesis: str, basis_dependent: bool) -> StepResult:
-        if len(self._path.steps) == 1:  # The only step is the whole test.
-            w = self.w
-            log_pvalue = self._log_pvalue
-        else:
-            w = float(step_statistic(step, self._samples, self._design.modified))
-            log_pvalue = float(law_of_moment(step.factors(self._design)).logsf(w))
-        return StepResult(
-            name=name,
-            hypothesis=hypothesis,
-            w=w,
-            df=int(step.df),
-            pvalue=math.exp(log_pvalue),
-            log10_pvalue=log_pvalue / math.log(10),
-            basis_dependent=basis_dependent,
-        )
+    def _exact_step(self, step: Step, name: str, words: str, basis_dependent: bool) -> StepResult:
+        if step.df == self.df:  # It is the whole test.
+            return _step_result(name, words, self.w, self.df, self.law, basis_dependent)
+        w = float(self._procedure.ratio_of(step).w(self._outcome.data.tested))
+        law = law_of_moment(step.general_moment(self._procedure.design))
+        return _step_result(name, words, w, int(step.df), law, basis_dependent)
 
     # The matrices.
 
@@ -322,80 +273,71 @@ class Result(Printed):
 
         With dropouts each entry comes from the rows that have both its variables.
         """
-        return self._in_units_of_the_data(scaled_covariance(self))
+        return self._in_units_of_the_data(sample_covariances(self._outcome.data, self.modified))
 
     @cached_property
     def fitted(self) -> np.ndarray:
         """The maximum likelihood estimate of Σ under the null; one for each group if they are separate."""
-        return self._in_units_of_the_data(scaled_fitted(self))
-
-    def _scaled_fitted(self) -> np.ndarray:
-        fit = Fit(self._path.problem.null, self._samples, self._design.modified)
-        return _in_field_of(self._data, fit.estimate())
+        return self._in_units_of_the_data(self._outcome.fitted())
 
     def _in_units_of_the_data(self, matrices: np.ndarray) -> np.ndarray:
         """A single matrix loses the axis of the samples. The squares of huge data overflow to infinity."""
-        if len(matrices) == 1:
-            matrices = matrices[0]
+        unit = self._outcome.data.samples.unit
         with np.errstate(over="ignore", invalid="ignore"):
-            return matrices * self._samples.unit * self._samples.unit
+            return (matrices[0] if len(matrices) == 1 else matrices) * unit * unit
 
     # Repeated measures.
 
     @property
     def mauchly_w(self) -> float | None:
         """Mauchly's W = Λ^(2/N), where this is the test of sphericity on contrasts."""
-        problem = self._path.problem
-        if (
-            self._contrasts is None
-            or self.simulation
-            or not is_mauchlys_test(problem.alternative, problem.null)
-        ):
+        if self._outcome.data.contrasts is None or not is_mauchlys_test(self._procedure.problem):
             return None
-        return math.exp(log_root_of_lambda(self))
+        return math.exp(self._outcome.log_root_of_lambda())
 
-    @cached_property
+    @property
     def epsilon_greenhouse_geisser(self) -> float | None:
         """tr(S)² / (k·tr(S²)), for the pooled covariance S of k real contrasts."""
-        if not self._contrasts or FIELDS[self._derivation.field] > 1 or self._samples.later:
-            return None
-        return greenhouse_geisser(self._samples.roots)
+        return self._epsilons[0]
 
     @property
     def epsilon_huynh_feldt(self) -> float | None:
         """((n + 1)·k·ε − 2) / (k·(n − k·ε)), at most 1, with n residual degrees of freedom."""
-        epsilon = self.epsilon_greenhouse_geisser
-        if epsilon is None:
-            return None
-        return huynh_feldt(epsilon, self._samples.roots.shape[-1], self._design)
+        return self._epsilons[1]
+
+    @cached_property
+    def _epsilons(self) -> tuple[float, float] | tuple[None, None]:
+        data = self._outcome.data
+        is_of_effect = data.contrasts is not None and data.contrasts.name != ""
+        if not is_of_effect or self._procedure.problem.field != "real" or data.tested.later:
+            return None, None
+        return epsilons(data.tested)
 
     # Tests of means.
 
     @property
     def wilks_lambda(self) -> float | None:
         """Wilks' Λ = |E|/|E + H|, for real data with one unstructured Σ, unless the test is modified."""
-        problem = self._path.problem
-        if self.modified or self.simulation or FIELDS[self._derivation.field] > 1:
+        if not is_wilks_test(self._procedure.problem):
             return None
-        if not is_wilks_test(problem.alternative, problem.null, len(self.sizes)):
-            return None
-        return math.exp(log_root_of_lambda(self))
+        return math.exp(self._outcome.log_root_of_lambda())
 
     @property
     def hotelling_t2(self) -> float | None:
         """Hotelling's T² = n·(1/Λ − 1), from Wilks' Λ and n residual degrees of freedom."""
-        if self.wilks_lambda is None or not is_of_one_vector(self._path.problem.null, len(self.sizes)):
+        problem, design = self._procedure.problem, self._procedure.design
+        if not is_wilks_test(problem) or not is_of_one_vector(problem):
             return None
-        freedom = self._design.total_size - self._design.total_rank - self._path.problem.null.given
-        return freedom * math.expm1(-log_root_of_lambda(self))
+        freedom = design.total_size - design.total_rank - problem.null.given
+        return freedom * math.expm1(-self._outcome.log_root_of_lambda())
 
     @property
     def wilks(self) -> float | None:
         """In a linear model: the determinant of the structure's fit to E, over that of its fit to E + H."""
-        null = self._path.problem.null
+        null = self._procedure.problem.null
         if null.means.effect == 0 or null.known:
             return None
-        return math.exp(log_wilks(self))
+        return math.exp(self._outcome.log_wilks())
 
     def to_dict(self) -> dict[str, object]:
         """The result in plain values, as the command line prints it in JSON.
@@ -451,6 +393,11 @@ class Result(Printed):
         return results_frame([self], backend)
 
 
+def _step_result(name: str, words: str, w: float, df: int, law: Law, basis_dependent: bool) -> StepResult:
+    log_pvalue = float(law.logsf(w))
+    return StepResult(name, words, w, df, math.exp(log_pvalue), log_pvalue / math.log(10), basis_dependent)
+
+
 def results_frame(results: Sequence[Result], backend: Backend) -> DataFrame:
     rows = [
         attributes_of(result, _FRAME_COLUMNS)
@@ -460,89 +407,6 @@ def results_frame(results: Sequence[Result], backend: Backend) -> DataFrame:
     return as_frame(rows, _FRAME_COLUMNS, backend)
 
 
-def _rows_at_occasions(data: Data) -> list[list[int]] | None:
-    samples = data.samples
-    if data.has_returns:
-        return [rows.is_there.sum(axis=0).tolist() for rows in data.observations]
-    if not samples.later:
-        return None
-    by_column = [samples.at_stage(stage).sizes for stage in samples.stages[: len(data.columns)]]
-    return [list(map(int, of_sample)) for of_sample in zip(*by_column, strict=True)]
-
-
-# For reports and pictures: forms of a result's figures that neither overflow nor underflow.
-
-
-def log_root_of_lambda(result: Result) -> float:
-    """log Λ^(2/N), as in Mauchly's W and Wilks' Λ. A modified test has degrees of freedom for N."""
-    unstructured = result._path.problem.alternative.terms[0]
-    return float(-2 * result.w / unstructured.weight(result._design.sampling()))
-
-
-def log_wilks(result: Result) -> float:
-    """log Λ^(2/N) for real data, and log Λ^(1/N) for complex."""
-    return float(-2 * result.w / (result._design.total_size * FIELDS[result.derivation.field]))
-
-
-def parts_of(result: Result) -> tuple[Derivation, Design, Data, Samples]:
-    """What it was made from."""
-    return result._derivation, result._design, result._data, result._samples
-
-
-def exact_factors(result: Result) -> Factors:
-    return result._path.factors(result._design)
-
-
-def contrasts_of(result: Result) -> str | None:
-    """The within-subject effect on whose contrasts the test is, "" for the subjects' means, or None."""
-    return result._contrasts
-
-
-def is_of_long_data(result: Result) -> bool:
-    return result._data.account.is_long
-
-
-def scaled_covariance(result: Result) -> np.ndarray:
-    """`covariance` in the unit of the samples: samples × variables × variables."""
-    samples = result._samples
-    matrices = _covariances(samples, result._design.modified)
-    for number, stage in enumerate(samples.later, 1):
-        needs_it = np.maximum.outer(samples.stages, samples.stages) == number
-        matrices = np.where(needs_it, _covariances(stage, result._design.modified), matrices)
-    return _in_field_of(result._data, matrices)
-
-
-def _covariances(samples: Samples, modified: bool) -> np.ndarray:
-    divisors = np.array(samples.sizes)
-    if modified:
-        divisors = divisors - samples.ranks
-        divisors = np.where(divisors > 0, divisors, 1)  # A sample of one row has no squares to divide.
-    return np.asarray(samples.roots.swapaxes(1, 2) @ samples.roots / divisors[:, None, None])
-
-
-def scaled_fitted(result: Result) -> np.ndarray:
-    """`fitted` in the unit of the samples: samples × variables × variables, with one sample if common."""
-    return result._scaled_fitted()
-
-
-def _in_field_of(data: Data, matrices: np.ndarray) -> np.ndarray:
-    """For complex data z = x + iy, from the covariances of (x, y) to E[z·z*] = xx + yy + i·(yx − xy)."""
-    if not data.is_complex:
-        return matrices
-    of_x, of_y = np.split(matrices, 2, axis=1)
-    xx, xy = np.split(of_x, 2, axis=2)
-    yx, yy = np.split(of_y, 2, axis=2)
-    return xx + yy + 1j * (yx - xy)
-
-
-# A law keeps what it has worked out, so it is shared by all results with the same test and sizes.
-
-
-@lru_cache(maxsize=32)
-def _law_of_test(derivation: Derivation, design: Design) -> Law:
-    return law_of_moment(path_of(derivation).factors(design))
-
-
-@lru_cache(maxsize=32)
-def law_of_moment(factors: Factors) -> Law:
-    return exact_law(factors)
+def outcome_in(result: Result) -> Outcome:
+    """What a result was made from, for reports and pictures."""
+    return result._outcome

@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING, TypeVar, cast
 
-from ..errors import HypalgebraError, excerpt
+from ...errors import HypalgebraError, excerpt
 
 if TYPE_CHECKING:
     from distributed import Future

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...hypotheses import Model, swept
-from .likelihood import Likelihood, Part
+from .likelihood import Likelihood, PatternFit
 from .starts import plain_starts, varied_starts
 
 _MOST_STEPS = 300
@@ -89,7 +89,7 @@ def _maximum(model: Model, likelihood: Likelihood, values: np.ndarray, tolerance
 
 
 def _newton_steps(
-    model: Model, values: np.ndarray, parts: list[Part], rows: float
+    model: Model, values: np.ndarray, parts: list[PatternFit], rows: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The steps, and what each would take from the deviance. With A_i = ∂_iΣ·K and G = Σ (n·K − K·E·K):
 
@@ -123,7 +123,7 @@ def _newton_steps(
 
 def _descend(
     model: Model, likelihood: Likelihood, found: Maximum, items: np.ndarray, steps: np.ndarray
-) -> tuple[np.ndarray, list[Part]]:
+) -> tuple[np.ndarray, list[PatternFit]]:
     """Halve each step until it lowers the deviance, and take it. Which items moved, and their new parts."""
     deviance, parts = likelihood.at(model.matrices(found.values[items] + steps))
     for _ in range(_MOST_HALVINGS):
@@ -138,4 +138,6 @@ def _descend(
     has_moved = deviance < found.deviance[items]
     found.values[items[has_moved]] += steps[has_moved]
     found.deviance[items[has_moved]] = deviance[has_moved]
-    return has_moved, [Part(part.rows, part.inverses[has_moved], part.squares[has_moved]) for part in parts]
+    return has_moved, [
+        PatternFit(part.rows, part.inverses[has_moved], part.squares[has_moved]) for part in parts
+    ]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Protocol, TypeVar
 
-from .. import limits, turns
+from ... import limits, turns
 from .cluster import Cluster
 
 _Job = TypeVar("_Job")

@@ -1,13 +1,14 @@
 """Tell the user which columns make an estimate singular, or nearly so. `singularity` finds the directions."""
 
+from collections.abc import Iterable
 from itertools import compress
 
 import numpy as np
 
-from ...data import Data
+from ...data import Data, Samples
 from ...errors import HypalgebraError, argument, listing
-from ...notices import Kind, notice
-from ..fit import Fit
+from ...notices import Kind, Notice, notice
+from ..fitting import Singularity
 
 # A column is named if its part in a singular direction is at least this share of the largest part.
 # A direction that is only nearly singular is less sharply defined.
@@ -23,33 +24,29 @@ _LEAST_SPREAD = 1e-150
 NOISE_OF_A_CONSTANT = 64
 
 
-def check_estimates(alternative: Fit, null: Fit, data: Data, contrasts: np.ndarray | None) -> None:
-    """Raise if an estimate is singular. If it is nearly so, add a notice to the data.
-
-    If the fits are to contrasts of the data, `contrasts` is the matrix of real columns × contrasts.
-    """
-
-    def on_singular(sample: int | None, directions: np.ndarray, nearly: bool) -> None:
+def checked_estimates(
+    singularities: Iterable[Singularity], data: Data, in_complete_rows: bool
+) -> list[Notice]:
+    """Raise if an estimate is singular. One that is nearly so gets a notice."""
+    notices, contrasts = [], data.real_contrasts
+    for sample, directions, is_near in singularities:
         if contrasts is not None:
             directions = contrasts @ directions
-        fault = _fault(data, sample, directions, nearly) + _circumstances(data, sample)
-        if not nearly:
+        # With dropouts, the fault lies in the rows that have all the columns involved.
+        stages = compress(data.samples.stages, np.abs(directions).max(axis=1) > 0)
+        samples = data.samples.at_stage(-1 if in_complete_rows else max(stages, default=0))
+        fault = _fault(data, samples, sample, directions, is_near) + _circumstances(data, sample)
+        if not is_near:
             raise HypalgebraError(
-                f"the sample covariance matrix is singular: {fault}; "
-                f"leave a column out with {argument('columns')}"
+                f"the sample covariance matrix is singular: {fault}; leave a column out with "
+                f"{argument('columns')}"
             )
-        data.notices.append(notice(Kind.NEARLY_SINGULAR, fault=fault))
-
-    alternative.check_rank(on_singular)
-    # A real null estimate is regular wherever the alternative's is.
-    null.check_rank(on_singular, real_too=False)
+        notices.append(notice(Kind.NEARLY_SINGULAR, fault=fault))
+    return list(dict.fromkeys(notices))
 
 
-def _fault(data: Data, sample: int | None, directions: np.ndarray, nearly: bool) -> str:
+def _fault(data: Data, samples: Samples, sample: int | None, directions: np.ndarray, nearly: bool) -> str:
     """What is wrong with which columns. `directions` is real columns × directions."""
-    # With dropouts, the fault lies in the rows that have all the columns involved.
-    is_involved = np.abs(directions).max(axis=1) > 0
-    samples = data.samples.at_stage(max(compress(data.samples.stages, is_involved), default=0))
     roots, noise = samples.roots, samples.noise
     assert noise is not None, "only simulated samples lack it"
     if sample is not None:

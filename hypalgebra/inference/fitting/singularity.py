@@ -1,12 +1,11 @@
 """Find the combinations of variables that make an estimate singular, or nearly so."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from ..hypotheses import Sampling, Term
+from ...hypotheses import Sampling, Term
 
 # A component is singular if a combination of its variables is this small beside their spread,
 # or is no more than so many times the rounding error of the data.
@@ -20,9 +19,13 @@ _WELL_CONDITIONED = 1e-2
 # The root of a complex or quaternion component comes from its square, which costs digits.
 _COST_OF_SQUARING = 100
 
-# Takes the sample (None if they are pooled), the directions at fault as columns, and whether they
-# are only nearly singular. If they are singular, it raises.
-OnSingular: TypeAlias = Callable[[int | None, np.ndarray, bool], None]
+
+class Singularity(NamedTuple):
+    """Of one estimate."""
+
+    sample: int | None  # None if the samples are pooled
+    directions: np.ndarray  # real variables × those at fault
+    is_near: bool  # It is regular, but nearly singular.
 
 
 class Estimate(NamedTuple):
@@ -75,8 +78,8 @@ def is_well_conditioned(estimate: Estimate) -> np.ndarray:
     return np.asarray(is_clear.all(axis=(-3, -2, -1)))
 
 
-def check_rank(estimate: Estimate, sampling: Sampling, report: OnSingular) -> None:
-    """Report it if it is singular, or nearly so. It must not be of a stack."""
+def singularity_of(estimate: Estimate, sampling: Sampling) -> Singularity | None:
+    """What makes it singular or nearly so, if anything does. It must not be of a stack."""
     term, root, _ = estimate
     family, order = term.family, root.shape[-1]
     _, blur, scale, floor = _scales(estimate)
@@ -90,7 +93,7 @@ def check_rank(estimate: Estimate, sampling: Sampling, report: OnSingular) -> No
     if is_regular and has_rows_to_spare and (blur < scale).all():
         bound = _NEARLY_COLLINEAR / floor
     if smallest.min() >= bound:
-        return
+        return None
 
     sample, component = np.argwhere(smallest < bound)[0]
     _, values, directions = np.linalg.svd(scaled[sample, component])
@@ -100,4 +103,4 @@ def check_rank(estimate: Estimate, sampling: Sampling, report: OnSingular) -> No
     at_fault = np.hstack([basis @ combination for combination in combinations])
     listed = term.rows.samples or ()
     place = listed[0] if len(listed) == 1 < sampling.samples else None
-    report(int(sample) if term.rows.separate else place, at_fault, is_regular)
+    return Singularity(int(sample) if term.rows.separate else place, at_fault, is_regular)

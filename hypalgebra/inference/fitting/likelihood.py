@@ -5,7 +5,8 @@ of that part of Σ, filled up with zeros,
 
     deviance = Σ_patterns (tr(K·E) − n·log |K|)
 
-Where values are missing, the means are refitted for each Σ by generalised least squares.
+Where values are missing, or the means lie in a subspace, they are refitted for each Σ by generalised least
+squares.
 """
 
 from collections.abc import Iterator
@@ -30,7 +31,7 @@ class _Pattern(NamedTuple):
     of_design: np.ndarray  # coefficients × coefficients: XᵀX
 
 
-class Part(NamedTuple):
+class PatternFit(NamedTuple):
     """One pattern at one Σ for each item: its n, K and E."""
 
     rows: float
@@ -43,6 +44,7 @@ class Likelihood:
     """Of each item of a stack."""
 
     patterns: tuple[_Pattern, ...]
+    subspace: np.ndarray | None = None  # variables × orthonormal columns, which span the means
 
     @staticmethod
     def of_matrices(covariances: np.ndarray, rows: float) -> "Likelihood":
@@ -52,9 +54,24 @@ class Likelihood:
         return Likelihood((_Pattern(pairs, rows, covariances * rows, no_products, np.empty((0, 0))),))
 
     @staticmethod
-    def of_rows(observations: Observations) -> "Likelihood":
+    def of_means_in(
+        subspace: np.ndarray, covariances: np.ndarray, rows: float, means: np.ndarray
+    ) -> "Likelihood":
+        """The same, where `means` has √N times each sample mean: items × samples × variables."""
+        (free,) = Likelihood.of_matrices(covariances, rows).patterns
+        outside = (means - means @ subspace @ subspace.T).swapaxes(1, 2)
+        squares = free.squares + outside @ outside.swapaxes(1, 2)
+        return Likelihood((_Pattern(free.pairs, rows, squares, outside, np.eye(means.shape[1])),), subspace)
+
+    @staticmethod
+    def of_rows(observations: Observations, subspace: np.ndarray | None) -> "Likelihood":
         # Taking out any fit of the means first changes nothing, and saves digits.
-        values = observations.residuals().reshape(-1, *observations.is_there.shape)
+        if subspace is None:
+            values = observations.residuals()
+        else:
+            means = observations.values.sum(axis=-2, keepdims=True) / observations.is_there.sum(axis=0)
+            values = observations.values - means @ subspace @ subspace.T * observations.is_there
+        values = values.reshape(-1, *observations.is_there.shape)
         masks, places = np.unique(observations.is_there, axis=0, return_inverse=True)
         patterns = []
         for place, mask in enumerate(masks):
@@ -66,7 +83,7 @@ class Likelihood:
                     np.outer(mask, mask), len(design), columns @ rows, columns @ design, design.T @ design
                 )
             )
-        return Likelihood(tuple(patterns))
+        return Likelihood(tuple(patterns), subspace)
 
     @property
     def rows(self) -> float:
@@ -78,12 +95,11 @@ class Likelihood:
         return float(sum(pattern.rows * pattern.pairs.trace() for pattern in self.patterns))
 
     def only(self, items: np.ndarray) -> "Likelihood":
-        return Likelihood(
-            tuple(
-                pattern._replace(squares=pattern.squares[items], products=pattern.products[items])
-                for pattern in self.patterns
-            )
+        chosen = (
+            each._replace(squares=each.squares[items], products=each.products[items])
+            for each in self.patterns
         )
+        return Likelihood(tuple(chosen), self.subspace)
 
     def covariances(self) -> np.ndarray:
         """Pairwise ones, with their correlations shrunk until they are positive definite."""
@@ -97,7 +113,7 @@ class Likelihood:
             matrices[~is_definite] *= shrinking
         return matrices
 
-    def at(self, matrices: np.ndarray) -> tuple[np.ndarray, list[Part]]:
+    def at(self, matrices: np.ndarray) -> tuple[np.ndarray, list[PatternFit]]:
         """The deviance, which is infinite where Σ is not positive definite, and its parts."""
         whole = swept(matrices)
         identity = np.eye(matrices.shape[1])
@@ -114,14 +130,14 @@ class Likelihood:
         parts = list(self._parts(inverses))
         return deviance + sum(np.einsum("nij,nij->n", part.inverses, part.squares) for part in parts), parts
 
-    def _parts(self, inverses: list[np.ndarray]) -> Iterator[Part]:
+    def _parts(self, inverses: list[np.ndarray]) -> Iterator[PatternFit]:
         coefficients = self._coefficients(inverses) if self.patterns[0].of_design.size else None
         for pattern, inverse in zip(self.patterns, inverses, strict=True):
             squares = pattern.squares
             if coefficients is not None:
                 half = (coefficients @ pattern.of_design / 2 - pattern.products) @ coefficients.swapaxes(1, 2)
                 squares = squares + half + half.swapaxes(1, 2)
-            yield Part(pattern.rows, inverse, squares)
+            yield PatternFit(pattern.rows, inverse, squares)
 
     def _coefficients(self, inverses: list[np.ndarray]) -> np.ndarray:
         """B, items × variables × coefficients, for which Σ K·B·XᵀX = Σ K·YᵀX."""
@@ -135,4 +151,8 @@ class Likelihood:
         diagonal = np.einsum("nii->ni", left)
         largest = diagonal.reshape(right.shape).max(axis=2)
         diagonal += _RIDGE * np.repeat(largest, coefficients, axis=1)
-        return np.linalg.solve(left, right.reshape(items, -1, 1)).reshape(right.shape)
+        column = right.reshape(items, -1, 1)
+        if self.subspace is None:
+            return np.linalg.solve(left, column).reshape(right.shape)
+        basis = np.kron(self.subspace, np.eye(coefficients))
+        return np.reshape(basis @ np.linalg.solve(basis.T @ left @ basis, basis.T @ column), right.shape)

@@ -1,0 +1,64 @@
+"""The arguments that the tests on data share, unpacked into the values that the engine takes."""
+
+from dataclasses import replace
+
+from ...data import Choices, Data, Gaps, GroupLabels, MissingCodes, Names, effect_of, names_in
+from ...derivation import Problem
+from ...errors import HypalgebraError, argument_name, choice, excerpt, flag
+from ...language import FIELDS, NO_EFFECT
+
+
+class Default(int):
+    """A number that the caller did not give, though it may be the same."""
+
+
+REPLICATIONS = Default(10_000)
+REPLICATION_LIMITS = (200, 10**7)  # Every value is kept in memory.
+
+
+def choices_of(
+    columns: Names | None,
+    missing: MissingCodes | None,
+    field: str | None,
+    *,
+    long: Names | None = None,
+    values: Names | None = None,
+    groups: GroupLabels | None = None,
+    group: GroupLabels | None = None,
+    adjust: Names | None = None,
+    dropouts: bool = False,
+) -> Choices:
+    """The options for reading the data."""
+    if group is not None and groups is not None:
+        raise HypalgebraError("group is another name for groups; give only one of them")
+    return Choices(
+        columns=names_in(columns, "columns"),
+        groups=group if groups is None else groups,
+        adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
+        long=names_in(long, "long"),
+        values=names_in(values, "values"),
+        gaps=Gaps.of(missing),
+        parts=FIELDS[choice(argument_name("field"), field or "real", FIELDS)],
+        dropouts=flag("dropouts", dropouts),
+    )
+
+
+def for_iteration(choices: Choices, on_contrasts: bool) -> Choices:
+    """With dropouts an iteration needs the rows. It can use values after a gap, but no contrast can."""
+    if not choices.dropouts:
+        return choices
+    return replace(choices, with_rows=True, returns=not on_contrasts)
+
+
+def field_of(data: Data, stated: str | None) -> str:
+    """That which is stated, or else that of the numbers."""
+    if not data.is_complex:
+        return stated or "real"
+    if stated not in (None, "complex"):
+        raise HypalgebraError(f"the data are complex, so the field cannot be {excerpt(stated)}")
+    return "complex"
+
+
+def require_testable(problem: Problem) -> None:
+    if problem.stated_null.call.has(NO_EFFECT):
+        raise HypalgebraError("no_effect is for deriving; on data, manova tests the terms of a linear model")
