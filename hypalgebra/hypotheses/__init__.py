@@ -64,4 +64,4 @@ from .subspaces import labels
 from .subspaces.pieces import piece_label
 from .subspaces.slicing import factored
 from .subspaces.vectors import vectors_of
-from .term import Range, Regressors, Rows, Term, general_moment, lost_parameters, signed
+from .term import MeanSpan, Range, Regressors, Rows, Term, general_moment, lost_parameters, signed

@@ -19,11 +19,12 @@ from ..errors import HypalgebraError, NoExactTestError
 from .conditions import at_least, divides
 from .nesting import Nesting, Verdict
 from .sizes import Size, is_number, quotient, same, summed, tidy
+from .spaces.projection import unit_member
 from .spaces.space import Family, Space
 from .subspaces.labels import IN_MULTIPLICITY, Role
 from .subspaces.periodic import NO_SHADOW, shadow
 from .subspaces.slicing import factored
-from .term import Regressors, Rows, Term
+from .term import MeanSpan, Regressors, Rows, Term
 
 # Beside cosines of order 1, this is far above rounding and far below any real angle.
 _TOLERANCE = 1e-9
@@ -154,15 +155,28 @@ class Means:
         reaches = _reaches(space, self)
         if reaches is None:
             return None
-        terms = []
+        span, terms = self._span(space, reaches), []
         for reach in reaches:
-            with_mean = Regressors(reach.copies, self.shared, reach.projector)
+            with_mean = Regressors(reach.copies, self.shared, reach.projector, span)
             terms.append(Term(reach.family, rows, with_mean))
-            if reach.copies != 0 and not same(reach.rank, reach.family.rank):
+            if reach.has_meanless_part:
                 meanless = _meanless_part(reach)
                 terms.append(Term(meanless, rows, Regressors(0, self.shared)))
                 terms.append(Term(replace(meanless, sign=-1), rows, with_mean))
         return tuple(terms)
+
+    def _span(self, space: Space, reaches: list["_Reach"]) -> MeanSpan:
+        blocks = self.blocks if self.directions is None else None
+        wider = [reach for reach in reaches if reach.has_meanless_part]
+        if not (space.concrete and is_number(self.blocks)):
+            return MeanSpan(space, blocks, bool(wider), None)
+        columns = self.basis(space.dimension)
+        if self.directions is not None:  # The user's own are easier to read than orthonormal ones.
+            columns = np.kron(np.eye(self.parts), self.directions.matrix)
+        if wider:
+            member = unit_member(space)
+            columns = np.hstack([columns, *(member @ reach.meanless_vectors() for reach in wider)])
+        return MeanSpan(space, blocks, bool(wider), columns)
 
     def refusal(self, space: Space) -> HypalgebraError:
         """Why this mean in a subspace has no terms under the structure."""
@@ -190,6 +204,18 @@ class _Reach(NamedTuple):
     copies: Size = 0
     projector: np.ndarray | None = None  # on those copies, unless they are all
     other_vectors: np.ndarray | None = None  # of the other r − rank dimensions
+
+    @property
+    def has_meanless_part(self) -> bool:
+        return self.copies != 0 and not same(self.rank, self.family.rank)
+
+    def meanless_vectors(self) -> np.ndarray:
+        """Columns that span the other dimensions, in the copies that the mean reaches."""
+        assert self.other_vectors is not None
+        vectors = self.other_vectors
+        if self.projector is not None:
+            vectors = vectors @ _column_space(self.projector)[0][:, : self.copies]
+        return vectors.reshape(len(vectors), -1)
 
 
 def _meanless_part(reach: _Reach) -> Family:

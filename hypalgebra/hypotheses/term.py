@@ -34,7 +34,7 @@ import sympy
 from ..distributions import Factors
 from .sampling import SAMPLE, Amount, Design, Sampling
 from .sizes import ELL, Size, summed
-from .spaces.space import Family
+from .spaces.space import Family, Space
 
 # An index with its first and last values.
 Range: TypeAlias = tuple[sympy.Symbol, Size, Size]
@@ -49,12 +49,27 @@ class Rows(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class MeanSpan:
+    """The span of all Σ·x, for Σ in a structure and x a mean that the hypothesis allows.
+
+    Where a mean in a subspace has a closed form, the terms are centred at the projection of the sample mean
+    on this span. It is wider than the subspace only if a component has a meanless part.
+    """
+
+    space: Space
+    blocks: Size | None  # of a constant mean, and None for any other
+    is_wider: bool
+    columns: np.ndarray | None  # They span it, and may be dependent. There are none while sizes are symbols.
+
+
+@dataclass(frozen=True, eq=False)
 class Regressors:
     """What is taken out of a term before its covariance is estimated."""
 
     fitted: Size  # in how many of the μ copies the design is fitted
     shared: bool = False  # one mean for all samples takes the place of their designs
     projector: np.ndarray | None = None  # μ × μ: picks those copies, if they are neither all nor none
+    span: MeanSpan | None = None  # of a mean in a subspace
     effect: Size = 0  # the rank of the part of the design that is not fitted
     centre: tuple[float, ...] = ()  # the known mean, where none is fitted and it is not zero
     given: Size = 0  # c, the number of other variables, which come last in the data

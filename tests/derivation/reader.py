@@ -27,8 +27,17 @@ def two_level(groups, within):
     return np.hstack([np.kron(helmert(groups), inner[:, :1]), np.kron(np.eye(groups), inner[:, 1:])])
 
 
+def equal_blocks(order, blocks):
+    return np.kron(np.ones((blocks, 1)), np.eye(order // blocks))
+
+
 def number(text):
     return eval(re.sub(r"√(\d+)", r"\1**0.5", text.replace("−", "-").replace("·", "*")))
+
+
+def is_index(subscript):
+    """R_1, R_2, … name sets of rows, and stand for nothing else."""
+    return subscript.is_Symbol and not subscript.name.startswith("R_")
 
 
 def split(text, separator):
@@ -43,11 +52,21 @@ def split(text, separator):
 
 
 class Reader:
-    """Quaternion `samples` have their four parts side by side. `null` spans the null's matrices."""
+    """Quaternion `samples` have their four parts side by side, and a dropout has NaN.
 
-    def __init__(self, legend, samples, sizes, null=()):
-        self.legend, self.samples, self.sizes, self.null = legend, samples, sizes, null
+    `null` spans the null's matrices. The design has a mean, and any `covariate` of each sample.
+    """
+
+    def __init__(self, legend, samples, sizes, null=(), covariate=None):
+        self.legend, self.samples, self.null, self.covariate = legend, samples, null, covariate
         self.is_quaternion = "quaternion" in " ".join(legend.values()).partition("covariance")[0]
+        self.sizes = {**sizes, "N": len(samples[0])}
+        self.sizes |= {f"N_{number}": len(sample) for number, sample in enumerate(samples, 1)}
+        if any(np.isnan(sample).any() for sample in samples):  # N_k or N_g_k rows reach occasion k.
+            for number, sample in enumerate(samples, 1):
+                prefix = "N" if len(samples) == 1 else f"N_{number}"
+                counts = sorted(set((~np.isnan(sample)).sum(axis=0).tolist()), reverse=True)
+                self.sizes |= {f"{prefix}_{occasion}": count for occasion, count in enumerate(counts, 1)}
 
     def size(self, text, at):
         lists = {name: value for name, value in self.sizes.items() if isinstance(value, list)}
@@ -94,43 +113,87 @@ class Reader:
         for key, meaning in self.legend.items():
             if key.is_Indexed and key.base == symbol.base and len(key.indices) == len(symbol.indices):
                 pairs = list(zip(key.indices, symbol.indices, strict=True))
-                if all(index.is_Symbol or index == value for index, value in pairs):
-                    return meaning, {str(index): int(value) for index, value in pairs if index.is_Symbol}
+                if all(is_index(index) or index == value for index, value in pairs):
+                    return meaning, {str(index): int(value) for index, value in pairs if is_index(index)}
         raise KeyError(symbol)
 
     def covariance(self, meaning, at):
-        samples = [self.samples[at["g"] - 1]] if "of sample g" in meaning else self.samples
-        overall = np.vstack(samples).mean(axis=0)
-        residuals = []
-        for sample in samples:
-            mean = overall if "mean of all samples" in meaning else sample.mean(axis=0)
-            if "about zero" in meaning:
-                mean = 0 * mean
-            elif found := re.search("averaged over its (.*) blocks", meaning):
-                blocks = self.size(found[1], at)
-                mean = np.tile(mean.reshape(blocks, -1).mean(axis=0), blocks)
-            elif found := re.search("for Σ in the null and x with (.*) equal blocks", meaning):
-                blocks = self.size(found[1], at)
-                constants = np.kron(np.ones((blocks, 1)), np.eye(len(mean) // blocks))
-                spanning = np.hstack([matrix @ constants for matrix in self.null])
-                mean = spanning @ np.linalg.lstsq(spanning, mean)[0]
-            residuals.append(sample - mean)
-        rows = np.vstack(residuals)
-        if found := re.search(r"multiplied by (U_\d+)", meaning):
-            rows = rows @ self.columns(found[1], at)
-        divisor = len(rows) - len(samples) * ("degrees of freedom as divisor" in meaning)
+        samples = {g: self.rows(meaning, self.samples[g]) for g in self.whose(meaning, at)}
+        rows = np.concatenate([self.residuals(meaning, at, g, own) for g, own in samples.items()])
+        rows = np.nan_to_num(rows)
+        if found := re.search("regression on the last (.*?)(,|;|$)", meaning):
+            first, last = np.split(rows[:, 0], [-self.size(found[1], at)], axis=1)
+            rows = (first - last @ np.linalg.lstsq(last, first)[0])[:, None]
+
+        divisor = re.search("with ((?:(?!with ).)*) as divisor", meaning)[1]
+        if divisor.endswith("number of observations"):
+            divisor = len(rows)
+        elif divisor == "its degrees of freedom":
+            means = 0 if "about zero" in meaning or "known mean" in meaning else len(samples)
+            means = 1 if "mean of all samples" in meaning else means
+            divisor = len(rows) - means * (1 if self.covariate is None else 2)
+        else:
+            formula = divisor.replace("N_+", str(sum(map(len, self.samples)))).replace("N_g", str(len(rows)))
+            divisor = eval(formula.replace("−", "-").replace("·", "*"), dict(self.sizes))
         if not self.is_quaternion:
-            return rows.T @ rows.conj() / divisor
+            return rows[:, 0].T @ rows[:, 0].conj() / divisor
         flip, swap = np.diag([1.0, -1]), np.array([[0.0, 1], [1, 0]])
         units = [np.eye(4), np.kron(np.eye(2), TURN), np.kron(TURN, flip), np.kron(TURN, swap)]
-        real_forms = [sum(map(np.kron, units, row.reshape(4, -1, 1))) for row in rows]
+        real_forms = [sum(map(np.kron, units, row[:, :, None])) for row in rows]
         return sum(x @ x.T for x in real_forms) / divisor
+
+    def whose(self, meaning, at):
+        if "of sample g" in meaning:
+            return [at["g"] - 1]
+        found = re.search(r"(?:of sample|over the samples) ([\d–, ]+),", meaning)
+        return self.members(found[1], at) if found else range(len(self.samples))
+
+    def members(self, text, at):
+        return [place for run in text.replace("–", " to ").split(", ") for place in self.span(run, at)]
+
+    def rows(self, meaning, sample):
+        """Rows × parts × variables, whitened."""
+        rows = sample.reshape(len(sample), 4 if self.is_quaternion else 1, -1).copy()
+        if found := re.search(r"rows that have (?:the )?variables? ([\d–, ]*\d)", meaning):
+            rows = rows[~np.isnan(rows[:, 0, self.members(found[1], {})]).any(axis=1)]
+        if found := re.search(r"multiplied by (U_\d+)", meaning):
+            whitener = self.columns(found[1], {})
+            first = rows[..., : len(whitener)]
+            first[:] = np.where(np.isnan(first) @ (whitener != 0), np.nan, np.nan_to_num(first) @ whitener)
+        return rows
+
+    def residuals(self, meaning, at, g, rows):
+        if "from the design" in meaning:
+            design = np.column_stack([np.ones(len(rows)), self.covariate[g]])
+            return rows - np.tensordot(design @ np.linalg.pinv(design), rows, 1)
+        mean = np.nanmean(rows, axis=0)
+        if "mean of all samples" in meaning:
+            everyone = np.concatenate([self.rows(meaning, self.samples[g]) for g in self.whose(meaning, at)])
+            mean = np.nanmean(everyone, axis=0)
+        order, spanning = rows.shape[-1], None
+        if "about zero" in meaning:
+            return rows
+        if found := re.search(r"known mean \((.*?)\)", meaning):
+            mean = 0 * mean
+            mean[0] = [number(entry) for entry in found[1].split(",")]
+        elif found := re.search("averaged over its (.*) blocks", meaning):
+            spanning = equal_blocks(order, self.size(found[1], at))
+        elif found := re.search("for Σ in the null and x with (.*) equal blocks", meaning):
+            spanning = np.hstack(
+                [matrix @ equal_blocks(order, self.size(found[1], at)) for matrix in self.null]
+            )
+        elif found := re.search(r"on the columns of (U_\d+)", meaning):
+            spanning = self.columns(found[1], at)
+        return rows - (mean if spanning is None else mean @ spanning @ np.linalg.pinv(spanning))
 
     def matrix(self, symbol):
         meaning, at = self.meaning(symbol)
         if "covariance matrix" in meaning:
             return self.covariance(meaning, at)
-        whole = self.matrix(symbol.base[at["g"]] if "g" in at else sympy.Symbol(str(symbol.base)))
+        if "g" in at or str(symbol.indices[0]).startswith("R_"):
+            whole = self.matrix(symbol.base[symbol.indices[0]])
+        else:
+            whole = self.matrix(sympy.Symbol(str(symbol.base)))
         words = re.split(", for [ℓκα] = |, if ", meaning)[0]
         if found := re.fullmatch(r"the matrix B of (.*) × .*V_α is (.*); its units are (.*)", words):
             copies = [self.columns(found[2], at | {"alpha": a + 1}) for a in range(self.size(found[1], at))]
@@ -140,8 +203,8 @@ class Reader:
         if found := re.fullmatch(r"the block of \S+ for variables? (.*)", words):
             columns = np.eye(order)[:, self.span(found[1], at)]
         elif "for the variables" in words:
-            members = re.findall(r"\{(.*?)\}", words)[at.get("kappa", 1) - 1].replace("–", " to ")
-            columns = np.eye(order)[:, [place for run in members.split(", ") for place in self.span(run, at)]]
+            members = re.findall(r"\{(.*?)\}", words)[at.get("kappa", 1) - 1]
+            columns = np.eye(order)[:, self.members(members, at)]
         else:
             columns = self.columns(re.fullmatch(r"Vᵀ\S+V, where V is (.*)", words)[1], at)
         if self.is_quaternion:
@@ -157,7 +220,12 @@ class Reader:
         if formula.is_Symbol:
             return self.matrix(formula)
         if formula.is_Indexed:
-            return self.matrix(formula.base[tuple(int(self.value(index, at)) for index in formula.indices)])
+            subscripts = [
+                each if str(each).startswith("R_") else int(self.value(each, at)) for each in formula.indices
+            ]
+            return self.matrix(formula.base[tuple(subscripts)])
+        if formula is sympy.E:
+            return np.e
         if formula.is_Rational:
             return int(formula) if formula.is_Integer else float(formula)
         if isinstance(formula, sympy.Sum | sympy.Product):
@@ -180,13 +248,16 @@ class Reader:
                 return along[0] + 1j * along[1]
             real_form = sum(map(np.kron, [np.eye(copies), *units], along))
             return np.array([[np.linalg.det(real_form) ** (1 / copies)]])
-        if name == "Pow" and np.ndim(first):
+        if name in ("Pow", "exp") and np.ndim(first):
             assert len(first) == parts  # a variance
-            return np.longdouble(first[0, 0].real) ** arguments[1]
+            first = first[0, 0].real
+        if name == "Add" and not all(map(np.ndim, arguments)):  # A variance and a number
+            return sum(np.ravel(each)[0].real for each in arguments)
         return {
             "Add": lambda: sum(arguments),
             "Mul": lambda: math.prod(arguments),
             "Pow": lambda: np.longdouble(first) ** arguments[1],
+            "exp": lambda: np.exp(np.longdouble(first)),
             "floor": lambda: math.floor(first + 1e-9),
             "Mod": lambda: first % arguments[1],
             "det": lambda: abs(np.linalg.det(first.astype(complex))) ** (1 / parts),
@@ -194,6 +265,4 @@ class Reader:
         }[name]()
 
     def w(self, statistic):
-        at = {**self.sizes, "N": len(self.samples[0])}
-        at |= {f"N_{number}": len(sample) for number, sample in enumerate(self.samples, 1)}
-        return -float(np.log(self.value(statistic, at)))
+        return -float(np.log(self.value(statistic, self.sizes)))

@@ -29,7 +29,7 @@ class Choices:
     parts: int = 1  # how many real columns make one variable: 2 for complex and 4 for quaternion data
     dropouts: bool = False  # Subjects who stop early are kept.
     returns: bool = False  # So are the values after a gap.
-    with_rows: bool = False  # The samples come with their `rows`.
+    with_rows: bool = False  # Real samples come with their `rows`.
 
 
 def names_in(given: Names | None, what: str) -> list[str | int]:

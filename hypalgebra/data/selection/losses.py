@@ -57,7 +57,7 @@ class Losses:
         else:
             unit = "subject"
             _count_long_rows(table, variables, self._windows.whole.is_kept)
-        if self._returned and not choices.returns:
+        if self._returned and not self._windows.keeps_returns:
             table.notices.append(
                 notice(Kind.CUT_AT_GAP, count=self._returned, unit=unit, numbers=self._listed_returns)
             )

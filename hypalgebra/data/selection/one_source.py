@@ -127,7 +127,7 @@ def _table_data(source: object, choices: Choices) -> Data:
             )
     by_stage = [[samples[width, group] for group in range(groups)] for width in widths]
     whole = Samples.in_stages(by_stage, stages.tolist() * windows.parts)
-    if choices.with_rows:
+    if choices.with_rows and windows.parts == 1:
         rows = [_observations(windows, own).times(1 / whole.unit) for own in _members(windows.whole, groups)]
         whole = replace(whole, rows=tuple(rows))
     return found.data(whole)
@@ -158,7 +158,7 @@ def _pieces(
 
 def _observations(windows: Windows, own_rows: np.ndarray) -> Observations:
     whole = windows.whole
-    is_kept = np.tile(whole.is_kept[own_rows], windows.parts)
+    is_kept = whole.is_kept[own_rows]
     return Observations(
         np.where(is_kept, whole.rows[own_rows], 0), is_kept, whole.effects.of(own_rows).design()
     )

@@ -58,6 +58,7 @@ class Windows:
         if self.is_complex:
             self.parts = 2
         self.width = len(self.epsilon) // self.parts  # the number of variables
+        self.keeps_returns = choices.returns and self.parts == 1  # No fit of other data could use them.
 
         labels = [each for each in (groups, adjustment.cells) if each is not None]
         items = len(self.epsilon) + sum(len(each.names) for each in labels)
@@ -95,7 +96,7 @@ class Windows:
         kept = followed * has_roles
         if not self._choices.dropouts:
             kept[kept < self.width] = 0
-        if self._choices.returns:
+        if self.keeps_returns:
             is_kept = there & has_roles[:, None]
             is_used = is_kept.any(axis=1)
         else:

@@ -81,7 +81,7 @@ class Notation:
     ) -> None:
         self._aliases, self.null, self.parts = aliases, hypotheses[0][0].space, parts
         self.stages = hypotheses[0][0].stages
-        self._centrings = Centrings(hypotheses)
+        self._centrings = Centrings(hypotheses, self.whitener, parts)
         self._sets_of_rows: dict[Rows, sympy.Symbol] = {}
         self._numbers: dict[Family, int] = {}
         self.matrices: dict[Name, tuple[Term, Centring]] = {}

@@ -3,73 +3,98 @@
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from ...hypotheses import Hypothesis, Regressors, Size, Term, same
+import numpy as np
+
+from ...hypotheses import Hypothesis, MeanSpan, Size, Term, same
 from .columns import Phrase
+
+_ROUNDING = 1e-9  # relative to the length of a vector
 
 
 class Centring(NamedTuple):
+    """The mean that a covariance matrix is about. In its `words`, MEAN stands for the sample mean."""
+
     pooled: str  # the letter of the matrix of all samples
     separate: str  # the letter of that of one sample
     words: Phrase
+    columns: np.ndarray | None = None  # a matrix whose name ends the words
 
     def letter(self, term: Term) -> str:
         return self.separate if term.rows.separate else self.pooled
 
 
-_OWN_MEAN = Centring("A", "S", ("about the sample mean",))
+MEAN = "the sample mean"
+
+_OWN_MEAN = Centring("A", "S", ("about ", MEAN))
 _SHARED_MEAN = Centring("T", "T", ("about the mean of all samples",))
 _ZERO = Centring("Z", "Y", ("about zero",))
 _KNOWN_MEAN = Centring("K", "L", ("about the known mean",))
 
 
 class Centrings:
-    """For the `hypotheses` along a path, each with the words for it. No two constant means share a letter."""
+    """The centrings along one path. No two that differ share a letter.
 
-    def __init__(self, hypotheses: Sequence[tuple[Hypothesis, str]]) -> None:
-        self._of_constant: dict[Regressors, Centring] = {}
+    `hypotheses` are those of the path, each with the words for it. The rows are multiplied by `whitener`
+    before they are centred, and have `parts` real columns for each variable.
+    """
+
+    def __init__(
+        self, hypotheses: Sequence[tuple[Hypothesis, str]], whitener: np.ndarray | None, parts: int
+    ) -> None:
+        self._hypotheses, self._whitener, self._parts = hypotheses, whitener, parts
+        self._of_span: dict[MeanSpan, Centring] = {}
+        self._projections: dict[Hashable, Centring] = {}
         self._without_effect: dict[Size, Centring] = {}
-        known: dict[Hashable, Centring] = {}
-        for hypothesis, name in ((run, name) for whole, name in hypotheses for run in whole.each_run):
-            if not hypothesis.means.in_subspace:
-                continue
-            partial = [term for term in hypothesis.terms if _is_in_some_copies(term)]
-            if any(term.regressors not in self._of_constant for term in partial):
-                words = _of_constant_mean(hypothesis, name)
-                primes = "′" * len(known)
-                letters = ("E", "E") if hypothesis.means.shared else ("C", "D")
-                centring = known.setdefault(words, Centring(letters[0] + primes, letters[1] + primes, words))
-                self._of_constant |= dict.fromkeys((term.regressors for term in partial), centring)
 
     def of(self, term: Term) -> Centring:
-        if term.regressors.effect != 0:
-            return self._without_effect.setdefault(
-                term.regressors.effect, self._next_without(term.regressors.effect)
-            )
-        if term.regressors.fitted == 0:
-            return _KNOWN_MEAN if term.regressors.centre else _ZERO
-        if _is_in_some_copies(term):
-            return self._of_constant[term.regressors]
-        return _SHARED_MEAN if term.regressors.shared else _OWN_MEAN
+        regressors = term.regressors
+        if regressors.effect != 0:
+            return self._without_effect.setdefault(regressors.effect, self._next_without(regressors.effect))
+        if regressors.fitted == 0:
+            return _KNOWN_MEAN if regressors.centre else _ZERO
+        if regressors.span is None or same(regressors.fitted, term.family.multiplicity):
+            return _SHARED_MEAN if regressors.shared else _OWN_MEAN
+        if regressors.span not in self._of_span:
+            self._of_span[regressors.span] = self._projected(regressors.span, regressors.shared)
+        return self._of_span[regressors.span]
 
     def _next_without(self, effect: Size) -> Centring:
         letter = "T" + "′" * len(self._without_effect)
         return Centring(letter, letter, ("of the residuals from the design less the effect of rank ", effect))
 
+    def _projected(self, span: MeanSpan, is_shared: bool) -> Centring:
+        mean, columns = "the mean of all samples" if is_shared else MEAN, None
+        is_plain = self._whitener is None and self._hypotheses[0][0].space.orthogonal
+        words: Phrase
+        if span.blocks is not None and is_plain and not span.is_wider:
+            words = "about ", mean, ", averaged over its ", span.blocks, " blocks"
+        elif span.columns is not None:
+            words, columns = (
+                ("about the projection of ", mean, " on the columns of "),
+                self._basis(span.columns),
+            )
+        else:
+            name = next(
+                name for whole, name in self._hypotheses for run in whole.each_run if run.space is span.space
+            )
+            words = "about the projection of ", mean, f" on the span of all Σ·x, for Σ in {name} and x with "
+            words += span.blocks, " equal blocks"
 
-def _is_in_some_copies(term: Term) -> bool:
-    return term.regressors.fitted != 0 and not same(term.regressors.fitted, term.family.multiplicity)
+        primes = "′" * len(self._projections)
+        pooled, separate = ("E", "E") if is_shared else ("C", "D")
+        key = words, None if columns is None else (columns.round(9) + 0.0).tobytes()
+        return self._projections.setdefault(key, Centring(pooled + primes, separate + primes, words, columns))
 
-
-def _of_constant_mean(hypothesis: Hypothesis, name: str) -> Phrase:
-    means = hypothesis.means
-    mean = "the mean of all samples" if means.shared else "the sample mean"
-    if means.directions is not None:
-        return (f"about the projection of {mean} on the span of all Σ·x, for Σ and the mean x in {name}",)
-    if not any(term.family.is_meanless_part for term in hypothesis.terms):
-        return f"about {mean}, averaged over its ", means.blocks, " blocks"
-    # Where a component has a meanless part, the rest of it is regressed on that part, mean and all.
-    return (
-        f"about the projection of {mean} on the span of all Σ·x, for Σ in {name} and x with ",
-        means.blocks,
-        " equal blocks",
-    )
+    def _basis(self, columns: np.ndarray) -> np.ndarray:
+        """The first of these that are independent, once whitened. Their real parts span all."""
+        if self._whitener is not None:
+            columns = self._whitener.T @ columns
+        lengths = np.linalg.norm(columns, axis=0)
+        kept, orthonormal = [], np.zeros((len(columns) // self._parts, 0))
+        for column, length in zip(columns[: len(orthonormal)].T, lengths, strict=True):
+            rest = column - orthonormal @ (orthonormal.T @ column)
+            rest -= orthonormal @ (orthonormal.T @ rest)  # A second pass removes the rounding of the first.
+            if np.linalg.norm(rest) > _ROUNDING * length:
+                kept.append(column)
+                orthonormal = np.column_stack([orthonormal, rest / np.linalg.norm(rest)])
+        return np.column_stack(kept)

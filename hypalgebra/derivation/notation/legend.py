@@ -17,6 +17,7 @@ from ...hypotheses import (
     is_number,
     quotient,
     recognised_number,
+    same,
     switched,
     tidy,
     units,
@@ -25,6 +26,7 @@ from ...language import runs, size_text
 from ..symbolic import COMPONENT, COPY, at_parities, cases_of, rounded_symbols
 from .block_columns import BlockColumns
 from .blocks import CovarianceBlock, Notation
+from .centring import MEAN, Centring
 from .columns import (
     Basis,
     Chosen,
@@ -124,43 +126,74 @@ class _Legend:
 
     def _of_matrix(self, name: Name) -> Phrase:
         term, centring = self._notation.matrices[name]
-        sampling, parts = self._sampling, self._notation.parts
+        parts, whose = self._notation.parts, self._whose(term)
+        is_pooled = whose.startswith("pooled")
         matrix = "covariance matrix" if parts == 1 else f"{_FIELDS[parts]} covariance matrix"
-        listed = term.rows.samples or ()
-        if term.rows.separate:
-            whose = "of sample g"
-        elif 0 < len(listed) < sampling.samples:
-            whose = "of sample " if len(listed) == 1 else "pooled over the samples "
-            whose += runs([each + 1 for each in listed])
-        elif sampling.samples == 1:
-            whose = "of the sample"
-        else:
-            whose = "pooled over the samples"
-        centre = centring.words
-        if sampling.rank != 1 and term.regressors.effect == 0:
-            centre = ("about zero" if sampling.rank == 0 else "of the residuals from the design",)
-        divisor = "its degrees of freedom" if sampling.modified else "the number of observations"
-        if whose.startswith("pooled"):
-            centre = tuple(
-                part.replace("the sample mean", "each sample's own mean") if isinstance(part, str) else part
-                for part in centre
-            )
-            divisor = divisor.replace("the number", "the total number")
-        meaning: Phrase = (f"the {matrix} {whose}, ", *centre, f", with {divisor} as divisor")
-        meaning += self._rows_and_regressors(term)
-        whitener = self._notation.whitener
-        if whitener is not None:
-            order = len(whitener) // parts
-            basis = Basis("U", order, entries=whitener[:order, :order])
-            meaning += (", after each row of data is multiplied by ", self._name_of(basis))
-        elif not self._notation.null.orthogonal:
-            meaning += (", of variables whitened so that the null holds the identity",)
+        meaning: Phrase = (f"the {matrix} {whose}, ", *self._centre(term, centring, is_pooled))
+        meaning += (", with ", *self._divisor(term, is_pooled), " as divisor")
+        meaning += self._rows_and_regressors(term) + self._whitening()
         if parts == 4:
             meaning += (
                 "; it averages x·x* over columns x of quaternions, "
                 "and a determinant is the fourth root of that of the real form",
             )
         return meaning
+
+    def _whose(self, term: Term) -> str:
+        listed, samples = term.rows.samples or (), self._sampling.samples
+        if term.rows.separate:
+            return "of sample g"
+        if samples == 1:
+            return "of the sample"
+        if not listed or len(listed) == samples:
+            return "pooled over the samples"
+        numbers = runs([sample + 1 for sample in listed])
+        return f"of sample {numbers}" if len(listed) == 1 else f"pooled over the samples {numbers}"
+
+    def _centre(self, term: Term, centring: Centring, is_pooled: bool) -> Phrase:
+        rank = self._sampling.rank
+        if rank != 1 and term.regressors.effect == 0:
+            return ("about zero" if rank == 0 else "of the residuals from the design",)
+        mean = "each sample's own mean" if is_pooled else MEAN
+        words = tuple(mean if part is MEAN else part for part in centring.words)
+        if term.regressors.centre:
+            return *words, f" ({', '.join(_numbers(self._known_mean(term)))})"
+        if centring.columns is None:
+            return words
+        return *words, self._name_of(Basis("U", len(centring.columns), entries=centring.columns))
+
+    def _known_mean(self, term: Term) -> np.ndarray:
+        """As it is once the rows are whitened. Given variables are taken about zero."""
+        mean, whitener = np.pad(term.regressors.centre, (0, term.regressors.given)), self._notation.whitener
+        if whitener is not None:
+            order = len(whitener) // self._notation.parts
+            mean[:order] = mean[:order] @ whitener[:order, :order]
+        return mean
+
+    def _divisor(self, term: Term, is_pooled: bool) -> Phrase:
+        """It is the weight of one copy. Words say that where they can, and else its formula does."""
+        has_own_weight = term.weighting is None or term.weight(self._sampling) == term.freedom(self._sampling)
+        is_in_some_copies = not same(term.regressors.fitted, term.family.multiplicity)
+        if len(term.rows.stages) == 1 and not self._sampling.modified:
+            return (f"the {'total ' * is_pooled}number of observations",)
+        if (
+            len(term.rows.stages) == 1
+            and has_own_weight
+            and term.regressors.given == 0
+            and not is_in_some_copies
+        ):
+            return ("its degrees of freedom",)
+        return (sympy.factor(term.weight(self._sampling) / term.family.multiplicity),)
+
+    def _whitening(self) -> Phrase:
+        whitener = self._notation.whitener
+        if whitener is not None:
+            order = len(whitener) // self._notation.parts
+            basis = Basis("U", order, entries=whitener[:order, :order])
+            return ", after each row of data is multiplied by ", self._name_of(basis)
+        if not self._notation.null.orthogonal:
+            return (", of variables whitened so that the null holds the identity",)
+        return ()
 
     def _rows_and_regressors(self, term: Term) -> Phrase:
         if term.regressors.given != 0:
@@ -170,10 +203,7 @@ class _Legend:
             )
         stages = self._notation.stages
         if len(term.rows.stages) > 1:
-            return (
-                "; here each variable's sum of squares is over all rows that have it, "
-                "and the divisor is averaged over the variables",
-            )
+            return (", each entry in the rows that have its variables",)
         if stages:
             observed = [number for number, stage in enumerate(stages, 1) if stage <= term.rows.stages[0]]
             noun = "variable" if len(observed) == 1 else "the variables"

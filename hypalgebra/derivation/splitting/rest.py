@@ -11,7 +11,7 @@ from itertools import product
 
 import sympy
 
-from ..symbolic import Gig, Logbeta, MultiGamma, common_slope, factors_of, product_over
+from ..symbolic import Gig, Logbeta, MultiGamma, factors_of, product_over
 
 _MOST_GAMMAS = 400
 _MOST_BETAS = 8  # More would be no clearer than the quotient of the two parts.
@@ -19,12 +19,11 @@ _MOST_BETAS = 8  # More would be no clearer than the quotient of the two parts.
 
 def as_betas_of_one_power(multigammas: Sequence[MultiGamma], gig: sympy.Expr) -> sympy.Expr | None:
     """For factors of one weight and of numeric orders. None if the Betas are many, or if there are none."""
-    unit = common_slope(multigammas)
+    first = multigammas[0].slope
+    unit = first * sympy.gcd_list([sympy.cancel(multigamma.slope / first) for multigamma in multigammas])
     multiples = [sympy.cancel(multigamma.slope / unit) for multigamma in multigammas]
-    if (
-        sum(multigamma.order * multiple for multigamma, multiple in zip(multigammas, multiples, strict=True))
-        > _MOST_GAMMAS
-    ):
+    gammas = sum(each.order * multiple for each, multiple in zip(multigammas, multiples, strict=True))
+    if gammas > _MOST_GAMMAS:
         return None
 
     base = sympy.cancel(multigammas[0].offset / multiples[0])

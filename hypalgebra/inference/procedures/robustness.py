@@ -35,10 +35,10 @@ _BATCH_ENTRIES = 1 << 21
 def require_robust(problem: Problem, samples: Samples) -> None:
     """Raise unless this test of these samples has a robust p-value."""
     option = argument("robust", True)
-    if not samples.rows:
-        raise HypalgebraError(f"{option} needs the data themselves, not a covariance matrix")
     if problem.field != "real" or not samples.is_complete:
         raise HypalgebraError(f"{option} takes real data, and no subjects who drop out")
+    if not samples.rows:
+        raise HypalgebraError(f"{option} needs the data themselves, not a covariance matrix")
     if not problem.null.has_free_means:
         raise HypalgebraError(f"{option} is for hypotheses on the covariance matrix alone, with free means")
     limits.whole(f"with {option}, the number of variables", problem.null.order, 1, limits.ITERATED_VARIABLES)

@@ -40,7 +40,8 @@ def export(
     """Write a test as one commented file that needs no hypalgebra. The sample size stays an argument.
 
     The code has `log_moment(h, N)`, `cf(t, N)`, `p_value(w, N)` and `log_p_value(w, N)`. In Python, R and
-    Octave it also has `statistic(x)`, which gives w from data, unless only the moment is known. The
+    Octave it also has `statistic(x)`, which gives w from data, unless only the moment is known or the
+    test has `no_effect` or complex `given` variables. The
     Wolfram Language gets the formulas in symbols and `pValue`, and JSON the exact gamma
     factors of E[Λ^h].
 
