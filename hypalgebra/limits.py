@@ -12,6 +12,7 @@ ITERATED_VARIABLES = 30  # in a structure that is fitted by iteration
 ITERATED_MEANS = 600  # coefficients of the means that are refitted with it, where values are missing
 MODEL_ENTRIES = 4_000_000  # parameters times entries of Σ, in a structure with no closed form
 STAGES = 200  # occasions at which subjects drop out
+STAGE_WORK = 2 * 10**8  # groups times the cube of those occasions, in data; a test then takes 3 GB
 SAMPLE_SIZE = 10**15  # below 2⁵³, so that a double holds it exactly
 ITEMS = 10**9  # in a map whose results are held in memory, where they then take 25 GB
 MATRIX_ENTRIES = 10**8  # in one array, which then takes 800 MB

@@ -113,7 +113,7 @@ def folder_of(module, package):
     return inner if f"{inner}.__init__" in SOURCES else package
 
 
-@pytest.mark.parametrize("layer", ["derivation"])
+@pytest.mark.parametrize("layer", ["derivation", "inference", "language"])
 def test_the_folders_of_a_package_keep_the_same_rules(layer):
     """A package's own files count as one folder. So they do not both import another and serve it."""
     inits = [name for name in SOURCES if layer_of(name) == layer and name.endswith(".__init__")]

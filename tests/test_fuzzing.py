@@ -2,34 +2,14 @@
 
 import numpy as np
 import pytest
+from compositions.generator import SIGNATURES
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import EXAMPLES, close
 
 import hypalgebra as ha
 
-NAMES = [
-    *ha.load_catalog().structures,
-    "bdiag",
-    "kron",
-    "common",
-    "separate",
-    "pattern",
-    "span",
-    "invariant",
-    "proportional",
-]
-NAMES += [
-    "equal_means",
-    "zero_mean",
-    "constant_mean",
-    "graphical",
-    "antedependent",
-    "toeplitz",
-    "banded",
-    "ar1",
-    "separable",
-]
+NAMES = [form.removesuffix("!") for form in SIGNATURES if form != "&"]
 ATOMS = [
     "0",
     "1",

@@ -60,6 +60,11 @@ class KurtosisTally:
         if (np.abs(root.diagonal()) > _LEAST_PIVOT * self._largest).all():
             self._whitener = np.linalg.inv(root / self._largest)
 
+    @property
+    def exists(self) -> bool:
+        """Whether the rows are enough, and not collinear."""
+        return self._whitener is not None
+
     def add(self, residuals: np.ndarray, leverages: np.ndarray) -> None:
         if self._whitener is None:
             return

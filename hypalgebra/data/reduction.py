@@ -118,6 +118,8 @@ class _Fit:
         return covariates / units_of(self._totals.largest[: self._slopes]), variables
 
     def add_to_kurtosis(self, piece: RowChunk) -> None:
+        if not self._kurtosis.exists:
+            return
         means, cells = self._totals.means, piece.effects.cells
         residuals = means.centred(piece.columns(), cells)
         leverages = means.leverages(len(residuals), cells)
@@ -131,4 +133,5 @@ class _Fit:
     def sample(self, epsilon: np.ndarray) -> Sample:
         size, mean = self._totals.size, self._totals.sums / self._totals.size
         noise = epsilon * self._totals.largest[self._slopes :] * np.sqrt(size)
-        return Sample(size, self._rank, self._root, mean, noise, self._kurtosis.total())
+        root = self._root[self._root.any(axis=1)]  # The variables that dropouts lack leave rows of zeros.
+        return Sample(size, self._rank, root, mean, noise, self._kurtosis.total())

@@ -115,13 +115,14 @@ class Samples:
         return (self, *self.later)[stage]
 
     def only(self, chosen: Sequence[int]) -> "Samples":
-        """Some of the samples, at this stage."""
+        """Some samples that follow each other, at this stage."""
         if len(chosen) == len(self.sizes):
             return self
-        places = list(chosen)
+        places = slice(chosen[0], chosen[-1] + 1)
+        assert list(chosen) == list(range(places.start, places.stop))
         return Samples(
-            tuple(self.sizes[place] for place in places),
-            tuple(self.ranks[place] for place in places),
+            self.sizes[places],
+            self.ranks[places],
             self.roots[..., places, :, :],
             self.means[..., places, :],
             None if self.noise is None else self.noise[..., places, :],

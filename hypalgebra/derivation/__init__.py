@@ -36,7 +36,7 @@ from .graph import Path, lattice
 from .loading import CatalogLike, as_catalog, load_catalog
 from .notation import Name, Phrase, from_to, when_present
 from .problems import Freedom, NamedHypothesis, Problem, SampleSizes, Shape, checked_freedom, too_few_rows
-from .splitting import has_one_weight
+from .splitting import counted_gig, default_split, has_one_weight
 from .steps import Step
 from .substitution import compare_at_random_sizes
 from .symbolic import (

@@ -82,6 +82,21 @@ class Hypothesis:
                 first += count
         return Hypothesis.of_runs(runs)
 
+    def gathered_runs(self) -> list["Hypothesis"]:
+        """Its runs, with single samples that are alike and follow each other in one, to be fitted at once."""
+        runs: list[Hypothesis] = []
+        for run in self.each_run:
+            if runs and run.samples == 1 and runs[-1]._is_continued_by(run):
+                scope = (*(runs[-1].scope or ()), *(run.scope or ()))
+                runs[-1] = replace(run, samples=len(scope), common=False, scope=scope)
+            else:
+                runs.append(run)
+        return runs
+
+    def _is_continued_by(self, run: "Hypothesis") -> bool:
+        is_alike = self.space is run.space and (self.means, self.known) == (run.means, run.known)
+        return is_alike and (self.samples == 1 or not self.common) and run.has_terms
+
     @property
     def order(self) -> Size:
         """The number of real variables, with those that are given."""

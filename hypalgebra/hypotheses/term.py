@@ -44,8 +44,13 @@ class Rows(NamedTuple):
     """The observations of a term: those of all samples, unless they are `separate` or listed."""
 
     separate: bool = False  # There is such a term for each sample.
-    samples: tuple[int, ...] | None = None  # those that it pools, from 0, if it lists them
+    samples: tuple[int, ...] | None = None  # those that it takes, from 0, if it lists them
     stages: tuple[int, ...] = (0,)  # that of its rows among those samples, or one for each of the μ copies
+
+    def total(self, of_samples: Sequence[Size]) -> Amount:
+        """The sum over the listed samples. If they are separate, an array has each one's own number."""
+        own = [of_samples[sample] for sample in self.samples or ()]
+        return np.array(own, float) if self.separate else sum(own)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +105,7 @@ class Term:
     def _rows_at(self, stage: int, sampling: Sampling) -> Amount:
         if self.rows.samples is not None:
             assert sampling.cells is not None
-            return sum(sampling.cells.sizes[stage][sample] for sample in self.rows.samples)
+            return self.rows.total(sampling.cells.sizes[stage])
         return sampling.size if self.rows.separate else sampling.total_size
 
     def _rank_at(self, regressors: Regressors, stage: int, sampling: Sampling) -> Amount:
@@ -109,7 +114,7 @@ class Term:
             return 1
         if self.rows.samples is not None:
             assert sampling.cells is not None
-            return sum(sampling.cells.ranks[stage][sample] for sample in self.rows.samples)
+            return self.rows.total(sampling.cells.ranks[stage])
         return (sampling.rank if self.rows.separate else sampling.total_rank) - regressors.effect
 
     def _over_copies(self, copies: Size, at_stage: Callable[[int], Amount]) -> Amount:

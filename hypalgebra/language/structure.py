@@ -272,7 +272,7 @@ def spelling_of(structure: StructureLike | Spelling | Call, catalog: Catalog | N
 
 def known_matrix(spelling: Spelling) -> sympy.ImmutableMatrix:
     """As it was written."""
-    core = spelling.call.core
+    core = spelling.call.cores[0]
     if core.sizes:
         return sympy.ImmutableMatrix(sympy.eye(core.sizes[0]))
     entries = np.array(core.arguments[0]).tolist()

@@ -40,6 +40,16 @@ def on_data(null, variables):
     return python(f"print(ha.lr_test({data}, {null!r}))")
 
 
+def with_dropouts(groups, occasions):
+    """In every group someone leaves at every occasion."""
+    size = 2 * occasions + 5
+    return python(
+        f"x = np.random.default_rng(1).standard_normal(({groups}, {size}, {occasions})); "
+        f"x[:, *np.triu_indices({occasions}, 1)] = np.nan; "
+        "print(ha.lr_test(list(x), 'unstructured', dropouts=True))"
+    )
+
+
 def refused(*arguments):
     """A table that must be turned down for its size, and for no other reason."""
 
@@ -67,6 +77,9 @@ def rows():
         ("derivation of bdiag of 500 unstructured blocks", derivation(unstructured), 3),
         ("derivation of bdiag of 500 compound blocks", derivation(compound), 3),
         ("lr_test of 500 blocks of order 2, on 1,100 rows of data", on_data(of_equal, 1000), 3),
+        ("lr_test with dropouts, 100 groups by 30 occasions", with_dropouts(100, 30), 3),
+        ("the same at the limit, 200 by 100", with_dropouts(200, 100), 60),
+        ("the same at the limit, 25 by 200", with_dropouts(25, 200), 60),
         ("the moment for 1,000 samples", python("ha.derive('common(unstructured(3), 1000)').moment"), 3),
         ("hypalgebra lattice 240", command("lattice", "240"), 10),
         ("refusing --set times -N", refused("spherical(p)", "--set", "p=2:1000", "-N", "1001:9000"), 3),

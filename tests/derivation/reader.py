@@ -120,7 +120,7 @@ class Reader:
     def covariance(self, meaning, at):
         samples = {g: self.rows(meaning, self.samples[g]) for g in self.whose(meaning, at)}
         rows = np.concatenate([self.residuals(meaning, at, g, own) for g, own in samples.items()])
-        rows = np.nan_to_num(rows)
+        rows = np.where(np.isnan(rows), 0, rows)
         if found := re.search("regression on the last (.*?)(,|;|$)", meaning):
             first, last = np.split(rows[:, 0], [-self.size(found[1], at)], axis=1)
             rows = (first - last @ np.linalg.lstsq(last, first)[0])[:, None]
@@ -203,7 +203,7 @@ class Reader:
         if found := re.fullmatch(r"the block of \S+ for variables? (.*)", words):
             columns = np.eye(order)[:, self.span(found[1], at)]
         elif "for the variables" in words:
-            members = re.findall(r"\{(.*?)\}", words)[at.get("kappa", 1) - 1]
+            members = re.findall(r" \{(.*?)\}", words)[at.get("kappa", 1) - 1]
             columns = np.eye(order)[:, self.members(members, at)]
         else:
             columns = self.columns(re.fullmatch(r"Vᵀ\S+V, where V is (.*)", words)[1], at)

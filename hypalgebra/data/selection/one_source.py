@@ -114,7 +114,9 @@ def _table_data(source: object, choices: Choices) -> Data:
     found = observed(source, choices)
     windows, groups = found.windows, len(found.groups) or 1
     stages = stages_of(np.array(sorted(found.losses.lengths)), windows.width)
-    limits.whole("the number of occasions at which subjects drop out", int(stages[-1]) + 1, 1, limits.STAGES)
+    what, count = "the number of occasions at which subjects drop out", int(stages[-1]) + 1
+    limits.whole(what, count, 1, limits.STAGES)
+    limits.whole(f"the number of groups times the cube of {what}", groups * count**3, 1, limits.STAGE_WORK)
     widths = np.bincount(stages).cumsum().tolist()  # the number of variables up to the end of each stage
     with windows.fitting_threads():
         samples = samples_of(lambda: _pieces(windows, groups, widths), windows.epsilon)

@@ -42,16 +42,17 @@ def counted_gig(steps: Sequence[Step], moment: Factors, design: Design, split: s
     sampling = steps[0].problem.sampling_at(design)
     for step in steps:
         if step.is_to_known:
-            moment /= step.factors(design)
+            moment /= step.general_moment(design)
     if split == "largest":
         return largest_gig(moment)
 
     def part(step: Step) -> Factors:
         if step.offers("logbeta", sampling) or step.offers("gig", sampling, at_mean_size=True):
+            step.require_valid(design)
             return step.known_gig(design, sampling)
         if step.is_to_known:
             return Factors()
-        return largest_gig(step.factors(design))
+        return largest_gig(step.general_moment(design))
 
     return Factors.product(for_each_step(steps, part))
 

@@ -48,9 +48,8 @@ class Fit:
         if terms is not None:
             self._runs = [ClosedFormFit(hypothesis, terms, samples, sampling, quick)]
         else:
-            self._runs = list(
-                map(fitted, (hypothesis if hypothesis.has_terms else hypothesis.listed()).each_run)
-            )
+            whole = hypothesis if hypothesis.has_terms else hypothesis.listed()
+            self._runs = [fitted(run) for run in whole.gathered_runs()]
 
     @property
     def is_iterated(self) -> bool:
@@ -97,12 +96,14 @@ class Fit:
         return self._side_by_side([fit.with_given(fit.matrices()) for fit in self._runs])
 
     def _side_by_side(self, of_runs: Sequence[np.ndarray]) -> np.ndarray:
-        if len(of_runs) == 1:
-            return of_runs[0]
-        repeated = [
-            np.repeat(own, fit.run.samples or 1, -3) for own, fit in zip(of_runs, self._runs, strict=True)
-        ]
-        return np.concatenate(repeated, -3)
+        times = (self._repeats(fit.run) for fit in self._runs)
+        return np.concatenate(
+            [np.repeat(own, each, -3) for own, each in zip(of_runs, times, strict=True)], -3
+        )
+
+    def _repeats(self, run: Hypothesis) -> int:
+        """Beside other runs, a matrix that is common stands once for each of its samples."""
+        return int(run.samples or 1) if run.common and len(self._runs) > 1 else 1
 
     # The rest is for the fit to one data set.
 
@@ -110,8 +111,7 @@ class Fit:
         """The variances and correlations by which a user knows each of its `matrices`."""
         figures = []
         for fit in self._runs:
-            times = 1 if len(self._runs) == 1 else fit.run.samples or 1
-            for matrix in np.repeat(fit.matrices(), times, 0):
+            for matrix in np.repeat(fit.matrices(), self._repeats(fit.run), 0):
                 own = fit.estimates(matrix)
                 unit = self.samples.unit
                 figures.append(own | {"variances": [variance * unit * unit for variance in own["variances"]]})
@@ -130,9 +130,13 @@ class Fit:
         return filter(None, found)
 
     def estimates_to_check(self, real_too: bool = True) -> Iterator[Estimate]:
-        """All that must be regular. Without `real_too`, those of complex and quaternion components."""
+        """All that must be regular. Without `real_too`, those of complex and quaternion components.
+
+        A term below the line is a block of one above it, and so is regular with that.
+        """
         for term_fit in (each for fit in self._runs for each in fit.terms):
-            if (real_too or term_fit.term.family.kind > 1) and not term_fit.term.known:
+            family = term_fit.term.family
+            if (real_too or family.kind > 1) and family.sign > 0 and not term_fit.term.known:
                 yield from term_fit.estimates_to_check()
 
 

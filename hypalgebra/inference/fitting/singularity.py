@@ -101,6 +101,6 @@ def singularity_of(estimate: Estimate, sampling: Sampling) -> Singularity | None
     combinations = directions[values < bound] * (own_scale.min() / own_scale)
     basis = family.basis[:, component].reshape(len(family.basis), order, -1).swapaxes(1, 2)
     at_fault = np.hstack([basis @ combination for combination in combinations])
-    listed = term.rows.samples or ()
-    place = listed[0] if len(listed) == 1 < sampling.samples else None
-    return Singularity(int(sample) if term.rows.separate else place, at_fault, is_regular)
+    samples = term.rows.samples or range(sampling.samples)
+    is_of_one = term.rows.separate or len(samples) == 1 < sampling.samples
+    return Singularity(samples[sample] if is_of_one else None, at_fault, is_regular)

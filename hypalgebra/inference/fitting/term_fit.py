@@ -11,9 +11,8 @@ from ...data import Samples, triangle
 from ...hypotheses import Family, Regressors, Sampling, Term, coordinates, estimates, stacked
 from .singularity import Estimate
 
-_LEFT_BY_REGRESSION = (
-    3e-9  # of a variable's spread; `singularity_of` takes some thirty times that for nothing
-)
+# Of a variable's spread. `singularity_of` takes some thirty times that for nothing.
+_LEFT_BY_REGRESSION = 3e-9
 _LEAST_LENGTH = 1e-300
 
 

@@ -8,8 +8,8 @@ from itertools import chain
 import numpy as np
 
 from ...data import Data, Samples
-from ...derivation import Derivation, Problem, Step, derived
-from ...distributions import Factors, Law, exact_law
+from ...derivation import Derivation, Problem, Step, counted_gig, default_split, derived
+from ...distributions import Factors, Law, NearExact, exact_law
 from ...errors import HypalgebraError, NoExactTestError, argument
 from ...hypotheses import Design, general_moment
 from ...notices import Notice
@@ -102,6 +102,13 @@ class Procedure:
     def derivation(self) -> Derivation:
         """The path and the formulas of an exact test."""
         return _derivation(self.problem)
+
+    def near_exact(self) -> NearExact:
+        """The derivation's default near-exact law, for which it needs no formula of the moment."""
+        steps = self.derivation.steps
+        split = default_split(steps, self.problem.sampling_at(self.design))
+        gig = counted_gig(steps, self.factors, self.design, split)
+        return NearExact(self.factors, gig, split, moments=4, shapes="consecutive", digits=None)
 
     # The simulated law.
 

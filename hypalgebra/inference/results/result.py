@@ -211,7 +211,7 @@ class Result(Printed):
     @cached_property
     def pvalue_near_exact(self) -> float | None:
         """From the default near-exact law. Its error is absolute, so it says little far in the tail."""
-        return self._approximate_pvalue(lambda: self.derivation.near_exact(self._procedure.design))
+        return self._approximate_pvalue(self._procedure.near_exact)
 
     @cached_property
     def pvalue_box(self) -> float | None:

@@ -78,7 +78,7 @@ def structure_nodes(
         spelling.hypothesis().known
         and space.concrete
         and space.dimension <= _LARGEST_BUILT
-        and spelling.call.core.name != IDENTITY
+        and spelling.call.cores[0].name != IDENTITY
     ):
         yield Equation(_SIGMA, _cut_to_fit(sympy.Matrix(structure.matrix())))
     if not _has_unknowns_to_show(spelling):
