@@ -259,7 +259,7 @@ def _components(
 
 
 def _estimates(components: Items, letter: str, as_list: bool) -> Value:
-    """Those of all components, or that of the first alone."""
+    """The symbols for the estimates of all components, or for that of the first alone."""
     found = tuple(Item(cast(Record, component.value)[letter]) for component in components)
     if as_list:
         return found

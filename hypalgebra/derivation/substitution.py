@@ -22,7 +22,7 @@ _ORDER = sympy.Rational(3, 8)  # of the moment; no whole number, at which gammas
 
 
 def substituted(formula: sympy.Expr, values: Numbers) -> sympy.Expr:
-    """With these values for its symbols, by name, and with its sums and products written out."""
+    """The formula with these values for its symbols, and its sums and products written out."""
     formula = sympy.sympify(formula)
     lists = {name: value for name, value in values.items() if isinstance(value, tuple)}
     symbols = [symbol for symbol in formula.free_symbols if symbol.is_Symbol and str(symbol) not in lists]

@@ -110,7 +110,7 @@ class Spelling:
         )
 
     def exact_space(self) -> Space:
-        """Its matrices, with a basis of sympy numbers."""
+        """The structure's space, with a basis of sympy numbers."""
         builder = Builder(self.catalog, exact=True, recognise=partial(recognise, self.catalog))
         return builder.hypothesis(self.call).space
 
@@ -150,13 +150,13 @@ class Spelling:
         return words.describe(self.call, self.catalog, self.recognised)
 
     def subs(self, values: SizeValues) -> "Spelling":
-        """With values for those of its symbols that are named."""
+        """The spelling with values for those of its symbols that are named."""
         if not values.keys() & self.symbols.keys():
             return self
         return self.with_call(grammar_of(self.catalog).checked(self.call.subs(values)))
 
     def bound_to(self, variables: int, samples: int, columns: Sequence[str]) -> "Spelling":
-        """With all that it leaves open taken from data, which it must then fit."""
+        """The spelling with all that it leaves open taken from data, which it must then fit."""
         open_samples = {name: samples for name, kind in self.symbols.items() if kind == "samples"}
         spelling = self.subs(open_samples)
         numbered = _with_numbered_graph(spelling.call, variables, columns)
@@ -175,7 +175,7 @@ class Spelling:
         return spelling
 
     def sized(self, variables: int) -> "Spelling":
-        """With one open size taken from the number of variables."""
+        """The spelling with one open size taken from the number of variables."""
         open_sizes = self.open_sizes
         if not open_sizes:
             return self
@@ -195,7 +195,7 @@ class Spelling:
         return self.subs({name: fitting[0]})
 
     def for_samples(self, samples: Size, common: bool) -> "Spelling":
-        """With `common` or `separate` put in, under any hypothesis on the means."""
+        """The spelling with `common` or `separate` put in, under any hypothesis on the means."""
         form = "common" if common else "separate"
         wrapped = self.with_call(self.call.with_core(Call(form, (self.call.core, samples))))
         # The matrices are the same, so they need not be built again.

@@ -271,7 +271,7 @@ def spelling_of(structure: StructureLike | Spelling | Call, catalog: Catalog | N
 
 
 def known_matrix(spelling: Spelling) -> sympy.ImmutableMatrix:
-    """As it was written."""
+    """The known matrix as it was written."""
     core = spelling.call.cores[0]
     if core.sizes:
         return sympy.ImmutableMatrix(sympy.eye(core.sizes[0]))
@@ -282,7 +282,7 @@ def known_matrix(spelling: Spelling) -> sympy.ImmutableMatrix:
 
 
 def richest_catalog(values: Iterable[object]) -> Catalog:
-    """Of the structures among these values, so that a user's entries stay known in a combination."""
+    """The largest catalog of the structures among these values, so that a user's entries stay known."""
     catalogs = [spelling_of(value).catalog for value in values if isinstance(value, Structure | Spelling)]
     return max([built_in(), *catalogs], key=lambda catalog: len(catalog.structures) + len(catalog.edges))
 

@@ -214,5 +214,6 @@ def test_a_collinear_group_is_named_among_those_that_are_fitted_together(random)
 def test_too_many_groups_by_occasions_are_refused(random):
     x = random.standard_normal((26, 200, 200))
     x[:, *np.triu_indices(200, 1)] = np.nan
-    with pytest.raises(ha.HypalgebraError, match="groups times the cube"):
-        ha.lr_test(x.reshape(-1, 200), "unstructured", groups=np.arange(5_200) // 200, dropouts=True)
+    for data, groups in [(list(x), None), (x.reshape(-1, 200), np.arange(5_200) // 200)]:
+        with pytest.raises(ha.HypalgebraError, match="groups times the cube"):
+            ha.lr_test(data, "unstructured", groups=groups, dropouts=True)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ... import limits
+
 
 def occasions_kept(there: np.ndarray) -> np.ndarray:
     """For each row of `is_there`, how many variables it has before its first gap."""
@@ -22,3 +24,9 @@ def is_there(rows: np.ndarray, parts: int) -> np.ndarray:
 def stages_of(kept: np.ndarray, variables: int) -> np.ndarray:
     """That of each variable. A new stage begins wherever a subject stops."""
     return np.searchsorted(np.unique(kept[kept < variables]), np.arange(variables), side="right")
+
+
+def require_few_stages(stages: int, groups: int) -> None:
+    what = "the number of occasions at which subjects drop out"
+    limits.whole(what, stages, 1, limits.STAGES)
+    limits.whole(f"the number of groups times the cube of {what}", groups * stages**3, 1, limits.STAGE_WORK)

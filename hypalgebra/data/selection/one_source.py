@@ -23,7 +23,7 @@ from .adjustment import Adjustment, adjustment_for, is_factor
 from .choices import Choices
 from .complex_parts import real_parts_first
 from .doubts import codes_taken_for_numbers, far_out_codes, labels_taken_for_gaps, summary_column
-from .dropouts import stages_of
+from .dropouts import require_few_stages, stages_of
 from .grouping import check_groups, group_columns, groups_of, possible_names, require_aligned, rows_of_groups
 from .losses import Losses
 from .reshaping import widened
@@ -114,9 +114,7 @@ def _table_data(source: object, choices: Choices) -> Data:
     found = observed(source, choices)
     windows, groups = found.windows, len(found.groups) or 1
     stages = stages_of(np.array(sorted(found.losses.lengths)), windows.width)
-    what, count = "the number of occasions at which subjects drop out", int(stages[-1]) + 1
-    limits.whole(what, count, 1, limits.STAGES)
-    limits.whole(f"the number of groups times the cube of {what}", groups * count**3, 1, limits.STAGE_WORK)
+    require_few_stages(int(stages[-1]) + 1, groups)
     widths = np.bincount(stages).cumsum().tolist()  # the number of variables up to the end of each stage
     with windows.fitting_threads():
         samples = samples_of(lambda: _pieces(windows, groups, widths), windows.epsilon)

@@ -20,6 +20,7 @@ from ..reading.sources import DataFile, TableSource
 from ..reading.table import folded
 from ..samples import Sample, Samples
 from .choices import Choices
+from .dropouts import require_few_stages
 from .one_source import data_of
 
 _OneSource: TypeAlias = TableSource | Covariance | Wishart
@@ -54,6 +55,7 @@ def select(source: DataSource, choices: Choices) -> Data:
         except HypalgebraError as error:
             raise HypalgebraError(f"sample {name}: {error}") from None
         found.append(data)
+        require_few_stages(1 + len(data.samples.later), len(parts))  # before the others are read
     return _joined(found, list(parts))
 
 
@@ -154,6 +156,7 @@ def _stacked(each: Sequence[Samples]) -> Samples:
     variables = each[0].roots.shape[-1]
     own_stages = np.array([samples.stages or (0,) * variables for samples in each])
     distinct, stages = np.unique(own_stages, axis=1, return_inverse=True)
+    require_few_stages(distinct.shape[1], len(each))
     by_stage = [
         [_only_sample(samples.at_stage(own)) for samples, own in zip(each, of_each, strict=True)]
         for of_each in distinct.T.tolist()

@@ -55,7 +55,7 @@ def small_sizes_with_no_rest(r: sympy.Expr, df: Size, facts: Facts) -> list[Bool
 
 
 def gig_condition(split: Split, df: Size, facts: Facts) -> Boolean:
-    """That there is a test with no Logbeta part: r = 0, or the parities that are proved to decide that."""
+    """The condition for a test to have no Logbeta part: r = 0, or the parities that decide that."""
     r = split.r
     if r.is_number or split.gig == 1:
         return sympy.true if split.has_no_rest else sympy.false
@@ -92,7 +92,7 @@ def listed_rates(gig: sympy.Expr) -> sympy.Expr:
 
 
 class _Expansion(NamedTuple):
-    """In x = unit·w the density is constant·Σ coefficients[α]·x^α·e^(−rate·x), over the `rows`."""
+    """The density in x = unit·w, which is constant·Σ coefficients[α]·x^α·e^(−rate·x) over the `rows`."""
 
     unit: sympy.Expr
     constant: sympy.Expr
@@ -100,7 +100,7 @@ class _Expansion(NamedTuple):
 
 
 def _expansion(rates: sympy.Expr) -> _Expansion | None:
-    """None while the rates cannot be listed, or while two of them are equal at some sizes only."""
+    """The density's terms; or None if the rates cannot be listed, or two are equal at some sizes only."""
     shapes = members(rates)
     if not shapes:
         return None

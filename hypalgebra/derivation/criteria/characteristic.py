@@ -138,7 +138,7 @@ class CharacteristicFunction:
 
 
 def _of_near_exact(law: NearExact, digits: int) -> tuple[sympy.Expr, sympy.Expr]:
-    """Its GIG part, and its mixture Σ π·(θ/(θ + h))^shape."""
+    """The near-exact law's moment: its GIG part times its mixture Σ π·(θ/(θ + h))^shape."""
     gig, mixture = parts_of(law, digits + _GUARD_DIGITS)
     product = sympy.Mul(*(Gig(sympy.Rational(shape), sympy.Rational(rate)) for rate, shape in gig.summands))
     if mixture is None:

@@ -344,5 +344,5 @@ def sizes_or_df(sizes: SampleSizes | None, df: Degrees | None) -> SampleSizes:
 
 
 def source_of(criterion: Criterion) -> MomentSource:
-    """For the other packages, so that the public class need not show the engine."""
+    """The criterion's moment source, for other packages. The public class does not show it."""
     return criterion._source

@@ -16,7 +16,7 @@ SPLITS = ("auto", "path", "largest", "symbolic")
 
 
 class MomentSource(ABC):
-    """Its formulas are in inert functions and in the engine's own symbols, until they are `published`."""
+    """What a criterion takes its formulas from. They are in inert functions until they are `published`."""
 
     # In symbols.
 
@@ -56,7 +56,7 @@ class MomentSource(ABC):
         """The two parts of that moment."""
 
     def gig_in_closed_form(self) -> sympy.Expr | None:
-        """With numbers for the orders: the GIG part as a short product over its rates, if one is known."""
+        """The GIG part as a short product over its rates, if the orders are numbers and one is known."""
         return None
 
     @abstractmethod

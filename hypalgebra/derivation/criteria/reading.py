@@ -56,7 +56,7 @@ def multigammas_in(given: sympy.Expr | str) -> list[MultiGamma]:
 
 
 def _inert(given: sympy.Expr | str) -> sympy.Expr:
-    """In the engine's own functions and symbols, and with fractions for decimals."""
+    """The formula in the engine's own functions and symbols, and with fractions for decimals."""
     if isinstance(given, str):
         return formulas.evaluate(ParsedText(given), {"h": h, "N": N})
     unknown = sorted({str(symbol) for symbol in given.free_symbols} - {"h", "N"})

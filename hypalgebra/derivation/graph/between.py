@@ -43,7 +43,7 @@ def candidates(problem: Problem) -> list[Call]:
 
 
 def fitting(problem: Problem, pair: NestedPair, calls: Iterable[Call]) -> Iterator[NamedHypothesis]:
-    """Those structures that are proved to lie between the ends of the pair, in the layout of its wide end."""
+    """The structures that are proved to lie between the pair's ends, in the layout of the wide end."""
     wide, narrow = pair.wide.hypothesis, pair.narrow.hypothesis
     for call in calls:
         spelling = problem.stated_null.with_call(call)

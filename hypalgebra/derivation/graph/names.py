@@ -29,7 +29,7 @@ def given_spelling(problem: Problem, hypothesis: Hypothesis) -> Spelling | None:
 
 
 def written(call: Call) -> str:
-    """In the structure language. That has no sum over a list, so such a size is written as in a sentence."""
+    """The call as text. The language has no sum over a list, so such a size is written in words."""
     text = str(call)
     entries = [entry for argument in call.core.arguments if isinstance(argument, tuple) for entry in argument]
     for size in (*call.core.sizes, *entries):
@@ -39,7 +39,7 @@ def written(call: Call) -> str:
 
 
 def catalog_call(problem: Problem, hypothesis: Hypothesis, in_any_basis: bool = False) -> Call | None:
-    """Its name in the catalog, with what it says of the samples and the means."""
+    """The hypothesis's name in the catalog, with what it says of the samples and the means."""
     if not is_searched(problem) or hypothesis.known or hypothesis.runs:
         return None
     lists = [size_symbol(name) for name, kind in problem.symbols.items() if kind == "sizes"]
@@ -63,7 +63,7 @@ def label(problem: Problem, hypothesis: Hypothesis) -> str:
 
 
 def description(problem: Problem, hypothesis: Hypothesis) -> str:
-    """For a hypothesis with no name: the structure that it is in another basis, or else its outline."""
+    """Words for a hypothesis with no name: the structure that it is in another basis, or its outline."""
     if not hypothesis.means.in_subspace:  # What a constant mean says depends on the basis too.
         call = catalog_call(problem, hypothesis, in_any_basis=True)
         if call is not None and len(text := f"{call} in another basis") <= LONGEST_LABEL:
@@ -72,7 +72,7 @@ def description(problem: Problem, hypothesis: Hypothesis) -> str:
 
 
 def outline(problem: Problem, hypothesis: Hypothesis) -> str:
-    """Its components alone: [r] is an unstructured block of order r, and I(k)⊗[r] is k equal ones."""
+    """The components as text: [r] is an unstructured block of order r, and I(k)⊗[r] is k equal ones."""
     if hypothesis.runs:
         return " | ".join(outline(problem, run) for run in hypothesis.runs)
     if hypothesis.known:

@@ -146,14 +146,14 @@ class Path(MomentSource):
 
     @cached_property
     def relations(self) -> list[Relational]:
-        """Those conditions and the existence of the test, without the ones that say nothing new."""
+        """The conditions and the existence of the test, without those that say nothing new."""
         relations = [condition.relation for condition in self.conditions]
         relations += self.problem.existence(self.deciding_terms)
         return strongest(relation for relation in relations if relation is not sympy.true)
 
     @cached_property
     def deciding_terms(self) -> list[Term]:
-        """Those of the alternative's terms that need most rows. The others exist if these do."""
+        """The alternative's terms that need most rows. The others exist if these do."""
         kept: dict[Term, sympy.Expr] = {}
         for term in self.problem.alternative.terms:
             if term.known:
@@ -209,7 +209,7 @@ class Path(MomentSource):
 
     @cached_property
     def split(self) -> Split:
-        """By rule while an order is a symbol, and else that of the default law. Either is checked."""
+        """The checked split: by rule while an order is a symbol, and else that of the default law."""
         if self.problem.has_numeric_orders and self.problem.rank is not None:
             gig, logbeta, r = counted_split(self.steps)
         else:
@@ -255,7 +255,7 @@ class Path(MomentSource):
         return found
 
     def _cases(self) -> list[Trial]:
-        """With numbers for the sizes there is one case, in which each step is checked on its own first."""
+        """The cases to check at. Numbers for the sizes make one, whose steps are checked first."""
         if self.problem.symbols:
             return self.trials
         design = self.problem.ample_design()
@@ -282,7 +282,7 @@ class Path(MomentSource):
         return counted_gig(self.steps, self.factors(design), design, split)
 
     def as_origin(self, values: SizeValues) -> Origin | None:
-        """With a number for each symbol. None if these formulas do not hold there, or have no symbols."""
+        """This path at these values; or None if its formulas do not hold there, or have no symbols."""
         if not self.problem.symbols or any(condition.fails_at(values) for condition in self.conditions):
             return None
         lists = [each for each in values.values() if isinstance(each, tuple)]
@@ -291,7 +291,7 @@ class Path(MomentSource):
         return Origin(self, values)
 
     def _gig_in_symbols(self, design: Design) -> Factors:
-        """That of the formulas in which these sizes were symbols, or else what the rules give each step."""
+        """The GIG part of the formulas in which these sizes were symbols, or else of the rules."""
         sampling = self.problem.sampling_at(design)
         origin = self._origin
         if origin is not None and (sampling.is_balanced or not origin.path.sampling.is_balanced):

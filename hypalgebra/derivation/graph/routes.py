@@ -68,7 +68,7 @@ def route(
 
 
 def named_arguments(entry: StructureEntry, arguments: Sequence[Size | tuple[Size, ...]]) -> dict[str, Size]:
-    """By the names of the structure's parameters, with [] after that of a list."""
+    """The arguments by the names of the structure's parameters, with [] after that of a list."""
     names = [f"{name}[]" if kind == "sizes" else name for name, kind in entry.parameters.items()]
     return dict(zip(names, arguments, strict=True))
 
@@ -265,7 +265,7 @@ class _Route:
                 self._take("pool", [link.copy for link in group], [narrow], group)
 
     def _settled(self, link: Link, is_cut: bool, is_pooled: bool, has_all_copies: bool) -> Link:
-        """Where a step is not needed, the family before it and the family after it are made one."""
+        """The link, with the families before and after each needless step made one."""
         wide, narrow, piece, copy, _ = link
         is_restricted = piece is not copy
         if not is_pooled:

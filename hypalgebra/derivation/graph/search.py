@@ -107,7 +107,7 @@ class Lattice(HypothesisGraph):
         self.bottom = self.add(self._own_route, is_own=True)[-1]
         if given:
             nx.set_edge_attributes(self.graph, 0, "cost")
-        for pair in self._stretches():
+        for pair in self._pairs_to_search():
             for step in bridges(problem, pair):
                 self.add([step], self.node(step.wide))
         self.cheapest: list[Node] = nx.shortest_path(self.graph, self.top, self.bottom, weight="cost")
@@ -121,7 +121,7 @@ class Lattice(HypothesisGraph):
             if nodes != self.cheapest:
                 yield nodes
 
-    def _stretches(self) -> list[NestedPair]:
+    def _pairs_to_search(self) -> list[NestedPair]:
         """Every path passes the hypotheses of `via`. Those of a structure's own path it may pass by."""
         pairs = [pair for pair in self.problem.pairs if _may_hold_named_structures(pair)]
         if self.problem.via or len(pairs) <= 1:
@@ -131,7 +131,7 @@ class Lattice(HypothesisGraph):
     def has_at_most(self, structures: int) -> bool:
         """Whether no more than so many named structures lie in it. It stops counting there."""
         found = set()
-        for pair in self._stretches():
+        for pair in self._pairs_to_search():
             for named in fitting(self.problem, pair, candidates(self.problem)):
                 found.add(named.hypothesis)
                 if len(found) > structures:
@@ -145,7 +145,7 @@ class Lattice(HypothesisGraph):
         self.add_other_routes(self._own_route)
         if self.problem.symbols:
             self.add(route(self.problem, self.problem.pairs, KnownEdges.POSSIBLE))
-        for pair in self._stretches():
+        for pair in self._pairs_to_search():
             self._fill(pair)
         # A structure that fits between the two may still be one that no steps reach, or leave.
         on_a_path = nx.descendants(self.graph, self.top) & nx.ancestors(self.graph, self.bottom)

@@ -50,7 +50,7 @@ def searched_graph(lattice: Lattice, nodes: Sequence[Node], path: Path) -> nx.Di
 
 
 def named_graph(lattice: Lattice, nodes: Sequence[Node], path: Path) -> nx.DiGraph:
-    """For a picture: the path and the named structures, in text. Steps between them are one edge."""
+    """The path and the named structures as text, for a picture. Steps between them are one edge."""
     whole = searched_graph(lattice, nodes, path)
     shown = {node for node in whole if node in nodes or node.is_named_structure}
     distinct = names.Distinct()

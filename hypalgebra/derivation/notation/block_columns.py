@@ -25,7 +25,7 @@ class BlockColumns(NamedTuple):
     is_orthogonal: bool
 
     def columns(self, block: CovarianceBlock, copy: sympy.Symbol | None) -> Columns | None:
-        """Those of component κ, or of one of its copies. None if no rule finds them."""
+        """The columns of component κ, or of one of its copies; or None if no rule finds them."""
         if copy is not None:
             block = block._replace(family=block.with_copies)
         if block.family.vectors is not None:
@@ -49,7 +49,7 @@ class BlockColumns(NamedTuple):
         return columns_of(label, family, picks)
 
     def label(self, family: Family) -> labels.Label | None:
-        """In the variables of the data, whose real and imaginary parts are no copies."""
+        """The family's label in the variables of the data, whose real and imaginary parts are no copies."""
         whole = family.meanless_part_of
         if whole is not None:
             label = self._without_parts(whole.label)
@@ -93,7 +93,7 @@ class BlockColumns(NamedTuple):
 
         label = self.label(family) if self.is_orthogonal and family.meanless_part_of is None else None
         if label is not None and not isinstance(label, labels.Explicit):
-            is_band = isinstance(label, labels.Graph) and label.lags is not None
+            is_band = isinstance(label, labels.Independences) and label.lags is not None
             of_label = None if is_band else vectors_of(label, largest=len(vectors))
             if is_band or (of_label is not None and have_same_copies(of_label, vectors)):
                 return self._by_label(family, COMPONENT, copy)

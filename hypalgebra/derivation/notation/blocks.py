@@ -43,7 +43,7 @@ def set_of_rows(number: int) -> sympy.Symbol:
 
 
 class _Subscripts(NamedTuple):
-    """None at all for the whole matrix."""
+    """The subscripts of a block. The whole matrix has none."""
 
     indices: tuple[Size, ...] = ()
     ranges: tuple[Range, ...] = ()
@@ -102,7 +102,7 @@ class Notation:
                     self._with_copies.setdefault(indices[0], described)
 
     def _best_described(self, family: Family) -> Family:
-        """Of the like families that share its number: the latest that is more than a step's piece."""
+        """The latest family that shares this one's number and is more than a step's piece."""
         best = family
         while family in self._aliases and not self._aliases[family].copies_of:
             family = self._aliases[family]
@@ -167,7 +167,7 @@ class Notation:
         return collected(multiplied(factors))
 
     def _determinant(self, term: Term, indices: tuple[Size, ...]) -> sympy.Expr:
-        """Of the estimate of one component: the mean of its copies, or a projection."""
+        """The determinant of one component's estimate, which is a mean of its copies or a projection."""
         family = term.family
         matrix, copies = self._symbol(term, indices), sympy.sympify(self.copies(family))
         if not self.is_of_the_field(family):

@@ -46,7 +46,7 @@ Phrase: TypeAlias = tuple[str | Size | Name, ...]
 
 
 def when_present(count: Size) -> tuple[Size, Phrase]:
-    """For a count such as (k + 1) mod 2: what it is unless it is 0, and "if k is even"."""
+    """What a count such as (k + 1) mod 2 is unless it is 0, and the words "if k is even"."""
     number, switch = switched(count)
     condition: Phrase = ()
     for remainder in sympy.Mul.make_args(switch) if switch != 1 else ():

@@ -67,7 +67,7 @@ class _Writer:
                 return times(_variables_of(label), self.columns(label.inner))
             case labels.Rotated():
                 return times(chosen(_basis_of(label), 0, label.order), self.columns(label.inner))
-            case labels.Graph():
+            case labels.Independences():
                 return self._of_graph(label)
         assert isinstance(label, labels.Explicit)
         return self._of_vectors(label.basis)
@@ -78,7 +78,7 @@ class _Writer:
             return chosen(basis, before, width)
         return chosen(basis, before + self.pickers[role].digit(width), 1)
 
-    def _of_graph(self, label: labels.Graph) -> Columns:
+    def _of_graph(self, label: labels.Independences) -> Columns:
         is_separator = self.family.sign < 0
         if label.lags is not None:  # Clique κ starts at variable κ, and separator κ at the next.
             variables, skipped = standard("I", label.order), int(is_separator)
@@ -106,7 +106,7 @@ class _Writer:
 
 
 def _variables_of(block: labels.Block) -> Chosen:
-    """Where a list has one block for each ℓ, those of the earlier entries come first."""
+    """The variables of a block. In a list of blocks, those of the earlier entries come first."""
     before = block.start
     if block.length is not None:
         earlier = index("i")

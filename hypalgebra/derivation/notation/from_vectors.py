@@ -41,7 +41,7 @@ def _are_close(first: np.ndarray, second: np.ndarray) -> bool:
 
 
 def real_parts(vectors: np.ndarray, parts: int) -> np.ndarray | None:
-    """Of a basis for the real and imaginary parts of complex or quaternion data: that for the data.
+    """The basis for complex or quaternion data, from that for their real and imaginary parts.
 
     Both are variables × components × rank × copies. It is None if the copies mix the parts.
     """

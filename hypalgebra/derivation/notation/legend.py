@@ -127,7 +127,7 @@ class _Legend:
     def _of_matrix(self, name: Name) -> Phrase:
         term, centring = self._notation.matrices[name]
         parts, whose = self._notation.parts, self._whose(term)
-        is_pooled = whose.startswith("pooled")
+        is_pooled = not term.rows.separate and 1 not in (self._sampling.samples, len(term.rows.samples or ()))
         matrix = "covariance matrix" if parts == 1 else f"{_FIELDS[parts]} covariance matrix"
         meaning: Phrase = (f"the {matrix} {whose}, ", *self._centre(term, centring, is_pooled))
         meaning += (", with ", *self._divisor(term, is_pooled), " as divisor")
@@ -163,7 +163,7 @@ class _Legend:
         return *words, self._name_of(Basis("U", len(centring.columns), entries=centring.columns))
 
     def _known_mean(self, term: Term) -> np.ndarray:
-        """As it is once the rows are whitened. Given variables are taken about zero."""
+        """The known mean of the whitened rows. Given variables are taken about zero."""
         mean, whitener = np.pad(term.regressors.centre, (0, term.regressors.given)), self._notation.whitener
         if whitener is not None:
             order = len(whitener) // self._notation.parts
@@ -302,7 +302,7 @@ class _Legend:
 
 
 def _where(meaning: Phrase, family: Family) -> Phrase:
-    """For a block that only some parities have: with that condition, and simplified by it."""
+    """The meaning of a block, with the condition on parities under which it exists, if it has one."""
     count, switch = switched(family.count)
     if switch == 1:
         return meaning
@@ -339,7 +339,7 @@ def _of_projection(kind: int) -> Phrase:
 
 
 def _sets_of_variables(columns: Columns, family: Family) -> str:
-    """Where each component is a set of variables, as a clique is: those sets in turn."""
+    """The sets of variables in turn, where each component is one, as a clique is; else no text."""
     if (
         not isinstance(columns, Chosen)
         or columns.basis.entries is None
@@ -376,7 +376,7 @@ def _number(value: float, is_exact: bool) -> str:
 
 
 def _blocks_in(statistics: Sequence[sympy.Expr]) -> dict[tuple[str, Size], set[bool]]:
-    """By the letter and number of each block: whether it occurs with the subscript of a copy, and without."""
+    """The blocks in use by letter and number, each with whether it has the subscript of a copy."""
     used: dict[tuple[str, Size], set[bool]] = {}
     for statistic in statistics:
         for block in statistic.atoms(sympy.Indexed):

@@ -153,7 +153,7 @@ def _multiples_of(known: NamedHypothesis) -> NamedHypothesis:
 
 
 def _shared(call: Call) -> Call:
-    """With common for separate, which mean the same around a known matrix."""
+    """The call with common for separate, which mean the same around a known matrix."""
     if call is call.core:
         return call
     name = "common" if call.name == "separate" else call.name
@@ -161,7 +161,7 @@ def _shared(call: Call) -> Call:
 
 
 def in_units_of(null: Hypothesis, named: NamedHypothesis) -> NamedHypothesis:
-    """Where the null lacks the identity, all determinants are taken relative to one of its members."""
+    """The hypothesis with its determinants relative to a member of the null, if that lacks the identity."""
     hypothesis = named.hypothesis
     if null.space.orthogonal:
         return named

@@ -19,7 +19,7 @@ _LARGEST_DENOMINATOR = 10**9  # of a fractional df; 4.4 is then 22/5, and 13/3 i
 
 
 class Freedom(NamedTuple):
-    """In place of sample sizes: the degrees of freedom of Wishart matrices, for all samples or for each."""
+    """The degrees of freedom of Wishart matrices, for all samples or for each, in place of sizes."""
 
     df: float | Sequence[float]
 
@@ -61,7 +61,7 @@ def _checked_size(size: object) -> int:
 
 
 def checked_freedom(df: object) -> Size:
-    """As an exact fraction."""
+    """The degrees of freedom as an exact fraction."""
     number = limits.positive("the degrees of freedom", df, limits.SAMPLE_SIZE)
     fraction = Fraction(number).limit_denominator(_LARGEST_DENOMINATOR)
     if float(fraction) != number:

@@ -116,7 +116,7 @@ class Problem:
         return length_symbol(self.symbols)
 
     def changed(self, change: Callable[[Spelling], Spelling]) -> "Problem":
-        """With each of its spellings changed."""
+        """The problem with each of its spellings changed."""
         against = None if self.against is None else change(self.against)
         via = tuple(map(change, self.via))
         return replace(self, stated_null=change(self.stated_null), against=against, via=via)
@@ -128,7 +128,7 @@ class Problem:
         return replace(problem, rank=checked_rank(filled(self.rank, values)))
 
     def bound_to(self, shape: Shape) -> "Problem":
-        """With all that it leaves open taken from data. A null for one sample becomes common to all."""
+        """The problem with what it leaves open taken from data. A null for one sample becomes common."""
         assert self.shape is None, "a problem is bound once"
         problem = self.changed(
             lambda spelling: spelling.bound_to(shape.variables, shape.samples, shape.columns)
@@ -142,7 +142,7 @@ class Problem:
 
     @cached_property
     def _completed(self) -> "Problem":
-        """Where one structure has its sizes, another may leave its one size out."""
+        """The problem with a size that one structure leaves out taken from another."""
         settled = next((spelling for spelling in self.spellings if not spelling.open_sizes), None)
         stated = next(filter(None, (spelling.stated_dimension for spelling in self.spellings)), 0)
         if settled is None and not stated:
@@ -194,7 +194,7 @@ class Problem:
         return [named._replace(hypothesis=named.hypothesis.map(with_rows)) for named in chain]
 
     def _stages(self, null: Hypothesis) -> tuple[int, ...]:
-        """With dropouts each variable is a stage of its own, unless data say where subjects leave."""
+        """The stage of each variable. Each has its own, unless data say where subjects leave."""
         if not self.dropouts:
             return ()
         if not is_number(self.samples):
@@ -339,7 +339,7 @@ class Problem:
         return {in_own_symbols(entry.symbol, own_symbols): in_words(entry.meaning) for entry in legend}
 
     def published_relations(self, relations: Iterable[Relational]) -> tuple[Relational, ...]:
-        """Without those that say nothing new. One in the size of sample g becomes one for each sample."""
+        """The relations that say something new. One in N_g becomes one for each sample."""
         each = []
         for relation in strongest(relation for relation in relations if relation is not sympy.true):
             if relation.has(SAMPLE_SIZE):
@@ -375,7 +375,7 @@ class Problem:
 
     @cached_property
     def fewest_rows(self) -> FewestRows:
-        """For samples of one size that lose no rows, at this design's rank. Sizes must be numbers."""
+        """The rows that equal samples need if they lose none. The sizes must be numbers."""
         samples = self.samples
         rank = 1 if self.rank is None else self.rank
         ample = self.ample_design()

@@ -20,7 +20,7 @@ class Betas(NamedTuple):
     r: sympy.Expr = sympy.S.Zero
 
     def for_each_of(self, multigamma: MultiGamma) -> "Betas":
-        """From those of one component to those of all that the multigamma stands for."""
+        """The Betas of all components that the multigamma stands for, from those of one."""
         others, small = (
             product_over(part**multigamma.power, multigamma.ranges) for part in (self.others, self.small)
         )
@@ -28,7 +28,7 @@ class Betas(NamedTuple):
 
 
 def pooling(groups: Sequence[MultiGamma], pooled: MultiGamma, facts: Facts) -> Betas | None:
-    """For one pooled component. Each multigamma of `groups` stands for K = `count` like matrices.
+    """The Betas of one pooled component. Each multigamma of `groups` is K = `count` like matrices.
 
     With y = d·j/2, a matrix with the share π of the pooled weight gives
 
@@ -95,7 +95,7 @@ def _count_up_to(fraction: sympy.Expr, multiple: Size, facts: Facts) -> sympy.Ex
 
 
 def restriction(wide: MultiGamma, narrow: MultiGamma) -> Betas | None:
-    """For one component, whose order falls by a factor k as its slope rises by it.
+    """The Betas of one component, whose order falls by a factor k as its slope rises by it.
 
     Real gamma functions are first joined in pairs, by the duplication formula, which makes the
     second parameters larger and so moves more into the GIG part.

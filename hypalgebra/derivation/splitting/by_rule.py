@@ -9,12 +9,12 @@ from .betas import Betas
 from .of_betas import closed_sum, split_of_betas
 from .separators import stages_of_graph
 from .split import Split, product_of
-from .stages import Stage, Whole, stages_between
+from .stages import Stage, Unsplit, stages_between
 from .telescoping import Telescope, as_betas, split_of_telescope
 
 
 def split_by_rule(step: Step, sampling: Sampling, facts: Facts) -> Split:
-    """As its catalog entry says, if that has both parts. A step that no rule splits stays whole."""
+    """The step's split, from its catalog entry if that has both parts. No rule leaves it whole."""
     if step.offers("logbeta", sampling) and step.offers("gig", sampling):
         return Split(
             step.formula("gig", sampling), step.formula("logbeta", sampling), _known_r(step, sampling)
@@ -28,7 +28,7 @@ def split_by_rule(step: Step, sampling: Sampling, facts: Facts) -> Split:
 
 
 def betas_of(step: Step, sampling: Sampling, facts: Facts) -> sympy.Expr | None:
-    """Its moment as that of a product of independent Beta variables, if one is known."""
+    """The step's moment as that of a product of independent Beta variables, if one is known."""
     if step.offers("betas", sampling):
         return step.formula("betas", sampling)
     stages = _stages_of(step, sampling, facts)
@@ -36,7 +36,7 @@ def betas_of(step: Step, sampling: Sampling, facts: Facts) -> sympy.Expr | None:
         return None
     factors = []
     for stage in stages:
-        if isinstance(stage, Whole):
+        if isinstance(stage, Unsplit):
             return None
         factors.append(as_betas(stage, facts) if isinstance(stage, Telescope) else stage.others * stage.small)
     return sympy.Mul(*factors)
@@ -55,7 +55,7 @@ def _known_r(step: Step, sampling: Sampling) -> sympy.Expr:
 def _split_of_stage(stage: Stage, facts: Facts) -> Split | None:
     if isinstance(stage, Telescope):
         return split_of_telescope(stage, facts)
-    if isinstance(stage, Whole):
+    if isinstance(stage, Unsplit):
         return Split(sympy.S.One, *stage)
     split = split_of_betas(stage.others, facts)
     if split is None:
@@ -71,7 +71,7 @@ def _stages_of(step: Step, sampling: Sampling, facts: Facts) -> list[Stage] | No
     for use in step.applications:
         wide = multigammas_of(use.wide, sampling)
         stages = stages_between(wide, multigammas_of(use.narrow, sampling), facts)
-        is_complete = stages is not None and not isinstance(stages[-1], Whole)
+        is_complete = stages is not None and not isinstance(stages[-1], Unsplit)
         if not is_complete and step.offers("betas", sampling):
             stages = [Betas(use.formula("betas", sampling))]
         if stages is None:

@@ -127,7 +127,7 @@ def _with_each_rate_once(gig: sympy.Expr) -> sympy.Expr:
 
 
 def signed_multigammas(step: Step) -> list[MultiGamma]:
-    """Those of the terms that it takes away, and the inverses of those that it puts in their place."""
+    """The multigammas of the terms that the step takes away, and the inverses of those that it adds."""
     sampling = step.problem.sampling
     below = [multigamma.inverse() for multigamma in multigammas_of(step.narrow_terms, sampling)]
     return multigammas_of(step.wide_terms, sampling) + below

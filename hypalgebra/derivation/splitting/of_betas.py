@@ -33,7 +33,7 @@ _J = index("j")
 
 
 def split_of_betas(betas: sympy.Expr, facts: Facts) -> Split | None:
-    """None if the formula has other factors than Logbeta ones."""
+    """The split of a product of Logbeta factors; or None if it has other factors too."""
     splits = [Split(sympy.S.One, sympy.S.One, sympy.S.Zero)]
     for factor in factors_of(betas):
         if factor.base == 1:
@@ -178,7 +178,7 @@ def _reaching(b: sympy.Expr, step: sympy.Expr, spread: Range | None, facts: Fact
 
 
 def _shared_rates(factor: Factor, falling: Range, spread: Range | None, facts: Facts) -> sympy.Expr:
-    """With a = a₀ − σ·j, the pole a + i lies at a₀ − min(σ, 1)·l, for a whole l that numbers the rates."""
+    """The GIG factors by rate. With a = a₀ − σ·j, the pole a + i is at a₀ − min(σ, 1)·l for a whole l."""
     a, b, c = factor.base.args
     j, low, high = falling
     fall = -_slope(a, j)

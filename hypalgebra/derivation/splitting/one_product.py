@@ -41,7 +41,7 @@ class _Grid(NamedTuple):
         return sympy.together(1 - (J + self.shift) * self.gap)
 
 
-class _Run(NamedTuple):
+class _Shapes(NamedTuple):
     """The shape power·shape(j) for j from `first` to `last`, and that for each index in `ranges`."""
 
     shape: sympy.Expr
@@ -53,7 +53,7 @@ class _Run(NamedTuple):
 
 def one_product(gig: sympy.Expr, facts: Facts) -> sympy.Expr:
     """The same function. A factor that has no run of evenly spaced rates stays as it is."""
-    runs: dict[_Grid, list[_Run]] = {}
+    runs: dict[_Grid, list[_Shapes]] = {}
     others = []
     factors = [factor for factor in factors_of(gig) if factor.base != 1]
     for factor in sorted(factors, key=lambda factor: not factor.ranges):
@@ -67,7 +67,7 @@ def one_product(gig: sympy.Expr, facts: Facts) -> sympy.Expr:
     return sympy.Mul(*others, *products)
 
 
-def _on_a_grid(factor: Factor, known: list[_Grid]) -> tuple[_Grid, _Run] | None:
+def _on_a_grid(factor: Factor, known: list[_Grid]) -> tuple[_Grid, _Shapes] | None:
     if not isinstance(factor.base, Gig):
         return None
     shape, rate = factor.base.args
@@ -82,13 +82,13 @@ def _on_a_grid(factor: Factor, known: list[_Grid]) -> tuple[_Grid, _Run] | None:
     for grid in known:  # A single rate may still lie on the grid of others.
         place = sympy.cancel((1 - rate) / grid.gap - grid.shift)
         if grid.ranges == outer and place.is_integer:
-            return grid, _Run(shape, factor.power, place, place, inner)
+            return grid, _Shapes(shape, factor.power, place, place, inner)
     return None
 
 
 def _run_along(
     span: Range, factor: Factor, outer: tuple[Range, ...], known: list[_Grid]
-) -> tuple[_Grid, _Run] | None:
+) -> tuple[_Grid, _Shapes] | None:
     """The factor's rates move along this range, and not along its own. None unless they are evenly spaced."""
     variable, low, high = span
     (shape, rate), inner = factor.base.args, factor.ranges
@@ -106,7 +106,7 @@ def _run_along(
     # j = direction·variable + lead
     lead = at_zero - grid.shift
     first, last = (tidy(direction * end + lead) for end in (low, high)[::direction])
-    return grid, _Run(shape.xreplace({variable: direction * (J - lead)}), factor.power, first, last, inner)
+    return grid, _Shapes(shape.xreplace({variable: direction * (J - lead)}), factor.power, first, last, inner)
 
 
 def _is_same_grid(first: _Grid, second: _Grid) -> bool:
@@ -114,8 +114,8 @@ def _is_same_grid(first: _Grid, second: _Grid) -> bool:
     return bool(first.ranges == second.ranges and sympy.cancel(first.gap - second.gap) == 0 and is_in_step)
 
 
-def _simplified(run: _Run, facts: Facts) -> _Run:
-    """With a short formula for the shape, and without the first rates if their shapes are 0."""
+def _simplified(run: _Shapes, facts: Facts) -> _Shapes:
+    """The shapes with a short formula, and without the first rates if their shapes are 0."""
     first = run.first
     for _ in range(_MOST_TRIMMED if is_number(first) else 0):
         if not _vanishes_at(run, first, facts):
@@ -138,7 +138,7 @@ def _shortest(formula: sympy.Expr) -> sympy.Expr:
     return shortest_by_parity(min(formula, sympy.expand(formula), key=sympy.count_ops))
 
 
-def _products(grid: _Grid, runs: list[_Run], facts: Facts) -> Iterator[sympy.Expr]:
+def _products(grid: _Grid, runs: list[_Shapes], facts: Facts) -> Iterator[sympy.Expr]:
     """One, unless some run's ends vary along a list and no other run is proved to cover it."""
     facts = facts.within(*grid.ranges)
     runs = [run for run in runs if not facts.at_least(run.first - 1, run.last)]
@@ -162,21 +162,21 @@ def _products(grid: _Grid, runs: list[_Run], facts: Facts) -> Iterator[sympy.Exp
         yield product_over(Gig(run.shape * run.power, grid.rate), ranges)
 
 
-def _skips_every_other(run: _Run) -> bool:
+def _skips_every_other(run: _Shapes) -> bool:
     """Whether its shapes are 1, 0, 1, 0, … from the last rate back."""
     return same(run.shape, sympy.Mod(run.last - J + 1, 2))
 
 
-def _has_moving_ends(run: _Run) -> bool:
+def _has_moving_ends(run: _Shapes) -> bool:
     ends = sympy.Tuple(run.first, run.last)
     return any(varies(ends, variable) for variable, _, _ in run.ranges)
 
 
-def _lies_within(run: _Run, first: Size, last: Size, facts: Facts) -> bool:
+def _lies_within(run: _Shapes, first: Size, last: Size, facts: Facts) -> bool:
     return facts.at_least(run.first, first) and facts.at_least(last, run.last)
 
 
-def _joint_shape(runs: list[_Run], span: Range, facts: Facts) -> sympy.Expr:
+def _joint_shape(runs: list[_Shapes], span: Range, facts: Facts) -> sympy.Expr:
     """Each run's shape, and 0 outside its range. Like runs are added first."""
     powers: dict[tuple[Boolean, tuple[Range, ...], sympy.Expr], Size] = Counter()
     for run in runs:
@@ -192,7 +192,7 @@ def _joint_shape(runs: list[_Run], span: Range, facts: Facts) -> sympy.Expr:
     return total
 
 
-def _within_range(run: _Run, span: Range, facts: Facts) -> Boolean:
+def _within_range(run: _Shapes, span: Range, facts: Facts) -> Boolean:
     """What j must meet, beyond lying in the span, for the run's formula to give its shape."""
     _, first, last = span
     limits = []
@@ -203,10 +203,10 @@ def _within_range(run: _Run, span: Range, facts: Facts) -> Boolean:
     return sympy.And(*limits)
 
 
-def _vanishes_before_its_range(run: _Run, first: Size, facts: Facts) -> bool:
+def _vanishes_before_its_range(run: _Shapes, first: Size, facts: Facts) -> bool:
     return is_number(first, run.first) and all(_vanishes_at(run, j, facts) for j in range(first, run.first))
 
 
-def _vanishes_at(run: _Run, j: int, facts: Facts) -> bool:
+def _vanishes_at(run: _Shapes, j: int, facts: Facts) -> bool:
     shape = run.shape.xreplace({J: sympy.Integer(j)})
     return same(facts.within((J, j, run.last)).simplified(shape), 0)

@@ -18,7 +18,7 @@ _MOST_BETAS = 8  # More would be no clearer than the quotient of the two parts.
 
 
 def as_betas_of_one_power(multigammas: Sequence[MultiGamma], gig: sympy.Expr) -> sympy.Expr | None:
-    """For factors of one weight and of numeric orders. None if the Betas are many, or if there are none."""
+    """What the GIG part leaves of factors of one weight, as Betas; or None if they are many, or none."""
     first = multigammas[0].slope
     unit = first * sympy.gcd_list([sympy.cancel(multigamma.slope / first) for multigamma in multigammas])
     multiples = [sympy.cancel(multigamma.slope / unit) for multigamma in multigammas]

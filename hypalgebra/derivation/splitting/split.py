@@ -24,13 +24,13 @@ class Split(NamedTuple):
 
 
 def product_of(splits: Iterable[Split]) -> Split:
-    """That of a product of independent statistics."""
+    """The split of a product of independent statistics."""
     gigs, logbetas, shapes = zip(*splits, strict=True)
     return Split(sympy.Mul(*gigs), sympy.Mul(*logbetas), sympy.Add(*shapes))
 
 
 def shortest_r(r: sympy.Expr) -> sympy.Expr:
-    """With each sum once, and the shortest form of what is no sum."""
+    """The total shape with each sum once, and the shortest form of what is no sum."""
     multiples: dict[sympy.Expr, Size] = Counter()
     for addend in sympy.Add.make_args(sympy.expand_mul(r, deep=False)):
         multiple, total = addend.as_independent(sympy.Sum, as_Add=False)

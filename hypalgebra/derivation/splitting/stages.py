@@ -16,20 +16,20 @@ from .betas import Betas, pooling, restriction
 from .telescoping import Telescope, telescope
 
 
-class Whole(NamedTuple):
+class Unsplit(NamedTuple):
     """What is left of a step, and is not split. `r` is its f/2."""
 
     moment: sympy.Expr
     r: sympy.Expr
 
 
-Stage: TypeAlias = Betas | Telescope | Whole
+Stage: TypeAlias = Betas | Telescope | Unsplit
 
 
 def stages_between(
     wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts
 ) -> list[Stage] | None:
-    """None if no rule serves, as for samples of unequal sizes."""
+    """The stages of a step; or None if no rule serves, as for samples of unequal sizes."""
     unchanged = Counter(wide) & Counter(narrow)
     wide, narrow = (
         list((Counter(side) - unchanged).elements()) if unchanged else side for side in (wide, narrow)
@@ -50,7 +50,7 @@ def stages_between(
 def _only_the_cuts(
     wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts
 ) -> list[Stage] | None:
-    """If the null's components have one order, the alternative's are cut into blocks of that order.
+    """The stages that cut the alternative's components to the one order that the null's have.
 
     The gamma functions do not say which of those are then pooled, so that stays whole.
     """
@@ -76,14 +76,14 @@ def _only_the_cuts(
         return None
     return [
         *stages,
-        Whole(sympy.Mul(*(multigamma.moment for multigamma in left)), degrees_of_freedom(left) / 2),
+        Unsplit(sympy.Mul(*(multigamma.moment for multigamma in left)), degrees_of_freedom(left) / 2),
     ]
 
 
 def _through_copies(
     wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts
 ) -> list[Stage] | None:
-    """Where the alternative has one slope, the null's components are first cut out as copies with it."""
+    """The stages that first cut out the null's components as copies, with the alternative's one slope."""
     blocks = list(narrow)
     of_graphs: list[Telescope | None] = []
     if all(multigamma.sign > 0 for multigamma in wide):
@@ -137,7 +137,7 @@ def _into_one(wide: Sequence[MultiGamma], narrow: MultiGamma, facts: Facts) -> B
 def _blocks_around_graphs(
     narrow: Sequence[MultiGamma], facts: Facts
 ) -> tuple[list[MultiGamma], list[Telescope | None]]:
-    """With unstructured blocks in place of each antedependence, and the stages from those blocks to it."""
+    """Unstructured blocks in place of each antedependence, and the stages from those blocks to it."""
     blocks: list[MultiGamma] = []
     stages = []
     for multigamma in narrow:

@@ -23,7 +23,7 @@ from .split import Split
 _HALF = sympy.S.Half
 
 
-class _Run(NamedTuple):
+class _Gammas(NamedTuple):
     """∏_{j<order} Γ(x − d·j/2 + c·h)^power, for each index in `ranges`."""
 
     order: Size
@@ -41,7 +41,7 @@ class Telescope(NamedTuple):
     top: sympy.Expr
     slope: sympy.Expr
     kind: int
-    runs: Sequence[_Run]
+    runs: Sequence[_Gammas]
     longest: Size
     base: Size | None
     ranges: tuple[Range, ...]
@@ -63,7 +63,7 @@ def _positive_part(size: Size) -> sympy.Expr:
 
 
 def telescope(wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: Facts) -> Telescope | None:
-    """None unless they have one slope and one kind, and offsets that lie a multiple of d/2 apart."""
+    """The telescope of factors with one slope, one kind, and offsets a multiple of d/2 apart; or None."""
     multigammas = [*wide, *(multigamma.inverse() for multigamma in narrow)]
     kinds = {multigamma.kind for multigamma in multigammas if multigamma.order != 1} or {1}
     slope = multigammas[0].slope
@@ -91,14 +91,14 @@ def telescope(wide: Sequence[MultiGamma], narrow: Sequence[MultiGamma], facts: F
 
 def _runs(
     multigammas: Sequence[MultiGamma], factors_above: Callable[[MultiGamma], Size], shared: Sequence[Range]
-) -> list[_Run]:
+) -> list[_Gammas]:
     """A multigamma that starts below the top is a longer one, less the factors above its start."""
     powers: dict[tuple[Size, tuple[Range, ...]], Size] = Counter()
     for multigamma in multigammas:
         own = tuple(span for span in multigamma.ranges if span not in shared)
         powers[tidy(multigamma.order + factors_above(multigamma)), own] += multigamma.power
         powers[factors_above(multigamma), own] -= multigamma.power
-    return [_Run(order, tidy(power), own) for (order, own), power in powers.items() if order != 0]
+    return [_Gammas(order, tidy(power), own) for (order, own), power in powers.items() if order != 0]
 
 
 def _base(
@@ -175,7 +175,7 @@ def _paired_by_halves(found: Telescope, facts: Facts) -> Split:
 
 
 def _rate(found: Telescope) -> sympy.Expr:
-    """That of the pair of real Betas at j and j − 1."""
+    """The rate of the pair of real Betas at j and j − 1."""
     return (found.top - J / 2) / found.slope
 
 

@@ -90,7 +90,7 @@ class Step:
 
     @property
     def source(self) -> Reference | None:
-        """Where the formulas come from."""
+        """The paper or book that the formulas come from."""
         return self.entry.source
 
     @cached_property
@@ -261,7 +261,7 @@ class Step:
     # The same in numbers.
 
     def general_moment(self, design: Design) -> Factors:
-        """Its moment from its terms alone, with no help from the catalog."""
+        """The step's moment from its terms alone, with no help from the catalog."""
         return general_moment(self.wide_terms, self.narrow_terms, design)
 
     def factors(self, design: Design, sampling: Sampling | None = None) -> Factors:

@@ -107,7 +107,7 @@ def _builder_of(pattern: sympy.Basic) -> Callable[[Sequence[sympy.Basic]], sympy
 
 
 def with_total_written_out(formula: sympy.Expr, samples: int) -> sympy.Expr:
-    """With N_1 + N_2 + … for N_+. A sum such as N_+/2 − 1 is multiplied out, as sympy does it."""
+    """The formula with N_1 + N_2 + … for N_+. A sum such as N_+/2 − 1 is multiplied out."""
     sizes = [size_of(sample) for sample in sorted(range(1, samples + 1), key=str)]
     values = {TOTAL_SIZE: sympy.Add(*sizes)}
     if samples <= _LONGEST_LEFT_TO_SYMPY:

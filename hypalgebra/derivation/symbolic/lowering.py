@@ -65,7 +65,7 @@ class Lowering:
         return _exact(self._value(formula))
 
     def _value(self, formula: Size) -> fmpq:
-        """In FLINT's fractions, which are ten times as fast as Python's."""
+        """The formula's value in FLINT's fractions, which are ten times as fast as Python's."""
         if isinstance(formula, int):
             return fmpq(formula)
         operation = _OPERATIONS.get(type(formula))

@@ -68,13 +68,13 @@ class MultiGamma(NamedTuple):
 
     @property
     def moment(self) -> sympy.Expr:
-        """Its share of E[Λ^h]."""
+        """The factor that it gives to E[Λ^h]."""
         gammas = GammaP(self.order, self.kind, self.offset + self.slope * h)
         scale = GammaP(self.order, self.kind, self.offset) * self.slope ** (self.order * self.slope * h)
         return product_over((gammas / scale) ** self.power, self.ranges)
 
     def beyond(self, j_range: Size) -> "MultiGamma":
-        """Without so many of its first gamma functions."""
+        """The multigamma without so many of its first gamma functions."""
         offset = self.offset - self.kind * j_range * sympy.S.Half
         return self._replace(order=tidy(self.order - j_range), offset=offset)
 
@@ -100,7 +100,7 @@ def multigammas_of(terms: Iterable[Term], sampling: Sampling) -> list[MultiGamma
 
 
 def merged(multigammas: Iterable[MultiGamma]) -> list[MultiGamma]:
-    """With like multigammas as one, as far as the sign of their joint power is known."""
+    """The multigammas with like ones joined, as far as the sign of their joint power is known."""
     counts: dict[MultiGamma, Size] = Counter()
     for multigamma in multigammas:
         kind = 1 if multigamma.order == 1 else multigamma.kind
@@ -114,7 +114,7 @@ def merged(multigammas: Iterable[MultiGamma]) -> list[MultiGamma]:
 
 
 def degrees_of_freedom(multigammas: Iterable[MultiGamma]) -> sympy.Expr:
-    """By Stirling's formula the moment falls as h^(−f/2), with f = Σ e·(1 − 2a) over the Γ(a + b·h)^e.
+    """f = Σ e·(1 − 2a) over the Γ(a + b·h)^e. By Stirling's formula the moment falls as h^(−f/2).
 
     The slopes add up to 0, so a − b may stand for a.
     """

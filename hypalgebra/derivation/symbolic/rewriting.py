@@ -167,7 +167,7 @@ def _without_empty_sums(formula: sympy.Expr) -> sympy.Expr:
 
 
 def written_out(formula: sympy.Expr, is_chosen: Callable[[Prod], bool]) -> sympy.Expr:
-    """With the chosen products as a list of their factors, outermost first. Sample g gets the size N_g."""
+    """The formula with the chosen products written factor by factor. Sample g gets the size N_g."""
     if not formula.has(Prod):
         return formula
     if not (isinstance(formula, Prod) and is_number(*formula.args[2:]) and is_chosen(formula)):
@@ -220,7 +220,7 @@ def _added_up(total: sympy.Sum) -> sympy.Expr:
 
 
 def in_gammas(formula: sympy.Expr) -> sympy.Expr:
-    """With the Logbeta and GIG factors spelled out."""
+    """The formula with its Logbeta and GIG factors spelled out."""
 
     def logbeta(a: sympy.Expr, b: sympy.Expr, c: sympy.Expr) -> sympy.Expr:
         above = GammaP(1, 1, a + c * h) * GammaP(1, 1, a + b)
@@ -234,7 +234,7 @@ def in_gammas(formula: sympy.Expr) -> sympy.Expr:
 
 
 def plain(formula: sympy.Expr, samples: Size, variable: sympy.Expr = h) -> sympy.Expr:
-    """In sympy's own gamma and Product, with `variable` for h. Short products are written out.
+    """The formula in sympy's own gamma and Product, with `variable` for h and short products written out.
 
     So are those over the samples. There may be thousands, so the factor of one is made once and then copied.
     """

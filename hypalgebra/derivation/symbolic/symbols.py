@@ -119,7 +119,7 @@ def product_over(term: Size, ranges: Iterable[Range]) -> sympy.Expr:
 
 
 def sum_of_polynomial(polynomial: sympy.Expr, span: Range) -> sympy.Expr:
-    """By Faulhaber's formula: the sum of j^n is a difference of B_{n+1}/(n + 1), a Bernoulli polynomial."""
+    """The sum by Faulhaber's formula: that of j^n is a difference of Bernoulli's B_{n+1}/(n + 1)."""
     variable, low, high = span
     total = sympy.S.Zero
     for addend in sympy.Add.make_args(sympy.expand(polynomial)):

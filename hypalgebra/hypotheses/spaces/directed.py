@@ -36,7 +36,7 @@ def directed_space(graph: nx.DiGraph) -> Space:
     sets: SignedSets = Counter(frozenset([child, *graph.pred[child]]) for child in graph)
     sets.subtract(frozenset(graph.pred[child]) for child in graph if graph.pred[child])
     members, separators = (sorted(map(sorted, each.elements())) for each in (+sets, -sets))
-    label = labels.Graph(len(graph), None, frozenset(map(frozenset, graph.edges)))
+    label = labels.Independences(len(graph), None, frozenset(map(frozenset, graph.edges)))
     space = labelled_by_basis(space_of_sets(len(graph), members, separators, label))
     return space.map(lambda family: replace(family, directed=True))
 

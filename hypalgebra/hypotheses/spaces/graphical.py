@@ -64,13 +64,13 @@ def graphical_space(graph: nx.Graph) -> Space:
     """Of a chordal graph."""
     cliques = perfect_sequence(graph)
     assert cliques is not None
-    label = labels.Graph(len(graph), None, frozenset(map(frozenset, graph.edges)))
+    label = labels.Independences(len(graph), None, frozenset(map(frozenset, graph.edges)))
     return _signed_space(len(graph), cliques, label)
 
 
 def antedependent_space(order: Size, lags: Size) -> Space:
     """The cliques are the runs of lags + 1 neighbours, and the separators are their overlaps."""
-    label: Label = labels.Graph(order, lags)
+    label: Label = labels.Independences(order, lags)
     if lags == 0:
         label = labels.axis(order, Role.COMPONENTS)
     if not is_number(order, lags):

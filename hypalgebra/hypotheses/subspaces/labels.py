@@ -96,7 +96,7 @@ class Rotated:
 
 
 @dataclass(frozen=True)
-class Graph:
+class Independences:
     """The whole space, under conditional independences: antedependence of order `lags`, or other `links`."""
 
     order: Size
@@ -134,7 +134,7 @@ class Piece:
     roles: Roles = field(compare=False)
 
 
-Label: TypeAlias = Axis | Constants | ZeroSums | Tensor | Block | Rotated | Graph | Explicit | Piece
+Label: TypeAlias = Axis | Constants | ZeroSums | Tensor | Block | Rotated | Independences | Explicit | Piece
 
 POINT = Axis(1, Role.RANK)
 
@@ -147,7 +147,7 @@ def roles_of(label: Label) -> Roles:
             roles[role] = order
         case ZeroSums(order, role):
             roles[role] = order - 1
-        case Graph(order):
+        case Independences(order):
             roles[Role.RANK] = order
         case Block(inner=inner) | Rotated(inner=inner):
             return roles_of(inner)
@@ -182,7 +182,7 @@ def parts_of(label: Label) -> list[Label]:
 
 def in_own_basis(label: Label) -> bool:
     """Whether the subspace, and each role in it, is spanned by single variables."""
-    return all(isinstance(part, Axis | Tensor | Block | Graph) for part in parts_of(label))
+    return all(isinstance(part, Axis | Tensor | Block | Independences) for part in parts_of(label))
 
 
 def is_orthogonal(label: Label) -> bool:

@@ -21,7 +21,7 @@ from .labels import (
     Axis,
     Block,
     Constants,
-    Graph,
+    Independences,
     Label,
     Piece,
     Role,
@@ -117,14 +117,14 @@ def _with_whole_space(wide: Label, narrow: Label) -> Overlap | None:
 
 def _under_a_graph(wide: Label, narrow: Label) -> Overlap | None:
     """Every graph allows diagonal matrices, and antedependence allows that of a lower order."""
-    if not isinstance(wide, Graph):
+    if not isinstance(wide, Independences):
         return None
     roles = roles_of(narrow)
     if in_own_basis(narrow) and roles.keys() <= {Role.COMPONENTS, Role.COPIES}:
         return _all_of_narrow(Role.RANK, roles)
-    if isinstance(narrow, Graph) and narrow.lags is None and wide.lags is None:
+    if isinstance(narrow, Independences) and narrow.lags is None and wide.lags is None:
         return _all_of_narrow(Role.RANK, roles) if narrow.links <= wide.links else None
-    if isinstance(narrow, Graph) and narrow.lags is not None and wide.lags is not None:
+    if isinstance(narrow, Independences) and narrow.lags is not None and wide.lags is not None:
         conditions = at_least(wide.lags, narrow.lags, "the one antedependence lies in the other")
         return Overlap({(Role.RANK, Role.RANK): wide.order}, tuple(conditions))
     return None

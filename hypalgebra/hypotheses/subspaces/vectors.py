@@ -15,7 +15,7 @@ from .labels import (
     Block,
     Constants,
     Explicit,
-    Graph,
+    Independences,
     Label,
     Piece,
     Role,
@@ -33,7 +33,7 @@ _PLACES = {Role.COMPONENTS: 1, Role.RANK: 2, Role.COPIES: 3}
 def vectors_of(label: Label, largest: int = _LARGEST_ORDER) -> np.ndarray | None:
     """The basis as variables × components × rank × copies, if the family is real and small enough."""
     for part in parts_of(label):
-        if isinstance(part, Graph | Piece) or not is_number(part.order) or part.order > largest:
+        if isinstance(part, Independences | Piece) or not is_number(part.order) or part.order > largest:
             return None
     if not roles_of(label).keys() <= _PLACES.keys():
         return None

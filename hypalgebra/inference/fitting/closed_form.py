@@ -16,7 +16,7 @@ from .term_fit import TermFit
 
 
 class ClosedFormFit:
-    """Of one run of samples, or of some terms alone."""
+    """The fit to one run of samples, or of some of its terms alone."""
 
     converged = np.True_
 

@@ -57,12 +57,12 @@ class Fit:
 
     @property
     def converged(self) -> np.ndarray:
-        """For each item of the stack."""
+        """Whether every iteration converged, for each item of the stack."""
         return np.asarray(reduce(np.logical_and, (fit.converged for fit in self._runs)))
 
     @property
     def parameters(self) -> int:
-        """Those of the covariance matrices and of the free means. Each variable has its own design."""
+        """The number of parameters in the covariance matrices and the means, which must be free."""
         samples, variables = self.samples, range(self.hypothesis.order)
         if samples.has_gaps:
             designs = [rows.design[rows.is_there[:, each]] for rows in samples.rows for each in variables]
@@ -78,7 +78,7 @@ class Fit:
         return np.asarray(sum(fit.log_determinant() for fit in self._runs))
 
     def log_likelihood(self) -> np.ndarray:
-        """Its maximum, in the units of the data. If `modified`, with degrees of freedom for sample sizes."""
+        """The maximum log-likelihood. A modified one has degrees of freedom for sample sizes."""
         each_entry = (1 + math.log(2 * math.pi)) / 2 + math.log(self.samples.unit)
         return -self.log_determinant() - sum(fit.jacobian() + fit.entries * each_entry for fit in self._runs)
 
@@ -170,12 +170,12 @@ def statistic(wide: Fit, narrow: Fit) -> np.ndarray:
 
 
 def matrix_of_sample(matrices: np.ndarray, sample: int) -> np.ndarray:
-    """From the `matrices` of a fit, which has only one if that is common."""
+    """One sample's matrix among the `matrices` of a fit, which has only one if that is common."""
     return matrices[..., sample % matrices.shape[-3], :, :]
 
 
 def _sampling_of(samples: Samples, modified: bool) -> Sampling:
-    """With arrays over the samples for the size and the rank."""
+    """The sampling of these samples, with arrays over them for the size and the rank."""
     sizes, ranks = np.array(samples.sizes, float), np.array(samples.ranks, float)
     stages = (samples, *samples.later)
     cells = Cells([stage.sizes for stage in stages], [stage.ranks for stage in stages])

@@ -19,7 +19,7 @@ _NEARLY_SINGULAR = 1e-7  # the least eigenvalue of fitted correlations
 
 
 class IteratedFit:
-    """Of one run of samples, which share a matrix. The result is no worse than the members in `guess`."""
+    """The fit by iteration to samples that share a matrix. It is no worse than the members in `guess`."""
 
     terms: Sequence[TermFit] = ()
 
@@ -51,7 +51,7 @@ class IteratedFit:
 
     @cached_property
     def _unstructured(self) -> ClosedFormFit:
-        """In complete rows the slopes, and means that lie in no subspace, do not depend on Σ."""
+        """The unstructured fit. In complete rows its slopes and means do not depend on Σ."""
         means = self.run.means
         if means.in_subspace:
             means = Means(shared=means.shared)
@@ -72,7 +72,7 @@ class IteratedFit:
         return Likelihood.of_means_in(self._subspace, covariances, rows, means)
 
     def _of_rows(self) -> Likelihood:
-        """Those of all its samples, less a known mean, with the design that the hypothesis leaves."""
+        """The likelihood of the rows of all its samples, with the design that the hypothesis leaves."""
         from scipy.linalg import block_diag
 
         means, order = self.run.means, self.run.order

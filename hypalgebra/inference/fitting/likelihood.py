@@ -41,14 +41,14 @@ class PatternFit(NamedTuple):
 
 @dataclass(frozen=True)
 class Likelihood:
-    """Of each item of a stack."""
+    """The likelihood of each item of a stack, as a function of Σ."""
 
     patterns: tuple[_Pattern, ...]
     subspace: np.ndarray | None = None  # variables × orthonormal columns, which span the means
 
     @staticmethod
     def of_matrices(covariances: np.ndarray, rows: float) -> "Likelihood":
-        """For complete data, from their unstructured estimates: items × variables × variables."""
+        """The likelihood of complete data, from their covariances: items × variables × variables."""
         items, order, _ = covariances.shape
         pairs, no_products = np.ones((order, order), bool), np.empty((items, order, 0))
         return Likelihood((_Pattern(pairs, rows, covariances * rows, no_products, np.empty((0, 0))),))

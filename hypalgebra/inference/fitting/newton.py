@@ -20,7 +20,7 @@ _FAR = 1.0  # Several maxima arise where the fit is far from the data: so much d
 
 
 class Maximum(NamedTuple):
-    """For each item."""
+    """Where an iteration ended, for each item."""
 
     values: np.ndarray
     deviance: np.ndarray
@@ -29,7 +29,7 @@ class Maximum(NamedTuple):
 
 
 def best_maximum(model: Model, likelihood: Likelihood, guess: np.ndarray | None, is_data: bool) -> Maximum:
-    """From several starts. `guess` has members, one for all items or for each, that the result must beat."""
+    """The best maximum from several starts. It beats `guess`: members, one for all items or for each."""
     covariances = likelihood.covariances()
     tolerance = _OF_DATA if is_data else _OF_REPLICATIONS
     found = _maximum(model, likelihood, model.near(covariances), tolerance)

@@ -21,7 +21,7 @@ _COST_OF_SQUARING = 100
 
 
 class Singularity(NamedTuple):
-    """Of one estimate."""
+    """Where one estimate is singular, or nearly so."""
 
     sample: int | None  # None if the samples are pooled
     directions: np.ndarray  # real variables × those at fault
@@ -37,7 +37,7 @@ class Estimate(NamedTuple):
 
 
 class _Scales(NamedTuple):
-    """For each column of the roots: … × samples × components × order."""
+    """The scales of each column of the roots: … × samples × components × order."""
 
     lengths: np.ndarray
     blur: np.ndarray  # the most that rounding may have put into it
@@ -57,14 +57,14 @@ def _scales(estimate: Estimate) -> _Scales:
 
 
 def is_singular(estimate: Estimate) -> np.ndarray:
-    """For each item of a stack."""
+    """Whether the estimate is singular, for each item of a stack."""
     scaled = estimate.root / _scales(estimate).scale[..., None, :]
     smallest = np.linalg.svd(scaled, compute_uv=False)[..., -1]
     return np.asarray((smallest < 1).any(axis=(-2, -1)))
 
 
 def is_well_conditioned(estimate: Estimate) -> np.ndarray:
-    """For each item of a stack: whether it is surely regular, and so far so that squaring did no harm.
+    """Whether each item of a stack is surely regular, and so far so that squaring did no harm.
 
     A correlation matrix C has trace r, so its r − 1 largest eigenvalues multiply to less than e. Hence the
     smallest exceeds |C|/e, and that takes no decomposition to find.

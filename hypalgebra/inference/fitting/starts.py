@@ -9,7 +9,7 @@ from ...hypotheses import deviations_of
 
 
 def plain_starts(covariances: np.ndarray, count: int) -> np.ndarray:
-    """On the scale of each variable, with other correlations."""
+    """Matrices to start from, which have the variances of the data and other correlations."""
     order = covariances.shape[1]
     shapes = _shapes(np.random.default_rng(7), count, order, ridge=0.1)
     return _scaled(shapes, deviations_of(covariances)).reshape(-1, order, order)

@@ -55,7 +55,7 @@ class TermFit:
 
     @cached_property
     def root(self) -> np.ndarray:
-        """For each component, the upper triangle R for which RᵀR is its sum of squares."""
+        """The upper triangle R of each component, for which RᵀR is its sum of squares."""
         family, residuals = self.term.family, self._residuals()
         if family.kind > 1:
             return _root_of(estimates(family, residuals) * family.multiplicity)
@@ -133,12 +133,12 @@ class TermFit:
 
     @cached_property
     def _is_given(self) -> np.ndarray:
-        """For each real variable of the samples."""
+        """Whether each real variable of the samples is a given one."""
         variables = self._samples.roots.shape[-1] // self._parts
         return np.tile(np.arange(variables) >= variables - self.term.regressors.given, self._parts)
 
     def _slopes(self, rows: np.ndarray) -> np.ndarray:
-        """Of the other variables on the given ones: … × samples × given × others."""
+        """The slopes of the other variables on the given ones: … × samples × given × others."""
         if self._parts == 2:
             rows = _with_turned(rows)
         given = rows[..., self._is_given]
@@ -187,7 +187,7 @@ def _with_turned(rows: np.ndarray) -> np.ndarray:
 
 
 def _square(rows: np.ndarray) -> np.ndarray:
-    """With rows of zeros below, if there are fewer rows than columns."""
+    """The rows, with rows of zeros below if they are fewer than the columns."""
     missing = rows.shape[-1] - rows.shape[-2]
     if missing <= 0:
         return rows

@@ -47,7 +47,7 @@ class _Pvalues:
         self._w, self._log10_pvalue = w, log10_pvalue
 
     def _labelled(self, values: np.ndarray, name: str) -> np.ndarray:
-        """With the names and coordinates of an xarray, which is used as an array is."""
+        """The values as an xarray with the stack's coordinates, if it had any. It is used as an array is."""
         labels = self._stack.labels
         if labels is None:
             return values

@@ -66,7 +66,7 @@ def _at_once(
 
 
 def _batches(arrays: Sequence[Array]) -> Iterator[list[np.ndarray]]:
-    """For each array, items × its last two axes. The items come in the order of a flattened result."""
+    """Each array as items × its last two axes, with the items in the order of a flattened result."""
     for slab in slabs(arrays[0].shape[:-2], _batch_size(arrays)):
         yield [np.asanyarray(array[slab]).reshape(-1, *array.shape[-2:]) for array in arrays]
 

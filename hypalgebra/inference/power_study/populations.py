@@ -53,7 +53,7 @@ def as_scenario(sigma: Arrays | Scenario, means: Arrays | None = None) -> Scenar
 
 
 def as_tested(scenario: Scenario, contrasts: bool, name: Hashable = None) -> Scenario:
-    """With `contrasts`, that of the variables' orthonormal contrasts x·H: HᵀΣH and μ·H. Else as it is."""
+    """The scenario itself, or with `contrasts` that of the orthonormal contrasts x·H: HᵀΣH and μ·H."""
     if not flag("contrasts", contrasts):
         return scenario
     label = _label("sigma", name)

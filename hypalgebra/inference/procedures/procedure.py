@@ -95,7 +95,7 @@ class Procedure:
 
     @cached_property
     def law(self) -> Law:
-        """That of the W of an exact test."""
+        """The null law of the W of an exact test."""
         return law_of_moment(self.factors)
 
     @property

@@ -17,7 +17,7 @@ _MOST_STANDARD_ERRORS = 4
 
 @dataclass(frozen=True, eq=False)
 class SimulatedStep:
-    """Its statistic on the data, and what the replications say of its law."""
+    """The last step of a test: its statistic on the data, and what the replications say of its law."""
 
     w: float
     df: int
@@ -31,7 +31,7 @@ class SimulatedStep:
     def fitted_to(
         values: np.ndarray, failed: int, w: float, df: int, exact_factors: Factors
     ) -> "SimulatedStep":
-        """From its W in each replication."""
+        """The step whose law is fitted to these values of its W, one for each replication."""
         if not np.isfinite(values).all():
             raise HypalgebraError("some simulated data sets are singular, since the fitted null nearly is")
         cumulants, count = cumulants_of(values), len(values)
@@ -52,14 +52,14 @@ class SimulatedStep:
 
     @cached_property
     def whole_law(self) -> Law:
-        """That of the whole test."""
+        """The law of the whole test: this step and the exact part together."""
         return self._whole_law_with(self.cumulants)
 
     def _whole_law_with(self, cumulants: np.ndarray) -> Law:
         return fitted_law(self.exact_factors * gamma_sum(cumulants, self.df))
 
     def stderr(self, w: float, log_pvalue: float) -> float:
-        """That of the whole test's p-value at w: by the delta method, from the errors of the cumulants."""
+        """The standard error of the whole test's p-value at w, by the delta method."""
         changes = []
         for error in errors_of_cumulants(self.factors, self.replications):
             heavier, lighter = (self._whole_law_with(self.cumulants + sign * error) for sign in (1, -1))

@@ -88,7 +88,7 @@ def outcome_of(
 def notices_on(
     data: Data, problem: Problem, of_fits: Sequence[Notice], may_simulate: bool, is_robust: bool = False
 ) -> list[Notice]:
-    """Those of the reading and of the fits, with what casts doubt on this problem's law for these data."""
+    """The notices of the reading and of the fits, and those that cast doubt on this problem's law."""
     notices = [*data.notices, *doubts_about(problem), *of_fits]
     if data.early_leavers and _allows_dropouts(problem, may_simulate):
         advised = partial(notice, Kind.DROPPED_NEEDLESSLY, leavers=data.early_leavers)
@@ -136,7 +136,7 @@ def means_removed(alternative: Hypothesis, data: Data) -> str:
 
 
 def sample_covariances(data: Data, modified: bool) -> np.ndarray:
-    """In the unit of the samples: samples × variables × variables. Each entry is of the rows that have it."""
+    """The covariances in the unit of the samples, each entry from the rows that have its variables."""
     samples = data.tested
     matrices = _covariances(samples, modified)
     for number, stage in enumerate(samples.later, 1):
@@ -154,7 +154,7 @@ def _covariances(samples: Samples, modified: bool) -> np.ndarray:
 
 
 def _in_field_of(data: Data, matrices: np.ndarray) -> np.ndarray:
-    """For complex data z = x + iy, from the covariances of (x, y) to E[z·z*] = xx + yy + i·(yx − xy)."""
+    """The matrices, or for z = x + iy those of E[z·z*] = xx + yy + i·(yx − xy)."""
     if not data.is_complex:
         return matrices
     of_x, of_y = np.split(matrices, 2, axis=1)

@@ -210,21 +210,21 @@ class Result(Printed):
 
     @cached_property
     def pvalue_near_exact(self) -> float | None:
-        """From the default near-exact law. Its error is absolute, so it says little far in the tail."""
+        """The default near-exact p-value. Its error is absolute, so it says little far in the tail."""
         return self._approximate_pvalue(self._procedure.near_exact)
 
     @cached_property
     def pvalue_box(self) -> float | None:
-        """From Box's expansion."""
+        """The p-value from Box's expansion."""
         return self._approximate_pvalue(lambda: Box(self._procedure.factors, None))
 
     @cached_property
     def pvalue_asymptotic(self) -> float:
-        """From taking 2W as chi-square."""
+        """The p-value from taking 2W as chi-square."""
         return float(chi_square(self.df).sf(self.w))
 
     def _approximate_pvalue(self, make_law: Callable[[], Law]) -> float | None:
-        """None if the law does not exist, as without the moments of Λ, or its tail at w is no probability."""
+        """The law's tail at w; or None if the law does not exist, or that tail is no probability."""
         if self.simulation:
             return None
         try:
@@ -333,7 +333,7 @@ class Result(Printed):
 
     @property
     def wilks(self) -> float | None:
-        """In a linear model: the determinant of the structure's fit to E, over that of its fit to E + H."""
+        """The determinant of the structure's fit to E over that of its fit to E + H, in a linear model."""
         null = self._procedure.problem.null
         if null.means.effect == 0 or null.known:
             return None

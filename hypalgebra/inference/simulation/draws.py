@@ -30,7 +30,7 @@ class Population:
 
     @staticmethod
     def under(null: Hypothesis, matrices: np.ndarray, unit: float = 1.0) -> "Population":
-        """With these members, one for all samples or for each. Fitted means do not change W, and are 0."""
+        """The population with these members of the null. Fitted means do not change W, and are 0."""
         means = [
             run.means.known_vector(null.order) / unit
             for run in null.each_run
@@ -46,7 +46,7 @@ class Population:
 
 
 def entries_of(design: Design, variables: int) -> int:
-    """At most so many numbers are in one replication of `draw`."""
+    """The most numbers that one replication of `draw` holds."""
     if design.later:
         return int(design.total_size * variables * (1 + len(design.later)))
     return wishart_entries(design, variables)
@@ -70,7 +70,7 @@ def _effect(
 
 
 def wishart_entries(design: Design, variables: int) -> int:
-    """At most so many numbers are in the roots of one replication of `draw_wishart`."""
+    """The most numbers that the roots of one replication of `draw_wishart` hold."""
     return len(design.sizes) * variables * min(variables, math.ceil(max(design.sizes)))
 
 

@@ -57,7 +57,7 @@ class Simulator:
         progress: bool,
         within: tuple[int, int],
     ) -> "Simulator":
-        """From a user's arguments, with the replications `within` these limits."""
+        """The simulator for a user's arguments, whose replications must be `within` these limits."""
         count = limits.whole(argument_name("replications"), replications, *within)
         checked_workers(workers)
         return Simulator(count, checked_seed(seed), workers, scheduler, flag("progress", progress))
@@ -85,7 +85,7 @@ class Simulator:
                 yield job.place, figures
 
     def figures(self, experiment: Experiment) -> np.ndarray:
-        """Those of all replications."""
+        """The figures of all replications of one experiment."""
         return np.concatenate([figures for _, figures in self.run([experiment])])
 
 

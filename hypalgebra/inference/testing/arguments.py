@@ -44,14 +44,14 @@ def choices_of(
 
 
 def for_iteration(choices: Choices, on_contrasts: bool) -> Choices:
-    """With dropouts an iteration needs the rows. It can use values after a gap, but no contrast can."""
+    """The choices that keep the rows of dropouts, and values after a gap unless contrasts are taken."""
     if not choices.dropouts:
         return choices
     return replace(choices, with_rows=True, returns=not on_contrasts)
 
 
 def field_of(data: Data, stated: str | None) -> str:
-    """That which is stated, or else that of the numbers."""
+    """The field that is stated, or else that of the numbers."""
     if not data.is_complex:
         return stated or "real"
     if stated not in (None, "complex"):

@@ -138,7 +138,7 @@ class Comparison(list[Candidate], Printed):
 
     @cached_property
     def lattice(self) -> nx.DiGraph:
-        """Its tests are made when it is first asked for. A node is a structure's name."""
+        """The graph of the structures, by name. Its tests are made when it is first asked for."""
         fitted = self._study.fitted
         inclusions = nx.empty_graph(list(fitted), nx.DiGraph)
         for (wide, outer), (narrow, inner) in permutations(fitted.items(), 2):
@@ -212,7 +212,7 @@ class Study:
         )
 
     def correlations(self) -> np.ndarray:
-        """Those of the unstructured estimate, or where there is none, of the sample covariances."""
+        """The correlations of the unstructured estimate, or without one, of the sample covariances."""
         if self._has_rows_for_all:
             return correlations_of(Fit(self._unstructured.hypothesis, self.data.tested).matrices()[0])
         return correlations_of(np.average(sample_covariances(self.data, False), 0, self.data.tested.sizes))

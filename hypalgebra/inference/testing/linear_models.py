@@ -152,7 +152,7 @@ def manova(
 
 
 def _contrasts(within: Within | None, data: Data, field: str) -> Iterator[Contrasts | None]:
-    """None stands for the columns themselves, and the effect with no name for each subject's mean."""
+    """The contrasts of each effect. None is the columns themselves, and no name the subject's mean."""
     variables = count_variables(data, field)
     if within is None:
         yield None
@@ -178,7 +178,7 @@ def _test_term(structure: Spelling, field: str, data: Data, term: str, rows: np.
 
 
 def _exists_for_one_variable(structure: Spelling) -> bool:
-    """As identity does, and antedependence does not."""
+    """Whether the structure has an order 1, as identity does and antedependence does not."""
     try:
         structure.bound_to(variables=1, samples=1, columns=())
     except HypalgebraError:

@@ -59,7 +59,7 @@ def common_space(
 def require_same_over_field(
     call: Call, first: Space, second: Space, both: Space, field: str, parts: int
 ) -> None:
-    """Over another field two structures may share imaginary parts that their real intersection lacks."""
+    """Raise if the two share imaginary parts over this field that their real intersection lacks."""
     if not (first.concrete and second.concrete) or both.parameters in (first.parameters, second.parameters):
         return
     shared = common_span(over_field(first, parts), over_field(second, parts), of_inverses=True)

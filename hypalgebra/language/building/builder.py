@@ -134,7 +134,7 @@ class Builder:
         return Hypothesis(space)
 
     def _multiples_of_known(self, call: Call) -> Space:
-        """In a basis whose unit member is the known matrix."""
+        """The multiples of a known matrix, in a basis whose unit member is that matrix."""
         if call.name == IDENTITY:
             return self.space(Call("spherical", call.arguments))
         matrix = np.array(call.arguments[0], float)
@@ -337,7 +337,7 @@ class Builder:
         return space
 
     def _iterated(self, call: Call, found: NoClosedForm) -> Space:
-        """Its model, unless it turns out to be all of its envelope, as heterogeneous(spherical) is."""
+        """The structure as a model, unless it is all of its envelope, as heterogeneous(spherical) is."""
         if found.parameters * found.order**2 > limits.MODEL_ENTRIES:
             raise NoExactTestError(found.refusal)
         model = found.model()
@@ -394,7 +394,7 @@ def _entry(value: Size | tuple[Size, ...], position: int) -> Size:
 
 
 def _require_matrices_alone(part: Call, whole: Call) -> None:
-    """Only a set of matrices with a free scale can stand inside a structure."""
+    """Raise unless the part is a set of matrices with a free scale, as it must be inside a structure."""
     place = "inside one" if part is whole else f"inside {whole.title}"
     if part.name in (KNOWN, IDENTITY):
         raise HypalgebraError(

@@ -45,7 +45,7 @@ class NoClosedForm(NamedTuple):
 
 
 def of_span(call: Call, span: Span, cover: Space, recognise: Recogniser) -> NoClosedForm:
-    """For a span that is not closed under squaring. `cover` is the smallest one around it that is."""
+    """The model and envelope of a span that is not closed under squaring, as its `cover` is."""
     envelope = spelled(cover, recognise)
     refusal = refusals.of_span(call, span, envelope, recognise)
     if call.name == "ar1":
@@ -57,7 +57,7 @@ def of_span(call: Call, span: Span, cover: Space, recognise: Recogniser) -> NoCl
 
 
 def of_graph(graph: nx.Graph, names: Sequence[str]) -> NoClosedForm:
-    """For one that is not chordal."""
+    """The model and envelope of a graph that is not chordal."""
     cover, _ = nx.complete_to_chordal_graph(graph)
     return NoClosedForm(
         len(graph),
@@ -69,7 +69,7 @@ def of_graph(graph: nx.Graph, names: Sequence[str]) -> NoClosedForm:
 
 
 def of_inverses(call: Call, inverses: np.ndarray) -> NoClosedForm:
-    """For S & T, where Σ⁻¹ lies in a span that is neither a graph's nor closed under squaring."""
+    """The model of S & T, where Σ⁻¹ lies in a span that is neither a graph's nor closed under squaring."""
     count, order, _ = inverses.shape
     envelope = _chordal_cover(np.abs(inverses).max(axis=0))
     return NoClosedForm(
@@ -101,7 +101,7 @@ def of_heterogeneous(call: Call, inner: Space, inner_envelope: Space) -> NoClose
 
 
 def of_kronecker(call: Call, factors: Sequence[Space], recognise: Recogniser) -> NoClosedForm:
-    """For factors whose products have no closed form. It raises unless all are linear, and in numbers."""
+    """The model of products with no closed form. It raises unless the factors are linear, in numbers."""
     order = checked_dimension(math.prod(factor.dimension for factor in factors))
     envelope = Call("unstructured", (order,))
     have_numbers = all(factor.concrete or factor.model is not None for factor in factors)

@@ -51,7 +51,7 @@ class Instance(NamedTuple):
 
 @lru_cache(maxsize=8)
 def _outlines(catalog: Catalog) -> list[_Outline]:
-    """Of the structures without list parameters. Those with few parameters come first."""
+    """The outlines of the structures without list parameters, those with few parameters first."""
     outlines = []
     for entry in sorted(catalog.structures.values(), key=lambda entry: len(entry.parameters)):
         if "sizes" in entry.parameters.values() or len(entry.parameters) > _MOST_PARAMETERS:

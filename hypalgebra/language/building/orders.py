@@ -13,7 +13,7 @@ from ..vocabulary import GIVEN, Call, Catalog
 
 
 def order_of(call: Call, catalog: Catalog, lists: SizeValues | None = None, depth: int = 0) -> Size:
-    """With any that are given. `lists` are the list parameters of the catalog entry that it defines."""
+    """The number of variables, given ones too. `lists` are the list parameters of the entry it defines."""
     if depth > 2 * limits.EXPRESSION_DEPTH:
         raise too_deep(call)
     if call.name == "each":

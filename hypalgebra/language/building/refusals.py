@@ -38,7 +38,7 @@ def recognise_nothing(space: Space) -> None:
 
 
 def of_span(call: Call, span: Span, cover: Call, recognise: Recogniser) -> str:
-    """For a span that is not closed under squaring. `cover` is the smallest one around it that is."""
+    """The refusal of a span that is not closed under squaring. `cover` is the smallest one that is."""
     margin = _margin(span, recognise)
     if margin is not None:
         return f"{_quoted(call)} {margin}"
@@ -92,7 +92,7 @@ def _margin(span: Span, recognise: Recogniser) -> str | None:
 
 
 def in_symbols(call: Call) -> NoExactTestError:
-    """For a form with no closed form, which can have no model either while a size is a symbol."""
+    """The refusal of a form with no closed form, which has no model either while a size is a symbol."""
     if call.name == "separable":
         return NoExactTestError(of_separable(call))
     if call.name == HETEROGENEOUS:

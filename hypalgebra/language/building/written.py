@@ -106,7 +106,7 @@ def _orbits(call: Call, symmetric: bool) -> np.ndarray:
 
 
 def require_real_basis(call: Call, space: Space, field: str, parts: int) -> None:
-    """Over another field a structure keeps its real basis, but a group may allow more than that gives."""
+    """Raise if over this field a group allows more than the structure's real basis gives."""
     ordered_pairs = len(np.unique(_orbits(call, symmetric=False)))
     antisymmetric = ordered_pairs - space.parameters
     if over_field(space, parts).parameters != space.parameters + (parts - 1) * antisymmetric:

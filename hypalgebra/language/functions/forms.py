@@ -371,7 +371,9 @@ def constant_mean(structure: StructureLike, blocks: SizeLike | None = None) -> S
 
 
 def graphical(p: SizeLike | EdgesLike, edges: EdgesLike | None = None) -> Structure:
-    """Variables with no edge between them are independent given the others. The graph must be chordal.
+    """Variables with no edge between them are independent given the others.
+
+    An exact test needs a chordal graph. Any other needs `simulate`.
 
     Parameters
     ----------
@@ -388,8 +390,7 @@ def graphical(p: SizeLike | EdgesLike, edges: EdgesLike | None = None) -> Struct
     Raises
     ------
     HypalgebraError
-        If the edges are none of those. The structure is built when it is first used, and raises
-        `NoExactTestError` then if the graph is not chordal.
+        If the edges are none of those.
 
     Examples
     --------

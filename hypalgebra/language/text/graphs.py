@@ -47,7 +47,7 @@ def read_permutation(text: str, order: int) -> np.ndarray:
 
 
 def _variable(word: str, order: int, names: Sequence[str]) -> int:
-    """By its name, then by its name in any letter case, and then by its number."""
+    """The variable with this name, or else with this name in any letter case, or else with this number."""
     for spelling in (str, str.casefold):
         known = list(map(spelling, names))
         if known.count(spelling(word)) == 1:
@@ -131,7 +131,7 @@ def _is_dash(token: str) -> bool:
 
 
 def written_edges(edges: Iterable[tuple[int, int]], names: Sequence[str] = ()) -> Numbered:
-    """In order, and each once."""
+    """The edges as text, in order and each once."""
     pairs = sorted({(min(edge), max(edge)) for edge in edges})
     return Numbered(" ".join(_chain(pair, names) for pair in pairs))
 

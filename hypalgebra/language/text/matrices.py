@@ -19,7 +19,7 @@ _ASYMMETRY = 1e-11  # that rounding may have left, beside the size of the row an
 
 
 def read_matrix(what: str, value: object) -> Matrix:
-    """From an array, nested lists, a sympy matrix, text or a file. `what` names it in messages."""
+    """The matrix in an array, nested lists, a sympy matrix, text or a file. `what` names it in messages."""
     matrix = _as_floats(what, value)
     limits.whole(f"{what}: the order", len(matrix), 1, limits.VARIABLES)
     for number, row in enumerate(matrix, 1):

@@ -119,7 +119,7 @@ def _written_coefficient(coefficient: sympy.Expr) -> str:
 
 
 def _name_of(symbol: sympy.Basic, names: dict[sympy.Basic, str]) -> str:
-    """Its own name, unless that cannot be read back, or another symbol has it too."""
+    """The symbol's name, or a new one if that cannot be read back or another symbol has it too."""
     if symbol not in names:
         name = str(symbol)
         if not re.fullmatch(_NAME, name):
@@ -163,7 +163,7 @@ def _required_entry(cell: str, row: int, column: int) -> Entry:
 
 @lru_cache(maxsize=4096)
 def _entry(cell: str) -> Entry | None:
-    """None if the text is not linear in names."""
+    """The entry in this text; or None if it is not linear in names."""
     if re.fullmatch(r"[+-]?0+(\.0*)?", cell):
         return ()
     # Names may be in any alphabet; numbers may not.

@@ -121,7 +121,7 @@ class Call:
 
     @property
     def title(self) -> str:
-        """Its name as it is written."""
+        """The form's name as it is written."""
         return self.name.removesuffix(YIELDS)
 
     @property
@@ -171,7 +171,7 @@ class Call:
         return replace(self, arguments=(self.structures[0].with_core(core), *self.arguments[1:]))
 
     def with_structures(self, change: Callable[["Call"], "Call"]) -> "Call":
-        """With each argument that is a structure changed."""
+        """The call with each argument that is a structure changed."""
         return Call(
             self.name, tuple(change(each) if isinstance(each, Call) else each for each in self.arguments)
         )
@@ -198,7 +198,7 @@ class Call:
         return found
 
     def subs(self, values: SizeValues) -> "Call":
-        """With values for its symbols, by name. The result is not checked again."""
+        """The call with values for its symbols, by name. It is not checked again."""
         return Call(self.name, tuple(_filled(argument, values) for argument in self.arguments))
 
 

@@ -26,7 +26,7 @@ class Grammar:
         self._in_catalog = in_catalog
 
     def structure(self, value: object) -> Call:
-        """From text, from the bare name of a form, or from a call."""
+        """The checked call for text, for the bare name of a form, or for a call."""
         if isinstance(value, sympy.Symbol):
             return self.call(value.name, [])
         if isinstance(value, str):

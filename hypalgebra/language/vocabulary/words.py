@@ -160,7 +160,7 @@ def _of_wrapper(call: Call) -> str:
 
 
 def shortened(text: str, most: int = 100) -> str:
-    """With the middle left out, if it has more letters than this."""
+    """The text with its middle left out, if it has more letters than this."""
     if len(text) <= most:
         return text
     return f"{text[: most - 12]} … {text[-9:]}"

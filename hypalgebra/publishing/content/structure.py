@@ -58,7 +58,7 @@ _BASES = {
 }
 
 
-class Instance(NamedTuple):
+class Example(NamedTuple):
     """A structure in numbers, and the `sizes` that were put in for its symbols, if it had any."""
 
     space: Space
@@ -66,7 +66,7 @@ class Instance(NamedTuple):
 
 
 def structure_nodes(
-    structure: Structure, space: Space, example: Instance | None = None, kind: int = 1
+    structure: Structure, space: Space, example: Example | None = None, kind: int = 1
 ) -> Iterator[Node]:
     """`space` is that of the structure. Where its sizes are symbols, the `example` supplies a matrix.
 
@@ -92,7 +92,7 @@ def structure_nodes(
         numbers = "complex" if kind == 2 else "quaternions"
         yield say(f"The variables are {numbers}, so Σ and its unknown blocks are Hermitian.")
     unknowns = Unknowns(kind=kind)
-    instance = Instance(space, {}) if space.concrete else example
+    instance = Example(space, {}) if space.concrete else example
     needs_no_basis = instance is not None and _has_identity_as_basis(instance.space)
 
     # Where no change of basis is needed, the canonical form repeats the matrix, and does so more briefly.
@@ -158,7 +158,7 @@ def _is_one_block(space: Space) -> bool:
 # The matrix.
 
 
-def _matrix_of_unknowns(instance: Instance) -> Iterator[Node]:
+def _matrix_of_unknowns(instance: Example) -> Iterator[Node]:
     """Σ, in blocks R_0, R_1, … if it has a pattern of blocks. A graph has its pattern in Σ⁻¹."""
     space = instance.space
     order = block_order(space) if space.orthogonal and not space.signed else 1

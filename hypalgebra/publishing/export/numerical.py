@@ -30,7 +30,7 @@ class SparseMatrix(NamedTuple):
     values: list[str]  # a single one if all are equal
 
 
-class Component(NamedTuple):
+class ExportedTerm(NamedTuple):
     """What `statistic` needs to estimate one term from data."""
 
     row: Row
@@ -91,13 +91,13 @@ def _plain_number(number: int | Fraction) -> int | float:
     return int(number) if number.denominator == 1 else float(number)
 
 
-def _component(term: Term, row: Row, null: Hypothesis) -> Component:
+def _component(term: Term, row: Row, null: Hypothesis) -> ExportedTerm:
     family = term.family
     centre = term.regressors.centre
     imaginary_units = []
     if family.units is not None:
         imaginary_units = [_sparse(unit) for unit in family.units[1:]]
-    return Component(
+    return ExportedTerm(
         row=row,
         shared=term.regressors.shared,
         basis=_sparse(np.pad(family.columns * _scale(null), ((0, null.given), (0, 0)))),

@@ -40,7 +40,7 @@ def as_one_extreme(formula: sympy.Expr, variable: sympy.Symbol) -> sympy.Expr:
 
 
 def _far_out(formula: sympy.Expr, variable: sympy.Symbol, direction: int) -> sympy.Expr | None:
-    """With each minimum and maximum decided as the variable goes that way. None if a symbol decides one."""
+    """The formula as the variable goes far that way; or None if a symbol decides a minimum or maximum."""
     if not formula.has(*_EXTREMES):
         return formula
     decided = [_far_out(argument, variable, direction) for argument in formula.args]
@@ -86,7 +86,7 @@ def _unevaluated(formula: sympy.Expr) -> sympy.Expr:
 
 
 def _vanishes_piece_by_piece(formula: sympy.Expr) -> bool:
-    """For a formula that is a polynomial between kinks, all of which lie at values of one whole number u.
+    """Whether it is 0, as a polynomial between kinks that all lie at values of one whole number u.
 
     It is tried at each u from the first kink to the last, and beyond them at more places than a
     polynomial of its degree has roots.

@@ -26,7 +26,7 @@ class Facts:
 
     @staticmethod
     def of(relations: Iterable[Relational]) -> "Facts":
-        """From the weak inequalities among these relations."""
+        """The facts that the weak inequalities among these relations give."""
         weak = [each for each in relations if isinstance(each, sympy.GreaterThan | sympy.LessThan)]
         return Facts(tuple(dict.fromkeys(each.gts - each.lts for each in weak)))
 
@@ -43,7 +43,7 @@ class Facts:
         return _is_never_negative(self, margin)
 
     def simplified(self, formula: Size) -> sympy.Expr:
-        """Without each minimum, maximum and rounding that these facts settle."""
+        """The formula without each minimum, maximum and rounding that these facts settle."""
         formula = sympy.sympify(formula)
         if not formula.has(sympy.frac, *_ROUNDINGS) or isinstance(formula, sympy.Piecewise):
             return formula
@@ -154,7 +154,7 @@ def _holds_along(span: Range, facts: Facts, margin: sympy.Expr) -> bool:
 
 
 def _outermost_rounding(formula: sympy.Expr) -> sympy.Expr | None:
-    """Those inside a sum belong to its own index, and are left alone."""
+    """The outermost rounding in the formula. Those inside a sum belong to its index, and do not count."""
     if isinstance(formula, _ROUNDINGS):
         return formula
     if isinstance(formula, sympy.Sum):
@@ -200,7 +200,7 @@ def _holds_for_sizes(facts: Facts, margin: sympy.Expr) -> bool:
 
 
 def _in_slack_variables(margin: sympy.Expr, known: list[sympy.Expr]) -> sympy.Expr:
-    """Where p − r − 1 ≥ 0 is known, p is written r + 1 + x, for an x ≥ 0."""
+    """The margin in slack variables: where p − r − 1 ≥ 0 is known, p is r + 1 + x for an x ≥ 0."""
     if not known:
         return margin
     fact, *others = known

@@ -20,7 +20,7 @@ def cases_of(symbols: Sequence[sympy.Symbol]) -> Iterator[Parities]:
 
 
 def condition_of(cases: Sequence[Parities]) -> Boolean:
-    """That the sizes are in one of these cases."""
+    """The condition that the sizes are in one of these cases."""
     if len(cases) == 2 and len(cases[0]) == 2 and all(cases[0][each] != cases[1][each] for each in cases[0]):
         return sympy.Eq(sympy.Mod(sum(cases[0]), 2), sum(cases[0].values()) % 2)
     return sympy.Or(
@@ -48,7 +48,7 @@ def shortest(cases: Sequence[Parities]) -> list[Parities]:
 
 
 def rounded_symbols(formula: sympy.Expr) -> list[sympy.Symbol]:
-    """Those under a floor or a remainder, without the entries of lists."""
+    """The symbols under a floor or a remainder, without the entries of lists."""
     symbols: set[sympy.Symbol] = set()
     for rounding in formula.atoms(sympy.floor, sympy.Mod):
         if not rounding.has(sympy.Indexed):
@@ -57,7 +57,7 @@ def rounded_symbols(formula: sympy.Expr) -> list[sympy.Symbol]:
 
 
 def at_parities(formula: sympy.Expr, parities: Parities) -> sympy.Expr:
-    """Without the roundings that these parities settle. A product or a sum keeps its form."""
+    """The formula without the roundings that these parities settle. A product or sum keeps its form."""
     halves = {symbol: sympy.Dummy(integer=True, nonnegative=True) for symbol in parities}
     forth = {symbol: 2 * half + parities[symbol] for symbol, half in halves.items()}
     back = {half: (symbol - parities[symbol]) / 2 for symbol, half in halves.items()}

@@ -8,7 +8,7 @@ from ....derivation import Derivation, Path, Problem, path_of, problem_in
 from ....hypotheses import TOTAL_SIZE, N, Sampling, Size, Space, is_number, same_space, size_of
 from ....language import FIELDS, shortened, size_symbol, size_text
 from ...document import Equation, Heading, Inline, Math, Node, say
-from ..structure import Instance, alternative_basis, structure_nodes
+from ..structure import Example, alternative_basis, structure_nodes
 from ..wording import joined
 from .shorthand import Shorthand
 
@@ -54,12 +54,12 @@ def _real_space(problem: Problem, end: int) -> Space:
     return problem.chain[end].spelling.hypothesis("real", problem.length).space
 
 
-def _small_example(path: Path) -> Instance | None:
+def _small_example(path: Path) -> Example | None:
     """The null hypothesis at small sizes that meet the conditions, if its own sizes are symbols."""
     if not path.trials:
         return None
     trial = path.trials[0]
-    return Instance(_real_space(trial.problem, -1), trial.values)
+    return Example(_real_space(trial.problem, -1), trial.values)
 
 
 def _notation(dimension: Size, shorthand: Shorthand) -> Iterator[Node]:
