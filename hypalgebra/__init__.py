@@ -48,9 +48,8 @@ from .inference import (
     sample_size,
     verify,
 )
-from .language import (
-    Catalog,
-    Structure,
+from .language import Catalog, Structure
+from .language.functions import (
     antedependent,
     ar1,
     banded,

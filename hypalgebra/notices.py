@@ -57,8 +57,7 @@ class Kind(Enum):
     RESCALED_CORRELATIONS = "made covariances of the correlations and the standard deviations"
     CORRELATIONS = (
         "this is a correlation matrix, and was taken for a covariance matrix; the p-value is valid "
-        "only if the "
-        "test ignores the scale of each variable, as one of independence does. "
+        "only if the test ignores the scale of each variable, as one of independence does. "
         "In a file, a row called SD rescales it"
     )
     REAL_MATRIX = (

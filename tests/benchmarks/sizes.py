@@ -79,7 +79,11 @@ def simulated():
 
 
 def student_rows(shape):
-    return RANDOM.standard_normal(shape) / np.sqrt(RANDOM.chisquare(5, (*shape[:-1], 1)))
+    return RANDOM.standard_normal(shape) / np.sqrt(RANDOM.chisquare(5, (*shape[:-1], 1)) / 3)
+
+
+def uniform_rows(shape):
+    return RANDOM.random(shape) * np.sqrt(12)
 
 
 def robust_sizes(null, root, sizes, draw):
@@ -98,12 +102,15 @@ def robust_sizes(null, root, sizes, draw):
 
 def robust():
     print("| null | rows | normal | t, 5 df | exponential | uniform |\n| --- | --: | --: | --: | --: | --: |")
-    draws = RANDOM.standard_normal, student_rows, RANDOM.standard_exponential, RANDOM.random
+    draws = RANDOM.standard_normal, student_rows, RANDOM.standard_exponential, uniform_rows
     for null, sigma, sizes in [
         ("spherical(3)", np.eye(3), (12,)),
         ("compound(5)", (np.eye(5) + 1) / 2, (30,)),
         ("diagonal(8)", np.eye(8), (100,)),
         ("common(unstructured(4), 2)", ar1(4, 0.5), (12, 60)),
+        ("directed(3, '1->3 2->3')", np.eye(3), (30,)),
+        ("given(spherical(2), 1)", np.eye(3), (30,)),
+        ("identity(4)", np.eye(4), (60,)),
     ]:
         found = [robust_sizes(null, linalg.cholesky(sigma), sizes, draw) for draw in draws]
         cells = " | ".join("{:.1%} ({:.0%})".format(*pair) for pair in found)

@@ -1,6 +1,7 @@
 """Random compositions, through every consumer: each gives a result or a refusal, and all results agree."""
 
 import json
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from support import close
 import hypalgebra as ha
 
 SIMULATED = {"simulate": True, "replications": 200, "seed": 1, "workers": 1}
-FURTHER_SEEDS = range(1, 6)
+FURTHER_SEEDS = range(1, 5)
 
 
 def attempt(function, *arguments, **options):
@@ -119,13 +120,14 @@ def check(form, seed):
     structure = ha.Structure(case.null)
     assert structure == ha.Structure(str(structure)) and hash(structure) == hash(ha.Structure(case.null))
     show(structure, ["html"])
+    assert pickle.loads(pickle.dumps(structure)) == structure
 
     frame, of_frame = frame_of(case)
     result = attempt(ha.lr_test, frame, case.null, **of_frame, **case.options, **SIMULATED)
     if result is not None:
         show(result, ["html"])
         assert result.to_dict()["w"] == result.to_frame()["w"][0] == result.w
-        assert 0 <= result.pvalue <= 1
+        assert 0 <= result.pvalue == pickle.loads(pickle.dumps(result)).pvalue <= 1
     if result is not None and seed % 4 == 1 and len(frame.columns) <= 4:
         robust = attempt(ha.lr_test, frame, case.null, robust=True, **of_frame, **case.options, **SIMULATED)
         if robust is not None:

@@ -65,7 +65,9 @@ def test_heterogeneous_is_not_dropped_around_samples(random):
         ha.lr_test(list(random.random((2, 9, 3))), "heterogeneous(common(unstructured, 2))", **SIMULATED)
 
 
-@pytest.mark.parametrize("text", ["ar1(4)", "toeplitz(4)", "banded(4)", "heterogeneous(compound(4))"])
+@pytest.mark.parametrize(
+    "text", ["ar1(4)", "toeplitz(4)", "banded(4)", "heterogeneous(compound(4))", "separable(2, 3)"]
+)
 def test_a_structure_with_no_closed_form_is_a_value(text):
     structure = ha.Structure(text)
     assert len({structure, ha.Structure(text), ha.separable(2, 2)}) == 2
@@ -78,6 +80,7 @@ def test_ar1_inside_bdiag(random):
     s, found = covariance(x), ha.lr_test(x, "bdiag(ar1(3), unstructured(2))", **SIMULATED)
     expected = 15 * (ar1_log_determinant(s[:3, :3]) + log_determinant(s[3:, 3:]) - log_determinant(s))
     assert (found.w, found.df) == (close(expected), 15 - 2 - 3)
+    assert found.simulation.estimates[0]["rho"] == [close(found.fitted[0, 1] / found.fitted[0, 0])]
 
 
 def test_ar1_inside_separate(random):

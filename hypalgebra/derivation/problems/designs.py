@@ -106,8 +106,7 @@ def _by_stage(sizes: object, samples: int, occasions: Sequence[int]) -> list[lis
         if by_stage.setdefault(stage, of_samples) != of_samples and stage in stages:
             raise HypalgebraError(
                 f"this test is for data in which nobody leaves before occasion {place + 1} who was at "
-                "the one "
-                "before; derive it with dropouts for other sizes"
+                "the one before; derive it with dropouts for other sizes"
             )
     return [by_stage[stage] for stage in stages]
 

@@ -200,7 +200,7 @@ class Problem:
         if not is_number(self.samples):
             raise NeedsNumbersError("with dropouts the number of samples must be a number")
         if not null.may_have_dropouts:
-            raise NoExactTestError("given and no_effect have no exact test here with dropouts")
+            raise NoExactTestError("given and no_effect do not go with dropouts")
         if not self.has_numeric_orders:
             raise NeedsNumbersError("with dropouts the sizes of the structures must be numbers")
         stages = (self.shape and self.shape.stages) or tuple(range(null.order // FIELDS[self.field]))

@@ -47,6 +47,13 @@ class BlockDiagonal(Model):
     def values_of(self, member: np.ndarray) -> np.ndarray:
         return np.hstack([model.values_of(member[rows, columns]) for model, _, rows, columns in self._blocks])
 
+    def estimates(self, matrix: np.ndarray) -> dict[str, list[float]]:
+        estimates = super().estimates(matrix)
+        for model, _, rows, columns in self._blocks:
+            if rho := model.estimates(matrix[rows, columns]).get("rho"):
+                estimates.setdefault("rho", []).extend(rho)
+        return estimates
+
     def generic_member(self, random: np.random.Generator) -> np.ndarray:
         member = np.zeros((self.order, self.order))
         for model, _, rows, columns in self._blocks:

@@ -165,7 +165,7 @@ def _require_law(problem: Problem, may_simulate: bool, advice: str) -> None:
     if not may_simulate:
         raise NoExactTestError(f"{refusal}{'' if obstacle else advice}")
     if obstacle:
-        raise NoExactTestError(f"this test has no exact law, and a simulated one does not go with {obstacle}")
+        raise NoExactTestError(f"these hypotheses need a simulation, which does not go with {obstacle}")
 
 
 def _obstacle_to_simulation(problem: Problem) -> str | None:

@@ -211,11 +211,13 @@ class Study:
             Procedure.for_data(problem, self.data, may_simulate=True), self.data, self.simulator
         )
 
-    def correlations(self) -> np.ndarray:
+    def correlations(self, of_first_group: bool) -> np.ndarray:
         """The correlations of the unstructured estimate, or without one, of the sample covariances."""
-        if self._has_rows_for_all:
+        if self._has_rows_for_all and not of_first_group:
             return correlations_of(Fit(self._unstructured.hypothesis, self.data.tested).matrices()[0])
-        return correlations_of(np.average(sample_covariances(self.data, False), 0, self.data.tested.sizes))
+        covariances = sample_covariances(self.data, modified=False)
+        pooled = np.average(covariances, 0, self.data.tested.sizes)
+        return correlations_of(covariances[0] if of_first_group else pooled)
 
     def candidates(self, structures: Sequence[Spelling], are_named: bool) -> Iterator[Candidate]:
         """Each once. Of the usual ones, two spellings of one structure are one."""

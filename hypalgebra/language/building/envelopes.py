@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 import networkx as nx
@@ -39,7 +39,7 @@ class NoClosedForm(NamedTuple):
 
     order: int
     parameters: int  # at most
-    model: Callable[[], Model]
+    model: Callable[[], Model]  # no lambda, since structures and results are pickled
     envelope: Call
     refusal: str  # why it has no exact test, and what has one
 
@@ -50,10 +50,12 @@ def of_span(call: Call, span: Span, cover: Space, recognise: Recogniser) -> NoCl
     refusal = refusals.of_span(call, span, envelope, recognise)
     if call.name == "ar1":
         chain = Call("antedependent", (span.order, 1))
-        return NoClosedForm(span.order, 2, lambda: Autoregressive(span.order), chain, refusal)
-    return NoClosedForm(
-        span.order, span.dimension, lambda: Linear(span.matrices(), span.dimension), envelope, refusal
-    )
+        return NoClosedForm(span.order, 2, partial(Autoregressive, span.order), chain, refusal)
+    return NoClosedForm(span.order, span.dimension, partial(_model_of_span, span), envelope, refusal)
+
+
+def _model_of_span(span: Span) -> Model:
+    return Linear(span.matrices(), span.dimension)
 
 
 def of_graph(graph: nx.Graph, names: Sequence[str]) -> NoClosedForm:
@@ -62,7 +64,7 @@ def of_graph(graph: nx.Graph, names: Sequence[str]) -> NoClosedForm:
     return NoClosedForm(
         len(graph),
         len(graph) + len(graph.edges),
-        lambda: graph_model(len(graph), graph.edges),
+        partial(graph_model, len(graph), list(graph.edges)),
         _chordal_cover(nx.to_numpy_array(graph, nodelist=range(len(graph)))),
         why_not_chordal(graph, cover, names),
     )
@@ -72,9 +74,8 @@ def of_inverses(call: Call, inverses: np.ndarray) -> NoClosedForm:
     """The model of S & T, where Σ⁻¹ lies in a span that is neither a graph's nor closed under squaring."""
     count, order, _ = inverses.shape
     envelope = _chordal_cover(np.abs(inverses).max(axis=0))
-    return NoClosedForm(
-        order, count, lambda: InverseLinear(Linear(inverses, count)), envelope, refusals.of_both(call)
-    )
+    model = partial(InverseLinear, Linear(inverses, count))
+    return NoClosedForm(order, count, model, envelope, refusals.of_both(call))
 
 
 def of_separable(call: Call) -> NoClosedForm:
@@ -82,7 +83,7 @@ def of_separable(call: Call) -> NoClosedForm:
     return NoClosedForm(
         checked_dimension(blocks * order),
         blocks**2 + order**2,
-        lambda: Separable(blocks, order),
+        partial(Separable, blocks, order),
         Call("unstructured", (blocks * order,)),
         refusals.of_separable(call),
     )
@@ -94,10 +95,14 @@ def of_heterogeneous(call: Call, inner: Space, inner_envelope: Space) -> NoClose
     return NoClosedForm(
         inner.dimension,
         inner.parameters + inner.dimension,
-        lambda: Heterogeneous(model_of(inner)),
+        partial(_with_free_variances, inner),
         _chordal_cover(correlations_of(inverse) > _ROUNDING),
         refusals.of_heterogeneous(call),
     )
+
+
+def _with_free_variances(inner: Space) -> Model:
+    return Heterogeneous(model_of(inner))
 
 
 def of_kronecker(call: Call, factors: Sequence[Space], recognise: Recogniser) -> NoClosedForm:
@@ -112,21 +117,17 @@ def of_kronecker(call: Call, factors: Sequence[Space], recognise: Recogniser) ->
     refusal = refusals.of_kronecker(call, envelope)
     for structure, factor in zip(call.structures, factors, strict=True):
         if not factor.is_linear:
-            raise NoExactTestError(
-                f"{refusal}\nNor can it be fitted: kron takes spans, and {structure} is none."
-            )
+            raise NoExactTestError(f"{call} has no test: kron takes spans, and {structure} is none")
     if not have_numbers:
         raise NoExactTestError(refusal)
     parameters = math.prod(factor.parameters for factor in factors)
-
-    def model() -> Model:
-        return Linear(reduce(np.kron, [_generators(model_of(factor)) for factor in factors]), parameters)
-
-    return NoClosedForm(order, parameters, model, envelope, refusal)
+    return NoClosedForm(order, parameters, partial(_model_of_products, factors), envelope, refusal)
 
 
-def _generators(linear: Model) -> np.ndarray:
-    return linear.derivatives(np.zeros((1, linear.parameters)))[0]
+def _model_of_products(factors: Sequence[Space]) -> Model:
+    models = map(model_of, factors)
+    products = reduce(np.kron, [model.derivatives(np.zeros((1, model.parameters)))[0] for model in models])
+    return Linear(products, len(products))
 
 
 def _chordal_cover(are_linked: np.ndarray) -> Call:

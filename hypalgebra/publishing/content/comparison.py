@@ -24,11 +24,13 @@ def comparison_nodes(table: Comparison, with_plot: bool) -> Iterator[Node]:
     yield Table(_HEADER, list(map(_row, table)), "lrrrrrrrl")
     for notice in dict.fromkeys(notice for row in table for notice in row.notices):
         yield say(f"For {', '.join(_name(row) for row in table if notice in row.notices)}: {notice}.")
-    simulated = ""
+    against, simulated = "unstructured", ""
+    if any(row.correlations is not None and row.correlations.ndim == 3 for row in table):
+        against += ", with a matrix for each group where the structure has one"
     if any(row.pvalue_stderr is not None for row in table):
         simulated = f" A simulated law has {table.replications:,} replications, from the seed {table.seed}."
     yield say(
-        f"The parameters include the means. Each test is against unstructured.{simulated} "
+        f"The parameters include the means. Each test is against {against}.{simulated} "
         "A p-value holds for a structure that was chosen beforehand, and flatters one chosen from this table."
     )
     if with_plot and table[0].bic is not None:

@@ -34,9 +34,11 @@ def comparison_figure(table: Comparison) -> Figure:
         "top": 0.88 * below,
     }
     study, fitted, title = study_of(table), best.correlations, shortened(best.structure, 40)
-    if fitted.ndim == 3:  # Each group has its own, and the first is shown.
-        fitted, title = fitted[0], f"{title}, {shortened(study.data.groups[0], 20)}"
-    panels = [Panel("sample", study.correlations()), Panel(printable(title), fitted)]
+    is_separate, whose = fitted.ndim == 3, ""
+    if is_separate:  # Each group has its own, and the first is shown.
+        fitted, whose = fitted[0], f", {shortened(study.data.groups[0], 20)}"
+    sample = Panel(printable(f"sample{whose}"), study.correlations(of_first_group=is_separate))
+    panels = [sample, Panel(printable(title + whose), fitted)]
     names = variable_names(study.data, len(fitted))
     draw_panels(figure, panels, names, figure.subplots(1, 2, sharey=True, gridspec_kw=place), "correlation")
     return figure
