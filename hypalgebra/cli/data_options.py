@@ -1,22 +1,18 @@
 """The arguments and flags of the commands that read a data file."""
 
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..publishing import PICTURE_FORMATS, REPORT_FORMATS, format_of
-from .output import require_apart
+from ..data import DataFile
+from ..inference import Comparison, Result
+from ..publishing import PICTURE_FORMATS, REPORT_FORMATS, format_of, plot, report
+from . import options
+from .output import print_json, require_apart
 
-# Which data.
-
-File = Annotated[
-    str,
-    typer.Argument(
-        metavar="FILE",
-        help="Text, xlsx, ods, npy, Parquet, Feather, SPSS, Stata or SAS; - is standard input.",
-    ),
-]
 Group = Annotated[
     str | None,
     typer.Option(metavar="a,b,…", help="The column that names each row's sample; several are crossed."),
@@ -36,63 +32,91 @@ Within = Annotated[
         help="One test for each within-subject effect; the last factor changes fastest.",
     ),
 ]
-Long = Annotated[
-    str | None, typer.Option(metavar="SUBJECT,LEVEL,VALUE", help="The data have a row for each measurement.")
-]
-Values = Annotated[
-    str | None, typer.Option(metavar="a,b,…", help="Several outcomes; --long then takes SUBJECT,LEVEL.")
-]
 Missing = Annotated[
     str | None,
     typer.Option(metavar="CODES", help="Codes for a missing value, as in --missing=-99,999."),
 ]
 
-# Output.
 
-Report = Annotated[
-    Path | None,
-    typer.Option("-o", "--output", metavar="FILE", help="Also write a report: .html, .tex, .md or .pdf."),
-]
-Picture = Annotated[
-    Path | None,
-    typer.Option("--plot", metavar="FILE", help="Draw the result: .png, .svg or .pdf."),
-]
+@dataclass
+class Selecting:
+    """Which values of a table are used. Python's arguments have the same names."""
 
-# How the file is read. The help shows these apart, since they are seldom needed.
-
-_PANEL = "Reading the file"
-Sheet = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="The sheet of a workbook, by name or number.", rich_help_panel=_PANEL),
-]
-Separator = Annotated[
-    str | None, typer.Option(metavar="MARK", help="One character, or tab or space.", rich_help_panel=_PANEL)
-]
-Decimal = Annotated[
-    str | None, typer.Option(metavar="MARK", help="The decimal mark: . or ,", rich_help_panel=_PANEL)
-]
-Header = Annotated[
-    bool | None,
-    typer.Option("--header/--no-header", help="Whether the first row holds names.", rich_help_panel=_PANEL),
-]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1250.", rich_help_panel=_PANEL)]
-Lines = Annotated[
-    str | None,
-    typer.Option(
-        metavar="3-16",
-        help="The lines that hold the observations; 3- is all from the third.",
-        rich_help_panel=_PANEL,
-    ),
-]
+    columns: Columns = None
+    long: Annotated[
+        str | None,
+        typer.Option(metavar="SUBJECT,LEVEL,VALUE", help="The data have a row for each measurement."),
+    ] = None
+    values: Annotated[
+        str | None, typer.Option(metavar="a,b,…", help="Several outcomes; --long then takes SUBJECT,LEVEL.")
+    ] = None
+    missing: Missing = None
 
 
-def require_outputs(file: str, output: Path | None, picture: Path | None) -> None:
-    """Before any work, so that none is lost."""
-    require_apart([file], [output, picture])
-    if output:
-        format_of(output, REPORT_FORMATS)
-    if picture:
-        format_of(picture, PICTURE_FORMATS)
+# The help shows these apart, since they are seldom needed.
+_seldom = partial(typer.Option, rich_help_panel="Reading the file")
+_FILES = "Text, xlsx, ods, npy, Parquet, Feather, SPSS, Stata or SAS; - is standard input."
+_LINES = "The lines that hold the observations; 3- is all from the third."
+
+
+@dataclass
+class Reading:
+    """The fields of a `DataFile`."""
+
+    path: Annotated[str, typer.Argument(metavar="FILE", help=_FILES)]
+    sheet: Annotated[
+        str | None, _seldom(metavar="NAME", help="The sheet of a workbook, by name or number.")
+    ] = None
+    separator: Annotated[str | None, _seldom(metavar="MARK", help="One character, or tab or space.")] = None
+    decimal: Annotated[str | None, _seldom(metavar="MARK", help="The decimal mark: . or ,")] = None
+    header: Annotated[
+        bool | None, _seldom("--header/--no-header", help="Whether the first row holds names.")
+    ] = None
+    encoding: Annotated[str | None, _seldom(metavar="NAME", help="Such as cp1250.")] = None
+    lines: Annotated[str | None, _seldom(metavar="3-16", help=_LINES)] = None
+
+    @property
+    def file(self) -> DataFile:
+        return DataFile(**vars(self))
+
+
+@dataclass
+class Writing:
+    """What becomes of a result."""
+
+    as_json: options.Json = False
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Also write a report: .html, .tex, .md or .pdf."),
+    ] = None
+    picture: Annotated[
+        Path | None, typer.Option("--plot", metavar="FILE", help="Draw the result: .png, .svg or .pdf.")
+    ] = None
+
+    def require_room(self, reading: Reading) -> None:
+        """Raise unless the files can be written. It comes before any work, so that none is lost."""
+        require_apart([reading.path], [self.output, self.picture])
+        if self.output:
+            format_of(self.output, REPORT_FORMATS)
+        if self.picture:
+            format_of(self.picture, PICTURE_FORMATS)
+
+    def put(self, found: Result | list[Result] | Comparison) -> None:
+        """Write the files, and print. Each result in a plain list gets a numbered picture of its own."""
+        parts = found if type(found) is list else [found]
+        if self.output:
+            report(found, self.output)
+        if self.picture and len(parts) == 1:
+            plot(parts[0], self.picture)
+        elif self.picture:
+            for number, part in enumerate(parts, 1):
+                plot(part, self.picture.with_stem(f"{self.picture.stem}-{number}"))
+        if not self.as_json:
+            print(*parts, sep="\n\n")
+        elif isinstance(found, Result | Comparison):
+            print_json(found.to_dict())
+        else:
+            print_json([result.to_dict() for result in found])
 
 
 def is_given(context: typer.Context, name: str) -> bool:

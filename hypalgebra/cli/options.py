@@ -1,9 +1,12 @@
 """The arguments and flags that several commands share. A flag with no name here takes its parameter's."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from ..publishing import LawChoice
 
 # Which test.
 
@@ -23,25 +26,6 @@ Modified = Annotated[
     bool, typer.Option("--modified", help="Weight by degrees of freedom, not by sample sizes.")
 ]
 Field = Annotated[str, typer.Option(metavar="NAME", help="real, complex or quaternion.")]
-Rank = Annotated[
-    int, typer.Option(metavar="Q", help="The rank of the design fitted in each sample; 1 is a mean.")
-]
-RankOrSymbol = Annotated[
-    object,
-    typer.Option(
-        parser=str, metavar="Q", help="The rank of the design in each sample, or a symbol; 1 is a mean."
-    ),
-]
-Dropouts = Annotated[
-    bool,
-    typer.Option(
-        "--dropouts", help="Subjects stop early: -N has the rows at each occasion, sample after sample."
-    ),
-]
-FromMoment = Annotated[
-    bool,
-    typer.Option("--from-moment", help="NULL is not a hypothesis, but E[Λ^h] as a formula in h and N."),
-]
 Catalogs = Annotated[
     list[Path] | None,
     typer.Option("--catalog", metavar="DIR", help="A folder of your own structures and edges."),
@@ -74,7 +58,6 @@ SizeGrid = Annotated[
 # Which law.
 
 LawName = Annotated[str, typer.Option("--law", metavar="NAME", help="exact, near-exact, box or asymptotic.")]
-Moments = Annotated[int, typer.Option(metavar="M", help="How many moments a near-exact law matches.")]
 Split = Annotated[
     str, typer.Option(metavar="NAME", help="Of a near-exact law: auto, path, largest or symbolic.")
 ]
@@ -83,14 +66,36 @@ Shapes = Annotated[
 ]
 Digits = Annotated[int | None, typer.Option(metavar="D", help="Significant digits, beyond double precision.")]
 
+
+@dataclass
+class Law:
+    law: LawName = "exact"
+    digits: Digits = None
+    moments: Annotated[int, typer.Option(metavar="M", help="How many moments a near-exact law matches.")] = 4
+    split: Split = "auto"
+    shapes: Shapes = "consecutive"
+
+    @property
+    def choice(self) -> LawChoice:
+        return LawChoice(self.law, self.moments, self.split, self.shapes)
+
+
 # Simulation.
 
-Seed = Annotated[int | None, typer.Option(metavar="SEED", help="Makes the run repeatable.")]
 Workers = Annotated[int | None, typer.Option(metavar="COUNT", help="How many cores to use; all by default.")]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Simulate on the Dask cluster at this address.")
-]
 Replications = Annotated[int, typer.Option(metavar="R", help="How many samples to simulate.")]
+
+
+@dataclass
+class Running:
+    """From which seed a simulation runs, and where."""
+
+    seed: Annotated[int | None, typer.Option(metavar="SEED", help="Makes the run repeatable.")] = None
+    workers: Workers = None
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Simulate on the Dask cluster at this address.")
+    ] = None
+
 
 # Output.
 

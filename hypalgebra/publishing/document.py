@@ -3,19 +3,19 @@
 Text in a node is always text, never markup. Each format escapes it, so it may come from a user.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import sympy
 from sympy.logic.boolalg import Boolean
 
+from ..inference import Comparison, Manova, PowerTable, Result
 from .math.dialects import TEXT, Dialect
 from .math.typesetting import Formula, Typesetter
 
 if TYPE_CHECKING:
     import networkx as nx
-    from matplotlib.figure import Figure
 
 # How many letters of typeset mathematics fit across a page.
 PAGE_ROOM = 66
@@ -134,9 +134,9 @@ class Curves:
 
 @dataclass(frozen=True)
 class Picture:
-    """A matplotlib figure. It is drawn only for the formats that can hold one."""
+    """That of a result or of a table of them. It is drawn only for the formats that can hold one."""
 
-    draw: Callable[[], "Figure"]
+    subject: Result | Comparison | Manova | PowerTable
     caption: str
 
 

@@ -10,10 +10,9 @@ from .. import files
 from ..derivation import Derivation, SampleSizes
 from ..errors import HypalgebraError, choice, excerpt, listing
 from ..inference import Comparison, Manova, PowerTable, Result
-from ..turns import DRAWING
 from .content.results import result_curves
 from .content.subjects import Subject, nodes_of
-from .document import Chain, Heading, Node
+from .document import Chain, Graph, Heading, Node
 from .export import as_graphml
 from .formats.html import as_html, as_page
 from .formats.latex import as_latex
@@ -161,51 +160,22 @@ def plot(
     >>> type(plot(ha.lattice(4))).__name__
     'Figure'
     """
-    from .plots.pictures import rendered
+    from .plots.pictures import figure_of, rendered
 
-    if isinstance(subject, Derivation):
-        subject = subject.graph
-    if path is None:
-        with DRAWING:
-            return _figure(subject)
-    formats = list(PICTURE_FORMATS)
-    if _is_drawable_graph(subject):
-        formats.append("graphml")
-    kind = format_of(path, formats)
-    with DRAWING:
-        figure = _figure(subject)
-    if kind == "graphml":
-        files.write(path, as_graphml(subject))
-    else:
-        files.write(path, rendered(figure, kind))
-    return figure
-
-
-def _is_drawable_graph(subject: object) -> bool:
-    """A graph is drawn in layers, from the widest hypothesis down."""
-    return isinstance(subject, nx.DiGraph) and len(subject) > 0 and nx.is_directed_acyclic_graph(subject)
-
-
-def _figure(subject: Result | Comparison | Manova | PowerTable | nx.DiGraph) -> "Figure":
-    from .plots.comparison import comparison_figure
-    from .plots.covariances import result_figure
-    from .plots.effects import effects_figure
-    from .plots.graphs import graph_figure
-    from .plots.power import power_figure
-
-    if isinstance(subject, Result):
-        return result_figure(subject, result_curves(subject))
-    if isinstance(subject, Comparison):
-        return comparison_figure(subject)
-    if isinstance(subject, Manova):
-        return effects_figure(subject)
-    if isinstance(subject, PowerTable):
-        return power_figure(subject)
-    if _is_drawable_graph(subject):
-        return graph_figure(subject)
-    raise HypalgebraError(
-        f"a plot is of a result, a power table, a derivation or a lattice, not of {excerpt(subject)}"
+    graph = subject.graph if isinstance(subject, Derivation) else subject
+    # A graph is drawn in layers, from the widest hypothesis down.
+    is_graph = isinstance(graph, nx.DiGraph) and len(graph) > 0 and nx.is_directed_acyclic_graph(graph)
+    kind = (
+        None
+        if path is None
+        else format_of(path, [*PICTURE_FORMATS, "graphml"] if is_graph else PICTURE_FORMATS)
     )
+    figure = figure_of(
+        Graph(graph) if is_graph else graph, result_curves(graph) if isinstance(graph, Result) else None
+    )
+    if path is not None and kind is not None:
+        files.write(path, as_graphml(graph) if kind == "graphml" else rendered(figure, kind))
+    return figure
 
 
 def displayed(subject: object, kind: str) -> str:

@@ -11,7 +11,7 @@ from support import LARGE, ROOT, close, reference, relative_error, structures
 
 import hypalgebra as ha
 from hypalgebra.distributions import possible_sf
-from hypalgebra.publishing.content.tables import case_distance
+from hypalgebra.publishing.content.tables.case_files import case_distance
 
 EXAMPLE = "hyper_block([5, 2], [2, 3])"
 

@@ -2,32 +2,24 @@
 
 import typer
 
+from ..bundles import unbundled
 from .browsing import run_catalog, run_lattice
-from .comparing import run_compare
 from .deriving import run_derive, run_export
 from .laws import run_pvalue, run_quantile
-from .linear_models import run_manova
 from .maps import run_map
 from .power import run_power
 from .tables import run_table
-from .testing import run_test
+from .testing import run_compare, run_manova, run_test
 from .verifying import run_verify
 
-__all__ = ["add_commands"]
+# In the order in which the help lists them.
+_COMMANDS = (
+    *(run_test, run_compare, run_manova, run_map),
+    *(run_derive, run_export, run_pvalue, run_quantile, run_table, run_power, run_verify),
+    *(run_catalog, run_lattice),
+)
 
 
 def add_commands(app: typer.Typer) -> None:
-    """In the order in which the help lists them."""
-    app.command("test")(run_test)
-    app.command("compare")(run_compare)
-    app.command("manova")(run_manova)
-    app.command("map")(run_map)
-    app.command("derive")(run_derive)
-    app.command("export")(run_export)
-    app.command("pvalue")(run_pvalue)
-    app.command("quantile")(run_quantile)
-    app.command("table")(run_table)
-    app.command("power")(run_power)
-    app.command("verify")(run_verify)
-    app.command("catalog")(run_catalog)
-    app.command("lattice")(run_lattice)
+    for command in _COMMANDS:
+        app.command(command.__name__.removeprefix("run_"))(unbundled(command))

@@ -11,7 +11,7 @@ from ...errors import HypalgebraError
 from ...language import size_text
 from ...publishing import as_text, export, nodes_of, printable, report
 from .. import options
-from ..choosing import chosen_test
+from ..choosing import Choosing
 from ..number_lists import sizes_or_freedom
 from ..output import put
 
@@ -22,23 +22,17 @@ _MOST_PATHS = 10_000
 
 def run_derive(
     null: options.Null,
-    against: options.Against = None,
-    via: options.Via = None,
+    *,
+    choosing: Choosing,
     sizes: options.Sizes = None,
     df: options.Freedom = None,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="REPORT", help="Write a report: .html, .tex, .md or .pdf."),
     ] = None,
-    modified: options.Modified = False,
-    field: options.Field = "real",
-    rank: options.RankOrSymbol = 1,
     equal_sizes: Annotated[
         bool, typer.Option("--equal-sizes", help="Write the formulas for samples of one size N.")
     ] = False,
-    dropouts: options.Dropouts = False,
-    catalog: options.Catalogs = None,
-    from_moment: options.FromMoment = False,
     paths: Annotated[
         bool, typer.Option("--paths", help="List the paths to the null hypothesis, in place of the report.")
     ] = False,
@@ -51,7 +45,7 @@ def run_derive(
     if paths:
         _require_no_report(output, sizes or df)
     path_limit = _path_limit(paths, most_paths)
-    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, equal_sizes, dropouts)
+    test = choosing.test(null, equal_sizes=equal_sizes)
     if paths:
         if not isinstance(test, Derivation):
             raise HypalgebraError("a moment has no hypotheses, so --paths has nothing to list")
@@ -110,17 +104,11 @@ def run_export(
         Path | None,
         typer.Option("-o", "--output", metavar="FILE", help="Where to write; standard output by default."),
     ] = None,
-    against: options.Against = None,
-    via: options.Via = None,
-    modified: options.Modified = False,
-    field: options.Field = "real",
-    rank: options.RankOrSymbol = 1,
-    dropouts: options.Dropouts = False,
-    catalog: options.Catalogs = None,
-    from_moment: options.FromMoment = False,
+    *,
+    choosing: Choosing,
 ) -> None:
     """Write a test as one file of code that needs no hypalgebra."""
     if output:
         files.writable(output)
-    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, dropouts=dropouts)
+    test = choosing.test(null)
     put(export(test, to), output)

@@ -12,9 +12,8 @@ import typer
 from ...derivation import Criterion, SampleSizes
 from ...distributions import Distribution, Law, read_number
 from ...errors import ApproximationWarning, HypalgebraError, excerpt
-from ...publishing import LawChoice
 from .. import options
-from ..choosing import chosen_test
+from ..choosing import Choosing
 from ..number_lists import checked_probability, sizes_or_freedom
 from ..output import print_json
 
@@ -31,26 +30,16 @@ def run_pvalue(
     ],
     sizes: options.Sizes = None,
     df: options.Freedom = None,
-    against: options.Against = None,
+    *,
+    choosing: Choosing,
     of_lambda: _OfLambda = False,
-    law: options.LawName = "exact",
-    digits: options.Digits = None,
-    moments: options.Moments = 4,
-    split: options.Split = "auto",
-    shapes: options.Shapes = "consecutive",
-    via: options.Via = None,
-    modified: options.Modified = False,
-    field: options.Field = "real",
-    rank: options.Rank = 1,
-    dropouts: options.Dropouts = False,
-    catalog: options.Catalogs = None,
-    from_moment: options.FromMoment = False,
+    law: options.Law,
     as_json: options.Json = False,
 ) -> None:
     """The p-value of an observed statistic."""
     _require_statistic(value, of_lambda)
-    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, dropouts=dropouts)
-    law_of_w = _precise_law(test, LawChoice(law, moments, split, shapes), sizes_or_freedom(sizes, df), digits)
+    test = choosing.test(null)
+    law_of_w = _precise_law(test, law, sizes_or_freedom(sizes, df))
     with _refusing_impossible_tails():
         # The test rejects for a large W, which is a small Λ.
         pvalue = law_of_w.of_lambda.cdf(value) if of_lambda else law_of_w.sf(value)
@@ -69,29 +58,19 @@ def run_quantile(
     ],
     sizes: options.Sizes = None,
     df: options.Freedom = None,
-    against: options.Against = None,
+    *,
+    choosing: Choosing,
     upper: Annotated[
         bool, typer.Option("--upper", help="The probability is that of the upper tail.")
     ] = False,
     of_lambda: _OfLambda = False,
-    law: options.LawName = "exact",
-    digits: options.Digits = None,
-    moments: options.Moments = 4,
-    split: options.Split = "auto",
-    shapes: options.Shapes = "consecutive",
-    via: options.Via = None,
-    modified: options.Modified = False,
-    field: options.Field = "real",
-    rank: options.Rank = 1,
-    dropouts: options.Dropouts = False,
-    catalog: options.Catalogs = None,
-    from_moment: options.FromMoment = False,
+    law: options.Law,
     as_json: options.Json = False,
 ) -> None:
     """A quantile of W, or of Λ."""
     checked_probability(probability)
-    test = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, dropouts=dropouts)
-    law_of_w = _precise_law(test, LawChoice(law, moments, split, shapes), sizes_or_freedom(sizes, df), digits)
+    test = choosing.test(null)
+    law_of_w = _precise_law(test, law, sizes_or_freedom(sizes, df))
     distribution: Distribution = law_of_w.of_lambda if of_lambda else law_of_w
     quantile = distribution.isf(probability) if upper else distribution.ppf(probability)
     if as_json:
@@ -111,10 +90,8 @@ def _require_statistic(text: str, of_lambda: bool) -> None:
         raise HypalgebraError(f"w must be 0 or more, not {excerpt(text)}")
 
 
-def _precise_law(test: Criterion, choice: LawChoice, sizes: SampleSizes | None, digits: int | None) -> Law:
-    if digits is None:
-        digits = _DIGITS_BY_DEFAULT
-    return choice.of(test, sizes, digits)
+def _precise_law(test: Criterion, law: options.Law, sizes: SampleSizes | None) -> Law:
+    return law.choice.of(test, sizes, _DIGITS_BY_DEFAULT if law.digits is None else law.digits)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, TypedDict
+from typing import Annotated
 
 import typer
 
@@ -21,16 +21,9 @@ from ...inference import (
 )
 from ...publishing import PICTURE_FORMATS, format_of, plot, power_rows
 from .. import options
+from ..choosing import Deriving
 from ..number_lists import cases_of, real_numbers
 from ..output import TEXT_FORMAT, print_json, put_table, require_apart, table_format
-
-
-class _Running(TypedDict):
-    """Where a simulation runs, and whether it shows how far it is."""
-
-    workers: int | None
-    scheduler: str | None
-    progress: bool
 
 
 def run_power(
@@ -54,21 +47,15 @@ def run_power(
     ] = None,
     alpha: Annotated[str, typer.Option(metavar="LEVELS", help="One level or several.")] = "0.05",
     replications: options.Replications = 100_000,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    *,
+    running: options.Running,
     output: options.Output = None,
     kind: options.Format = None,
     picture: Annotated[
         Path | None, typer.Option("--plot", metavar="FILE", help="Draw the power: .png, .svg or .pdf.")
     ] = None,
-    against: options.Against = None,
+    deriving: Deriving,
     contrasts: options.Contrasts = False,
-    modified: options.Modified = False,
-    field: options.Field = "real",
-    rank: options.Rank = 1,
-    dropouts: options.Dropouts = False,
-    catalog: options.Catalogs = None,
     as_json: options.Json = False,
 ) -> None:
     """The power of the exact test, or the sample size that reaches a power."""
@@ -81,31 +68,20 @@ def run_power(
     given = _truths(sigma or (), means or (), scenarios)
     truths = {name: as_tested(truth, contrasts, name) for name, truth in given.items()}
     levels = real_numbers(alpha)
-    seed = checked_seed(seed)  # All rows share it.
+    running.seed = checked_seed(running.seed)  # All rows share it.
     first_name = next(iter(truths))
-    derivation = power_derivation(
-        null,
-        truths[first_name],
-        {
-            "against": against,
-            "modified": modified,
-            "field": field,
-            "rank": rank,
-            "dropouts": dropouts,
-            "catalog": catalog,
-        },
-        first_name,
-    )
+    derivation = power_derivation(null, truths[first_name], deriving.keywords, first_name)
 
-    running: _Running = {"workers": workers, "scheduler": scheduler, "progress": True}
     if target is None:
         grid = cases_of(derivation, sizes, df)
-        table = power_table(derivation, truths, grid, levels, replications, seed, **running)
+        table = power_table(derivation, truths, grid, levels, replications, **vars(running), progress=True)
     else:
         rows = []
         for name, truth in truths.items():
             for level in levels or [0.0]:  # No level at all is refused as a level of 0 is.
-                found = sample_size(derivation, truth, target, level, replications, seed, **running)
+                found = sample_size(
+                    derivation, truth, target, level, replications, **vars(running), progress=True
+                )
                 rows.append(replace(found, scenario=name))
         table = PowerTable(derivation, tuple(rows))
 

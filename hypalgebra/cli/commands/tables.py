@@ -13,7 +13,7 @@ from ...derivation import Criterion, Derivation, as_catalog, source_of
 from ...errors import HypalgebraError, NothingToTestError
 from ...publishing import Cell, LawChoice, case_table, critical_values, distances
 from .. import options
-from ..choosing import chosen_test
+from ..choosing import Choosing
 from ..number_lists import cases_of, checked_probability, integers, words
 from ..output import put_table, require_apart, table_format
 
@@ -42,7 +42,8 @@ def run_table(
     ] = None,
     output: options.Output = None,
     kind: options.Format = None,
-    against: options.Against = None,
+    *,
+    choosing: Choosing,
     law: options.LawName = "exact",
     digits: options.Digits = None,
     moments: Annotated[
@@ -50,24 +51,17 @@ def run_table(
     ] = "4",
     split: options.Split = "auto",
     shapes: options.Shapes = "consecutive",
-    via: options.Via = None,
-    modified: options.Modified = False,
-    field: options.Field = "real",
-    rank: options.RankOrSymbol = 1,
-    dropouts: options.Dropouts = False,
-    catalog: options.Catalogs = None,
-    from_moment: options.FromMoment = False,
 ) -> None:
     """Critical values, or the distance Δ, over a grid of sizes."""
     require_apart([cases], [output])
     kind = table_format(output, kind)
     if cases is not None and null is None:
-        put_table(case_table(cases, as_catalog(catalog) if catalog else None), output, kind)
+        put_table(case_table(cases, as_catalog(choosing.catalog) if choosing.catalog else None), output, kind)
         return
     if cases is not None or null is None:
         raise HypalgebraError("give either a null hypothesis or --cases")
 
-    general = chosen_test(null, against, via, modified, field, rank, catalog, from_moment, dropouts=dropouts)
+    general = choosing.test(null)
     values = _values_of_symbols(settings or ())
     moment_counts = integers(moments, "--moments")
     if delta:

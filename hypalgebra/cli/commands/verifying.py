@@ -8,7 +8,7 @@ from ...derivation import derive
 from ...inference import Verification, verify
 from ...publishing import LawChoice
 from .. import options
-from ..choosing import rank_in
+from ..choosing import Deriving
 from ..number_lists import sizes_or_freedom
 from ..output import print_json
 
@@ -17,27 +17,18 @@ def run_verify(
     null: options.Null,
     sizes: options.Sizes = None,
     df: options.Freedom = None,
-    against: options.Against = None,
+    *,
+    deriving: Deriving,
     replications: options.Replications = 20_000,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    running: options.Running,
     elliptical: Annotated[
         bool, typer.Option("--elliptical", help="Draw jointly elliptical data, not normal data.")
     ] = False,
     law: options.LawName = "exact",
-    via: options.Via = None,
-    modified: options.Modified = False,
-    field: options.Field = "real",
-    rank: options.RankOrSymbol = 1,
-    dropouts: options.Dropouts = False,
-    catalog: options.Catalogs = None,
     as_json: options.Json = False,
 ) -> None:
     """Check a derivation's identities, and its law against simulated data. The verdict is printed."""
-    derivation = derive(
-        null, against, via or (), modified, field, rank=rank_in(rank), dropouts=dropouts, catalog=catalog
-    )
+    derivation = derive(null, **deriving.keywords)
     given_sizes = sizes_or_freedom(sizes, df)
     # `verify` makes the exact law itself, so that one needs no -N.
     approximation = None if law == "exact" else LawChoice(law).of(derivation, given_sizes)
@@ -45,11 +36,9 @@ def run_verify(
         derivation,
         given_sizes,
         replications,
-        seed,
+        **vars(running),
         law=approximation,
         elliptical=elliptical,
-        workers=workers,
-        scheduler=scheduler,
         progress=True,
     )
     if as_json:

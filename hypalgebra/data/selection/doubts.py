@@ -10,23 +10,8 @@ from ..reading.table import Column, label_of
 
 _NINES = [10.0**digits - 1 for digits in range(1, 10)]
 _OTHER_CODES = [
-    98,
-    97,
-    88,
-    77,
-    998,
-    997,
-    888,
-    777,
-    9998,
-    9997,
-    8888,
-    7777,
-    99.9,
-    99.99,
-    999.9,
-    999.99,
-    9999.9,
+    *(98, 97, 88, 77, 998, 997, 888, 777, 9998, 9997, 8888, 7777),
+    *(99.9, 99.99, 999.9, 999.99, 9999.9),
 ]
 _NA_OF_R = -(2.0**31)  # among integers, as they come from R
 _CODES = frozenset(

@@ -1,7 +1,6 @@
 """`from_moment`: the formulas and laws of a test of which only E[Λ^h] is known."""
 
 import math
-from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
 
@@ -25,45 +24,35 @@ class GivenMoment(MomentSource):
     """A moment in h and one sample size N."""
 
     def __init__(self, multigammas: list[MultiGamma]) -> None:
-        self._multigammas = multigammas
-
-    @property
-    def sampling(self) -> Sampling:
-        return Sampling.in_symbols(1, equal_sizes=True, rank=1, modified=False)
-
-    @property
-    def symbols(self) -> Mapping[str, str]:
-        return {}
+        self._multigammas, self.df = multigammas, int(degrees_of_freedom(multigammas))
+        self.sampling = Sampling.in_symbols(1, equal_sizes=True, rank=1, modified=False)
+        self.symbols = {}
 
     @property
     def facts(self) -> Facts:
         return Facts()
-
-    @cached_property
-    def df(self) -> Size:
-        return int(degrees_of_freedom(self._multigammas))
-
-    @cached_property
-    def moment(self) -> sympy.Expr:
-        return collected(sympy.Mul(*(multigamma.moment for multigamma in self._multigammas)))
 
     @property
     def multigammas(self) -> list[MultiGamma]:
         return self._multigammas
 
     @cached_property
+    def moment(self) -> sympy.Expr:
+        return collected(sympy.Mul(*(multigamma.moment for multigamma in self.multigammas)))
+
+    @cached_property
     def split(self) -> Split:
         """The largest, if it is the same at every N."""
         half_df = sympy.Rational(self.df, 2)
-        if not has_one_weight(self._multigammas):
+        if not has_one_weight(self.multigammas):
             return Split(sympy.S.One, self.moment, half_df)
         gig, total_shape = at_every_size(
-            lambda design: largest_gig(self.factors(design)), self._multigammas[0], self.ample_design(), {}
+            lambda design: largest_gig(self.factors(design)), self.multigammas[0], self.ample_design(), {}
         )
         factors = self.factors(self.ample_design())
         if same_function(factors, largest_gig(factors)):
             return Split(gig, sympy.S.One, sympy.S.Zero)
-        return rest_of(self.moment, self._multigammas, gig, half_df - total_shape)
+        return rest_of(self.moment, self.multigammas, gig, half_df - total_shape)
 
     def published(self, formula: Size, variable: sympy.Expr = h) -> Size:
         if isinstance(formula, int):
@@ -72,7 +61,7 @@ class GivenMoment(MomentSource):
 
     @cached_property
     def fewest_rows(self) -> FewestRows:
-        return FewestRows(in_each_sample=0, in_all=fewest_observations(self._multigammas))
+        return FewestRows(in_each_sample=0, in_all=fewest_observations(self.multigammas))
 
     def design(self, sizes: SampleSizes) -> Design:
         if isinstance(sizes, Freedom):
@@ -93,7 +82,7 @@ class GivenMoment(MomentSource):
     def factors(self, design: Design) -> Factors:
         (size,) = design.sizes
         gammas = []
-        for multigamma in self._multigammas:
+        for multigamma in self.multigammas:
             offset, slope = (
                 Fraction(str(part.subs(N, size))) for part in (multigamma.offset, multigamma.slope)
             )
@@ -107,7 +96,7 @@ class GivenMoment(MomentSource):
 
     def gig(self, design: Design, split: str) -> Factors:
         """There are no steps, so "path" is the largest split."""
-        if split == "symbolic" and not has_one_weight(self._multigammas):
+        if split == "symbolic" and not has_one_weight(self.multigammas):
             return Factors()
         return largest_gig(self.factors(design))
 

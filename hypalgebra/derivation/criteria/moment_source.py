@@ -18,27 +18,16 @@ SPLITS = ("auto", "path", "largest", "symbolic")
 class MomentSource(ABC):
     """What a criterion takes its formulas from. They are in inert functions until they are `published`."""
 
+    sampling: Sampling  # the symbols for the samples
+    symbols: Mapping[str, str]  # the name of each size that is still a symbol, with its kind
+    df: Size  # f
+
     # In symbols.
 
     @property
     @abstractmethod
-    def sampling(self) -> Sampling:
-        """The symbols for the samples."""
-
-    @property
-    @abstractmethod
-    def symbols(self) -> Mapping[str, str]:
-        """The name of each size that is still a symbol, with its kind."""
-
-    @property
-    @abstractmethod
     def facts(self) -> Facts:
-        """What is known of those sizes."""
-
-    @property
-    @abstractmethod
-    def df(self) -> Size:
-        """f."""
+        """What is known of the symbolic sizes."""
 
     @property
     @abstractmethod

@@ -1,6 +1,6 @@
 """A path of steps, composed: the product of their moments, in symbols and in numbers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +14,6 @@ from ...hypotheses import (
     Condition,
     Design,
     Family,
-    Sampling,
     Size,
     SizeValues,
     Term,
@@ -68,6 +67,7 @@ class Path(MomentSource):
 
     def __init__(self, problem: Problem, steps: Iterable[Step], origin: Origin | None = None) -> None:
         self.problem, self._origin = problem, origin
+        self.sampling, self.symbols, self.df = problem.sampling, problem.symbols, problem.df
         # Along a path a block keeps its number, so all steps share one notation.
         self.steps = tuple(replace(step, notation_of_path=self.notation) for step in steps)
         general = edges_for(problem.catalog, "any")[0]
@@ -75,19 +75,7 @@ class Path(MomentSource):
         self.whole = Step(problem, problem.alternative, problem.null, [use], notation_of_path=self.notation)
         self._last_factors: tuple[Design, Factors] | None = None
 
-    @property
-    def sampling(self) -> Sampling:
-        return self.problem.sampling
-
-    @property
-    def symbols(self) -> Mapping[str, str]:
-        return self.problem.symbols
-
-    @property
-    def df(self) -> Size:
-        return self.problem.df
-
-    @property
+    @cached_property
     def fewest_rows(self) -> FewestRows:
         return self.problem.fewest_rows
 

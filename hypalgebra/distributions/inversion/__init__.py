@@ -8,5 +8,3 @@ points, and `quantiles` goes the other way. `evaluator` puts these together for 
 from .evaluator import Evaluator, Quantity
 from .mixture import Mixture
 from .transform import Transform
-
-__all__ = ["Evaluator", "Mixture", "Quantity", "Transform"]

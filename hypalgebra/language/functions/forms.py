@@ -47,11 +47,6 @@ def bdiag(*structures: StructureLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a structure cannot be read.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -103,11 +98,6 @@ def common(structure: StructureLike, m: SizeLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If the structure cannot be read, or m is not a positive whole number or a symbol.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -131,11 +121,6 @@ def separate(structure: StructureLike | Sequence[StructureLike], m: SizeLike | N
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If the structure cannot be read, or m is not a positive whole number or a symbol.
 
     Examples
     --------
@@ -219,11 +204,6 @@ def invariant(p: SizeLike, *permutations: str) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If p is not a positive whole number, or a permutation is not text.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -271,11 +251,6 @@ def equal_means(structure: StructureLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a structure cannot be read.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -296,11 +271,6 @@ def zero_mean(structure: StructureLike) -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If a structure cannot be read.
 
     Examples
     --------
@@ -386,11 +356,6 @@ def graphical(p: SizeLike | EdgesLike, edges: EdgesLike | None = None) -> Struct
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If the edges are none of those.
 
     Examples
     --------

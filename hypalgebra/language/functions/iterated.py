@@ -17,11 +17,6 @@ def ar1(p: SizeLike = "p") -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If an argument is not of that kind.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -42,11 +37,6 @@ def toeplitz(p: SizeLike = "p") -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If an argument is not of that kind.
 
     Examples
     --------
@@ -71,11 +61,6 @@ def banded(p: SizeLike = "p", width: int = 1) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If an argument is not of that kind.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -97,11 +82,6 @@ def heterogeneous(structure: StructureLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If an argument is not of that kind.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -122,11 +102,6 @@ def separable(k: SizeLike = "k", p: SizeLike = "p") -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If an argument is not of that kind.
 
     Examples
     --------

@@ -16,11 +16,6 @@ def unstructured(p: SizeLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
-
     Examples
     --------
     >>> unstructured(4).parameters
@@ -40,11 +35,6 @@ def diagonal(p: SizeLike) -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
 
     Examples
     --------
@@ -66,11 +56,6 @@ def spherical(p: SizeLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
-
     Examples
     --------
     >>> spherical(4).parameters
@@ -91,11 +76,6 @@ def compound(p: SizeLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
-
     Examples
     --------
     >>> compound(2).matrix().tolist()
@@ -115,11 +95,6 @@ def circular(p: SizeLike) -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
 
     Examples
     --------
@@ -143,11 +118,6 @@ def nested(v: SizeLike, u: SizeLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
-
     Examples
     --------
     >>> list(nested(2, 2).matrix()[0, :])
@@ -169,11 +139,6 @@ def block_spherical(k: SizeLike, p: SizeLike) -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
 
     Examples
     --------
@@ -197,11 +162,6 @@ def block_compound(k: SizeLike, p: SizeLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
-
     Examples
     --------
     >>> block_compound(3, 2).parameters
@@ -223,11 +183,6 @@ def block_circular(k: SizeLike, p: SizeLike) -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
 
     Examples
     --------
@@ -251,11 +206,6 @@ def double_complete(k: SizeLike, p: SizeLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
-
     Examples
     --------
     >>> double_complete(3, 4) == nested(3, 4)
@@ -276,11 +226,6 @@ def block_independent(p: SizesLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a list is empty, or an entry is not a positive whole number or a symbol.
-
     Examples
     --------
     >>> block_independent([2, 3]).parameters
@@ -300,11 +245,6 @@ def block_scalar(p: SizesLike) -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If a list is empty, or an entry is not a positive whole number or a symbol.
 
     Examples
     --------
@@ -327,11 +267,6 @@ def hyper_block(p: SizesLike, k: SizesLike) -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If a list is empty, or an entry is not a positive whole number or a symbol.
 
     Examples
     --------
@@ -357,11 +292,6 @@ def doubly_exchangeable(v: SizeLike, u: SizeLike, p: SizeLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
-
     Examples
     --------
     >>> doubly_exchangeable(2, 3, 2).parameters
@@ -382,11 +312,6 @@ def hermitian(p: SizeLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
-
     Examples
     --------
     >>> hermitian(2).matrix()[0, :].tolist()
@@ -406,11 +331,6 @@ def quaternion(p: SizeLike) -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If a size is not a positive whole number or a symbol.
 
     Examples
     --------

@@ -73,11 +73,6 @@ def known_mean(structure: StructureLike, mean: npt.ArrayLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If the structure cannot be read, or the mean is no list of numbers.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -102,11 +97,6 @@ def mean_in(structure: StructureLike, columns: npt.ArrayLike) -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If the structure cannot be read, or T is no table of numbers.
 
     Examples
     --------
@@ -135,11 +125,6 @@ def growth(structure: StructureLike, times: npt.ArrayLike, degree: int) -> Struc
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If the structure cannot be read, or the times are no list of numbers.
 
     References
     ----------
@@ -171,11 +156,6 @@ def no_effect(structure: StructureLike, q: SizeLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If the structure cannot be read, or q is not a positive whole number or a symbol.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -199,11 +179,6 @@ def given(structure: StructureLike, c: SizeLike) -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If the structure cannot be read, or c is not a positive whole number or a symbol.
 
     Examples
     --------

@@ -1,16 +1,11 @@
 """The report of a comparison of structures."""
 
 from collections.abc import Iterator
-from functools import partial
-from typing import TYPE_CHECKING
 
 from ...inference import Candidate, Comparison, probability_text, study_of
 from ...language import shortened
 from ..document import Heading, Node, Picture, Table, say
 from .results import data_facts
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _HEADER = ["structure", "parameters", "log-lik.", "AIC", "BIC", "w", "df", "p-value", "law"]
 _LONGEST_NAME = 40
@@ -34,7 +29,7 @@ def comparison_nodes(table: Comparison, with_plot: bool) -> Iterator[Node]:
         "A p-value holds for a structure that was chosen beforehand, and flatters one chosen from this table."
     )
     if with_plot and table[0].bic is not None:
-        yield Picture(partial(_picture, table), "The tests between the structures, and the best one's fit")
+        yield Picture(table, "The tests between the structures, and the best one's fit")
 
 
 def _name(row: Candidate) -> str:
@@ -49,9 +44,3 @@ def _row(row: Candidate) -> list[str]:
         law = "exact" if row.result.simulation is None else "simulated"
         cells += [f"{row.w:.2f}", str(row.df), probability_text(row.result.log10_pvalue, digits=2), law]
     return cells + [""] * (len(_HEADER) - len(cells))
-
-
-def _picture(table: Comparison) -> "Figure":
-    from ..plots.comparison import comparison_figure
-
-    return comparison_figure(table)

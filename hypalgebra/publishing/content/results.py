@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
-from typing import TYPE_CHECKING
 
 from ...data import Data
 from ...distributions import chi_square
@@ -24,9 +22,6 @@ from ...language import shortened
 from ..document import Curves, Heading, Node, Picture, Table, say, scenario_text
 from .law import density_curves
 from .wording import title
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_COLUMNS = 40
 _MOST_GROUPS = 20
@@ -122,31 +117,26 @@ def _rows_text(data: Data) -> str:
 def _figures(result: Result) -> Table:
     """Small probabilities are written from their logarithms, so that none is shown as 0."""
     statistic = "w = −log Λ (modified)" if result.modified else "w = −log Λ"
-    log_chi_square_tail = float(chi_square(result.df).logsf(result.w))
     figures = [
         [statistic, f"{result.w:.11g}"],
         ["chi-square = 2w", f"{result.chi2:.11g}"],
         ["degrees of freedom", str(result.df)],
         *_pvalues(result),
-        ["p-value, chi-square", probability_text(log_chi_square_tail / math.log(10))],
+        ["p-value, chi-square", _from_logarithm(float(chi_square(result.df).logsf(result.w)), digits=8)],
     ]
-    if result.wilks_lambda is not None:
-        figures.append(
-            ["Wilks' Λ", probability_text(outcome_in(result).log_root_of_lambda() / math.log(10), digits=9)]
-        )
+    if result.wilks_lambda is not None or result.mauchly_w is not None:
+        name = "Mauchly's W" if result.wilks_lambda is None else "Wilks' Λ"
+        figures.append([name, _from_logarithm(outcome_in(result).log_root_of_lambda(), digits=9)])
     if result.hotelling_t2 is not None:
         figures.append(["Hotelling's T²", f"{result.hotelling_t2:.9g}"])
-    if result.mauchly_w is not None:
-        figures.append(
-            [
-                "Mauchly's W",
-                probability_text(outcome_in(result).log_root_of_lambda() / math.log(10), digits=9),
-            ]
-        )
     if result.epsilon_greenhouse_geisser is not None:
         figures.append(["Greenhouse–Geisser ε", f"{result.epsilon_greenhouse_geisser:.6g}"])
         figures.append(["Huynh–Feldt ε", f"{result.epsilon_huynh_feldt:.6g}"])
     return Table(None, figures, "ll")
+
+
+def _from_logarithm(log: float, digits: int) -> str:
+    return probability_text(log / math.log(10), digits)
 
 
 def _pvalues(result: Result) -> Iterator[list[str]]:
@@ -194,7 +184,7 @@ def result_illustrations(result: Result) -> Iterator[Node]:
     if is_one_real_matrix and len(fitted) <= _LARGEST_WRITTEN_MATRIX:
         yield say("The fitted covariance matrix under the null hypothesis is:")
         yield _fitted_matrix(result)
-    yield Picture(partial(_heat_maps, result), "The sample and fitted covariance matrices")
+    yield Picture(result, "The sample and fitted covariance matrices")
     yield result_curves(result)
 
 
@@ -208,12 +198,6 @@ def _fitted_matrix(result: Result) -> Table:
     for name, entries in zip(names, result.fitted.tolist(), strict=True):
         rows.append([name, *(f"{entry:.5g}" for entry in entries)])
     return Table(["", *numbers], rows, "l" + "r" * len(numbers))
-
-
-def _heat_maps(result: Result) -> "Figure":
-    from ..plots.covariances import result_figure
-
-    return result_figure(result, None)
 
 
 def result_curves(result: Result) -> Curves:
@@ -237,29 +221,12 @@ def manova_nodes(table: Manova, with_plot: bool) -> Iterator[Node]:
     yield Table(None, facts, "lw")
     rows = []
     for row in table:
-        wilks = (
-            "–"
-            if row.wilks is None
-            else probability_text(outcome_in(row).log_wilks() / math.log(10), digits=6)
-        )
-        rows.append(
-            [
-                str(row.effect),
-                wilks,
-                f"{row.w:.6g}",
-                str(row.df),
-                probability_text(row.log10_pvalue, digits=6),
-            ]
-        )
+        wilks = "–" if row.wilks is None else _from_logarithm(outcome_in(row).log_wilks(), digits=6)
+        pvalue = probability_text(row.log10_pvalue, digits=6)
+        rows.append([str(row.effect), wilks, f"{row.w:.6g}", str(row.df), pvalue])
     yield Table(["effect", "Wilks' Λ", "w", "df", "p-value, exact"], rows, "lrrrr")
     if with_plot:
-        yield Picture(partial(_effects_plot, table), "The p-value of each effect")
-
-
-def _effects_plot(table: Manova) -> "Figure":
-    from ..plots.effects import effects_figure
-
-    return effects_figure(table)
+        yield Picture(table, "The p-value of each effect")
 
 
 # A power study.
@@ -272,7 +239,7 @@ def power_nodes(table: PowerTable, with_plot: bool) -> Iterator[Node]:
     yield from (say(f"Note: {text}.") for text in first.notices)
     yield power_rows(table.rows)
     if with_plot:
-        yield Picture(partial(_power_plot, table), "The power")
+        yield Picture(table, "The power")
 
 
 def power_rows(rows: Sequence[Power]) -> Table:
@@ -286,12 +253,6 @@ def power_rows(rows: Sequence[Power]) -> Table:
         return Table(header, cells, "rrrr")
     named = [[scenario_text(row.scenario), *figures] for row, figures in zip(rows, cells, strict=True)]
     return Table(["scenario", *header], named, "lrrrr")
-
-
-def _power_plot(table: PowerTable) -> "Figure":
-    from ..plots.power import power_figure
-
-    return power_figure(table)
 
 
 # A verification.

@@ -6,5 +6,3 @@ table of `terms`, which the `json_document` holds too. `wolfram` writes the form
 
 from .code import export
 from .graphml import as_graphml
-
-__all__ = ["as_graphml", "export"]

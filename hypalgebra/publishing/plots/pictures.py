@@ -8,10 +8,16 @@ import matplotlib
 import networkx as nx
 from matplotlib.figure import Figure
 
+from ...errors import HypalgebraError, excerpt
+from ...inference import Comparison, Manova, PowerTable, Result
 from ...turns import DRAWING, ignoring
-from ..document import Chain, Curves, Drawing, Graph
+from ..document import Chain, Curves, Drawing, Graph, Picture
+from .comparison import comparison_figure
+from .covariances import result_figure
 from .densities import curves_figure
+from .effects import effects_figure
 from .graphs import graph_figure
+from .power import power_figure
 
 _DOTS_PER_INCH = 130
 _MOST_DOTS = 16_000  # along one side, so that a very large graph still fits in memory
@@ -42,19 +48,29 @@ def _svg_settings() -> Iterator[None]:
         settings["svg.hashsalt"], settings["svg.fonttype"] = before
 
 
-def figure_of(drawing: Drawing) -> Figure:
+def figure_of(
+    drawing: Drawing | Result | Comparison | Manova | PowerTable, curves: Curves | None = None
+) -> Figure:
+    """The figure of a drawing, or of what a picture shows. `curves` go below the matrices of a result."""
     with DRAWING:
-        return _figure_of(drawing)
-
-
-def _figure_of(drawing: Drawing) -> Figure:
-    if isinstance(drawing, Chain):
-        return graph_figure(_as_graph(drawing))
-    if isinstance(drawing, Graph):
-        return graph_figure(drawing.graph)
-    if isinstance(drawing, Curves):
-        return curves_figure(drawing)
-    return drawing.draw()
+        match drawing.subject if isinstance(drawing, Picture) else drawing:
+            case Chain() as chain:
+                return graph_figure(_as_graph(chain))
+            case Graph(graph):
+                return graph_figure(graph)
+            case Curves() as densities:
+                return curves_figure(densities)
+            case Result() as result:
+                return result_figure(result, curves)
+            case Comparison() as table:
+                return comparison_figure(table)
+            case Manova() as table:
+                return effects_figure(table)
+            case PowerTable() as table:
+                return power_figure(table)
+    raise HypalgebraError(
+        f"a plot is of a result, a power table, a derivation or a lattice, not of {excerpt(drawing)}"
+    )
 
 
 def _as_graph(chain: Chain) -> nx.DiGraph:

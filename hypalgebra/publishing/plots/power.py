@@ -29,7 +29,7 @@ _MOST_SURFACE_TICKS = 4
 _Grid: TypeAlias = dict[tuple[Hashable, ...], float]
 
 
-class _Setting(NamedTuple):
+class _GridKey(NamedTuple):
     """What the points of one grid share. `study` holds its name, if it has one."""
 
     study: tuple[Hashable, ...]
@@ -48,19 +48,19 @@ class _GridAxis(NamedTuple):
 
 def power_figure(table: PowerTable) -> Figure:
     """A band for each grid at each sample size and α, and a last one for the scenarios on no grid."""
-    grids: dict[_Setting, _Grid] = defaultdict(dict)
+    grids: dict[_GridKey, _Grid] = defaultdict(dict)
     curves: dict[str, list[Power]] = defaultdict(list)
     for row in table.rows:
         if _is_on_grid(row.scenario):
-            setting = _Setting(row.scenario[:-2], tuple(row.sizes), row.alpha)
-            grids[setting][row.scenario[-2:]] = row.power
+            key = _GridKey(row.scenario[:-2], tuple(row.sizes), row.alpha)
+            grids[key][row.scenario[-2:]] = row.power
         else:
             curves[_curve_name(row)].append(row)
     count = len(grids) + 1 if curves else len(grids)
     figure = Figure((_WIDTH, _BAND_HEIGHT * count), layout="constrained")
     bands = figure.subfigures(count, squeeze=False).ravel()
-    for band, (setting, grid) in zip(bands, grids.items(), strict=False):
-        band.suptitle(setting.title(), size=11, parse_math=False)
+    for band, (key, grid) in zip(bands, grids.items(), strict=False):
+        band.suptitle(key.title(), size=11, parse_math=False)
         _draw_grid(band, grid)
     if curves:
         has_one_size = all(len(rows) == 1 for rows in curves.values())

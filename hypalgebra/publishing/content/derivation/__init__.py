@@ -6,5 +6,3 @@ through one `shorthand`, so that a name which one section gives holds in the nex
 
 from .hypothesis import alternative_text
 from .outline import criterion_nodes, derivation_nodes
-
-__all__ = ["alternative_text", "criterion_nodes", "derivation_nodes"]

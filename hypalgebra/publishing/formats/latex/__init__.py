@@ -2,5 +2,3 @@
 
 from .article import as_latex, standalone
 from .escaping import escaped
-
-__all__ = ["as_latex", "escaped", "standalone"]
