@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -100,11 +101,6 @@ def rounding_of(dtype: np.dtype) -> float:
     return _ROUNDINGS * float(np.finfo(dtype).eps)
 
 
-def eigenvalue_error(order: int, rounding: float) -> float:
-    """No smaller eigenvalue of a correlation matrix can be told from 0. Roundings add up as if at random."""
-    return max(_EIGENVALUE_ERROR * order, rounding * math.sqrt(order))
-
-
 def has_unit_diagonal(matrix: np.ndarray) -> bool:
     return bool((abs(np.diag(matrix) - 1) < _UNIT_ERROR).all())
 
@@ -134,9 +130,8 @@ def from_covariance(given: Covariance | Wishart) -> Sample:
         real_parts = 2
         matrix = real_form(matrix)
         mean = real_form(mean.astype(complex))
-    root = square_root(matrix, name, rounding_of(np.asarray(given.matrix).dtype)) * np.sqrt(
-        size - design_rank
-    )
+    rounding = rounding_of(np.asarray(given.matrix).dtype)
+    root = square_root(matrix, name, rounding) * np.sqrt(size - design_rank)
     rank = len(root) // real_parts
     if rank >= size - design_rank + 1:
         fault = f"a sample of {size} cannot give: it takes at least {rank + 1} rows"
@@ -159,39 +154,61 @@ def numbers(values: object, what: str, dimensions: int) -> np.ndarray:
     if not (np.abs(array) < LARGEST_VALUE).all():
         raise HypalgebraError(f"{what} has an entry that is missing or infinite")
     if dimensions == 2 and rounding_of(given.dtype):
-        return _symmetric_if_nearly(array, rounding_of(given.dtype))
+        # The two halves of a matrix in single precision may have been rounded apart.
+        asymmetries = roots_of(array, rounding_of(given.dtype), quick=True).asymmetries
+        return np.where(asymmetries, array, (array + array.conj().T) / 2)
     return array
 
 
-def _symmetric_if_nearly(matrix: np.ndarray, rounding: float) -> np.ndarray:
-    """The two halves of a matrix in single precision may have been rounded apart."""
-    scale = np.sqrt(np.abs(np.diag(matrix)))
-    mirrored = matrix.conj().T
-    if (np.abs(matrix - mirrored) <= rounding * np.outer(scale, scale)).all():
-        return np.asarray((matrix + mirrored) / 2)
-    return matrix
+class Roots(NamedTuple):
+    """What matrices are found to be. The leading axes, written …, are those of a stack."""
+
+    roots: np.ndarray  # … × order × order: R with R*·R = the matrix, and rows of zeros beyond its rank
+    ranks: np.ndarray
+    asymmetries: np.ndarray  # … × order × order: whether an entry differs from its mirror image
+    is_negative: np.ndarray  # whether it has a negative eigenvalue
+
+
+def roots_of(matrices: np.ndarray, rounding: float, quick: bool = False) -> Roots:
+    """The work is on the correlations, so that no tolerance depends on the units of a variable.
+
+    With `quick`, Cholesky's method is tried first, and a matrix that is nearly singular passes for regular.
+    """
+    order = matrices.shape[-1]
+    scale = np.sqrt(np.abs(np.diagonal(matrices, axis1=-2, axis2=-1)))[..., None, :]
+    scale = np.where(scale > 0, scale, 1)
+    correlations = matrices / scale / scale.swapaxes(-1, -2)
+    mirrored = correlations.conj().swapaxes(-1, -2)
+    asymmetries = ~(np.abs(correlations - mirrored) <= max(ACCURACY, rounding))
+    correlations = np.where(asymmetries, 0, (correlations + mirrored) / 2)
+    if quick:
+        with suppress(np.linalg.LinAlgError):
+            return Roots(
+                np.linalg.cholesky(correlations, upper=True) * scale,
+                np.array(order),
+                asymmetries,
+                np.array(False),
+            )
+
+    values, vectors = np.linalg.eigh(correlations)
+    # No smaller eigenvalue can be told from 0. Roundings add up as if at random.
+    real_order = 2 * order if np.iscomplexobj(matrices) else order
+    error = max(_EIGENVALUE_ERROR * real_order, rounding * math.sqrt(real_order))
+    roots = np.sqrt(np.where(values > error, values, 0))[..., None] * vectors.conj().swapaxes(-1, -2) * scale
+    return Roots(roots, (values > error).sum(-1), asymmetries, values[..., 0] < -max(ACCURACY, error))
 
 
 def square_root(matrix: np.ndarray, what: str, rounding: float = 0) -> np.ndarray:
-    """R with RᵀR = the real covariance matrix, and as many rows as its rank. Messages call it `what`.
-
-    It works on the correlations, so that no tolerance depends on the units of a variable.
-    """
-    scale = np.sqrt(np.abs(np.diag(matrix)))
-    scale = np.where(scale > 0, scale, 1)
-    correlations = matrix / scale / scale[:, None]
-    asymmetries = np.argwhere(np.abs(correlations - correlations.T) > ACCURACY)
-    if len(asymmetries):
-        row, column = asymmetries[0] + 1
+    """R with RᵀR = the real covariance matrix, and as many rows as its rank. Messages call it `what`."""
+    root, rank, asymmetries, is_negative = roots_of(matrix, rounding)
+    if asymmetries.any():
+        row, column = np.argwhere(asymmetries)[0] + 1
         raise HypalgebraError(
             f"{what} is not symmetric: entries ({row}, {column}) and ({column}, {row}) differ"
         )
-    values, vectors = np.linalg.eigh(correlations)
-    error = eigenvalue_error(len(values), rounding)
-    if values[0] < -max(ACCURACY, error):
+    if is_negative:
         raise HypalgebraError(f"{what} is not a covariance matrix: it has a negative eigenvalue")
-    kept = values > error
-    return (vectors[:, kept] * np.sqrt(values[kept])).T * scale
+    return root[len(root) - rank :]
 
 
 def real_form(array: np.ndarray) -> np.ndarray:

@@ -1,8 +1,10 @@
 """A hypothesis as it is spelled: a call, the catalog that gives it meaning, and the caller's own symbols."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import islice
 from typing import cast
 
 import numpy as np
@@ -12,8 +14,9 @@ from .. import limits
 from ..errors import HypalgebraError, NoExactTestError, argument, listing, suggestion
 from ..hypotheses import Hypothesis, Size, SizeValues, Space, filled, is_number
 from .building import Builder, NoClosedForm, envelope_of, order_of, recognise
-from .text import Numbered, numbered
+from .text import Numbered, WrittenGraph
 from .vocabulary import (
+    BOTH,
     DIRECTED,
     GIVEN,
     GRAPHS,
@@ -23,6 +26,7 @@ from .vocabulary import (
     MEAN_IN,
     RUNS,
     WRAPPERS,
+    Argument,
     Call,
     Catalog,
     grammar_of,
@@ -131,7 +135,8 @@ class Spelling:
     def recognised(self) -> Mapping[Call, Call]:
         """The catalog's name for each pattern in it that has one."""
         if not self._built:
-            self.hypothesis()
+            with suppress(NoExactTestError):  # With no closed form, it cannot be built until it has sizes.
+                self.hypothesis()
         return self._recognised
 
     @property
@@ -140,10 +145,9 @@ class Spelling:
         return self.recognised.get(self.call.core, self.call.core)
 
     @property
-    def has_graph_in_doubt(self) -> bool:
-        """Whether numbers in a graph were read as names of columns, though they could be places."""
-        arguments = (argument for call in self.call.walk() for argument in call.arguments)
-        return any(isinstance(argument, Numbered) and argument.is_in_doubt for argument in arguments)
+    def graphs(self) -> list[Numbered]:
+        """Those that came from networkx, or have been bound to columns."""
+        return [each for call in self.call.walk() for each in call.arguments if isinstance(each, Numbered)]
 
     @property
     def description(self) -> str:
@@ -155,11 +159,16 @@ class Spelling:
             return self
         return self.with_call(grammar_of(self.catalog).checked(self.call.subs(values)))
 
-    def bound_to(self, variables: int, samples: int, columns: Sequence[str]) -> "Spelling":
-        """The spelling with all that it leaves open taken from data, which it must then fit."""
+    def bound_to(self, variables: int, samples: int, columns: Sequence[str], by_names: bool) -> "Spelling":
+        """The spelling with all that it leaves open taken from data, which it must then fit.
+
+        `by_names` says whether the numbers in its graphs are names of columns, or places.
+        """
         open_samples = {name: samples for name, kind in self.symbols.items() if kind == "samples"}
         spelling = self.subs(open_samples)
-        numbered = _with_numbered_graph(spelling.call, variables, columns)
+        numbered = self._with_graphs(
+            spelling.call, variables, columns, lambda graph: graph.numbered(by_names)
+        )
         spelling = spelling.with_call(numbered).sized(variables)
         if spelling.dimension != variables:
             fault = f"{spelling!r} has {spelling.dimension} variables, but the data have {variables}"
@@ -204,20 +213,36 @@ class Spelling:
             wrapped._built[key] = replace(built, samples=samples, common=common or built.known)
         return wrapped
 
+    def speaks_of_columns(self, variables: int, columns: Sequence[str]) -> bool:
+        """Whether each node of each of its graphs is the name of a column."""
+        graphs: list[WrittenGraph] = []
 
-def _with_numbered_graph(call: Call, variables: Size, columns: Sequence[str]) -> Call:
-    """Names of columns in a graph over all the variables become their numbers."""
-    if call.name == GIVEN and is_number(call.sizes[0]):
-        variables = max(variables - call.sizes[0], 1)
-        columns = columns[:variables]
-    if call.name in (*WRAPPERS, RUNS, HETEROGENEOUS):
-        return call.with_structures(lambda part: _with_numbered_graph(part, variables, columns))
-    if call.name not in GRAPHS:
-        return call
-    order = call.sizes[0] if is_number(call.sizes[0]) else variables
-    edges = cast(str | Numbered, call.arguments[1])
-    names = columns if order == len(columns) else ()
-    return Call(call.name, (order, numbered(edges, order, names, arrows=call.name == DIRECTED)))
+        def noted(graph: WrittenGraph) -> str | Numbered:
+            graphs.append(graph)
+            return graph.edges
+
+        self._with_graphs(self.call, variables, columns, noted)
+        return all(graph.speaks_of_columns for graph in graphs)
+
+    def _with_graphs(
+        self, call: Call, order: int, columns: Sequence[str], edges_of: Callable[[WrittenGraph], Argument]
+    ) -> Call:
+        """The call with other edges for each graph whose columns are known."""
+        if call.name == GIVEN and is_number(call.sizes[0]):
+            order = max(order - call.sizes[0], 1)
+            columns = columns[:order]
+        if call.name in (*WRAPPERS, RUNS, HETEROGENEOUS, BOTH):
+            return call.with_structures(lambda part: self._with_graphs(part, order, columns, edges_of))
+        if call.name == "bdiag" and is_number(order_of(call, self.catalog)):
+            names = iter("" if name.isdecimal() else name for name in columns)  # Numbers count in the block.
+            sizes = ((block, order_of(block, self.catalog)) for block in call.structures)
+            blocks = (self._with_graphs(each, size, [*islice(names, size)], edges_of) for each, size in sizes)
+            return Call(call.name, tuple(blocks))
+        if call.name not in GRAPHS:
+            return call
+        order = call.sizes[0] if is_number(call.sizes[0]) else order
+        edges, known = cast(str | Numbered, call.arguments[1]), columns if order == len(columns) else ()
+        return Call(call.name, (order, edges_of(WrittenGraph(edges, order, known, call.name == DIRECTED))))
 
 
 def own_symbols_in(value: object) -> dict[str, sympy.Symbol]:

@@ -99,6 +99,8 @@ class Structure(Displayed):
         first, second = spelling_of(self, catalog), spelling_of(other, catalog)
         call = grammar_of(catalog).structure(both(first.call, second.call))
         spelling = Spelling(call, catalog, first.own_symbols | second.own_symbols)
+        if any(graph.labelled for graph in spelling.graphs):  # Its nodes may yet turn out to name columns.
+            return Structure(spelling)
         try:
             return Structure(spelling.with_call(call.with_core(spelling.named_core)))
         except HypalgebraError:

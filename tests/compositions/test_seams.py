@@ -57,7 +57,24 @@ def test_a_comparison_takes_the_graph_that_a_test_takes(random):
     assert ha.compare(frame, null)[0].w == expected and ha.lr_test(frame, null).w == expected
 
 
+def test_the_graphs_of_one_test_are_all_read_by_names_or_all_by_places(random):
+    x = random.standard_normal((40, 4)).cumsum(axis=1)
+    shuffled = pd.DataFrame(x[:, [3, 1, 0, 2]], columns=[3, 1, 0, 2])
+    both = ha.graphical(nx.path_graph(4)) & ha.graphical(nx.Graph([(0, 1), (1, 2), (0, 3)]))
+    assert ha.lr_test(shuffled, both).w == close(chain_w(x, [(0, 1), (1, 2)]))
+    pair = "graphical(4, '2-3')", "graphical(4, '1-2 2-3 3-4')"
+    assert ha.lr_test(pd.DataFrame(x), *pair).w == close(ha.lr_test(x, *pair).w)
+    in_block = ha.lr_test(pd.DataFrame(x, columns=list("dabc")), "bdiag(spherical(1), graphical(3, 'a-b b-c'))")
+    assert in_block.w == close(chain_w(x, [(1, 2), (2, 3)]))
+    with pytest.raises(ha.HypalgebraError, match="neither all names"):
+        ha.lr_test(pd.DataFrame(x), "graphical(4, '0-1 2-4')")
+
+
 # Structures with no closed form.
+
+
+def test_a_structure_with_no_closed_form_is_shown_with_a_symbolic_size():
+    assert "autoregress" in ha.Structure("ar1(p)")._repr_html_().lower()
 
 
 def test_heterogeneous_is_not_dropped_around_samples(random):

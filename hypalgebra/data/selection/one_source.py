@@ -1,6 +1,6 @@
 """The samples in one table or covariance matrix: give each column its role, and drop incomplete rows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
@@ -182,7 +182,7 @@ def _assign_roles(table: Table, choices: Choices) -> _Roles:
             column for effect, column in zip(effects, taken, strict=False) if is_factor(effect, column)
         ]
         table, taken = widened(table, choices, taken, between=factors + groups)
-    variables = chosen_variables(table, choices, taken)
+    variables = _chosen_variables(table, choices, taken)
     for column in variables:
         if column in taken:
             raise HypalgebraError(f"column {column.name!r} cannot be both a variable and a group or effect")
@@ -190,7 +190,7 @@ def _assign_roles(table: Table, choices: Choices) -> _Roles:
     return _Roles(table, variables, taken[: len(effects)], taken[len(effects) :])
 
 
-def chosen_variables(table: Table, choices: Choices, taken: Sequence[Column]) -> list[Column]:
+def _chosen_variables(table: Table, choices: Choices, taken: Sequence[Column]) -> list[Column]:
     """In the order in which they are tested. The columns that are `taken` have another role."""
     if choices.columns:
         variables = named_variables(table, choices.columns, taken)
@@ -199,6 +199,18 @@ def chosen_variables(table: Table, choices: Choices, taken: Sequence[Column]) ->
     if choices.parts == 2 and not any(column.is_complex for column in variables):
         return real_parts_first(variables, table.notices)
     return variables
+
+
+def variables_among(
+    names: Iterable[object], count: int, is_complex: bool, choices: Choices
+) -> tuple[Table, list[int]]:
+    """A table without rows, which finds variables by the same rules as for data; and their places in it."""
+    names = list(names) or [f"column {number}" for number in range(1, count + 1)]
+    table = Table(
+        [Column(str(name), np.empty(0, complex if is_complex else float)) for name in names], curated=True
+    )
+    place_of = {column: place for place, column in enumerate(table.columns)}
+    return table, [place_of[column] for column in _chosen_variables(table, choices, taken=[])]
 
 
 def _doubts(roles: _Roles, adjustment: Adjustment, by_default: bool) -> Iterator[Notice]:
@@ -222,27 +234,16 @@ def _covariance_data(given: Covariance | Wishart, choices: Choices) -> Data:
     whole = from_covariance(given)
     matrix = np.asarray(given.matrix)
     is_complex = np.iscomplexobj(matrix)
-    names = getattr(given.matrix, "columns", [f"column {number}" for number in range(1, len(matrix) + 1)])
-    # A table without rows finds the variables by the same rules as for data.
-    table = Table(
-        [Column(str(name), np.empty(0, complex if is_complex else float)) for name in names], curated=True
-    )
+    table, places = variables_among(getattr(given.matrix, "columns", ()), len(matrix), is_complex, choices)
+    columns = [table.columns[place].name for place in places]
     if isinstance(given.matrix, NamedMatrix):
-        table.notices += given.matrix.notices
+        table.notices[:0] = given.matrix.notices
     if len(matrix) > 1 and has_unit_diagonal(matrix.astype(complex)):
         table.notices.append(notice(Kind.CORRELATIONS))
-    variables = chosen_variables(table, choices, taken=[])
     if choices.parts == 2 and not is_complex:
         table.notices.append(notice(Kind.REAL_MATRIX))
-    place_of = {column: place for place, column in enumerate(table.columns)}
-    places = [place_of[column] for column in variables]
     if is_complex:
         places += [place + len(matrix) for place in places]
     sample = whole._replace(root=whole.root[:, places], mean=whole.mean[places], noise=whole.noise[places])
-    return Data(
-        Samples.of([sample]),
-        columns=[column.name for column in variables],
-        account=Account(int(sample.size) if sample.rank else 0, columns_left_out=table.columns_left_out),
-        is_complex=is_complex,
-        notices=table.notices,
-    )
+    account = Account(int(sample.size) if sample.rank else 0, columns_left_out=table.columns_left_out)
+    return Data(Samples.of([sample]), columns, account, is_complex=is_complex, notices=table.notices)

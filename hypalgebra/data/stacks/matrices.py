@@ -1,12 +1,11 @@
 """Items that are covariance or Wishart matrices, by the rules that `covariances` has for a single one."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from ..covariances import ACCURACY, eigenvalue_error, rounding_of
+from ..covariances import ACCURACY, roots_of, rounding_of
 from ..reading.gaps import Gaps
 from ..samples import Samples
 from .item_reader import Batch, ItemReader, side_by_side
@@ -44,8 +43,11 @@ class MatrixReader(ItemReader):
         for sample in self._samples:
             freedom = sample.size - sample.rank
             matrices = values[sample.array] / unit / unit
-            root, is_covariance = _roots(matrices, freedom, rounding_of(sample.dtype), quick)
-            is_valid &= is_covariance
+            may_be_regular = quick and matrices.shape[-1] < freedom + 1
+            root, rank, asymmetries, is_negative = roots_of(
+                matrices, rounding_of(sample.dtype), may_be_regular
+            )
+            is_valid &= ~asymmetries.any(axis=(-2, -1)) & ~is_negative & (rank < freedom + 1)
             # A row z adds z·z* to the matrix, so that the rows are the conjugates of those of the root.
             roots.append(side_by_side(root.conj()) * np.sqrt(freedom))
             if sample.has_mean:
@@ -57,26 +59,3 @@ class MatrixReader(ItemReader):
         sizes = tuple(sample.size for sample in self._samples)
         ranks = tuple(sample.rank for sample in self._samples)
         return Batch(Samples(sizes, ranks, stacked, np.stack(means, -2), noise, unit), is_valid)
-
-
-def _roots(
-    matrices: np.ndarray, freedom: float, rounding: float, quick: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """R with R*·R = each matrix, and whether so many degrees of freedom can give that matrix."""
-    order = matrices.shape[-1]
-    scale = np.sqrt(np.abs(np.diagonal(matrices, axis1=-2, axis2=-1)))[:, None]
-    scale = np.where(scale > 0, scale, 1)
-    correlations = matrices / scale / scale.swapaxes(-1, -2)
-    mirrored = correlations.conj().swapaxes(-1, -2)
-    is_symmetric = (np.abs(correlations - mirrored) <= max(ACCURACY, rounding)).all(axis=(-2, -1))
-    correlations = np.where(is_symmetric[:, None, None], (correlations + mirrored) / 2, np.eye(order))
-    if quick and order < freedom + 1:
-        with suppress(np.linalg.LinAlgError):
-            return np.linalg.cholesky(correlations, upper=True) * scale, is_symmetric
-
-    values, vectors = np.linalg.eigh(correlations)
-    real_order = 2 * order if np.iscomplexobj(matrices) else order
-    error = eigenvalue_error(real_order, rounding)
-    kept = values > error
-    roots = np.sqrt(np.where(kept, values, 0))[..., None] * vectors.conj().swapaxes(-1, -2) * scale
-    return roots, is_symmetric & (values[:, 0] >= -max(ACCURACY, error)) & (kept.sum(-1) < freedom + 1)

@@ -21,7 +21,7 @@ from ..selection.adjustment import adjustment_for
 from ..selection.choices import Choices
 from ..selection.doubts import far_out_codes, labels_taken_for_gaps
 from ..selection.grouping import check_groups, group_columns, groups_of, require_aligned, rows_of_groups
-from ..selection.one_source import chosen_variables, columns_of_labels
+from ..selection.one_source import columns_of_labels, variables_among
 from .arrays import Array, Opened, array_of, opened
 from .item_reader import ItemReader, epsilon_of
 from .matrices import Matrices, MatrixReader
@@ -216,17 +216,11 @@ def _as_rows(means: Array) -> Array:
 
 
 def _variables(found: Opened, is_complex: bool, choices: Choices) -> tuple[Table, list[int]]:
-    """A table without rows finds the variables by the same rules as for data. Then come their places."""
     counts = [array.shape[-1] for array in found.arrays]
     if len(set(counts)) > 1:
         raise HypalgebraError(f"the samples must have the same variables, but they have {listing(counts)}")
     limits.whole("the number of variables, on the last axis,", counts[0], 1, limits.VARIABLES)
-    names = found.variables or [f"column {number}" for number in range(1, counts[0] + 1)]
-    table = Table(
-        [Column(name, np.empty(0, complex if is_complex else float)) for name in names], curated=True
-    )
-    place_of = {column: place for place, column in enumerate(table.columns)}
-    return table, [place_of[column] for column in chosen_variables(table, choices, taken=[])]
+    return variables_among(found.variables, counts[0], is_complex, choices)
 
 
 def _stack(found: Opened, reader: ItemReader, table: Table, groups: list[str]) -> Stack:

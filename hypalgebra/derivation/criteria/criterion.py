@@ -92,11 +92,6 @@ class Criterion(Printed):
         sympy.Expr
             For a symbolic order, it is by cases: the mean has terms that the others lack.
 
-        Raises
-        ------
-        HypalgebraError
-            If the order is neither a symbol nor such a number.
-
         Examples
         --------
         >>> import hypalgebra as ha

@@ -147,11 +147,6 @@ def from_moment(expr: sympy.Expr | str) -> Criterion:
     Criterion
         `report` and `export` take it too.
 
-    Raises
-    ------
-    HypalgebraError
-        If the expression is no such moment. The message says what is wrong with it.
-
     Examples
     --------
     The correlation of two variables is 0:

@@ -43,7 +43,7 @@ def _require_like_data(one: Problem, other: Problem) -> None:
 
 
 def _whole_problem(first: Problem, second: Problem) -> Problem:
-    """It passes every hypothesis in the chains of the two."""
+    """The problem whose path passes every hypothesis in the chains of the two."""
     catalog = richest_catalog([first.stated_null, second.stated_null])
     own_symbols = first.own_symbols | second.own_symbols
     alternative, *via, null = (

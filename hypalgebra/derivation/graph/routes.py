@@ -107,15 +107,8 @@ class _Route:
         return self._steps
 
     def _add(self, applications: Sequence[Application], target: Hypothesis, wording: str = "") -> Step:
-        step = Step(
-            self._problem,
-            self._node,
-            target,
-            applications,
-            wording,
-            premises=self._premises,
-            aliases=self._aliases,
-        )
+        step = Step(self._problem, self._node, target, applications, wording)
+        step.premises, step.aliases = self._premises, self._aliases
         self._steps.append(step)
         self._node = target
         return step

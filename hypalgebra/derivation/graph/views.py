@@ -37,15 +37,8 @@ def searched_graph(lattice: Lattice, nodes: Sequence[Node], path: Path) -> nx.Di
     for wide, narrow, facts in lattice.graph.edges(data=True):
         step = own_steps.get((wide, narrow), facts["step"])
         on_path = (wide, narrow) in own_steps
-        graph.add_edge(
-            wide,
-            narrow,
-            step=step,
-            name=step.name,
-            df=_plain(step.lost_parameters),
-            cost=facts["cost"],
-            on_path=on_path,
-        )
+        df = _plain(step.lost_parameters)
+        graph.add_edge(wide, narrow, step=step, name=step.name, df=df, cost=facts["cost"], on_path=on_path)
     return graph
 
 
@@ -121,11 +114,6 @@ def lattice(variables: int, catalog: Catalog | None = None) -> nx.DiGraph:
     networkx.DiGraph
         A node is a structure's name, and has its number of `parameters` and its other names in `also`.
         An edge has `df`, the number of parameters that it removes.
-
-    Raises
-    ------
-    HypalgebraError
-        If the number of variables is beyond those limits.
 
     Examples
     --------

@@ -171,7 +171,7 @@ class _Legend:
         return mean
 
     def _divisor(self, term: Term, is_pooled: bool) -> Phrase:
-        """It is the weight of one copy. Words say that where they can, and else its formula does."""
+        """The divisor, which is the weight of one copy: in words where those serve, and else as a formula."""
         has_own_weight = term.weighting is None or term.weight(self._sampling) == term.freedom(self._sampling)
         is_in_some_copies = not same(term.regressors.fitted, term.family.multiplicity)
         if len(term.rows.stages) == 1 and not self._sampling.modified:

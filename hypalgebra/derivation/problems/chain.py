@@ -178,7 +178,7 @@ def _normalised(hypothesis: Hypothesis, null: Space) -> Hypothesis:
 
 
 def required_nesting(wide: NamedHypothesis, narrow: NamedHypothesis) -> Nesting:
-    """It raises where the one is proved not to lie in the other."""
+    """What is known of the one lying in the other. It raises where that is refuted."""
     outer, inner = wide.hypothesis, narrow.hypothesis
     if same(inner.order, outer.order) and not same(inner.given, outer.given):
         raise NotNestedError(f"{narrow.spelling!r} and {wide.spelling!r} must be given the same variables")

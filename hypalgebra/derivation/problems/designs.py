@@ -130,7 +130,7 @@ def too_few_rows(
 
     term, sampling = found
     too_few = max(other.too_few_rows(sampling) for other in hypothesis.terms if other.rows == term.rows)
-    has, needs, hint = term.observations(sampling), "its estimate needs", ""
+    has, needs, hint = term.observations(sampling), "its estimate is sure to exist only with", ""
     if against is not None:
         needs, hint = f"the test against {against!r} needs", "; a narrower alternative needs fewer"
     if not any(design.ranks):

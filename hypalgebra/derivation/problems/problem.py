@@ -63,7 +63,7 @@ class Shape(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """It is what all paths between the hypotheses have in common, and they need have no closed form.
+    """What all paths between two hypotheses have in common. The hypotheses need have no closed form.
 
     `rank` is that of the design in each sample, and None where it differs between samples. With `equal_sizes`
     the formulas are for samples of one size N. A problem that has a `shape` is bound to data.
@@ -130,8 +130,9 @@ class Problem:
     def bound_to(self, shape: Shape) -> "Problem":
         """The problem with what it leaves open taken from data. A null for one sample becomes common."""
         assert self.shape is None, "a problem is bound once"
+        by_names = all(each.speaks_of_columns(shape.variables, shape.columns) for each in self.spellings)
         problem = self.changed(
-            lambda spelling: spelling.bound_to(shape.variables, shape.samples, shape.columns)
+            lambda spelling: spelling.bound_to(shape.variables, shape.samples, shape.columns, by_names)
         )
         null = problem.stated_null
         if shape.samples > 1 and null.hypothesis().samples is None:

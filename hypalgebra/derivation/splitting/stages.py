@@ -171,17 +171,10 @@ def _without_shared_factors(
     kept: list[MultiGamma] = []
     for multigamma in [*wide, *(each.inverse() for each in narrow)]:
         for other in kept:
-            is_opposite = (other.offset, other.slope, other.power) == (
-                multigamma.offset,
-                multigamma.slope,
-                -multigamma.power,
-            )
-            if is_opposite and other.ranges == multigamma.ranges:
-                short, long = (
-                    (multigamma, other)
-                    if facts.at_least(other.order, multigamma.order)
-                    else (other, multigamma)
-                )
+            is_alike = (other.offset, other.slope) == (multigamma.offset, multigamma.slope)
+            if is_alike and other.power == -multigamma.power and other.ranges == multigamma.ranges:
+                is_shorter = facts.at_least(other.order, multigamma.order)
+                short, long = (multigamma, other) if is_shorter else (other, multigamma)
                 if facts.at_least(long.order, short.order) and (short.order == 1 or short.kind == long.kind):
                     kept.remove(other)
                     multigamma = long.beyond(short.order)

@@ -30,14 +30,9 @@ class IteratedFit:
         likelihood = self._of_squares() if samples.is_complete else self._of_rows()
         order = run.space.dimension
         if run.known:
-            matrices = np.broadcast_to(
-                unit_member(run.space) / samples.unit**2, likelihood.covariances().shape
-            )
-            deviance, converged, self._has_rivals = (
-                likelihood.at(matrices)[0],
-                np.full(len(matrices), True),
-                False,
-            )
+            known = unit_member(run.space) / samples.unit**2
+            matrices, self._has_rivals = np.broadcast_to(known, likelihood.covariances().shape), False
+            deviance, converged = likelihood.at(matrices)[0], np.full(len(matrices), True)
         else:
             guesses = None if guess is None else guess.reshape(-1, order, order)
             values, deviance, converged, rivals = best_maximum(

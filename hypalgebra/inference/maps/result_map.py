@@ -177,11 +177,8 @@ class ResultMap(_Pvalues):
         self.alternative, self.null = problem.structures
         self.modified, self.df = problem.modified, int(problem.df)
         self.effect = None if data.contrasts is None else data.contrasts.name
-        self.columns, self.groups, self.sizes = (
-            list(data.columns),
-            list(data.groups),
-            list(data.samples.sizes),
-        )
+        self.columns, self.groups = list(data.columns), list(data.groups)
+        self.sizes = list(data.samples.sizes)
         notices = data.notices + doubts_about(problem)
         if not is_lazy(self._w) and self.tested:
             # A code for a gap that is taken for data makes its item the most extreme.

@@ -27,7 +27,7 @@ class Figures(NamedTuple):
 
 
 def figures_of(test: ItemTest, arrays: Sequence[Array], workers: int | None, progress: bool) -> Figures:
-    """They are lazy if any of the arrays is."""
+    """The figures of all items, which are lazy if any of the arrays is."""
     if any(map(is_lazy, arrays)):
         return _lazily(test, arrays)
     items = math.prod(arrays[0].shape[:-2])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -80,19 +81,10 @@ def sample_size(
             "the search is for one size; with dropouts, give power the rows at each occasion"
         )
 
-    def power_at(size: int) -> Power[float]:
-        return power(
-            derivation,
-            scenario,
-            size,
-            alpha,
-            replications,
-            seed,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
-        )
-
+    running = {"workers": workers, "scheduler": scheduler, "progress": progress}
+    power_at = partial(
+        power, derivation, scenario, alpha=alpha, replications=replications, seed=seed, **running
+    )
     found = _first_to_reach(target, power_at, _least_size(problem))
     idle = unused("since the scenario has its own", means=isinstance(sigma, Scenario) and means is not None)
     return replace(found, notices=found.notices + worded(idle))

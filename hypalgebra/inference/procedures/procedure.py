@@ -72,11 +72,8 @@ class Procedure:
             return wide, narrow, checked_estimates(singularities, data, in_complete_rows=False)
         notices = check_regular(self.problem.chain[0], data)  # before any iteration
         wide, narrow = self.ratio.fits(data.tested)
-        return (
-            wide,
-            narrow,
-            notices + narrow.doubts("the fit of the null") + wide.doubts("the fit of the alternative"),
-        )
+        notices += narrow.doubts("the fit of the null") + wide.doubts("the fit of the alternative")
+        return wide, narrow, notices
 
     # The exact law.
 
@@ -150,10 +147,8 @@ def _entries(ratio: LikelihoodRatio, samples: Samples) -> int:
     order, runs = ratio.narrow.order, ratio.wide.each_run + ratio.narrow.each_run
     matrices = max([len(samples.sizes), *(run.space.parameters for run in runs if not run.has_terms)])
     rows = () if samples.is_complete else samples.rows
-    of_rows, of_means = (
-        sum(own.is_there.size for own in rows),
-        order * sum(own.design.shape[1] for own in rows),
-    )
+    of_rows = sum(own.is_there.size for own in rows)
+    of_means = order * sum(own.design.shape[1] for own in rows)
     return int(max(order**2 * matrices, of_rows, of_means**2, _BATCH_ENTRIES // _LARGEST_BATCH))
 
 

@@ -36,7 +36,8 @@ def require_robust(problem: Problem, samples: Samples) -> None:
     """Raise unless this test of these samples has a robust p-value."""
     option = argument("robust", True)
     if problem.field != "real" or not samples.is_complete:
-        raise HypalgebraError(f"{option} takes real data, and no subjects who drop out")
+        clash = f"{problem.field} data" if samples.is_complete else "subjects who drop out"
+        raise HypalgebraError(f"{option} does not go with {clash}")
     if not samples.rows:
         raise HypalgebraError(f"{option} needs the data themselves, not a covariance matrix")
     if not problem.null.has_free_means:

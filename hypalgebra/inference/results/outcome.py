@@ -104,7 +104,7 @@ def notices_on(
 
 def doubts_about(problem: Problem) -> list[Notice]:
     """The notices on how its hypotheses were read."""
-    is_in_doubt = any(spelling.has_graph_in_doubt for spelling in problem.spellings)
+    is_in_doubt = any(graph.is_in_doubt for spelling in problem.spellings for graph in spelling.graphs)
     return [notice(Kind.NODES_AS_NAMES)] if is_in_doubt else []
 
 

@@ -22,48 +22,25 @@ from .tiny_probabilities import probability_text
 RESULT_FORMAT = 1  # of `Result.to_dict`
 ALL_CONTRASTS = "contrasts"  # the `effect` of a test on all contrasts of the columns
 
-# By the type that each has in a frame.
-_FIGURES: dict[str, type] = {"w": float, "chi2": float, "df": int} | dict.fromkeys(
-    (
-        "pvalue",
-        "log10_pvalue",
-        "pvalue_stderr",
-        "pvalue_robust",
-        "pvalue_near_exact",
-        "pvalue_box",
-        "pvalue_asymptotic",
-        "mauchly_w",
-        "epsilon_greenhouse_geisser",
-        "epsilon_huynh_feldt",
-        "wilks_lambda",
-        "hotelling_t2",
-        "wilks",
-    ),
-    float,
-)
-_FRAME_COLUMNS: dict[str, type] = {
-    "null": str,
-    "alternative": str,
-    "effect": str,
-    "rows_used": int,
-    **_FIGURES,
-}
-_PLAIN_ATTRIBUTES = (
+# The figures of a result, with the type that each has in a frame.
+_PVALUES = [f"pvalue_{kind}" for kind in ("stderr", "robust", "near_exact", "box", "asymptotic")]
+_OF_CONTRASTS = ["mauchly_w", "epsilon_greenhouse_geisser", "epsilon_huynh_feldt"]
+_OF_MEANS = ["wilks_lambda", "hotelling_t2", "wilks"]
+_FIGURES: dict[str, type] = {"w": float, "chi2": float, "df": int, "pvalue": float, "log10_pvalue": float}
+_FIGURES |= dict.fromkeys(_PVALUES + _OF_CONTRASTS + _OF_MEANS, float)
+_FRAME_COLUMNS = {"null": str, "alternative": str, "effect": str, "rows_used": int} | _FIGURES
+
+_OF_THE_DATA = ["columns", "groups", "sizes", "dropped", "rows_read", "rows_used"]
+_LEFT_OUT = ["rows_left_out", "columns_left_out", "means_removed"]
+_PLAIN_ATTRIBUTES = [
     "hypothesis",
     "effect",
-    "columns",
-    "groups",
-    "sizes",
-    "dropped",
-    "rows_read",
-    "rows_used",
-    "rows_left_out",
-    "columns_left_out",
-    "means_removed",
+    *_OF_THE_DATA,
+    *_LEFT_OUT,
     "notices",
     *_FIGURES,
     "rows_at_occasions",
-)
+]
 
 
 class Result(Printed):

@@ -90,7 +90,7 @@ class Cluster:
                 )
 
     def _count_workers(self) -> int:
-        """It raises if the scheduler does not answer."""
+        """The number of its workers. It raises if the scheduler does not answer."""
         if self._client.status == "running":
             with suppress(OSError, RuntimeError):
                 return len(self._client.nthreads(callback_timeout=_SECONDS_TO_ANSWER))

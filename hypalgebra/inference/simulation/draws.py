@@ -91,14 +91,8 @@ def draw_wishart(population: Population, design: Design, count: int, random: np.
     errors = random.standard_normal((samples, count, variables)) @ population.roots
     means = population.means[:, None] + errors / np.sqrt(sizes)[:, None, None]
     effect = _effect(population, design, np.ones((count, 1, 1)), random)
-    return Samples(
-        tuple(design.all_sizes),
-        design.ranks,
-        roots.swapaxes(0, 1),
-        means.swapaxes(0, 1),
-        unit=population.unit,
-        effect=effect,
-    )
+    roots, means = roots.swapaxes(0, 1), means.swapaxes(0, 1)
+    return Samples(tuple(design.all_sizes), design.ranks, roots, means, unit=population.unit, effect=effect)
 
 
 def _draw_fractional(

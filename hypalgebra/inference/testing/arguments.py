@@ -20,12 +20,11 @@ def choices_of(
     columns: Names | None,
     missing: MissingCodes | None,
     field: str | None,
-    *,
-    long: Names | None = None,
-    values: Names | None = None,
     groups: GroupLabels | None = None,
     group: GroupLabels | None = None,
     adjust: Names | None = None,
+    long: Names | None = None,
+    values: Names | None = None,
     dropouts: bool = False,
 ) -> Choices:
     """The options for reading the data."""

@@ -41,32 +41,14 @@ _COMPARISON_FORMAT = 1  # of `Comparison.to_dict`
 _MOST_STRUCTURES = 50
 
 # Of two names for one structure, the first is kept.
-_USUAL = (
-    "unstructured",
-    "spherical",
-    "diagonal",
-    "compound",
-    "circular",
-    "ar1",
-    "toeplitz",
-    "antedependent(p, 1)",
-    "antedependent(p, 2)",
-    "heterogeneous(compound)",
-    "heterogeneous(circular)",
-    "heterogeneous(ar1)",
-    "heterogeneous(toeplitz)",
-)
-_PLAIN_ATTRIBUTES: dict[str, type] = {
-    "structure": str,
-    "parameters": int,
-    "loglik": float,
-    "aic": float,
-    "bic": float,
-    "w": float,
-    "df": int,
-    "pvalue": float,
-    "pvalue_stderr": float,
-}
+_OF_ONE_VARIANCE = ["compound", "circular", "ar1", "toeplitz"]
+_USUAL = ["unstructured", "spherical", "diagonal", *_OF_ONE_VARIANCE]
+_USUAL += [f"antedependent(p, {lags})" for lags in (1, 2)] + [
+    f"heterogeneous({each})" for each in _OF_ONE_VARIANCE
+]
+
+_OF_THE_FIT = {"structure": str, "parameters": int, "loglik": float, "aic": float, "bic": float}
+_PLAIN_ATTRIBUTES = _OF_THE_FIT | {"w": float, "df": int, "pvalue": float, "pvalue_stderr": float}
 
 
 @dataclass
@@ -236,7 +218,7 @@ class Study:
                 yield Candidate(name, notices=worded([notice(Kind.FIT_REFUSED, refusal=str(error))]))
 
     def _candidate(self, name: str, problem: Problem) -> Candidate:
-        """It raises if the structure has no estimate. It may have one, and yet no test."""
+        """The structure's row, which may lack a test. It raises if the structure has no estimate."""
         data, own = self.data, bound(problem, self.data)
         if refusal := lack_of_rows(own.chain[-1], data, is_alternative=False):
             raise refusal
@@ -341,17 +323,7 @@ def compare(
                 f"a comparison has free means and no given variables, so it takes no {call.title}"
             )
     simulator = Simulator.of(replications, seed, workers, scheduler, progress, REPLICATION_LIMITS)
-    choices = choices_of(
-        columns,
-        missing,
-        None,
-        long=long,
-        values=values,
-        groups=groups,
-        group=group,
-        adjust=adjust,
-        dropouts=dropouts,
-    )
+    choices = choices_of(columns, missing, None, groups, group, adjust, long, values, dropouts)
 
     data = select(x, for_iteration(choices, flag("contrasts", contrasts)))
     if data.is_complex:

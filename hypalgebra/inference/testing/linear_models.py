@@ -180,7 +180,7 @@ def _test_term(structure: Spelling, field: str, data: Data, term: str, rows: np.
 def _exists_for_one_variable(structure: Spelling) -> bool:
     """Whether the structure has an order 1, as identity does and antedependence does not."""
     try:
-        structure.bound_to(variables=1, samples=1, columns=())
+        structure.bound_to(variables=1, samples=1, columns=(), by_names=False)
     except HypalgebraError:
         return False
     return True

@@ -191,17 +191,7 @@ def lr_test(
     >>> [(r.effect, r.df) for r in results]
     [('phase', 2), ('hour', 9), ('phase:hour', 35)]
     """
-    choices = choices_of(
-        columns,
-        missing,
-        field,
-        long=long,
-        values=values,
-        groups=groups,
-        group=group,
-        adjust=adjust,
-        dropouts=dropouts,
-    )
+    choices = choices_of(columns, missing, field, groups, group, adjust, long, values, dropouts)
     choices, contrasts = replace(choices, with_rows=flag("robust", robust)), flag("contrasts", contrasts)
     if flag("simulate", simulate):
         simulator = Simulator.of(replications, seed, workers, scheduler, progress, REPLICATION_LIMITS)

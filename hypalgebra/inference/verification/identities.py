@@ -13,17 +13,10 @@ def check_identities(derivation: Derivation, seed: int) -> list[Check]:
     """The moment, its split and the degrees of freedom. Formulas in symbols are tried at numbers."""
     path = path_of(derivation)
     where = f" at {len(path.trials)} small sizes" if path.problem.symbols else ""
+    of_moment = f"the product of the steps' moments is the general moment{where}"
     checks = [
-        _attempted(
-            "composed moment",
-            lambda: path.moment,
-            f"the product of the steps' moments is the general moment{where}",
-        ),
-        _attempted(
-            "factorisation",
-            lambda: path.split,
-            f"GIG part × Logbeta part is the c.f.{where}",
-        ),
+        _attempted("composed moment", lambda: path.moment, of_moment),
+        _attempted("factorisation", lambda: path.split, f"GIG part × Logbeta part is the c.f.{where}"),
     ]
     if path.problem.symbols:
         checks.append(_at_random_sizes(derivation, seed))

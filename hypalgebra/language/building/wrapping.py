@@ -30,7 +30,7 @@ def wrapped(call: Call, inner: Hypothesis, conditions: list[Condition]) -> Hypot
 def behrens_fisher() -> NoExactTestError:
     return NoExactTestError(
         "equal means with a separate covariance matrix in each sample is the Behrens–Fisher problem, "
-        "which has no exact test; write equal_means(common(…))"
+        "which has no exact test, and is not simulated either; write equal_means(common(…))"
     )
 
 

@@ -69,12 +69,6 @@ def kron(*structures: StructureLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If a structure cannot be read. The structure is built when it is first used, and raises
-        `NoExactTestError` then if two factors are not commutative.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -148,12 +142,6 @@ def pattern(entries: PathLike | Sequence[Sequence[object]] | MatrixLike) -> Stru
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If the file cannot be read. The structure is built when it is first used, and raises
-        `NoExactTestError` then if its matrices are not closed under squaring.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -225,11 +213,6 @@ def proportional(matrix: MatrixLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If the matrix is not symmetric.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -295,11 +278,6 @@ def antedependent(p: SizeLike, order: SizeLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If p is not a positive whole number or a symbol, or the order is negative.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -322,12 +300,6 @@ def constant_mean(structure: StructureLike, blocks: SizeLike | None = None) -> S
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If a structure cannot be read. The structure is built when it is first used, and raises
-        `NoExactTestError` then if the mean has no closed-form estimate, as under `diagonal`.
 
     Examples
     --------

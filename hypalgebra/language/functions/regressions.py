@@ -20,11 +20,6 @@ def known(matrix: MatrixLike) -> Structure:
     -------
     Structure
 
-    Raises
-    ------
-    HypalgebraError
-        If it is no such matrix.
-
     Examples
     --------
     >>> import hypalgebra as ha
@@ -45,11 +40,6 @@ def identity(p: SizeLike = "p") -> Structure:
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If p is not a positive whole number or a symbol.
 
     Examples
     --------
@@ -203,11 +193,6 @@ def directed(p: SizeLike | EdgesLike, edges: EdgesLike | None = None) -> Structu
     Returns
     -------
     Structure
-
-    Raises
-    ------
-    HypalgebraError
-        If the edges are none of those. A cycle is refused when the structure is first used.
 
     Examples
     --------

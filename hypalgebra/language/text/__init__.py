@@ -2,7 +2,7 @@
 
 from .graphs import (
     Numbered,
-    numbered,
+    WrittenGraph,
     read_arrows,
     read_edges,
     read_permutation,

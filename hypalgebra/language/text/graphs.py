@@ -6,11 +6,12 @@ The text numbers the variables from 1, or names them. The results number them fr
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from ...errors import HypalgebraError, excerpt, suggestion
+from ...errors import HypalgebraError, excerpt, listing, suggestion
 from ...hypotheses import chordless_cycle
 
 
@@ -95,28 +96,53 @@ def written_arrows(graph: nx.DiGraph) -> Numbered:
     return Numbered(" ".join(_chain(edge, (), "->") for edge in sorted(graph.edges)))
 
 
-def numbered(edges: str | Numbered, order: int, columns: Sequence[str], arrows: bool) -> Numbered:
-    """The edges by the places of their variables. Numbers are names of columns only if all of them are."""
+class WrittenGraph(NamedTuple):
+    """A graph as it was typed, with the names of the columns that it is about, if they are known."""
 
-    def read(text: str, names: Sequence[str]) -> Numbered:
-        if arrows:
-            return written_arrows(read_arrows(text, order, names))
-        return written_edges(read_edges(text, order, names))
+    edges: str | Numbered
+    order: int
+    columns: Sequence[str]
+    has_arrows: bool
 
-    text = str(edges)
-    labelled = edges.labelled if isinstance(edges, Numbered) else text
-    may_be_places = _are_names(text, [str(number + 1) for number in range(order)])
-    if not (labelled and _are_names(labelled, columns)) and (may_be_places or isinstance(edges, Numbered)):
-        return read(text, ())
-    by_names = read(labelled, columns)
-    names = tuple(columns) if any(map(str.isalpha, text)) else ()
-    return replace(by_names, names=names, is_in_doubt=may_be_places and read(text, ()) != by_names)
+    @property
+    def _labelled(self) -> str:
+        return self.edges.labelled if isinstance(self.edges, Numbered) else self.edges
+
+    @property
+    def speaks_of_columns(self) -> bool:
+        """Whether each of its nodes is the name of a column."""
+        has_own_nodes = bool(self._labelled) or not str(self.edges)
+        return has_own_nodes and _are_names(self._labelled, self.columns)
+
+    def numbered(self, by_names: bool) -> Numbered:
+        """The edges by the places of their variables. Numbers are names only with `by_names`."""
+        text = str(self.edges)
+        may_be_places = _are_names(text, [str(number + 1) for number in range(self.order)])
+        if not by_names and (may_be_places or isinstance(self.edges, Numbered)):
+            return self._read(text, ())
+        numbers = set(filter(str.isdecimal, _nodes(text, self.columns)))
+        if not by_names and numbers & set(self.columns) and not _are_names(text, self.columns):
+            raise HypalgebraError(
+                f"the numbers in {excerpt(text)} are neither all names of columns ({listing(self.columns)}) "
+                f"nor all places from 1 to {self.order}"
+            )
+        found = self._read(self._labelled, self.columns)
+        names = tuple(self.columns) if any(map(str.isalpha, text)) else ()
+        return replace(found, names=names, is_in_doubt=may_be_places and self._read(text, ()) != found)
+
+    def _read(self, text: str, names: Sequence[str]) -> Numbered:
+        if self.has_arrows:
+            return written_arrows(read_arrows(text, self.order, names))
+        return written_edges(read_edges(text, self.order, names))
 
 
 def _are_names(text: str, names: Sequence[str]) -> bool:
     """Whether these are all that the edges speak of."""
-    words = _tokens(re.sub("->|→", "-", text), names)
-    return {word for word in words if not _is_dash(word)} <= set(names)
+    return _nodes(text, names) <= set(names)
+
+
+def _nodes(text: str, names: Sequence[str]) -> set[str]:
+    return {word for word in _tokens(re.sub("->|→", "-", text), names) if not _is_dash(word)}
 
 
 def _tokens(text: str, names: Sequence[str]) -> list[str]:
@@ -143,7 +169,7 @@ def _chain(variables: Sequence[int], names: Sequence[str], link: str = "-") -> s
 
 
 def why_not_chordal(graph: nx.Graph, cover: nx.Graph, names: Sequence[str]) -> str:
-    """It shows a cycle without a chord, and the chordal `cover` that would do."""
+    """The refusal of a graph, with a cycle that has no chord, and the chordal `cover` that would do."""
     added = [edge for edge in cover.edges if not graph.has_edge(*edge)]
     return (
         "the graph is not chordal, so its estimate has no closed form and there is no exact test: the cycle "

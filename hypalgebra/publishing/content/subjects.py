@@ -5,10 +5,10 @@ from typing import TypeAlias
 
 from ...derivation import Criterion, Derivation, SampleSizes
 from ...distributions import Distribution
-from ...errors import HypalgebraError, excerpt
+from ...errors import HypalgebraError, NoExactTestError, excerpt
 from ...inference import Comparison, Manova, PowerTable, Result, Verification
 from ...language import Structure, spelling_of
-from ..document import Heading, Node
+from ..document import Heading, Node, say
 from .comparison import comparison_nodes
 from .derivation import criterion_nodes, derivation_nodes
 from .law import law_nodes
@@ -30,7 +30,10 @@ def nodes_of(subject: object, sizes: SampleSizes | None = None, brief: bool = Tr
     if isinstance(subject, Criterion):
         return criterion_nodes(subject, sizes, brief)
     if isinstance(subject, Structure):
-        space = spelling_of(subject).hypothesis().space
+        try:
+            space = spelling_of(subject).hypothesis().space
+        except NoExactTestError:  # With no closed form, it has no matrices until its sizes are numbers.
+            return [Heading(repr(subject), 3), say(subject.description)]
         return [Heading(repr(subject), 3), *structure_nodes(subject, space)]
     if isinstance(subject, Distribution):
         return list(law_nodes(subject))
