@@ -8,6 +8,7 @@
 from functools import partial as _partial
 
 from . import display as _display
+from . import interrupts as _interrupts  # noqa: F401 (It acts before the slow imports.)
 from .data import Covariance, DataFile, Wishart
 from .derivation import (
     CharacteristicFunction,

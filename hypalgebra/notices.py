@@ -65,6 +65,11 @@ class Kind(Enum):
         "a Hermitian one needs a complex entry, such as 2+0i"
     )
     REAL_MATRICES = "took these real matrices for those of the real and imaginary parts"
+    NO_COVARIANCES = (
+        "the entries off the diagonal are all exactly 0; if only intensities or variances were measured, "
+        "this test is not valid, and the one to make is diagonal against separate(diagonal)"
+    )
+    NOTHING_TESTED = "no item was tested: {reasons:list}"
     SQUARE_ITEMS = (
         "took the square items for rows of data; covariance matrices need their sample size, or degrees of "
         "freedom"
@@ -95,12 +100,26 @@ class Kind(Enum):
     )
 
     # Groups, subjects and levels.
-    SIMILAR_GROUPS = "some groups differ only in letter case, spacing or a final .0, and were kept apart"
+    SIMILAR_LABELS = (
+        "some labels of {column!r} differ only in letter case, spacing or a final .0, and were kept apart: "
+        "{labels:quoted}"
+    )
+    DIGITS_AS_LABELS = "took {column!r} for labels, since it is stored as text"
+    MATCHING_ROWS = "kept the {count} of {total} rows that have {conditions:list}"
+    REPEATED_SUBJECTS = (
+        "took the rows as independent, though {column!r} repeats {names:few}; if those are the same "
+        "subjects, the p-values are wrong, and the data need a row for each subject, as {@long} makes"
+    )
+    RARE_LEVELS = "left out {levels:quoted} of {factor!r}, where no more than one subject has a value"
     NESTED_SUBJECTS = (
         "took subjects of one name in different levels of {factors} as different subjects; if they are the "
         "same, name {factors} among the levels in {@long}"
     )
     ORDER_OF_LEVELS = "took the levels of {factor!r} {how}: {levels:list}; {@columns} sets another order"
+    ORDER_IN_DOUBT = (
+        "the result is in doubt: it depends on the order of the levels of {factor!r}, and nothing in the "
+        "data settles that. They were taken {how}: {levels:list}; name them in their order with {@columns}"
+    )
     EMPTY_CELLS = "{factors} has no rows in the cell(s) {cells}"
     ALIASED = "{lost} of the {columns} column(s) of {term} are aliased with earlier terms"
     REDUNDANT_TERM = "the term {term} adds nothing to the others, so it has no test"
@@ -118,7 +137,7 @@ class Kind(Enum):
     DROPPED_NEEDLESSLY = "{dropped}; {@dropouts:on} keeps the {leavers} who stop early"
     DROPPED_UNPLACED = "dropped {count} row(s) with no subject or level"
     DROPPED_FROM_ITEMS = "dropped {count} of {total} rows from every item, for a missing group or effect"
-    CUT_AT_GAP = "cut {count} {unit}(s) at a gap, and left out their later values: number {numbers:few}"
+    CUT_AT_GAP = "cut {count} {unit}(s) at a gap, and left out their later values: {title} {names:few}"
     LATE_START = "those who lack {column!r} are dropped: the columns must be in the order of time"
     DROPOUTS = "the law assumes that whether a subject drops out is unrelated to its values"
 
@@ -193,6 +212,13 @@ def worded(notices: Iterable[Notice]) -> list[str]:
 def in_brackets(causes: Iterable[Notice | str]) -> str:
     """For the end of a refusal that these may explain."""
     return "".join(f" ({cause})" for cause in causes)
+
+
+def why_few_rows(notices: Iterable[Notice]) -> str:
+    """The same for those of these notices that may explain why there are too few rows."""
+    kinds = [Kind.DROPPED, Kind.DROPPED_UNPLACED, Kind.DROPPED_FROM_ITEMS, Kind.MATCHING_ROWS]
+    kinds += [Kind.CUT_AT_GAP, Kind.LABELS_AS_GAPS, Kind.SIMILAR_LABELS, Kind.SQUARE_ITEMS]
+    return in_brackets(each for each in notices if each.kind in kinds)
 
 
 class _Option(NamedTuple):

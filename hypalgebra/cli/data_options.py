@@ -32,6 +32,10 @@ Within = Annotated[
         help="One test for each within-subject effect; the last factor changes fastest.",
     ),
 ]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(metavar="COLUMN=VALUE", help="Keep the rows that match; it may be repeated."),
+]
 Missing = Annotated[
     str | None,
     typer.Option(metavar="CODES", help="Codes for a missing value, as in --missing=-99,999."),
@@ -50,6 +54,7 @@ class Selecting:
     values: Annotated[
         str | None, typer.Option(metavar="a,b,…", help="Several outcomes; --long then takes SUBJECT,LEVEL.")
     ] = None
+    where: Where = None
     missing: Missing = None
 
 

@@ -9,15 +9,21 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from .. import interrupts
 from ..errors import HypalgebraError, arguments_spelled
 from ..publishing import printable
 from .commands import add_commands
 from .flags import as_flag
+from .switches import Group
 
 _BAD_INPUT = 2  # the status that the parser gives for an unknown flag, too
 
 app = typer.Typer(
-    add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode="rich"
+    cls=Group,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    no_args_is_help=True,
+    rich_markup_mode="rich",
 )
 add_commands(app)
 
@@ -33,7 +39,8 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def _options(
     _: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     """Likelihood ratio tests of covariance structure, with exact p-values.
@@ -50,11 +57,14 @@ def main(arguments: list[str] | None = None) -> None:
     _write_utf8()
     _silence_dask()
     try:
+        interrupts.restore()
         _require_single_options(sys.argv[1:] if arguments is None else arguments)
         with arguments_spelled(as_flag):
             app(arguments, prog_name="hypalgebra")
     except HypalgebraError as error:
         _refuse(str(error))
+    except KeyboardInterrupt:
+        sys.exit(interrupts.INTERRUPTED)
     except MemoryError:
         _refuse("this job does not fit in memory")
     except BrokenPipeError:

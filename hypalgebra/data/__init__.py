@@ -5,11 +5,10 @@
 covariance matrix. `stacks` does so for many data sets at once.
 """
 
-from .covariances import Covariance, Wishart, numbers, real_form, square_root
+from .covariances import Covariance, Wishart
 from .data import Contrasts, Data
 from .matrix_files import read_covariances, read_matrices, read_wisharts
 from .observations import Observations, orthonormal
-from .reading.arrays import is_lazy, require_one_order
 from .reading.delimited.separators import separator_of
 from .reading.delimited.splitting import split
 from .reading.gaps import Gaps, MissingCodes
@@ -22,6 +21,7 @@ from .selection.choices import Choices, GroupLabels, Names, names_in
 from .selection.formula import read_formula
 from .selection.linear_model import INTERCEPT, linear_model
 from .selection.several_sources import DataSource, select
+from .selection.where import Where, conditions_in
 from .stacks.arrays import Array, array_of, slabs
 from .stacks.item_reader import ItemReader
 from .stacks.opening import Stack, StackSource, stack_of

@@ -33,6 +33,7 @@ class Data:
     notices: list[Notice] = field(default_factory=list)
     levels: dict[str, list[str]] = field(default_factory=dict)  # of each column, by the factors of long data
     contrasts: Contrasts | None = None
+    is_diagonal: bool = False  # They came as matrices with nothing but zeros off the diagonal.
 
     @property
     def real_contrasts(self) -> np.ndarray | None:

@@ -13,12 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import HypalgebraError
+from ..matrices import LARGEST_VALUE
 from .kurtosis import Kurtosis
 from .observations import Observations, orthonormal
 
-# Doubles reach from about 1e-308 to 1e308. These bounds leave room for sums over the rows.
-LARGEST_VALUE = 1e290
-_SMALLEST_VALUE = 1e-290
+_SMALLEST_VALUE = 1 / LARGEST_VALUE
 _SMALLEST_RATIO = 1e-120  # of the scales of two columns; its square must be well within range
 
 _NO_KURTOSIS = Kurtosis()

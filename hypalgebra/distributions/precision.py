@@ -8,6 +8,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias, TypeVar, overload
 
@@ -111,6 +112,9 @@ class Digits(mpmath.mpf):
     def __repr__(self) -> str:
         return f"mpf('{self}')"
 
+    def __format__(self, specification: str) -> str:
+        return format(Decimal(str(self)), specification) if specification else str(self)
+
     def __reduce__(self) -> tuple[Callable[[tuple[int, ...], int], "Digits"], tuple[tuple[int, ...], int]]:
         return _digits, (tuple(map(int, self._mpf_)), self.digits)
 
@@ -142,6 +146,12 @@ class ComplexDigits(mpmath.mpc):
 
     def __repr__(self) -> str:
         return f"mpc(real='{self.real}', imag='{self.imag}')"
+
+    def __format__(self, specification: str) -> str:
+        if not specification:
+            return str(self)
+        imaginary = format(self.imag, specification).strip()
+        return f"({self.real:{specification}}{'' if imaginary[0] in '+-' else '+'}{imaginary}j)"
 
     def __reduce__(self) -> tuple[Callable[[Digits, Digits], "ComplexDigits"], tuple[Digits, Digits]]:
         return complex_digits, (self.real, self.imag)

@@ -19,7 +19,7 @@ from .power_study import (
 )
 from .procedures import REFERENCE_REPLICATIONS
 from .results import Result, Simulation, StepResult, is_tiny, outcome_in, probability_text, sample_covariances
-from .simulation import checked_seed
+from .simulation import checked_seed, joblib_pool
 from .testing import (
     COMPARISON_REPLICATIONS,
     REPLICATIONS,

@@ -64,7 +64,9 @@ def test_the_graphs_of_one_test_are_all_read_by_names_or_all_by_places(random):
     assert ha.lr_test(shuffled, both).w == close(chain_w(x, [(0, 1), (1, 2)]))
     pair = "graphical(4, '2-3')", "graphical(4, '1-2 2-3 3-4')"
     assert ha.lr_test(pd.DataFrame(x), *pair).w == close(ha.lr_test(x, *pair).w)
-    in_block = ha.lr_test(pd.DataFrame(x, columns=list("dabc")), "bdiag(spherical(1), graphical(3, 'a-b b-c'))")
+    in_block = ha.lr_test(
+        pd.DataFrame(x, columns=list("dabc")), "bdiag(spherical(1), graphical(3, 'a-b b-c'))"
+    )
     assert in_block.w == close(chain_w(x, [(1, 2), (2, 3)]))
     with pytest.raises(ha.HypalgebraError, match="neither all names"):
         ha.lr_test(pd.DataFrame(x), "graphical(4, '0-1 2-4')")

@@ -3,6 +3,7 @@
 import typer
 
 from ..bundles import unbundled
+from ..switches import Command
 from .browsing import run_catalog, run_lattice
 from .deriving import run_derive, run_export
 from .laws import run_pvalue, run_quantile
@@ -22,4 +23,4 @@ _COMMANDS = (
 
 def add_commands(app: typer.Typer) -> None:
     for command in _COMMANDS:
-        app.command(command.__name__.removeprefix("run_"))(unbundled(command))
+        app.command(command.__name__.removeprefix("run_"), cls=Command)(unbundled(command))

@@ -11,7 +11,7 @@ from ...errors import HypalgebraError, argument, excerpt
 from .columns.labels import Labeller, codes
 from .columns.vectors import Spool, Store
 from .gaps import Gaps, is_missing
-from .table import Column, Word, label_of
+from .table import FIRST_ROWS, Column, Word, label_of, names_an_identifier
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 
@@ -122,7 +122,7 @@ def _tidied(cell: str) -> str:
     return cell.strip().replace("−", "-")
 
 
-def _is_near_number(text: str) -> bool:
+def is_near_number(text: str) -> bool:
     """Whether a word was meant as a number, as 12%, $5 and 1..2 were. A date such as 1.2.2024 was not."""
     if len(text) > _LONGEST_NEAR_NUMBER:
         return False
@@ -182,7 +182,9 @@ class ColumnReader:
         self._mark = mark
         self._gaps = gaps
         self._stated = stated
-        self._column = Column(name, np.empty(0))
+        self._first_cells: list[str] = []
+        self._is_identifier = names_an_identifier(name) and not keep_text
+        self._column = Column(name, np.empty(0), first_cells=self._first_cells)
         self._values = Spool(store)
         self._labeller: Labeller[str] | None = Labeller(store) if keep_text else None
         self._has_numbers = False
@@ -206,6 +208,8 @@ class ColumnReader:
             self._find_notation(cells)
             values = [self._number(row, cell) for row, cell in enumerate(cells, len(self._values))]
             numbers = np.array(values, complex if self._is_complex else float)
+        if self._is_identifier and len(self._first_cells) == len(self._values) < FIRST_ROWS:
+            self._first_cells += ("" if is_missing(cell) else cell for cell in cells)
         self.add_numbers(numbers)
         if self._labeller is not None:
             places, distinct = codes(cells)
@@ -274,7 +278,7 @@ class ColumnReader:
             return value
         if not is_missing(text) and not self._gaps.is_code(cell):
             self._column.words += 1
-            if _is_near_number(text):
+            if is_near_number(text):
                 self._column.near_numbers += 1
             if self._column.first_word is None:
                 self._column.first_word = Word(row, cell)

@@ -12,8 +12,9 @@ from ... import files
 from ...errors import HypalgebraError
 from ...notices import Notice
 from .gaps import Gaps
-from .objects import column_of
-from .table import Column, Table, label_of, table_of_columns
+from .objects import column_of, times_column, with_digits_as_text
+from .table import Column, Holds, Table, label_of, table_of_columns
+from .time_formats import writer_of
 
 if TYPE_CHECKING:
     from pyreadstat import metadata_container
@@ -23,11 +24,6 @@ DataSetKind = Literal["SPSS", "Stata", "SAS", "SAS transport"]
 _READSTAT_NAMES = {"SPSS": "sav", "Stata": "dta", "SAS": "sas7bdat", "SAS transport": "xport"}
 _AS_BYTES = "latin1"  # Text that is read so can be turned back into its bytes.
 _UNICODE_STATA = re.compile(rb"<stata_dta><header><release>(?!117)")
-
-# Stata counts weeks, months, quarters and half years from 1960.
-_STATA_PERIOD = re.compile(r"%-?t([wmqh])")
-_PERIODS_IN_A_YEAR = {"w": 52, "m": 12, "q": 4, "h": 2}
-_STATA_EPOCH = 1960
 
 
 def data_set_table(content: bytes, program: DataSetKind, encoding: str | None, gaps: Gaps) -> Table:
@@ -46,13 +42,14 @@ def data_set_table(content: bytes, program: DataSetKind, encoding: str | None, g
         cells: object = [decoded(value) if isinstance(value, str) else value for value in values]
         if metadata.readstat_variable_types.get(name) == "float" and all(map(_is_float_or_gap, values)):
             cells = np.array(values, np.float32)  # Its precision decides what equals a code such as −99.9.
-        column = column_of(decoded(name), cells, gaps)
+        column = with_digits_as_text(column_of(decoded(name), cells, gaps), values)
+        written = writer_of(program, metadata.original_variable_types.get(name) or "")
+        labels = {code: decoded(text) for code, text in value_labels.get(name, {}).items()}
+        if written and metadata.readstat_variable_types.get(name) != "string":
+            column = times_column(column.name, column.numbers, written)
+        elif labels:
+            _apply_labels(column, labels, gaps)
         column.measure = metadata.variable_measure.get(name)
-        labels = {label_of(code): decoded(text) for code, text in value_labels.get(name, {}).items()}
-        period = _STATA_PERIOD.match(metadata.original_variable_types.get(name) or "")
-        if period and program == "Stata":
-            labels = _period_labels(column, period[1])
-        _apply_labels(column, labels, gaps)
         columns.append(column)
     table = table_of_columns(columns)
     table.notices += notices
@@ -79,7 +76,10 @@ def _read(
         path = Path(folder, f"data.{ending}")
         path.write_bytes(content)
         try:
-            variables, metadata = read(str(path), output_format="dict", encoding=encoding)
+            # Its own conversion wraps durations at a day, and fails on dates beyond Python's.
+            variables, metadata = read(
+                str(path), output_format="dict", encoding=encoding, disable_datetime_conversion=True
+            )
         except Exception as error:  # The reader has no one class for a damaged file.
             raise HypalgebraError(f"cannot read the {program} file: {error}") from None
     return variables, metadata
@@ -99,24 +99,17 @@ def _decoder(
     return lambda text: text.encode(_AS_BYTES, "replace").decode(found, "replace"), whole.notices()
 
 
-def _period_labels(column: Column, period: str) -> dict[str, str]:
-    """Dates as Stata writes them, such as 2020m1, in their order."""
-    labels = {}
-    for count in sorted({count for count in column.numbers.tolist() if count.is_integer()}):
-        years, part = divmod(int(count), _PERIODS_IN_A_YEAR[period])
-        labels[label_of(count)] = f"{_STATA_EPOCH + years}{period}{part + 1}"
-    return labels
-
-
-def _apply_labels(column: Column, labels: Mapping[str, str], gaps: Gaps) -> None:
+def _apply_labels(column: Column, by_code: Mapping[float | int, str], gaps: Gaps) -> None:
     """A variable is a factor if all its values have labels. A scale often has labels only at its ends."""
-    if not labels:
-        return
+    in_order = sorted(by_code, key=lambda code: (isinstance(code, str), code))
+    labels = {label_of(code): by_code[code] for code in in_order}
     declared = {code for code, label in labels.items() if gaps.is_code(label)}
     cells = [None if cell in declared else cell for cell in column.texts()]
     column.values = np.where([cell is None for cell in cells], np.nan, column.numbers)
     column.label(cells)
     if all(cell is None or cell in labels for cell in cells):
         column.label([None if cell is None else labels[cell] for cell in cells])
-        column.categorical = True
-        column.order = list(labels.values())
+        column.holds, column.order = (
+            Holds.ORDERED_LABELS,
+            {text: at for at, text in enumerate(labels.values())},
+        )

@@ -1,7 +1,8 @@
 """Python objects as tables: data frames, arrays, lists of rows and mappings of columns."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from decimal import Decimal
 from itertools import pairwise
 from numbers import Number
 from typing import TYPE_CHECKING, Protocol, SupportsFloat, TypeGuard, cast
@@ -9,12 +10,12 @@ from typing import TYPE_CHECKING, Protocol, SupportsFloat, TypeGuard, cast
 import numpy as np
 import numpy.typing as npt
 
+from ...arrays import doubles, in_memory, with_mask
 from ...errors import HypalgebraError, excerpt
-from .arrays import doubles, in_memory, with_mask
 from .cells import ColumnReader
 from .columns.vectors import Store
 from .gaps import Gaps
-from .table import DOUBLE_EPSILON, Column, Table, label_of, table_of_columns
+from .table import DOUBLE_EPSILON, Column, Holds, Table, Word, label_of, table_of_columns
 
 if TYPE_CHECKING:
     import narwhals
@@ -56,25 +57,56 @@ def frame_table(source: Frame, gaps: Gaps) -> Table:
     import narwhals
 
     try:
-        frame = narwhals.from_native(cast("IntoDataFrame", source))
+        frame = narwhals.from_native(cast("IntoDataFrame", in_memory(source)))
         if isinstance(frame, narwhals.LazyFrame):
             frame = frame.collect()
     except (TypeError, ValueError) as error:
         raise HypalgebraError(f"cannot read this data frame: {error}") from None
-    return table_of_columns([_series_column(series, gaps) for series in frame.iter_columns()])
+    return table_of_columns([series_column(series, gaps) for series in frame.iter_columns()])
 
 
-def _series_column(series: "narwhals.Series[IntoSeries]", gaps: Gaps) -> Column:
+def series_column(series: "narwhals.Series[IntoSeries]", gaps: Gaps) -> Column:
     """A column with what its type tells: its precision, whether it is a factor, and its levels' order."""
     import narwhals
 
-    values = _series_values(series)
-    column = column_of(_name_of(series.name), values, gaps)
+    name, values = _name_of(series.name), _series_values(series)
+    if series.dtype.is_temporal() or str(getattr(series.to_native(), "dtype", "")).startswith("period"):
+        times = sorted(set(values) - {None})  # type: ignore[type-var]  # Times of one type compare.
+        places = {time: place for place, time in enumerate(times)}
+        counts = np.array([places.get(time, math.nan) for time in values])
+        return times_column(name, counts, lambda place: label_of(times[int(place)]))
+    column = column_of(name, values, gaps)
     if series.dtype in (narwhals.Categorical, narwhals.Enum):
-        column.categorical = True
         _label_by_categories(column, values)
     if isinstance(series.dtype, narwhals.Enum):
-        column.order = list(map(label_of, series.dtype.categories))
+        put_in_order(column, series.dtype.categories)
+    return with_digits_as_text(column, values)
+
+
+def times_column(name: str, counts: np.ndarray, written: Callable[[float], str]) -> Column:
+    """Times that are counted in some unit, with NaN for a gap. `written` gives the label of a count."""
+    distinct, places = np.unique(counts, return_inverse=True)
+    labels = [None if math.isnan(count) else written(count) for count in distinct.tolist()]
+    column = Column(name, np.full(len(counts), np.nan), holds=Holds.TIMES)
+    column.order = {label: count for label, count in zip(labels, distinct.tolist(), strict=True) if label}
+    column.label(texts := [labels[place] for place in places.tolist()])
+    column.words = len(texts) - texts.count(None)
+    column.first_word = next((Word(row, text) for row, text in enumerate(texts) if text), None)
+    return column
+
+
+def put_in_order(column: Column, categories: Iterable[object]) -> None:
+    column.holds = Holds.ORDERED_LABELS
+    column.order = {_cell_text(category): place for place, category in enumerate(categories)}
+
+
+def with_digits_as_text(column: Column, cells: Sequence[object] | np.ndarray) -> Column:
+    """Text that has no other reason to be text, such as a mark for a gap, was stored so on purpose."""
+    are_digits = (
+        cell is None or (isinstance(cell, str) and (cell.strip() or "0").isdecimal()) for cell in cells
+    )
+    if column.holds is Holds.NUMBERS and all(are_digits) and column.is_numeric:
+        column.holds = Holds.DIGITS
     return column
 
 
@@ -89,7 +121,7 @@ def _series_values(series: "narwhals.Series[IntoSeries]") -> np.ndarray | list[o
     """Each library has its own mark for a gap. Here it becomes NaN among numbers, and None elsewhere."""
     import narwhals
 
-    if not series.dtype.is_numeric() or _has_long_integers_and_gaps(series):
+    if not series.dtype.is_numeric() or series.dtype.is_decimal() or _has_long_integers_and_gaps(series):
         nulls = series.is_null().to_list()
         return [None if null else value for null, value in zip(nulls, series.to_list(), strict=True)]
     if series.dtype == narwhals.Float32 or (series.dtype.is_integer() and not series.null_count()):
@@ -166,6 +198,8 @@ def column_of(name: str, values: object, gaps: Gaps) -> Column:
     column = reader.column()
     if _has_categories(values):
         _label_by_categories(column, cells)
+        if getattr(getattr(values, "dtype", None), "ordered", False):
+            put_in_order(column, values.dtype.categories)  # type: ignore[attr-defined]  # It is of pandas.
     return column
 
 
@@ -201,10 +235,12 @@ def _plain(cell: object) -> object:
 
 
 def _cell_text(cell: object) -> str:
-    """A value as a file would hold it: a null is blank, and a `Fraction` or `Decimal` is a float."""
+    """A value as a file would hold it: a null is blank, and a `Fraction` is a float."""
     cell = _plain(cell)
     if isinstance(cell, str):
         return label_of(cell)
+    if isinstance(cell, Decimal) and cell.is_finite() and Decimal(repr(float(cell))) != cell:
+        return str(cell)  # As doubles, such labels would run together.
     if isinstance(cell, Number) and not isinstance(cell, (int, complex)):
         number = float(cast(SupportsFloat, cell))
         return "" if math.isnan(number) else label_of(number)
@@ -243,4 +279,4 @@ def _label_by_categories(column: Column, cells: Iterable[object]) -> None:
     """A category is never missing, even if it is called NA."""
     texts = [(cell, _cell_text(cell)) for cell in map(_plain, cells)]
     column.label([text if text or isinstance(cell, str) else None for cell, text in texts])
-    column.taken_for_gaps = set()
+    column.holds, column.taken_for_gaps = Holds.LABELS, set()

@@ -19,9 +19,9 @@ class DataFile:
     """A data file, with what cannot be told from its content.
 
     The file may be delimited text, a spreadsheet, a NumPy array, Parquet, Feather, or a data set of SPSS,
-    Stata or SAS, and may be packed by gzip. What is left as None is found from the content. Where a file can
-    be read in two ways, a notice or the error names the field that settles it. The file is read when it is
-    tested, and not before.
+    Stata or SAS, and may be packed by gzip or zip. What is left as None is found from the content. Where a
+    file can be read in two ways, a notice or the error names the field that settles it. The file is read when
+    it is tested, and not before.
 
     Attributes
     ----------
@@ -89,8 +89,11 @@ class Wanted(NamedTuple):
     labels: Collection[str] = ()  # the columns that may hold groups, subjects or levels
     gaps: Gaps = Gaps()
     matrices: bool = False  # The rows are those of square matrices, and no observations.
+    all_text: bool = False  # Every column keeps its text.
 
     def has_labels_in(self, name: str, number: int) -> bool:
         """Whether it may mean the column of this name and number. Text takes time, so no other keeps it."""
         wanted = {folded(label).lstrip("# ") for label in self.labels}
-        return not wanted.isdisjoint([folded(name).lstrip("# "), str(number), f"column {number}"])
+        return self.all_text or not wanted.isdisjoint(
+            [folded(name).lstrip("# "), str(number), f"column {number}"]
+        )

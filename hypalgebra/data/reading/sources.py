@@ -4,7 +4,6 @@ import io
 import os
 from collections.abc import Collection, Mapping
 from functools import partial
-from pathlib import Path
 from typing import IO, TypeAlias
 
 import numpy.typing as npt
@@ -12,7 +11,7 @@ import numpy.typing as npt
 from ... import files
 from ...errors import HypalgebraError
 from ...notices import Kind, notice
-from .binary import arrow_table, npy_table
+from .binary import arrow_table, npy_table, table_of_arrow
 from .data_sets import DataSetKind, data_set_table
 from .delimited.passages import passages_of
 from .delimited.separators import HEAD_LENGTH, separator_of
@@ -22,7 +21,7 @@ from .objects import Frame, array_table, frame_table, is_frame, mapping_table
 from .opening import content_of, is_packed, opened, start_of
 from .options import DataFile, Layout, Wanted, layout_of
 from .spreadsheets import sheet_of
-from .table import Table
+from .table import Holds, Table
 
 LARGE_BYTES = 1 << 21  # From here on, the quick reader saves more time than it takes to import pandas.
 
@@ -52,12 +51,22 @@ TableSource: TypeAlias = (
 
 def as_table(source: object, wanted: Wanted) -> Table:
     """Read a `TableSource`, and refuse anything else."""
+    table = _table(source, wanted)
+    if all(column.has_levels for column in table.columns):  # All was stored as text, so that says nothing.
+        for column in table.columns:
+            column.holds = Holds.NUMBERS if column.holds is Holds.DIGITS else column.holds
+    return table
+
+
+def _table(source: object, wanted: Wanted) -> Table:
     if isinstance(source, str | os.PathLike):
         return _file_table(DataFile(source), wanted)
     if isinstance(source, DataFile):
         return _file_table(source, wanted)
     if isinstance(source, Mapping):
         return mapping_table(source, wanted.gaps)
+    if type(source).__module__ == "pyarrow.lib" and type(source).__name__ == "Table":
+        return table_of_arrow([source], wanted)
     if is_frame(source):
         return frame_table(source, wanted.gaps)
     return array_table(source, wanted.gaps)
@@ -80,6 +89,7 @@ def _file_table(file: DataFile, wanted: Wanted) -> Table:
             return files.in_its_encoding(read, start, file.encoding)
     if file.lines is not None:
         raise HypalgebraError(f"{file.path} is neither text nor a spreadsheet, so it has no lines")
+    stored.is_stored = True
     return stored
 
 
@@ -93,7 +103,9 @@ def _stored_columns(source: IO[bytes], start: bytes, file: DataFile, wanted: Wan
     for mark, kind in _DATA_SET_STARTS.items():
         if start.startswith(mark):
             return data_set_table(content_of(source), kind, file.encoding, wanted.gaps)
-    if Path(file.path).name.lower().endswith((".dta", ".dta.gz")):
+    if any(
+        str(name).lower().endswith((".dta", ".dta.gz")) for name in (file.path, getattr(source, "name", ""))
+    ):
         return data_set_table(content_of(source), "Stata", file.encoding, wanted.gaps)
     return None
 

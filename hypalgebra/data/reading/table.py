@@ -1,10 +1,12 @@
 """A table of data, whatever it was read from: columns of numbers, with a record of what was no number."""
 
 import math
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -23,6 +25,26 @@ DOUBLE_EPSILON = 2.0**-52
 
 _LONGEST_COLUMN_NUMBER = 8  # digits; Python refuses to convert a very long run of them
 _LARGEST_WHOLE_LABEL = 1e16  # From here on every double is whole, and its last digits mean nothing.
+
+FIRST_ROWS = 50_000  # in which identifiers are compared, so that memory does not grow with a file
+
+# These names label rows: the first as a word of the name, the second as all of it.
+_IDENTIFYING_WORDS = frozenset({"id", "pid", "uid", "subj", "subjid", "usubjid"})
+_IDENTIFIER = re.compile(
+    r"(index|subject|participant|patient|case|row|rownames|obs|observation|nr|no)([ _.]?(no|nr|number))?\.?"
+    r"|(subject|participant|patient|case)id|unnamed: \d+"
+)
+_WORD_OF_A_NAME = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")  # PatientID has two
+
+
+class Holds(Enum):
+    """What a column is, by the type that its container gives it."""
+
+    NUMBERS = auto()  # or untyped cells, which are numbers wherever they can be read so
+    DIGITS = auto()  # text such as "007": labels, unless the table has no numbers but these
+    LABELS = auto()
+    ORDERED_LABELS = auto()
+    TIMES = auto()  # dates, durations and periods
 
 
 class Word(NamedTuple):
@@ -44,11 +66,12 @@ class Column:
     first_word: Word | None = None
     in_percent: bool = False  # the numbers were written with %
     taken_for_gaps: set[str] = field(default_factory=set)  # labels such as NA, which may have been meant
-    categorical: bool = False  # the numbers are codes
+    holds: Holds = Holds.NUMBERS
+    order: dict[str, float] = field(default_factory=dict)  # what ordered labels and times are sorted by
+    first_cells: Sequence[str] = ()  # of an identifier, whose labels are not kept
     is_index: bool = False  # of the data frame that was stored
     measure: str | None = None  # "nominal", "ordinal" or "scale", where the source says
     unnamed: bool = False  # the header leaves its name blank
-    order: Sequence[str] = ()  # of the labels, where the source has one
     epsilon: float = DOUBLE_EPSILON  # the relative rounding error of the type that held the numbers
     levels: dict[str, str] = field(default_factory=dict)  # its level of each factor, if the data were long
     long_rows: np.ndarray | None = None  # and then whether each subject had a row at those levels
@@ -61,6 +84,11 @@ class Column:
     @property
     def is_complex(self) -> bool:
         return self.values.dtype.kind == "c"
+
+    @property
+    def has_levels(self) -> bool:
+        """Whether it can only be a factor. Any numbers in it are codes."""
+        return self.holds is not Holds.NUMBERS or not self.is_numeric
 
     def present(self) -> Iterator[np.ndarray]:
         """The values without the gaps, piece by piece."""
@@ -97,6 +125,14 @@ class Column:
         """The label of each row, with None where it is missing."""
         return self.coded().listed()
 
+    def first_texts(self) -> list[str | None]:
+        """The labels of the first rows of an identifier."""
+        if self.labels is not None:
+            return Labels(self.labels.places[:FIRST_ROWS], self.labels.names).listed()
+        if self.words:
+            return [label_of(cell) or None for cell in self.first_cells[:FIRST_ROWS]]
+        return Column(self.name, self.values[:FIRST_ROWS]).texts()
+
     def label(self, texts: Sequence[str | None]) -> None:
         self.labels = Labels(*codes(texts))
 
@@ -108,6 +144,9 @@ class Table:
     columns: list[Column]
     lines: Vector | None = None  # where each row is in its file
     notices: list[Notice] = field(default_factory=list)
+    source_rows: np.ndarray | None = None  # the place that each row had, if only some were chosen
+    subjects: Column | None = None  # the one that names the rows, where that is known
+    is_stored: bool = False  # Its types came from a file, where the user does not see them.
     curated: bool = False  # every column is a variable, as in an array
     rows_left_out: Counter[str] = field(default_factory=Counter)  # how many, for each reason
     columns_left_out: dict[str, list[str]] = field(default_factory=dict)  # which, for each reason
@@ -123,9 +162,11 @@ class Table:
 
     def place(self, row: int) -> str:
         """Where the user can find a row, for a message."""
-        if self.lines is None:
-            return f"row {row + 1}"
-        return f"row {row + 1} (line {entry(self.lines, row)} of the file)"
+        line = "" if self.lines is None else f" (line {entry(self.lines, row)} of the file)"
+        return f"row {self.number_of(row)}{line}"
+
+    def number_of(self, row: int) -> int:
+        return 1 + int(row if self.source_rows is None else self.source_rows[row])
 
     def column(self, name: object) -> Column:
         """Find a column by its exact name, or else in any letter case, or else by its number from 1."""
@@ -183,6 +224,11 @@ def table_of_columns(columns: Sequence[Column]) -> Table:
     if len({len(column.values) for column in columns}) > 1:
         raise HypalgebraError("the columns of the data do not all have one length")
     return Table(list(columns))
+
+
+def names_an_identifier(name: str) -> bool:
+    words = {word.casefold() for word in _WORD_OF_A_NAME.findall(name)}
+    return bool(words & _IDENTIFYING_WORDS or _IDENTIFIER.fullmatch(folded(name)))
 
 
 def folded(name: str) -> str:

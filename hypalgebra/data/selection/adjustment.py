@@ -72,7 +72,7 @@ def adjustment_for(table: Table, effects: Sequence[Effect], columns: Sequence[Co
 
 def is_factor(effect: Effect, column: Column) -> bool:
     """Numbers are a covariate unless the user says otherwise. Words and categories can only be levels."""
-    return effect.as_factor or column.categorical or not column.is_numeric
+    return effect.as_factor or column.has_levels
 
 
 def _may_code_groups(column: Column, is_alone: bool) -> bool:

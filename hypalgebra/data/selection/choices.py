@@ -1,7 +1,7 @@
 """What the user says of a table: which columns are the variables, the groups and the effects."""
 
 import csv
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -25,6 +25,7 @@ class Choices:
     adjust: Sequence[Effect] = ()  # factors and covariates to remove
     long: Sequence[str | int] = ()  # the subject, the levels, and the value unless `values` has it
     values: Sequence[str | int] = ()  # the outcomes of long data
+    where: Mapping[str, Sequence[str | None]] = field(default_factory=dict)  # the rows to keep
     gaps: Gaps = field(default_factory=Gaps)
     parts: int = 1  # how many real columns make one variable: 2 for complex and 4 for quaternion data
     dropouts: bool = False  # Subjects who stop early are kept.

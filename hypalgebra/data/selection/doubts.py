@@ -1,12 +1,14 @@
 """Notices for what was taken at face value, though it may have been meant otherwise."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from ...notices import Kind, Notice, notice
 from ..reading.columns.vectors import slices
-from ..reading.table import Column, label_of
+from ..reading.table import Column, Holds, Table, are_whole, folded, label_of, names_an_identifier
 
 _NINES = [10.0**digits - 1 for digits in range(1, 10)]
 _OTHER_CODES = [
@@ -19,6 +21,7 @@ _CODES = frozenset(
 )
 _CODE_DIGITS = 3  # A code such as 999.9 is not exact in single precision.
 _LARGEST_SURE_CODE = -9  # Among positive numbers this and those below it are suspect however near they are.
+_OF_A_SUBJECT = re.compile("subj|participant|patient", re.IGNORECASE)
 _FEWEST_ROWS = 5  # Fewer show no range.
 _CLOSE_FIT = 1e-2  # of a column's spread: what rounding may leave between it and the mean of the others
 
@@ -57,11 +60,40 @@ def _far_out_in(column: Column) -> list[float]:
     ]
 
 
-def labels_taken_for_gaps(columns: Sequence[Column]) -> Iterator[Notice]:
-    """Rows are dropped for a label such as NA or null, which may name a group."""
+def about_labels(columns: Sequence[Column]) -> Iterator[Notice]:
+    """All the checks on columns that name groups, levels or subjects."""
     for column in columns:
-        if column.taken_for_gaps:
+        if column.taken_for_gaps:  # Rows are dropped for a label such as NA, which may name a group.
             yield notice(Kind.LABELS_AS_GAPS, labels=sorted(column.taken_for_gaps), column=column.name)
+        if column.holds is Holds.DIGITS:
+            yield notice(Kind.DIGITS_AS_LABELS, column=column.name)
+        spellings: dict[str, list[str]] = {}
+        for (
+            label
+        ) in column.coded().names:  # Male and male, or 1 and 1.0, are more often a slip than two levels.
+            spellings.setdefault(re.sub(r"\s|\.0+$", "", folded(label)), []).append(label)
+        if twins := [label for own in spellings.values() if len(own) > 1 for label in own]:
+            yield notice(Kind.SIMILAR_LABELS, column=column.name, labels=twins)
+
+
+def identifier_of(table: Table, with_roles: Collection[Column]) -> Column | None:
+    """The column that best tells the subjects apart, among those named as identifiers are."""
+    found = [
+        column
+        for column in table.columns
+        if names_an_identifier(column.name)
+        and column not in with_roles
+        and all(map(are_whole, column.present()))
+    ]
+    merits = {each: (bool(_OF_A_SUBJECT.search(each.name)), len({*each.first_texts()})) for each in found}
+    return max(found, key=merits.__getitem__, default=None)
+
+
+def repeated_subjects(identifier: Column | None) -> Iterator[Notice]:
+    counts = Counter(filter(None, identifier.first_texts() if identifier else ()))
+    if identifier and 1 < len(counts) < counts.total():
+        repeated = [name for name, count in counts.items() if count > 1]
+        yield notice(Kind.REPEATED_SUBJECTS, column=identifier.name, names=repeated)
 
 
 def codes_taken_for_numbers(columns: Sequence[Column]) -> Iterator[Notice]:

@@ -1,19 +1,18 @@
 """Which sample each row belongs to, by columns of the table or by labels given beside it."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, listing
-from ...notices import Kind, Notice, in_brackets, notice
+from ...notices import Notice, why_few_rows
 from ..reading.columns.labels import Labels, crossed
 from ..reading.gaps import Gaps
 from ..reading.objects import labels_of, require_one_index
 from ..reading.table import Column, Table, folded
 from .choices import GroupLabels, names_in
-from .doubts import labels_taken_for_gaps
+from .doubts import about_labels
 
 
 def require_aligned(source: object, groups: GroupLabels | None) -> None:
@@ -85,7 +84,7 @@ def _crossed_labels(factors: Sequence[Labels[str]]) -> Labels[str]:
 def _require_several(labels: Sequence[str], columns: Sequence[Column]) -> None:
     """`columns` gave the labels of the groups. One of those may have been taken for a gap."""
     if len(labels) < 2:
-        causes = in_brackets(labels_taken_for_gaps(columns))
+        causes = why_few_rows(about_labels(columns))
         named = listing(map(repr, labels)) or "no group"
         raise HypalgebraError(f"the group column names {named}; a test needs two or more{causes}")
     limits.whole("the number of groups", len(labels), 2, limits.GROUPS)
@@ -100,16 +99,10 @@ def rows_of_groups(membership: np.ndarray, groups: int) -> list[np.ndarray]:
     return members
 
 
-def check_groups(labels: Sequence[str], sizes: Iterable[int], notices: list[Notice]) -> None:
-    """None may be empty."""
+def require_rows(labels: Sequence[str], sizes: Iterable[int], notices: Sequence[Notice]) -> None:
+    """No group may be empty."""
     for label, size in zip(labels, sizes, strict=True):
         if not size:
-            raise HypalgebraError(f"too few rows: every row of group {label!r} has a missing value")
-    if _have_near_twins(labels):
-        notices.append(notice(Kind.SIMILAR_GROUPS))
-
-
-def _have_near_twins(labels: Sequence[str]) -> bool:
-    """Male and male, or 1 and 1.0, are more often a slip than two groups."""
-    plain = {re.sub(r"\.0+$", "", folded(label)) for label in labels}
-    return len(plain) < len(labels)
+            raise HypalgebraError(
+                f"too few rows: every row of group {label!r} has a missing value{why_few_rows(notices)}"
+            )

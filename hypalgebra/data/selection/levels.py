@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,7 +13,7 @@ import numpy as np
 from ...errors import listing
 from ...notices import Kind, Notice, notice
 from ..reading.columns.labels import codes
-from ..reading.table import Column
+from ..reading.table import DOUBLE_EPSILON, Column, Table
 
 _NUMBERED = re.compile(r"(?P<before>\D*?)(?P<number>-?\d+(?:[.,]\d+)?)(?P<after>\D*)")
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")  # With points the day comes first.
@@ -30,8 +31,9 @@ class Levels(NamedTuple):
         return self.names[self.of_row[row]]
 
     def in_order(self, order: Sequence[int]) -> "Levels":
-        """`order` has the old place of each level."""
-        new_place = np.append(np.argsort(order), -1)  # The last entry keeps −1 as −1.
+        """`order` has the old place of each level that is kept."""
+        new_place = np.full(len(self.names) + 1, -1)  # The last entry keeps −1 as −1.
+        new_place[list(order)] = range(len(order))
         return Levels(self.title, new_place[self.of_row], [self.names[place] for place in order])
 
 
@@ -64,31 +66,58 @@ def _varies_within(subjects: Sequence[str | None], labels: Sequence[str | None])
     return len({subject for subject, _ in pairs}) < len(pairs)
 
 
-def ordered_levels(factor: Column, subjects: Levels, notices: list[Notice]) -> Levels:
+def levels_of(factor: Column) -> Column:
+    """Going by numbers, and not by their text, makes 8 and 8.0 one level. Very long ones would run together."""
+    is_long = not factor.is_complex and max(map(abs, factor.extremes)) > 1 / DOUBLE_EPSILON
+    is_text = factor.words or factor.has_levels or factor.in_percent or is_long
+    return factor if is_text else replace(factor, labels=None)
+
+
+def ordered_levels(
+    factor: Column, levels: Levels, subjects: Levels, table: Table, others: Sequence[Column], is_settled: bool
+) -> Levels:
     """The levels in their own order, since a structure such as antedependence depends on it.
 
-    Levels that have none follow the subjects' rows, with a notice.
+    Levels that have none follow one of the `others` that numbers them, or else the subjects' rows. Rows
+    that are merely sorted as text settle nothing, unless the order `is_settled` by the user anyway.
     """
-    keys: Sequence[float] | Sequence[str] | None
-    if factor.words or factor.categorical or factor.in_percent:
-        levels = Levels(factor.name, *codes(factor.texts()))
-        keys = _sort_keys(levels.names, factor.order)
-    else:
-        # Going by the numbers and not by their text makes 8 and 8.0 one level.
-        levels = Levels(factor.name, *codes(replace(factor, labels=None).texts()))
-        keys = [float(name) for name in levels.names]
-    if keys is not None:
+    is_stated = set(levels.names) <= factor.order.keys()
+    keys = [factor.order[name] for name in levels.names] if is_stated else _keys_in(levels.names)
+    if keys is not None and not (is_stated and table.is_stored):
         return levels.in_order(np.argsort(keys).tolist())
 
-    order = _order_of_all_subjects(levels, subjects)
-    how = "as they first come" if order == sorted(order) else "in the order of each subject's rows"
+    by_numbers = {places: column.name for column in others if (places := _order_by(column, levels))}
+    if keys is not None:
+        order, how = np.argsort(keys).tolist(), "in the order that the file states"
+    elif len(by_numbers) == 1:
+        [(places, name)] = by_numbers.items()
+        order, how = list(places), f"in the order of {name!r}"
+    else:
+        order, is_shared = _order_of_all_subjects(levels, subjects)
+        how = "as they first come" if order == sorted(order) else "in the order of each subject's rows"
+        names = [levels.names[place] for place in order]
+        is_settled |= is_shared and names not in (sorted(names), sorted(names, key=str.casefold))
     levels = levels.in_order(order)
-    notices.append(notice(Kind.ORDER_OF_LEVELS, factor=factor.name, how=how, levels=levels.names))
+    table.notices.append(
+        notice(Kind.ORDER_OF_LEVELS, factor=factor.name, how=how, levels=levels.names, is_settled=is_settled)
+    )
     return levels
 
 
-def _order_of_all_subjects(levels: Levels, subjects: Levels) -> list[int]:
-    """The first subject may have missed a visit. If no order agrees with all, the levels stay as they are."""
+def _order_by(column: Column, levels: Levels) -> tuple[int, ...]:
+    """The levels by the numbers of a column that goes one to one with them; nothing for any other column."""
+    if column.words or column.is_complex:
+        return ()
+    is_known = (levels.of_row >= 0) & ~np.isnan(column.numbers)
+    places, numbers = levels.of_row[is_known], column.numbers[is_known]
+    keys = np.full(len(levels.names), np.nan)
+    keys[places] = numbers
+    is_one_to_one = (keys[places] == numbers).all() and len(set(keys[~np.isnan(keys)])) == len(keys)
+    return tuple(np.argsort(keys).tolist()) if is_one_to_one else ()
+
+
+def _order_of_all_subjects(levels: Levels, subjects: Levels) -> tuple[list[int], bool]:
+    """With whether all agree on just that order. The first subject may have missed a visit."""
     visits: dict[int, list[int]] = {}
     for subject, level in zip(subjects.of_row.tolist(), levels.of_row.tolist(), strict=True):
         if subject >= 0 and level >= 0:
@@ -97,14 +126,15 @@ def _order_of_all_subjects(levels: Levels, subjects: Levels) -> list[int]:
     comes_before = networkx.DiGraph(list(steps))
     comes_before.add_nodes_from(range(len(levels.names)))
     if not networkx.is_directed_acyclic_graph(comes_before):
-        return list(range(len(levels.names)))
-    return list(networkx.lexicographical_topological_sort(comes_before))
+        return list(range(len(levels.names))), False
+    order = list(networkx.lexicographical_topological_sort(comes_before))
+    return order, steps >= set(pairwise(order))
 
 
-def _sort_keys(names: Sequence[str], stated: Sequence[str]) -> Sequence[float] | Sequence[str] | None:
-    """What to sort words by: the order that the source states, or their dates, or the numbers in them."""
-    if set(names) <= set(stated):
-        return [stated.index(name) for name in names]
+def _keys_in(names: Sequence[str]) -> Sequence[float] | Sequence[str] | None:
+    """What to sort labels by: their values, their dates, or the numbers in them."""
+    with suppress(ValueError):
+        return [int(name) if name.isdecimal() else float(name) for name in names]
     if all(_ISO_DATE.match(name) for name in names):
         return names
     if all(_DOTTED_DATE.fullmatch(name) for name in names):

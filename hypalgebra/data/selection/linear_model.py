@@ -15,7 +15,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, argument, listing
-from ...notices import Kind, Notice, notice, worded
+from ...notices import Kind, Notice, notice, why_few_rows, worded
 from ..data import Data
 from ..kurtosis import KurtosisTally
 from ..reading.columns.labels import codes
@@ -54,7 +54,7 @@ def linear_model(source: object, choices: Choices, formula: Formula, kind: int) 
     is_used = found.windows.whole.is_used
     rows = found.windows.whole.rows[is_used]
     predictors = {
-        effect: _predictor(effect, column, is_used)
+        effect: _predictor(effect, column, is_used, found.table.notices)
         for effect, column in zip(effects, found.effects, strict=True)
     }
     by_name = {predictor.name: predictor for predictor in predictors.values()}
@@ -102,12 +102,15 @@ def _adjusted_for(term: _Term, terms: Sequence[_Term], kind: int) -> list[_Term]
     return [other for other in terms if not set(term) <= set(other)]
 
 
-def _predictor(effect: Effect, column: Column, is_used: np.ndarray) -> _Predictor:
+def _predictor(effect: Effect, column: Column, is_used: np.ndarray, notices: list[Notice]) -> _Predictor:
     if not is_factor(effect, column):
         return _Predictor(column.name, column.numbers[is_used], [])
     places, levels = codes([label for label, kept in zip(column.texts(), is_used, strict=True) if kept])
     if len(levels) < 2:
-        raise HypalgebraError(f"the factor {column.name!r} has only one level in the rows that are used")
+        fault = f"the factor {column.name!r} has only one level"
+        if len(column.coded().names) > 1:
+            fault = f"too few rows: those that are left all have {column.name} {levels[0]!r}"
+        raise HypalgebraError(fault + why_few_rows(notices))
     return _Predictor(column.name, places, levels)
 
 

@@ -16,7 +16,7 @@ class Losses:
     def __init__(self, windows: Windows, groups: int) -> None:
         self._windows = windows
         self.dropped = 0
-        self.early_leavers = 0  # They have their first values, but not all.
+        self.early_leavers = 0  # They have their first values, and none after those.
         self.lengths: set[int] = set()  # how many variables are kept, of those who keep any
         self.group_sizes = np.zeros(groups, int)  # without the dropped
         self._gaps = np.zeros(len(windows.epsilon), int)  # in each column, of the dropped
@@ -36,17 +36,17 @@ class Losses:
             self.lengths.add(width)
             return
         self.lengths.update(np.unique(window.kept[window.kept > 0]).tolist())
-        self.early_leavers += int(
-            (window.has_roles & (window.followed > 0) & (window.followed < width)).sum()
-        )
+        returns = window.is_there.sum(axis=1) > window.followed
+        stops = (window.followed > 0) & (window.followed < width) & ~returns
+        self.early_leavers += int((window.has_roles & stops).sum())
         is_dropped = ~window.is_used
         are_gaps = np.isnan(window.rows[is_dropped])
         self.dropped += len(are_gaps)
         self._gaps += are_gaps.sum(axis=0)
         self._start_late |= bool((window.has_roles[is_dropped] & ~are_gaps.all(axis=1)).any())
-        returned = np.flatnonzero((window.kept > 0) & (window.is_there.sum(axis=1) > window.followed))
+        returned = np.flatnonzero((window.kept > 0) & returns)
         self._returned += len(returned)
-        self._listed_returns += (window.start + 1 + returned).tolist()
+        self._listed_returns += (window.start + returned).tolist()
         del self._listed_returns[FEW:-1]
 
     def tell(self, table: Table, variables: Sequence[Column], choices: Choices) -> None:
@@ -56,10 +56,11 @@ class Losses:
             table.leave_out("with missing values", self.dropped)
         else:
             unit = "subject"
-            _count_long_rows(table, variables, self._windows.whole.is_kept)
+            _count_long_rows(table, variables, self._windows)
         if self._returned and not self._windows.keeps_returns:
+            title, names = _named(table, self._listed_returns)
             table.notices.append(
-                notice(Kind.CUT_AT_GAP, count=self._returned, unit=unit, numbers=self._listed_returns)
+                notice(Kind.CUT_AT_GAP, count=self._returned, unit=unit, title=title, names=names)
             )
         if self.dropped:
             where = self._where_gaps_are(variables)
@@ -78,11 +79,20 @@ class Losses:
         return f", most of them in {worst.name!r}"
 
 
-def _count_long_rows(table: Table, variables: Sequence[Column], is_kept: np.ndarray) -> None:
+def _named(table: Table, rows: Sequence[int]) -> tuple[str, list[object]]:
+    """These subjects by their identifiers, if all have one, and else by the numbers of their rows."""
+    if table.subjects is not None:
+        names = table.subjects.texts() if table.subjects.labels else table.subjects.first_texts()
+        if all(row < len(names) and names[row] for row in rows):
+            return table.subjects.name, [names[row] for row in rows]
+    return "number", list(map(table.number_of, rows))
+
+
+def _count_long_rows(table: Table, variables: Sequence[Column], windows: Windows) -> None:
     """The columns of one level have their rows in common, and such a row is used if its first column is."""
     seen: set[int] = set()
     named = set(variables)
-    is_used = is_kept.any(axis=1)
+    is_kept, is_used, keeps_returns = windows.whole.is_kept, windows.whole.is_used, windows.keeps_returns
     for place, column in enumerate([*variables, *table.columns]):
         rows = column.long_rows
         if rows is None or id(rows) in seen:
@@ -90,8 +100,9 @@ def _count_long_rows(table: Table, variables: Sequence[Column], is_kept: np.ndar
         seen.add(id(rows))
         if column in named:
             table.leave_out("of subjects with missing values", int(rows[~is_used].sum()))
+            is_unused = rows & is_used & ~is_kept[:, place % is_kept.shape[1]]
             table.leave_out(
-                "at or after a gap", int(rows[is_used & ~is_kept[:, place % is_kept.shape[1]]].sum())
+                "with missing values" if keeps_returns else "at or after a gap", int(is_unused.sum())
             )
         else:
             table.leave_out("at levels not named", int(rows.sum()))

@@ -9,11 +9,12 @@ import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, argument
-from ...notices import Kind, Notice, notice
+from ...notices import Kind, Notice, notice, why_few_rows
 from ..account import Account
-from ..covariances import Covariance, NamedMatrix, Wishart, from_covariance, has_unit_diagonal
+from ..covariances import Covariance, NamedMatrix, Wishart, are_diagonal, from_covariance, has_unit_diagonal
 from ..data import Data
 from ..observations import Observations
+from ..reading.columns.labels import Labels
 from ..reading.options import Wanted
 from ..reading.sources import as_table
 from ..reading.table import Column, Table
@@ -22,22 +23,32 @@ from ..samples import Samples
 from .adjustment import Adjustment, adjustment_for, is_factor
 from .choices import Choices
 from .complex_parts import real_parts_first
-from .doubts import codes_taken_for_numbers, far_out_codes, labels_taken_for_gaps, summary_column
+from .doubts import (
+    about_labels,
+    codes_taken_for_numbers,
+    far_out_codes,
+    identifier_of,
+    repeated_subjects,
+    summary_column,
+)
 from .dropouts import require_few_stages, stages_of
-from .grouping import check_groups, group_columns, groups_of, possible_names, require_aligned, rows_of_groups
+from .grouping import group_columns, groups_of, possible_names, require_aligned, require_rows, rows_of_groups
 from .losses import Losses
 from .reshaping import widened
 from .variables import default_variables, named_variables
+from .where import matching
 from .windows import Window, Windows
 
 
-class _Roles(NamedTuple):
-    """A table with a row for each subject, and the columns that a test uses."""
+class Roles(NamedTuple):
+    """A table with a row for each subject, and what is known of each beside its variables."""
 
     table: Table
     variables: list[Column]
     effects: list[Column]
-    groups: list[Column]  # whose crossed levels are the samples
+    adjustment: Adjustment
+    groups: Labels[str] | None
+    rows_read: int
 
 
 def data_of(source: object, choices: Choices) -> Data:
@@ -82,20 +93,8 @@ class Observed:
 
 def observed(source: object, choices: Choices) -> Observed:
     """Read a table, and tell in its notices what becomes of it."""
-    table = as_table(source, Wanted(columns_of_labels(choices), choices.gaps))
-    if not len(table):
-        raise HypalgebraError("the data have no rows")
-    rows_read = len(table) + table.rows_left_out.total()
-    roles = _assign_roles(table, choices)
-    table, variables, effects, _ = roles
-
-    for column in variables:
-        table.require_numbers(column)
-    adjustment = adjustment_for(table, choices.adjust, effects)
-    table.notices += _doubts(roles, adjustment, by_default=not choices.columns)
-    groups = groups_of(roles.groups) if roles.groups else None
+    table, variables, effects, adjustment, groups, rows_read = subjects_in(source, choices)
     labels = groups.names if groups else []
-
     windows = Windows(variables, adjustment, groups, choices)
     losses = Losses(windows, len(labels))
     losses.tell(table, variables, choices)
@@ -103,7 +102,7 @@ def observed(source: object, choices: Choices) -> Observed:
         raise HypalgebraError(
             f"no row is left: {table.notices[-1]}; choose other columns with {argument('columns')}"
         )
-    check_groups(labels, losses.group_sizes, table.notices)
+    require_rows(labels, losses.group_sizes, table.notices)
     leavers = 0 if choices.dropouts else losses.early_leavers
     return Observed(
         table, variables, effects, adjustment.removed, labels, windows, losses, rows_read, leavers
@@ -123,7 +122,7 @@ def _table_data(source: object, choices: Choices) -> Data:
             whose = f" of group {found.groups[group]!r}" if found.groups else ""
             raise HypalgebraError(
                 f"too few rows: no subject{whose} is followed up to {found.variables[width - 1].name!r} "
-                "without a gap"
+                f"without a gap{why_few_rows(found.table.notices)}"
             )
     by_stage = [[samples[width, group] for group in range(groups)] for width in widths]
     whole = Samples.in_stages(by_stage, stages.tolist() * windows.parts)
@@ -164,30 +163,44 @@ def _observations(windows: Windows, own_rows: np.ndarray) -> Observations:
     )
 
 
-def columns_of_labels(choices: Choices) -> list[str]:
-    """The columns whose text the reader must keep, since they may hold groups, subjects or levels."""
-    names = [effect.name for effect in choices.adjust]
-    names.extend(map(str, choices.long))
-    names.extend(possible_names(choices.groups))
-    return names
-
-
-def _assign_roles(table: Table, choices: Choices) -> _Roles:
-    """Find the group and the effects, make long data wide, and take the variables from what is left."""
-    effects = choices.adjust
-    groups = group_columns(table, choices.groups, choices.gaps)
-    taken = [table.column(effect.name) for effect in effects] + groups
+def subjects_in(source: object, choices: Choices, has_variables: bool = True) -> Roles:
+    """Read a table, give each column its role, and make long data wide. Every command's checks are here."""
+    with_text = [*(effect.name for effect in choices.adjust), *choices.long, *possible_names(choices.groups)]
+    table = as_table(source, Wanted(list(map(str, with_text)), choices.gaps, all_text=bool(choices.where)))
+    if not len(table):
+        raise HypalgebraError("the data have no rows")
+    rows_read = len(table) + table.rows_left_out.total()
+    beside = group_columns(
+        table, choices.groups, choices.gaps
+    )  # Labels beside the data are for all its rows.
+    table, beside = matching(table, beside, choices.where, choices.gaps)
+    taken = [table.column(effect.name) for effect in choices.adjust] + beside
     if choices.long or choices.values:
-        factors = [
-            column for effect, column in zip(effects, taken, strict=False) if is_factor(effect, column)
-        ]
-        table, taken = widened(table, choices, taken, between=factors + groups)
-    variables = _chosen_variables(table, choices, taken)
+        pairs = zip(choices.adjust, taken, strict=False)
+        factors = [column for effect, column in pairs if is_factor(effect, column)]
+        table, taken = widened(table, choices, taken, between=factors + beside)
+    effects, group_labels = taken[: len(choices.adjust)], taken[len(choices.adjust) :]
+    variables = _variables_beside(taken, table, choices) if has_variables else []
+
+    adjustment = adjustment_for(table, choices.adjust, effects)
+    table.notices += _doubts(variables, adjustment, by_default=not (choices.columns or table.curated))
+    table.notices += about_labels([*group_labels, *adjustment.factors])
+    if table.subjects is None:
+        table.subjects = identifier_of(table, {*variables, *taken})
+        table.notices += repeated_subjects(table.subjects)
+    groups = groups_of(group_labels) if group_labels else None
+    return Roles(table, variables, effects, adjustment, groups, rows_read)
+
+
+def _variables_beside(taken: Sequence[Column], table: Table, choices: Choices) -> list[Column]:
+    flags = [] if choices.long or choices.columns else list(map(table.column, choices.where))
+    variables = _chosen_variables(table, choices, [*taken, *flags])
+    limits.whole("the number of variables", len(variables), 1, limits.VARIABLES)
     for column in variables:
         if column in taken:
             raise HypalgebraError(f"column {column.name!r} cannot be both a variable and a group or effect")
-    limits.whole("the number of variables", len(variables), 1, limits.VARIABLES)
-    return _Roles(table, variables, taken[: len(effects)], taken[len(effects) :])
+        table.require_numbers(column)
+    return variables
 
 
 def _chosen_variables(table: Table, choices: Choices, taken: Sequence[Column]) -> list[Column]:
@@ -213,23 +226,23 @@ def variables_among(
     return table, [place_of[column] for column in _chosen_variables(table, choices, taken=[])]
 
 
-def _doubts(roles: _Roles, adjustment: Adjustment, by_default: bool) -> Iterator[Notice]:
-    """The notices on the columns that are used. The variables were chosen `by_default`, or by name."""
-    if percentages := [column.name for column in roles.variables if column.in_percent]:
+def _doubts(variables: Sequence[Column], adjustment: Adjustment, by_default: bool) -> Iterator[Notice]:
+    """The notices on the numbers that are used. The variables were chosen `by_default`, or by name."""
+    if percentages := [column.name for column in variables if column.in_percent]:
         yield notice(Kind.PERCENTAGES, columns=percentages)
-    yield from far_out_codes(roles.variables)
+    yield from far_out_codes(variables)
     yield from far_out_codes(adjustment.slopes)
-    yield from labels_taken_for_gaps([*roles.groups, *adjustment.factors])
-    yield from codes_taken_for_numbers([*roles.variables, *adjustment.slopes])
-    if by_default and not roles.table.curated:
-        yield from summary_column(roles.variables)
+    yield from codes_taken_for_numbers([*variables, *adjustment.slopes])
+    if by_default and variables:
+        yield from summary_column(variables)
 
 
 def _covariance_data(given: Covariance | Wishart, choices: Choices) -> Data:
     """Choosing variables is choosing columns of the root."""
-    if choices.adjust or choices.long or choices.values or choices.dropouts or choices.groups is not None:
+    of_rows = (choices.adjust, choices.long, choices.values, choices.dropouts, choices.where)
+    if any(of_rows) or choices.groups is not None:
         raise HypalgebraError(
-            "adjust, long, dropouts and groups need the data themselves, not a covariance matrix"
+            "where, adjust, long, dropouts and groups need the data themselves, not a covariance matrix"
         )
     whole = from_covariance(given)
     matrix = np.asarray(given.matrix)
@@ -246,4 +259,5 @@ def _covariance_data(given: Covariance | Wishart, choices: Choices) -> Data:
         places += [place + len(matrix) for place in places]
     sample = whole._replace(root=whole.root[:, places], mean=whole.mean[places], noise=whole.noise[places])
     account = Account(int(sample.size) if sample.rank else 0, columns_left_out=table.columns_left_out)
-    return Data(Samples.of([sample]), columns, account, is_complex=is_complex, notices=table.notices)
+    data = Data(Samples.of([sample]), columns, account, is_complex=is_complex, notices=table.notices)
+    return replace(data, is_diagonal=are_diagonal(matrix))

@@ -13,8 +13,8 @@ from ...notices import Kind, notice
 from ..reading.columns.labels import Labels, codes
 from ..reading.table import Column, Table
 from .choices import Choices
-from .doubts import labels_taken_for_gaps
-from .levels import Levels, ordered_levels, subjects_of
+from .doubts import about_labels
+from .levels import Levels, levels_of, ordered_levels, subjects_of
 from .variables import NOT_NAMED
 
 _MOST_ENTRIES = limits.MATRIX_ENTRIES // 2  # The wide table is copied once more before it is tested.
@@ -33,24 +33,40 @@ def widened(
     The `constants`, such as the group, must not vary within a subject. `between` has the factors among them.
     """
     subject, factor_columns, values = _named_columns(table, choices)
-    table.notices += labels_taken_for_gaps([subject, *factor_columns])
+    with_roles = [subject, *factor_columns, *values, *constants]
+    unused = [column for column in table.columns if column not in with_roles]
+    factor_columns = list(map(levels_of, factor_columns))
+    table.notices += about_labels([subject, *factor_columns])
     subjects = subjects_of(subject, factor_columns, between, table.notices)
-    factors = [ordered_levels(column, subjects, table.notices) for column in factor_columns]
+    factors = [Levels(column.name, *codes(column.texts())) for column in factor_columns]
+    is_placed = np.all([each.of_row >= 0 for each in (subjects, *factors)], axis=0)
+    if unplaced := int((~is_placed).sum()):
+        table.leave_out("with no subject or level", unplaced)
+        table.notices.append(notice(Kind.DROPPED_UNPLACED, count=unplaced))
+    has_value = is_placed & np.any([~np.isnan(table.numbers(column)) for column in values], axis=0)
+    factors = [
+        ordered_levels(
+            column,
+            _without_rare(own, subjects, has_value, table),
+            subjects,
+            table,
+            unused,
+            bool(choices.columns),
+        )
+        for column, own in zip(factor_columns, factors, strict=True)
+    ]
     levels = _crossed(factors, len(table))
     limits.whole("the number of variables", len(levels.names) * len(values), 1, limits.VARIABLES)
+    table.leave_out("at levels that at most one subject has", int((is_placed & (levels.of_row < 0)).sum()))
     blocks = _blocks(table, subjects, levels, values)
     for block, cell in zip(blocks, product(*(factor.names for factor in factors)), strict=True):
         for column in block:
             column.levels = {factor.title: level for factor, level in zip(factors, cell, strict=True)}
-    with_roles = [subject, *factor_columns, *values, *constants]
-    if unused := [column.name for column in table.columns if column not in with_roles]:
-        table.columns_left_out[NOT_NAMED] = unused
-    wide = replace(
-        table,
-        columns=[column for block in blocks for column in block],
-        lines=None,
-        curated=True,
-    )
+    if unused:
+        table.columns_left_out[NOT_NAMED] = [column.name for column in unused]
+    columns = [column for block in blocks for column in block]
+    names = Column(subject.name, np.empty(0), Labels(np.arange(len(subjects.names)), subjects.names))
+    wide = replace(table, columns=columns, lines=None, source_rows=None, subjects=names, curated=True)
     return Widened(wide, [_per_subject(table, column, subjects) for column in constants])
 
 
@@ -65,6 +81,17 @@ def _named_columns(table: Table, choices: Choices) -> tuple[Column, list[Column]
             )
         raise HypalgebraError("long takes three different columns: SUBJECT,LEVEL,VALUE")
     return named[0], named[1:first_value], named[first_value:]
+
+
+def _without_rare(levels: Levels, subjects: Levels, has_value: np.ndarray, table: Table) -> Levels:
+    """A visit that nobody has, or one subject, would cost all the others their place in the test."""
+    pairs = np.unique(levels.of_row[has_value] * len(subjects.names) + subjects.of_row[has_value])
+    counts = np.bincount(pairs // max(len(subjects.names), 1), minlength=len(levels.names))
+    rare = [name for name, count in zip(levels.names, counts, strict=True) if count < 2]
+    if not 0 < len(rare) < len(counts):
+        return levels
+    table.notices.append(notice(Kind.RARE_LEVELS, levels=rare, factor=levels.title))
+    return levels.in_order(np.flatnonzero(counts >= 2).tolist())
 
 
 def _crossed(factors: Sequence[Levels], rows: int) -> Levels:
@@ -89,11 +116,7 @@ def _joined(outer: str, inner: str) -> str:
 def _blocks(table: Table, subjects: Levels, levels: Levels, values: Sequence[Column]) -> list[list[Column]]:
     """For each level a column for each value, with NaN where a subject was not measured."""
     known = (subjects.of_row >= 0) & (levels.of_row >= 0)
-    if unplaced := int((~known).sum()):
-        table.leave_out("with no subject or level", unplaced)
-        table.notices.append(notice(Kind.DROPPED_UNPLACED, count=unplaced))
-    height = len(subjects.names)
-    width = len(levels.names)
+    height, width = len(subjects.names), len(levels.names)
     if height * width * len(values) > _MOST_ENTRIES:
         raise HypalgebraError(f"{height:,} subjects by {width:,} levels is too large a table")
     rows = np.flatnonzero(known)
@@ -121,17 +144,14 @@ def _blocks(table: Table, subjects: Levels, levels: Levels, values: Sequence[Col
             blocks, levels.names, wide.T, rows_of_levels, strict=True
         ):
             name = _joined(level, value.name) if len(values) > 1 else level
-            block.append(
-                Column(
-                    name, of_level, epsilon=value.epsilon, in_percent=value.in_percent, long_rows=long_rows
-                )
-            )
+            block.append(Column(name, of_level, epsilon=value.epsilon, long_rows=long_rows))
+            block[-1].in_percent = value.in_percent
     return blocks
 
 
 def _per_subject(table: Table, column: Column, subjects: Levels) -> Column:
     """The one value that each subject has in this column. It is enough that one of its rows gives it."""
-    if column.is_numeric and not column.categorical and column.words:
+    if not column.has_levels and column.words:
         table.numbers(column)  # This reports the typo while its row is still known.
     texts = column.texts()
     first_rows: dict[int, int] = {}

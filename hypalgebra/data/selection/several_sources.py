@@ -8,12 +8,13 @@ from typing import TypeAlias, TypeGuard, cast
 import numpy as np
 
 from ... import limits
+from ...arrays import require_one_order
 from ...errors import HypalgebraError, listing
+from ...matrices import numbers, rounding_of
 from ...notices import Kind, notice
 from ..account import Account
-from ..covariances import Covariance, Wishart, numbers, rounding_of
+from ..covariances import Covariance, Wishart
 from ..data import Data
-from ..reading.arrays import require_one_order
 from ..reading.cells import is_word
 from ..reading.objects import is_frame
 from ..reading.sources import DataFile, TableSource
@@ -148,6 +149,7 @@ def _joined(found: Sequence[Data], names: list[str]) -> Data:
         dropped=sum(data.dropped for data in found),
         early_leavers=sum(data.early_leavers for data in found),
         notices=list(dict.fromkeys(notices)),
+        is_diagonal=all(data.is_diagonal for data in found),
     )
 
 

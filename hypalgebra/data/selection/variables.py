@@ -7,18 +7,11 @@ import numpy as np
 
 from ...errors import HypalgebraError, argument, listing
 from ...notices import Kind, notice, worded
-from ..reading.table import Column, Table, are_rising_whole_numbers, are_whole, folded
+from ..reading.table import Column, Holds, Table, are_rising_whole_numbers, are_whole, names_an_identifier
 
 NOT_NAMED = "not named"  # the reason for leaving out a column, where the user has named others
 
-# Whole numbers under these names label rows: the first as a word of the name, the second as all of it.
-_IDENTIFYING_WORDS = frozenset({"id", "pid", "uid", "subj"})
-_IDENTIFIER = re.compile(
-    r"(index|subject|participant|patient|case|row|rownames|obs|observation|nr|no)([ _.]?(no|nr|number))?\.?"
-    r"|(subject|participant|patient|case)id|unnamed: \d+"
-)
 _STORED_INDEX = re.compile(r"__index_level_\d+__")  # what Arrow calls the index of a pandas frame
-_WORD_OF_A_NAME = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")  # PatientID has two
 _SHORTEST_COUNTER = 5  # Fewer measurements may rise in steps of one by chance.
 
 
@@ -47,7 +40,8 @@ def default_variables(table: Table, taken: Collection[Column], counters: bool = 
     if all(column.measure == "nominal" for column in variables) and (items := _labelled_items(table, free)):
         reasons |= dict.fromkeys(variables, "nominal")
         variables = items
-    if counters and variables[:1] == table.columns[:1] and _may_number_rows(table.columns[0]):
+    # Subjects' numbers may have gaps. But a table may as well be sorted by its first variable.
+    if counters and variables[:1] == table.columns[:1] and _rises(table.columns[0], largest_step=np.inf):
         table.notices.append(notice(Kind.POSSIBLE_ROW_NUMBERS, column=variables[0].name))
     used = set(variables)
     for column, reason in reasons.items():
@@ -64,7 +58,9 @@ def default_variables(table: Table, taken: Collection[Column], counters: bool = 
 
 def _labelled_items(table: Table, columns: Sequence[Column]) -> list[Column]:
     """The answers to a questionnaire have a label for each value, as a factor has, but are on a scale."""
-    items = [column for column in columns if column.measure == "scale" and column.categorical]
+    items = [
+        column for column in columns if column.measure == "scale" and column.holds is Holds.ORDERED_LABELS
+    ]
     if items:
         table.notices.append(notice(Kind.LABELLED_ITEMS))
     return items
@@ -73,13 +69,11 @@ def _labelled_items(table: Table, columns: Sequence[Column]) -> list[Column]:
 def _reason_to_leave_out(column: Column, is_first: bool, counters: bool) -> str | None:
     if column.is_index or _STORED_INDEX.fullmatch(column.name):
         return "row labels"
-    if column.categorical:
-        return "not numeric"
-    if not column.is_numeric:
-        return "not numeric" if column.words else "empty"
-    if _labels_rows(column, is_first, counters):
-        return "row labels"
-    return None
+    if column.holds is Holds.DIGITS:
+        return "text"
+    if column.has_levels:
+        return "not numeric" if column.words or column.holds is not Holds.NUMBERS else "empty"
+    return "row labels" if _labels_rows(column, is_first, counters) else None
 
 
 def _labels_rows(column: Column, is_first: bool, counters: bool) -> bool:
@@ -88,14 +82,9 @@ def _labels_rows(column: Column, is_first: bool, counters: bool) -> bool:
         return False
     if column.unnamed and is_first:  # R and pandas write their row numbers so.
         return True
-    if _names_an_identifier(column.name):
+    if names_an_identifier(column.name):
         return True
     return counters and _rises(column, largest_step=1)
-
-
-def _may_number_rows(column: Column) -> bool:
-    """Subjects' numbers may have gaps. But a table may as well be sorted by its first variable."""
-    return _rises(column, largest_step=np.inf)
 
 
 def _rises(column: Column, largest_step: float) -> bool:
@@ -107,8 +96,3 @@ def _rises(column: Column, largest_step: float) -> bool:
             return False
         count, last = count + len(piece), values[-1:]
     return count >= _SHORTEST_COUNTER
-
-
-def _names_an_identifier(name: str) -> bool:
-    words = {word.casefold() for word in _WORD_OF_A_NAME.findall(name)}
-    return bool(words & _IDENTIFYING_WORDS or _IDENTIFIER.fullmatch(folded(name)))

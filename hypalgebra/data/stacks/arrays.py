@@ -5,6 +5,7 @@ The last two axes of each array are those of one item. The others, written …, 
 
 import math
 import os
+import zipfile
 from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeGuard, cast
@@ -12,8 +13,8 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeGuard, cast
 import numpy as np
 
 from ... import limits
+from ...arrays import coordinates, is_labelled, is_lazy
 from ...errors import HypalgebraError, excerpt, listing
-from ..reading.arrays import coordinates, is_labelled, is_lazy
 from ..reading.objects import is_frame
 
 if TYPE_CHECKING:
@@ -95,6 +96,8 @@ def _with_nan(array: Array) -> Array:
 def _mapped(path: str | os.PathLike[str]) -> np.ndarray:
     """The file is mapped into memory, and so may be larger than that."""
     try:
+        if zipfile.is_zipfile(path) and str(path).lower().endswith((".npz", ".zip")):
+            raise ValueError("it is a .npz file or a zip archive, which cannot be mapped into memory")
         return np.lib.format.open_memmap(path, "r")
     except OSError as error:
         raise HypalgebraError(f"cannot read {path}: {error.strerror or error}") from None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..covariances import ACCURACY, roots_of, rounding_of
+from ...matrices import ACCURACY, roots_of, rounding_of
 from ..reading.gaps import Gaps
 from ..samples import Samples
 from .item_reader import Batch, ItemReader, side_by_side
@@ -43,11 +43,12 @@ class MatrixReader(ItemReader):
         for sample in self._samples:
             freedom = sample.size - sample.rank
             matrices = values[sample.array] / unit / unit
-            may_be_regular = quick and matrices.shape[-1] < freedom + 1
+            most_rank = freedom if sample.rank else np.inf
+            may_be_regular = quick and matrices.shape[-1] <= most_rank
             root, rank, asymmetries, is_negative = roots_of(
                 matrices, rounding_of(sample.dtype), may_be_regular
             )
-            is_valid &= ~asymmetries.any(axis=(-2, -1)) & ~is_negative & (rank < freedom + 1)
+            is_valid &= ~asymmetries.any(axis=(-2, -1)) & ~is_negative & (rank <= most_rank)
             # A row z adds z·z* to the matrix, so that the rows are the conjugates of those of the root.
             roots.append(side_by_side(root.conj()) * np.sqrt(freedom))
             if sample.has_mean:

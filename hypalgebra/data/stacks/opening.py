@@ -8,27 +8,28 @@ import numpy as np
 import numpy.typing as npt
 
 from ... import files, limits
+from ...arrays import is_lazy, is_reordered
 from ...errors import HypalgebraError, argument, listing
 from ...notices import Kind, Notice, in_brackets, notice
 from ..account import Account
-from ..covariances import Covariance, Wishart, size_and_rank
+from ..covariances import Covariance, Wishart, are_diagonal, size_and_rank
 from ..data import Data
-from ..reading.arrays import is_lazy, is_reordered
-from ..reading.options import Wanted
-from ..reading.sources import TableSource, as_table
+from ..reading.sources import TableSource
 from ..reading.table import Column, Table
-from ..selection.adjustment import adjustment_for
 from ..selection.choices import Choices
-from ..selection.doubts import far_out_codes, labels_taken_for_gaps
-from ..selection.grouping import check_groups, group_columns, groups_of, require_aligned, rows_of_groups
-from ..selection.one_source import columns_of_labels, variables_among
-from .arrays import Array, Opened, array_of, opened
+from ..selection.doubts import far_out_codes
+from ..selection.grouping import require_aligned, require_rows, rows_of_groups
+from ..selection.one_source import subjects_in, variables_among
+from ..selection.where import NOT_MATCHING
+from .arrays import Array, Opened, array_of, opened, slabs
 from .item_reader import ItemReader, epsilon_of
 from .matrices import Matrices, MatrixReader
 from .rows import RowReader, Subjects
 
 if TYPE_CHECKING:
     import xarray
+
+_ITEMS_AT_ONCE = 256  # The first few mostly show that the matrices are not diagonal.
 
 _OneStack: TypeAlias = Array | npt.ArrayLike | files.PathLike | Covariance | Wishart
 
@@ -61,12 +62,12 @@ def stack_of(source: StackSource, choices: Choices, subjects: TableSource | None
     """No item is read yet. `subjects` has a row for each row of an item, with its groups and effects."""
     parts = _named_parts(source)
     limits.whole("the number of samples", len(parts), 1, limits.GROUPS)
-    has_design = choices.groups is not None or choices.adjust or subjects is not None
+    has_design = choices.groups is not None or choices.adjust or choices.where or subjects is not None
     matrices = [part for part in parts.values() if isinstance(part, Covariance | Wishart)]
     if matrices and len(matrices) < len(parts):
         raise HypalgebraError("the samples must be all rows or all matrices")
     if matrices and has_design:
-        raise HypalgebraError("adjust and groups need the data themselves, not covariance matrices")
+        raise HypalgebraError("where, adjust and groups need the data themselves, not covariance matrices")
     if len(parts) > 1 and has_design:
         raise HypalgebraError(
             f"join the samples along their rows to use {argument('groups')} or {argument('adjust')}"
@@ -128,15 +129,21 @@ def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) 
     require_aligned(subjects, choices.groups)
     if is_reordered(subjects, found.rows) or is_reordered(choices.groups, found.rows):
         raise HypalgebraError("the index of the subjects has the stack's rows in another order; align them")
-    table = _table_of_subjects(subjects, array.shape[-2], choices)
-    adjustment = adjustment_for(table, choices.adjust, [table.column(each.name) for each in choices.adjust])
-    columns = group_columns(table, choices.groups, choices.gaps)
-    table.notices += labels_taken_for_gaps([*columns, *adjustment.factors])
-    membership = np.zeros(len(table), int)
-    groups: list[str] = []
-    if columns:
-        places, groups = groups_of(columns)
-        membership = places[:]
+    rows = array.shape[-2]
+    if subjects is None and (choices.adjust or choices.where or isinstance(choices.groups, str | int)):
+        raise HypalgebraError(
+            f"named groups and effects are columns of a table; give it as {argument('subjects')}"
+        )
+    if choices.groups is None and not choices.adjust and not choices.where:
+        raise HypalgebraError(
+            f"name the subjects' columns to use, with {argument('groups')} or {argument('adjust')}"
+        )
+    source = {"": np.zeros(rows)} if subjects is None else subjects
+    table, _, _, adjustment, labels, _ = subjects_in(source, choices, has_variables=False)
+    if (listed := len(table) + table.rows_left_out[NOT_MATCHING]) != rows:
+        causes = in_brackets(table.notices)
+        raise HypalgebraError(f"each item has {rows} rows, but the table of subjects has {listed}{causes}")
+    membership, groups = (labels.places[:], labels.names) if labels else (np.zeros(len(table), int), [])
     effects = adjustment.effects(slice(0, len(table)))
     membership = np.where(effects.known(), membership, -1)
     if (membership < 0).all():
@@ -145,34 +152,15 @@ def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) 
         table.notices.append(notice(Kind.DROPPED_FROM_ITEMS, count=dropped, total=len(table)))
 
     members = rows_of_groups(membership, len(groups) or 1)
-    check_groups(groups or [""], map(len, members), table.notices)
+    require_rows(groups or [""], map(len, members), table.notices)
     samples = []
-    for rows in members:
-        design = effects.of(rows).design() if choices.adjust else None
-        samples.append(Subjects(0, rows, design, len(rows), epsilon_of(array.dtype)))
+    for own in members:
+        design = effects.of(own).design() if choices.adjust else None
+        places = own if table.source_rows is None else table.source_rows[own]
+        samples.append(Subjects(0, places, design, len(own), epsilon_of(array.dtype)))
     stack = _of_rows(found, samples, groups, choices)
     notices = [*table.notices, *stack.data.notices]
     return replace(stack, data=replace(stack.data, removed=adjustment.removed, notices=notices))
-
-
-def _table_of_subjects(subjects: TableSource | None, rows: int, choices: Choices) -> Table:
-    if subjects is None:
-        if choices.adjust or isinstance(choices.groups, str | int):
-            raise HypalgebraError(
-                f"named groups and effects are columns of a table; give it as {argument('subjects')}"
-            )
-        return Table([Column("", np.zeros(rows))])
-    if choices.groups is None and not choices.adjust:
-        raise HypalgebraError(
-            f"name the subjects' columns to use, with {argument('groups')} or {argument('adjust')}"
-        )
-    table = as_table(subjects, Wanted(columns_of_labels(choices), choices.gaps))
-    if len(table) != rows:
-        causes = in_brackets(table.notices)
-        raise HypalgebraError(
-            f"each item has {rows} rows, but the table of subjects has {len(table)}{causes}"
-        )
-    return table
 
 
 # Matrices.
@@ -202,7 +190,13 @@ def _of_matrices(given: Sequence[Covariance | Wishart], groups: list[str], choic
     table, places = _variables(found, is_complex, choices)
     if choices.parts == 2 and not is_complex:
         table.notices.append(notice(Kind.REAL_MATRICES))
-    return _stack(found, MatrixReader(samples, places, is_complex, choices.gaps), table, groups)
+    stack = _stack(found, MatrixReader(samples, places, is_complex, choices.gaps), table, groups)
+    is_diagonal = not any(map(is_lazy, found.arrays)) and all(
+        are_diagonal(np.asanyarray(found.arrays[sample.array][slab]))
+        for sample in samples
+        for slab in slabs(stack.shape, _ITEMS_AT_ONCE)
+    )
+    return replace(stack, data=replace(stack.data, is_diagonal=is_diagonal))
 
 
 def _as_rows(means: Array) -> Array:

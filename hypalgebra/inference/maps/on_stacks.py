@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypedDict, Unpack, overload
 
-from ...data import Data, GroupLabels, MissingCodes, Names, StackSource, TableSource, stack_of
+from ...data import Data, GroupLabels, MissingCodes, Names, StackSource, TableSource, Where, stack_of
 from ...derivation import CatalogLike, problem_of
 from ...errors import flag
 from ...language import StructureLike
@@ -21,6 +21,7 @@ class _Options(TypedDict, total=False):
     subjects: TableSource | None
     adjust: Names | None
     columns: Names | None
+    where: Where | None
     missing: MissingCodes | None
     contrasts: bool
     via: Sequence[StructureLike] | StructureLike
@@ -71,6 +72,7 @@ def lr_map(
     subjects: TableSource | None = None,
     adjust: Names | None = None,
     columns: Names | None = None,
+    where: Where | None = None,
     missing: MissingCodes | None = None,
     contrasts: bool = False,
     within: Within | None = None,
@@ -104,6 +106,8 @@ def lr_map(
         The columns of `subjects` whose effects are removed first: crossed factors, and numeric covariates.
     columns : str or list, optional
         The variables, in order: by number from 1, or by the coordinates of an xarray's last axis.
+    where : dict, optional
+        Keep the rows in which these columns of `subjects` have these values.
     missing : number or list, optional
         Codes for a missing value, such as -9999. NaN and a masked entry are always missing.
     contrasts, within, via, modified, field, catalog
@@ -138,7 +142,7 @@ def lr_map(
     >>> found.pvalue.shape, np.flatnonzero(found.pvalue_fdr < 0.01).tolist()
     ((1000,), [0, 1, 2, 3, 4, 5, 6, 7, 8, 9])
     """
-    choices = choices_of(columns, missing, field, groups=groups, group=group, adjust=adjust)
+    choices = choices_of(columns, missing, field, groups=groups, group=group, adjust=adjust, where=where)
     contrasts, progress = flag("contrasts", contrasts), flag("progress", progress)
     checked_workers(workers)
     opened = stack_of(stack, choices, subjects)

@@ -6,11 +6,12 @@ from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
-from ...data import Stack, is_lazy
+from ...arrays import is_lazy
+from ...data import Stack
 from ...derivation import Derivation, Step
 from ...distributions import Law
 from ...errors import HypalgebraError
-from ...notices import Notice, worded
+from ...notices import Kind, Notice, notice, worded
 from ..procedures import Procedure
 from ..results import doubts_about
 from .item_test import ItemTest, Status
@@ -19,6 +20,11 @@ from .running import Figures, figures_of
 MAP_FORMAT = 1  # of `arrays_of`
 _OF_EACH_PART = ("w", "pvalue", "log10_pvalue", "pvalue_fdr")
 
+_WHY = {
+    Status.MISSING: "have a value that is missing or infinite",
+    Status.SINGULAR: "have constant or collinear variables",
+    Status.INVALID: "are out of range, not symmetric, indefinite, or of a rank that so few rows cannot give",
+}
 _SAME_W = 1e-6  # Two passes over one item agree far better than this.
 
 
@@ -179,10 +185,15 @@ class ResultMap(_Pvalues):
         self.effect = None if data.contrasts is None else data.contrasts.name
         self.columns, self.groups = list(data.columns), list(data.groups)
         self.sizes = list(data.samples.sizes)
-        notices = data.notices + doubts_about(problem)
+        notices = data.notices + doubts_about(problem, data)
         if not is_lazy(self._w) and self.tested:
             # A code for a gap that is taken for data makes its item the most extreme.
             notices += job.stack.doubts_about(int(np.argmax(self._w == np.fmax.reduce(self._w, None))))
+        elif not is_lazy(self._w) and self._w.size:
+            reasons = [
+                f"{self._count(status):,} {why}" for status, why in _WHY.items() if self._count(status)
+            ]
+            notices.append(notice(Kind.NOTHING_TESTED, reasons=reasons))
         self.notices = worded([*notices, *of_effects])
 
     def __repr__(self) -> str:

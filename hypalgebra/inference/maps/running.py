@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data import Array, is_lazy, slabs
+from ...arrays import is_lazy
+from ...data import Array, slabs
 from ...display import progress_bar
 from ..procedures import law_of_moment
 from ..simulation import Mapper, mapper

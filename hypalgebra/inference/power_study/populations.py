@@ -6,11 +6,12 @@ from typing import NamedTuple, TypeAlias, cast
 import numpy as np
 import numpy.typing as npt
 
-from ...data import numbers, real_form, require_one_order, square_root
+from ...arrays import require_one_order
 from ...derivation import Derivation, DeriveOptions, Problem, Shape, derived, problem_of
 from ...errors import HypalgebraError, argument_name, flag
 from ...hypotheses import helmert
 from ...language import FIELDS, NO_EFFECT, StructureLike
+from ...matrices import numbers, real_form, square_root
 from ..simulation import Population
 
 # One matrix or vector for all samples, or one for each.

@@ -9,12 +9,12 @@ from typing import Generic, TypeAlias, TypeVar, Unpack, overload
 import numpy as np
 
 from ... import limits
-from ...data import numbers
 from ...derivation import Degrees, Derivation, DeriveOptions, SampleSizes, problem_in, sizes_or_df
 from ...display import Printed
 from ...errors import HypalgebraError, argument_name, excerpt
 from ...hypotheses import Design
 from ...language import StructureLike
+from ...matrices import numbers
 from ...notices import unused, worded
 from ..fitting import LikelihoodRatio
 from ..procedures import Procedure

@@ -9,18 +9,9 @@ from ...derivation import NamedHypothesis, Problem, Shape, checked_freedom, too_
 from ...errors import HypalgebraError
 from ...hypotheses import Design
 from ...language import FIELDS
-from ...notices import Kind, Notice, in_brackets
+from ...notices import Notice, in_brackets, why_few_rows
 from ..fitting import Fit
 from .collinearity import checked_estimates
-
-# The notices that may explain why there are too few rows.
-_OF_FEW_ROWS = (
-    Kind.DROPPED,
-    Kind.DROPPED_UNPLACED,
-    Kind.DROPPED_FROM_ITEMS,
-    Kind.SIMILAR_GROUPS,
-    Kind.SQUARE_ITEMS,
-)
 
 
 def bound(problem: Problem, data: Data) -> Problem:
@@ -81,7 +72,7 @@ def design_in(samples: Samples, modified: bool) -> Design:
 def lack_of_rows(named: NamedHypothesis, data: Data, is_alternative: bool) -> HypalgebraError | None:
     """The refusal of data with too few rows for this hypothesis, or None. It says where the rows went."""
     hypothesis, samples = named.hypothesis, data.tested
-    causes: list[Notice | str] = [each for each in data.notices if each.kind in _OF_FEW_ROWS]
+    causes = []
     if not hypothesis.has_terms:
         hypothesis, samples = named.of_complete_rows(), samples.at_stage(-1)
         if not data.tested.is_complete:
@@ -90,7 +81,7 @@ def lack_of_rows(named: NamedHypothesis, data: Data, is_alternative: bool) -> Hy
         causes.append(f"the adjustment takes {sum(samples.ranks)} degrees of freedom")
     against = named.spelling if is_alternative else None
     refusal = too_few_rows(hypothesis, design_in(samples, modified=False), data.groups, against)
-    return refusal and HypalgebraError(f"{refusal}{in_brackets(causes)}")
+    return refusal and HypalgebraError(f"{refusal}{why_few_rows(data.notices)}{in_brackets(causes)}")
 
 
 def check_regular(named: NamedHypothesis, data: Data) -> list[Notice]:

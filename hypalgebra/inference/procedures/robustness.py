@@ -37,7 +37,7 @@ def require_robust(problem: Problem, samples: Samples) -> None:
     option = argument("robust", True)
     if problem.field != "real" or not samples.is_complete:
         clash = f"{problem.field} data" if samples.is_complete else "subjects who drop out"
-        raise HypalgebraError(f"{option} does not go with {clash}")
+        raise HypalgebraError(f"{option} takes real data in complete rows, and does not go with {clash}")
     if not samples.rows:
         raise HypalgebraError(f"{option} needs the data themselves, not a covariance matrix")
     if not problem.null.has_free_means:

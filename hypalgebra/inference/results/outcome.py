@@ -1,22 +1,19 @@
 """Run a procedure on data. A `Result` is made from the outcome, and reports and pictures read it too."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ... import limits
 from ...data import Data, Samples
-from ...derivation import Problem
 from ...errors import HypalgebraError
 from ...hypotheses import Hypothesis
 from ...language import FIELDS
-from ...notices import Kind, Notice, notice
+from ...notices import Notice
 from ..fitting import Fit, statistic
 from ..procedures import Procedure, SimulatedStep, require_robust, robust_pvalue
 from ..simulation import Simulator
+from .doubts import notices_on
 from .records import Simulation
 
 
@@ -83,38 +80,6 @@ def outcome_of(
     pvalue_robust = robust_pvalue(procedure, data.tested, progress) if robust else None
     effect = None if data.contrasts is None else data.contrasts.name
     return Outcome(procedure, data, w, narrow, notices, effect, simulated, simulation, pvalue_robust)
-
-
-def notices_on(
-    data: Data, problem: Problem, of_fits: Sequence[Notice], may_simulate: bool, is_robust: bool = False
-) -> list[Notice]:
-    """The notices of the reading and of the fits, and those that cast doubt on this problem's law."""
-    notices = [*data.notices, *doubts_about(problem), *of_fits]
-    if data.early_leavers and _allows_dropouts(problem, may_simulate):
-        advised = partial(notice, Kind.DROPPED_NEEDLESSLY, leavers=data.early_leavers)
-        notices = [advised(dropped=each) if each.kind is Kind.DROPPED else each for each in notices]
-    kurtosis = data.samples.at_stage(-1).kurtosis  # With dropouts it is that of the complete rows.
-    if kurtosis.is_too_high and not is_robust:
-        kind = Kind.HEAVY_TAILS if problem.null.has_free_means else Kind.HEAVY_TAILS_AND_MEANS
-        notices.append(notice(kind, ratio=kurtosis.ratio))
-    if not data.samples.is_complete:
-        notices.append(notice(Kind.DROPOUTS))
-    return notices
-
-
-def doubts_about(problem: Problem) -> list[Notice]:
-    """The notices on how its hypotheses were read."""
-    is_in_doubt = any(graph.is_in_doubt for spelling in problem.spellings for graph in spelling.graphs)
-    return [notice(Kind.NODES_AS_NAMES)] if is_in_doubt else []
-
-
-def _allows_dropouts(problem: Problem, may_simulate: bool) -> bool:
-    """Whether the same test exists with a stage for each variable."""
-    null = problem.null
-    if null.order > limits.STAGES or problem.samples > limits.LISTED_SAMPLES or not null.may_have_dropouts:
-        return False
-    may_iterate = may_simulate and null.order <= limits.ITERATED_VARIABLES and problem.field == "real"
-    return may_iterate or replace(problem, dropouts=True).is_exact
 
 
 def means_removed(alternative: Hypothesis, data: Data) -> str:

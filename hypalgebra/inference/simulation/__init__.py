@@ -2,4 +2,4 @@
 
 from .draws import Population, draw, draw_like, draw_rows, draw_wishart, entries_of
 from .simulator import Experiment, Simulator, checked_seed
-from .workers import Mapper, checked_workers, mapper
+from .workers import Mapper, checked_workers, joblib_pool, mapper

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Literal, Protocol, TypeVar
 
 from ... import limits, turns
 from .cluster import Cluster
+
+if TYPE_CHECKING:
+    from joblib import Parallel
 
 _Job = TypeVar("_Job")
 _Outcome = TypeVar("_Outcome")
@@ -37,11 +40,21 @@ def mapper(workers: int | None, scheduler: str | None) -> AbstractContextManager
 
 @contextmanager
 def _on_threads(count: int) -> Iterator[Mapper]:
-    from joblib import Parallel, delayed
+    from joblib import delayed
 
     # NumPy lets threads run side by side; its own threads would only fight with them.
     with (
         turns.one_blas_thread(),
-        Parallel(count, prefer="threads", return_as="generator", batch_size=1) as parallel,
+        joblib_pool(count, prefer="threads") as parallel,
     ):
         yield lambda function, jobs: parallel(map(delayed(function), jobs))
+
+
+def joblib_pool(count: int, prefer: Literal["threads", "processes"]) -> "Parallel":
+    """It yields outcomes as they come. A backend that the user has chosen is taken if it can do that."""
+    from joblib import Parallel
+    from joblib.parallel import get_active_backend
+
+    chosen, _ = get_active_backend()
+    own = None if chosen.supports_return_generator else {"threads": "threading", "processes": "loky"}[prefer]
+    return Parallel(count, backend=own, prefer=prefer, return_as="generator", batch_size=1)

@@ -2,7 +2,18 @@
 
 from dataclasses import replace
 
-from ...data import Choices, Data, Gaps, GroupLabels, MissingCodes, Names, effect_of, names_in
+from ...data import (
+    Choices,
+    Data,
+    Gaps,
+    GroupLabels,
+    MissingCodes,
+    Names,
+    Where,
+    conditions_in,
+    effect_of,
+    names_in,
+)
 from ...derivation import Problem
 from ...errors import HypalgebraError, argument_name, choice, excerpt, flag
 from ...language import FIELDS, NO_EFFECT
@@ -26,6 +37,7 @@ def choices_of(
     long: Names | None = None,
     values: Names | None = None,
     dropouts: bool = False,
+    where: Where | None = None,
 ) -> Choices:
     """The options for reading the data."""
     if group is not None and groups is not None:
@@ -36,6 +48,7 @@ def choices_of(
         adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
         long=names_in(long, "long"),
         values=names_in(values, "values"),
+        where=conditions_in(where),
         gaps=Gaps.of(missing),
         parts=FIELDS[choice(argument_name("field"), field or "real", FIELDS)],
         dropouts=flag("dropouts", dropouts),

@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 from ... import limits
-from ...data import Data, DataSource, GroupLabels, MissingCodes, Names, select
+from ...data import Data, DataSource, GroupLabels, MissingCodes, Names, Where, select
 from ...derivation import CatalogLike, NamedHypothesis, Problem, as_catalog, problem_of
 from ...display import Printed
 from ...errors import HypalgebraError, flag
@@ -31,6 +31,7 @@ from ..results import (
     notices_on,
     outcome_of,
     sample_covariances,
+    with_order_in_doubt,
 )
 from ..simulation import Simulator
 from .arguments import REPLICATION_LIMITS, choices_of, for_iteration
@@ -235,6 +236,8 @@ class Study:
             fit, notices = outcome.null_fit, list(outcome.notices)
 
         self.fitted[name] = own.chain[-1]
+        if outcome is not None:
+            self.notices = with_order_in_doubt(self.notices, data, own)
         loglik, correlations = float(fit.log_likelihood()), correlations_of(fit.matrices())
         result = None if outcome is None else Result(outcome)
         return Candidate(
@@ -249,7 +252,7 @@ class Study:
             pvalue_stderr=None if result is None else result.pvalue_stderr,
             result=result,
             correlations=correlations[0] if len(correlations) == 1 else correlations,
-            notices=worded(each for each in notices if each not in self.notices),
+            notices=worded(each for each in notices if each not in self.notices + data.notices),
         )
 
 
@@ -269,6 +272,7 @@ def compare(
     contrasts: bool = False,
     long: Names | None = None,
     values: Names | None = None,
+    where: Where | None = None,
     missing: MissingCodes | None = None,
     dropouts: bool = False,
     replications: int = COMPARISON_REPLICATIONS,
@@ -291,7 +295,7 @@ def compare(
     structures : list of Structure or str, optional
         Up to 50. By default they are spherical, diagonal, compound, circular, AR(1), Toeplitz, their
         heterogeneous forms, antedependence of orders 1 and 2, and unstructured, each once.
-    groups, group, columns, adjust, contrasts, long, values, missing, dropouts, catalog
+    groups, group, columns, adjust, contrasts, long, values, where, missing, dropouts, catalog
         As for `lr_test` with `simulate`.
     replications, seed, workers, scheduler, progress
         For each simulated test, as for `lr_test`.
@@ -323,7 +327,7 @@ def compare(
                 f"a comparison has free means and no given variables, so it takes no {call.title}"
             )
     simulator = Simulator.of(replications, seed, workers, scheduler, progress, REPLICATION_LIMITS)
-    choices = choices_of(columns, missing, None, groups, group, adjust, long, values, dropouts)
+    choices = choices_of(columns, missing, None, groups, group, adjust, long, values, dropouts, where)
 
     data = select(x, for_iteration(choices, flag("contrasts", contrasts)))
     if data.is_complex:

@@ -6,7 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from ... import limits
-from ...data import INTERCEPT, Contrasts, Data, MissingCodes, Names, TableSource, linear_model, read_formula
+from ...data import (
+    INTERCEPT,
+    Contrasts,
+    Data,
+    MissingCodes,
+    Names,
+    TableSource,
+    Where,
+    linear_model,
+    read_formula,
+)
 from ...derivation import CatalogLike, Problem, problem_of
 from ...display import Printed
 from ...errors import HypalgebraError, argument_name
@@ -71,6 +81,7 @@ def manova(
     type: int = 2,
     long: Names | None = None,
     values: Names | None = None,
+    where: Where | None = None,
     missing: MissingCodes | None = None,
     field: str | None = None,
     catalog: CatalogLike = None,
@@ -90,7 +101,7 @@ def manova(
     structure : Structure or str
         That of the covariance matrix, under both hypotheses. With `within` it is that of each effect's
         contrasts, so leave its size out.
-    columns, long, values, missing, field, catalog
+    columns, long, values, where, missing, field, catalog
         As for `lr_test`.
     within : dict or str, optional
         Within-subject factors, as for `lr_test`. Each term is then tested on each subject's mean, and on the
@@ -129,7 +140,9 @@ def manova(
         raise HypalgebraError(
             "the structure of a linear model says nothing of samples or means; the formula does"
         )
-    data, terms = linear_model(x, choices_of(columns, missing, field, long=long, values=values), parsed, kind)
+    data, terms = linear_model(
+        x, choices_of(columns, missing, field, long=long, values=values, where=where), parsed, kind
+    )
     field = field_of(data, field)
 
     outcomes: list[Outcome] = []

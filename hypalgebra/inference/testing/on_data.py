@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypedDict, Unpack, overload
 
-from ...data import Data, DataSource, GroupLabels, MissingCodes, Names, select
+from ...data import Data, DataSource, GroupLabels, MissingCodes, Names, Where, select
 from ...derivation import CatalogLike, problem_of
 from ...errors import argument, flag
 from ...language import StructureLike
@@ -33,6 +33,7 @@ class _Options(TypedDict, total=False):
     contrasts: bool
     long: Names | None
     values: Names | None
+    where: Where | None
     missing: MissingCodes | None
     dropouts: bool
     simulate: bool
@@ -91,6 +92,7 @@ def lr_test(
     within: Within | None = None,
     long: Names | None = None,
     values: Names | None = None,
+    where: Where | None = None,
     missing: MissingCodes | None = None,
     dropouts: bool = False,
     simulate: bool = False,
@@ -139,6 +141,8 @@ def lr_test(
     values : str or list, optional
         Several value columns of long data, which become the variables of each level's block. `long` then
         names only the subject and the levels.
+    where : dict, optional
+        Keep the rows in which each of these columns has this value, or one of this list, as in {"flag": "Y"}.
     missing : number, str or list, optional
         Codes for a missing value, such as -99. Among numbers they add to the usual marks, such as NA. Among
         labels they replace them, so that with [] only a blank is missing.
@@ -191,7 +195,7 @@ def lr_test(
     >>> [(r.effect, r.df) for r in results]
     [('phase', 2), ('hour', 9), ('phase:hour', 35)]
     """
-    choices = choices_of(columns, missing, field, groups, group, adjust, long, values, dropouts)
+    choices = choices_of(columns, missing, field, groups, group, adjust, long, values, dropouts, where)
     choices, contrasts = replace(choices, with_rows=flag("robust", robust)), flag("contrasts", contrasts)
     if flag("simulate", simulate):
         simulator = Simulator.of(replications, seed, workers, scheduler, progress, REPLICATION_LIMITS)

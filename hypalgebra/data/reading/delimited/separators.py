@@ -59,9 +59,10 @@ class _Trial(NamedTuple):
 
     def is_regular(self) -> bool:
         """Whether nearly all the rows that were split at all have one width."""
-        regular = sum(len(row) == self.width for row in self.rows)
-        divided = sum(len(row) > 1 for row in self.rows)
-        return regular >= _REGULAR_SHARE * divided
+        return self.regular_rows() >= _REGULAR_SHARE * sum(len(row) > 1 for row in self.rows)
+
+    def regular_rows(self) -> int:
+        return sum(len(row) == self.width for row in self.rows)
 
 
 def _try_separator(head: str, separator: str) -> _Trial:
@@ -94,14 +95,17 @@ def _find_separator(head: str, settled: bool) -> str:
 
 
 def _best_separator(trials: Mapping[str, _Trial]) -> str:
-    """The highest score wins, but a mark that has no other use needs only to pass half of it.
+    """The highest score wins, but a mark that has no other use needs only half of it, or as full a table.
 
     Spaces within labels and decimal commas also cut a line into numbers, and must not outvote such a mark.
     """
     scores = {separator: trial.score() for separator, trial in trials.items()}
     highest = max(scores, key=lambda separator: scores[separator])
-    for separator in _SURE_SEPARATORS:
-        if scores.get(separator, 0) > scores[highest] / 2 and trials[separator].is_regular():
+    rival = trials[highest]
+    for separator in filter(scores.get, _SURE_SEPARATORS):
+        own = trials[separator]
+        is_as_full = own.width >= rival.width and own.regular_rows() >= rival.regular_rows()
+        if own.is_regular() and (is_as_full or scores[separator] > scores[highest] / 2):
             return separator
     return highest
 

@@ -19,6 +19,7 @@ from ....derivation import CatalogLike, derive
 from ....display import progress_bar
 from ....distributions import distance
 from ....errors import HypalgebraError, choice, excerpt
+from ....inference import joblib_pool
 from ...document import Table
 from .law_choice import LawChoice
 
@@ -88,13 +89,13 @@ def _separator(text: str) -> str:
 
 
 def _outcomes(cases: Sequence[Case], catalog: CatalogLike) -> list[float | HypalgebraError]:
-    from joblib import Parallel, delayed
+    from joblib import delayed
 
     workers = _ALL_CORES if len(cases) > _MOST_IN_ONE_PROCESS else 1
     jobs = (delayed(_distance_or_error)(case, catalog) for case in cases)
     outcomes = []
     with progress_bar("tabulating", len(cases), shown=True) as advance:
-        for outcome in Parallel(workers, return_as="generator")(jobs):
+        for outcome in joblib_pool(workers, prefer="processes")(jobs):
             outcomes.append(outcome)
             advance(1)
     return outcomes

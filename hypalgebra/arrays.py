@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeGuard
 import numpy as np
 import numpy.typing as npt
 
-from ...errors import HypalgebraError, excerpt
+from .errors import HypalgebraError, excerpt
 
 if TYPE_CHECKING:
     import xarray
