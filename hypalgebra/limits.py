@@ -25,6 +25,7 @@ DIGITS = 1_000  # significant digits that may be asked for
 MOMENTS = 60  # matched by a near-exact law
 FREE_MOMENTS = 12  # matched by a near-exact law whose shapes are solved for too
 DECIMAL_EXPONENT = 1_000_000  # of a number that a law takes, either way from 0
+NON_NULL_PARAMETERS = 500  # of a null hypothesis whose non-null law is found by formula
 REPLICATIONS = 10**9  # for one scenario of a power study
 TABLE_ENTRIES = 10**6  # critical values or distances in one table
 

@@ -173,6 +173,10 @@ class Kind(Enum):
         "Gamma variables fit the simulated step poorly, so the p-value is less sure than its standard error "
         "says: {reaching} of {replications} replications reach that step's w"
     )
+    ROUGH_SADDLEPOINT = (
+        "with so few degrees of freedom the saddlepoint approximation can be off by more than 0.01; "
+        "check it by simulation"
+    )
     EXTRAPOLATED = "no replication reaches the simulated w, so the p-value is extrapolated, and rough"
 
 

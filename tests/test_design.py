@@ -62,12 +62,12 @@ def faulty_imports(module, text):
     allowed = LAYERS[: LAYERS.index(own)] if own else []
     if own == "data":
         allowed = []  # It knows no hypothesis.
+    if own == "distributions" and re.search(r"(?m)^(import|from) sympy", text):
+        yield "it brings in sympy before a formula is asked for"
     for found in imports_of(module, text):
         other = layer_of(found.module)
         if found.module == "hypalgebra":
             yield f"{found} runs to the top"
-        elif own == "distributions" and found.module.split(".")[0] == "sympy":
-            yield f"{found} brings in sympy"
         elif other not in (None, own, *allowed):
             yield f"{found} runs upward"
         elif other not in (None, own) and not is_offered(found, f"hypalgebra.{other}"):

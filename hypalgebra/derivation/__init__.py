@@ -24,6 +24,7 @@ from .criteria import (
 from .derivation import (
     Derivation,
     DeriveOptions,
+    OtherOptions,
     derive,
     derived,
     drawn_lattice,
@@ -34,6 +35,7 @@ from .derivation import (
 )
 from .graph import Path, lattice
 from .loading import CatalogLike, as_catalog, load_catalog
+from .non_null import MATRIX, VECTOR, Arrays, Truth, given_arrays, non_null_law, truth_label, truth_of
 from .notation import Name, Phrase, from_to, when_present
 from .problems import Freedom, NamedHypothesis, Problem, SampleSizes, Shape, checked_freedom, too_few_rows
 from .splitting import counted_gig, default_split, has_one_weight

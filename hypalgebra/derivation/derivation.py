@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 
 from .. import limits
 from ..errors import HypalgebraError, choice, excerpt, flag
-from ..hypotheses import SizeValues
+from ..hypotheses import Design, SizeValues
 from ..language import (
     FIELDS,
     NO_EFFECT,
@@ -26,10 +26,20 @@ from ..language import (
     size_text,
     spelling_of,
 )
-from .criteria import Criterion
+from .criteria import Criterion, Degrees, sizes_or_df
 from .graph import Lattice, Node, Origin, Path, joined, names, views
 from .loading import CatalogLike, as_catalog
-from .problems import Problem, checked_rank, unmet
+from .non_null import (
+    Arrays,
+    NonNullLaw,
+    Truth,
+    non_null_law,
+    noncentrality,
+    normal_limit,
+    ratio_in_symbols,
+    truth_of,
+)
+from .problems import Problem, SampleSizes, checked_rank, unmet
 from .steps import Step
 
 # A picture of more hypotheses than this cannot be read.
@@ -53,6 +63,7 @@ class Derivation(Criterion):
         The formulas, and the conditions under which they hold.
     lattice, graph : networkx.DiGraph
         The hypotheses between the two.
+    non_null_ratio : sympy.Expr
     modified : bool
     field : str
 
@@ -131,6 +142,131 @@ class Derivation(Criterion):
         """Part of the lattice, in plain text and numbers: the path, and other routes between its stops."""
         return views.routes_graph(self._path)
 
+    # When the null hypothesis is false.
+
+    @cached_property
+    def non_null_ratio(self) -> sympy.Expr:
+        """R(h), by which any truth that the alternative holds multiplies `moment`.
+
+        It is a hypergeometric function of matrix argument for an effect on the means, the independence of two
+        blocks, and the equality of two parts. For a known matrix it is elementary. Otherwise it is an
+        integral over the positive definite members T of the null, with the range of h in which that
+        converges.
+
+        >>> derive("diagonal(2)").non_null_ratio
+        (1 - rho**2)**(N/2 - 1/2)*hyper((N/2 - 1/2, N/2 - 1/2), (N*h/2 + N/2 - 1/2,), rho**2)
+        """
+        return self._path.problem.published(ratio_in_symbols(self._path.problem))
+
+    def _at_truth(
+        self, sizes: SampleSizes | None, sigma: Arrays | None, means: Arrays | None, df: Degrees | None
+    ) -> tuple[Problem, Design, Truth]:
+        problem = self._path.problem
+        if sigma is None:
+            raise HypalgebraError("give the true covariance matrix as sigma")
+        return problem, problem.design(sizes_or_df(sizes, df)), truth_of(problem, sigma, means)
+
+    def non_null(
+        self,
+        sizes: SampleSizes | None = None,
+        sigma: Arrays | None = None,
+        means: Arrays | None = None,
+        *,
+        digits: int | None = None,
+        df: Degrees | None = None,
+    ) -> NonNullLaw:
+        """The law of W when these matrices and means are true. Its `sf` at a critical value is the power.
+
+        It is exact where R(h) is a product of ordinary functions, and else the saddlepoint approximation.
+
+        Parameters
+        ----------
+        sizes, df
+            As for `exact`.
+        sigma : array_like or list of array_like
+            The true covariance matrix, for all samples or for each. The alternative must hold it.
+        means : array_like or list of array_like, optional
+            The true means, as for `power`.
+        digits : int, optional
+            Significant digits of an exact law. Each entry of the truth stands for its shortest decimal.
+
+        Returns
+        -------
+        law
+            With the methods of `Law`. Its `method` is "exact" or "saddlepoint", and its `ratio` is R(h) or
+            None.
+
+        Raises
+        ------
+        HypalgebraError
+            For a graph, dropouts, given variables, means in a subspace, equal means under unequal matrices,
+            or a null with over 500 parameters. `power` simulates those.
+
+        Examples
+        --------
+        >>> d = derive("common(unstructured(1), 2)")
+        >>> law = d.non_null([10, 10], [[[4]], [[1]]])
+        >>> law.method, round(law.sf(d.exact(10).isf(0.05)), 9)
+        ('exact', 0.496387473)
+        """
+        return non_null_law(*self._at_truth(sizes, sigma, means, df), digits)
+
+    def noncentrality(
+        self,
+        sizes: SampleSizes | None = None,
+        sigma: Arrays | None = None,
+        means: Arrays | None = None,
+        *,
+        df: Degrees | None = None,
+    ) -> float:
+        """That of the chi-square law which 2W has near the null: 2W at the true matrices, plus tr(Σ⁻¹Ω).
+
+        Parameters
+        ----------
+        sizes, sigma, means, df
+            As for `non_null`.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> round(derive("zero_mean(unstructured(2))").noncentrality(20, [[1, 0], [0, 4]], [0, 1]), 9)
+        5.0
+        """
+        return noncentrality(*self._at_truth(sizes, sigma, means, df))
+
+    def normal_limit(
+        self,
+        sizes: SampleSizes | None = None,
+        sigma: Arrays | None = None,
+        means: Arrays | None = None,
+        *,
+        df: Degrees | None = None,
+    ) -> tuple[float, float]:
+        """The normal law that W has in large samples, far from the null.
+
+        Parameters
+        ----------
+        sizes, sigma, means, df
+            As for `non_null`.
+
+        Returns
+        -------
+        mean, variance : float
+            The mean is the value of W at the true moments.
+
+        Examples
+        --------
+        >>> mean, variance = derive("diagonal(2)").normal_limit(100, [[1, 0.6], [0.6, 1]])
+        >>> round(mean, 6), round(variance, 6)  # −N/2·log(1 − ρ²) and N·ρ²
+        (22.314355, 36.0)
+        """
+        return normal_limit(*self._at_truth(sizes, sigma, means, df))
+
+    # Other tests.
+
     def paths(self) -> Iterator["Derivation"]:
         """The same test along every path through the lattice. Λ and its law are the same on each.
 
@@ -205,6 +341,7 @@ def derive(
     equal_sizes: bool = False,
     rank: SizeLike = 1,
     dropouts: bool = False,
+    contrasts: bool = False,
     catalog: CatalogLike = None,
 ) -> Derivation:
     """Derive the likelihood ratio test of one hypothesis against a wider one.
@@ -231,6 +368,9 @@ def derive(
         `no_effect`, 1 stands for a mean and that effect.
     dropouts : bool
         Subjects may stop early. Each variable is an occasion, and a law takes the number of rows at each.
+    contrasts : bool
+        The hypotheses are about the orthonormal contrasts of the columns, of which there is one more, as in
+        `lr_test`. The statistic is written in those columns.
     catalog : Catalog, path or list of paths, optional
         Folders of further entries, or what `load_catalog` returned.
 
@@ -259,11 +399,13 @@ def derive(
     >>> derive("antedependent(p, r)", against="antedependent(p, 2)").conditions
     (p >= 3, p >= r + 1, r <= 2, N > 3)
     """
-    return derived(problem_of(null, against, via, modified, field, equal_sizes, rank, dropouts, catalog))
+    return derived(
+        problem_of(null, against, via, modified, field, equal_sizes, rank, dropouts, catalog, contrasts)
+    )
 
 
-class DeriveOptions(TypedDict, total=False):
-    """The arguments of `derive` after the null hypothesis."""
+class OtherOptions(TypedDict, total=False):
+    """The arguments of `derive` after the null hypothesis, for a function that names `contrasts` itself."""
 
     against: StructureLike | None
     via: Sequence[StructureLike] | StructureLike
@@ -273,6 +415,10 @@ class DeriveOptions(TypedDict, total=False):
     rank: SizeLike
     dropouts: bool
     catalog: CatalogLike
+
+
+class DeriveOptions(OtherOptions, total=False):
+    contrasts: bool
 
 
 def problem_of(
@@ -285,6 +431,7 @@ def problem_of(
     rank: SizeLike = 1,
     dropouts: bool = False,
     catalog: CatalogLike = None,
+    contrasts: bool = False,
 ) -> Problem:
     """The problem that these arguments of `derive` state."""
     stops = [via] if isinstance(via, str | Structure) else via or ()
@@ -304,6 +451,7 @@ def problem_of(
         flag("equal_sizes", equal_sizes),
         effects[0] + 1 if effects and design_rank == 1 else design_rank,
         flag("dropouts", dropouts),
+        flag("contrasts", contrasts),
     )
 
 

@@ -287,7 +287,7 @@ class Distribution(Displayed, ABC):
         Raises
         ------
         HypalgebraError
-            If the law is an approximation whose density is negative somewhere, or if a quantile of
+            If the law is an approximation whose c.d.f. reaches the level more than once, or if a quantile of
             Λ needs `digits` because no double can hold it.
 
         Examples

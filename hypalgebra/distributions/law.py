@@ -9,7 +9,7 @@ import numpy as np
 from flint import acb, arb
 
 from .. import limits
-from ..errors import HypalgebraError
+from ..errors import HypalgebraError, choice
 from .arguments import ExtendedReal, UserArray, UserNumber, each, read_doubles, unwrap
 from .distribution import Distribution, DrawShape, Seed
 from .factors import Factors, raw_moments
@@ -108,7 +108,6 @@ class Law(Distribution):
         return each(at, x)
 
     def _quantile(self, probability: UserNumber | UserArray, *, upper: bool) -> Delivered | np.ndarray:
-        self._evaluator.require_distribution()
         if self.digits is None:
             return unwrap(self._evaluator.double_quantiles(read_doubles(probability), upper))
         bits = bits_for(self.digits)
@@ -131,18 +130,17 @@ class Law(Distribution):
 
     def _draw(self, size: DrawShape | None, random_state: Seed) -> float | np.ndarray:
         self._evaluator.require_distribution()
-        try:
-            uniform = _generator(random_state).random(size)
-        except (TypeError, ValueError) as error:
-            raise HypalgebraError(f"cannot draw with that size or random_state: {error}") from None
-        return unwrap(self._evaluator.double_quantiles(np.asarray(uniform), upper=False))
+        return unwrap(self._evaluator.double_quantiles(uniform_draws(size, random_state), upper=False))
 
 
-def _generator(random_state: Seed) -> "np.random.Generator | np.random.RandomState":
+def uniform_draws(size: DrawShape | None, random_state: Seed) -> np.ndarray:
     """As in SciPy, a RandomState is drawn from as it is."""
-    if isinstance(random_state, np.random.RandomState):
-        return random_state
-    return np.random.default_rng(random_state)
+    try:
+        if isinstance(random_state, np.random.RandomState):
+            return np.asarray(random_state.random(size))
+        return np.asarray(np.random.default_rng(random_state).random(size))
+    except (TypeError, ValueError) as error:
+        raise HypalgebraError(f"cannot draw with that size or random_state: {error}") from None
 
 
 class FixedLaw(Law):
@@ -179,3 +177,9 @@ def possible_sf(law: Law, w: float) -> float | None:
 def sf_in_doubles(law: Law, w: np.ndarray) -> np.ndarray:
     """P(W > w) for an array of doubles, in its shape. It is quick even for a law that has `digits`."""
     return law._evaluator.double_values("sf", w, log=False)
+
+
+def law_name(given: str) -> str:
+    """The usual spelling of a law that a user asks for."""
+    usual = str(given).replace("_", "-").replace("chi-square", "asymptotic")
+    return choice("the law", usual, ("exact", "near-exact", "box", "asymptotic"))

@@ -146,7 +146,6 @@ class LambdaLaw(Distribution, Generic[_OfW]):
     # Quantiles and draws
 
     def _quantile(self, probability: UserNumber | UserArray, *, upper: bool) -> Delivered | np.ndarray:
-        self._evaluator.require_distribution()
         if self.digits is None:
             return _lambda_at(self._evaluator.double_quantiles(read_doubles(probability), not upper))
         bits = bits_for(self.digits) + _EXTRA_BITS

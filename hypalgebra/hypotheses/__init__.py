@@ -2,6 +2,15 @@
 
 from .bases import hartley, helmert, units
 from .conditions import Condition, at_least, divides, strongest
+from .departures import (
+    Departure,
+    Eigensolver,
+    TrueSample,
+    closed_form,
+    departures_of,
+    log_ratio,
+    true_samples,
+)
 from .hypothesis import Hypothesis
 from .means import Directions, Mean, Means, NeedsNumbersError
 from .models.composite import BlockDiagonal, model_of
@@ -53,6 +62,8 @@ from .spaces.projection import (
     coordinates,
     estimates,
     generic_member,
+    holds,
+    nearest_member,
     normalised,
     stacked,
     unit_member,

@@ -7,14 +7,17 @@
 
 from .maps import ResultMap, StepMap, arrays_of, lr_map
 from .power_study import (
+    POWER_REPLICATIONS,
     Power,
     PowerTable,
     Scenario,
-    as_tested,
+    matrix_from,
     power,
     power_derivation,
     power_table,
     read_scenarios,
+    rejection_in_words,
+    rows_between,
     sample_size,
 )
 from .procedures import REFERENCE_REPLICATIONS

@@ -8,6 +8,7 @@ from .vocabulary import (
     BRIDGE,
     GIVEN,
     IDENTITY,
+    KNOWN,
     KNOWN_MEAN,
     MEAN_IN,
     NO_EFFECT,

@@ -12,7 +12,7 @@ import sympy
 
 from .. import limits
 from ..errors import HypalgebraError, NoExactTestError, argument, listing, suggestion
-from ..hypotheses import Hypothesis, Size, SizeValues, Space, filled, is_number
+from ..hypotheses import Hypothesis, Size, SizeValues, filled, is_number
 from .building import Builder, NoClosedForm, envelope_of, order_of, recognise
 from .text import Numbered, WrittenGraph
 from .vocabulary import (
@@ -113,10 +113,10 @@ class Spelling:
             next(self._iterated[part].refusal for part in parts if part in self._iterated)
         )
 
-    def exact_space(self) -> Space:
-        """The structure's space, with a basis of sympy numbers."""
+    def in_exact_bases(self, field: str = "real") -> Hypothesis:
+        """The hypothesis, with bases of sympy numbers unless they were found numerically."""
         builder = Builder(self.catalog, exact=True, recognise=partial(recognise, self.catalog))
-        return builder.hypothesis(self.call).space
+        return builder.hypothesis(self.call, field)
 
     @property
     def dimension(self) -> Size:

@@ -228,7 +228,7 @@ class Structure(Displayed):
         if space.signed or not space.orthogonal:
             raise HypalgebraError("only a linear structure that holds the identity has fixed eigenblocks")
         limits.whole("the order of an exact decomposition", space.dimension, 1, _LARGEST_EXACT)
-        return eigenblocks(space, spelling.exact_space(), shown_order)
+        return eigenblocks(space, spelling.in_exact_bases().space, shown_order)
 
     def subs(self, **sizes: SizeLike | SizesLike) -> "Structure":
         """The structure with symbols filled in.

@@ -94,6 +94,23 @@ def power():
     )
 
 
+def by_both_methods(null, scenarios, size):
+    def job(method):
+        return lambda: ha.power_table(null, scenarios, [size], [0.05, 0.01], method=method)
+
+    return best(job("formula"), rounds=3)[0], best(job("simulation"), rounds=1)[0]
+
+
+def study_by_formula():
+    scenarios = ha.read_scenarios(EXAMPLES / "hyper_block_power.toml")
+    return by_both_methods("hyper_block([5, 2], [2, 3])", scenarios, 29)
+
+
+def large_power_by_formula():
+    lags = np.abs(np.subtract.outer(range(40), range(40)))
+    return by_both_methods("compound(40)", {"AR(1)": 0.2**lags}, 60)
+
+
 def many_tests():
     """The law is built anew each time. NumPy's way has Bartlett's factor, and no check of any item."""
     stack = RANDOM.standard_normal((300_000, 20, 4))
@@ -151,6 +168,8 @@ def main():
         ("hypalgebra test from a cold start", cold_start, 2),
         ("393 variables from a cold start", large_test, 5),
         ("power from a million samples", power, 2),
+        ("the hyper-block power study by formula", study_by_formula, 0.05),
+        ("the power of compound(40) by formula", large_power_by_formula, 0.05),
         ("300,000 tests of 20 × 4 data", many_tests, 1.5),
         ("lr_test on a CSV file of 400,000 × 20", large_file, 2.5),
         ("a simulated test of AR(1)", simulated_ar1, 30),

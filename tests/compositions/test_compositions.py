@@ -87,8 +87,10 @@ def check_law(case, derivation):
     if verdict is not None:
         assert verdict.passed, verdict
         order = derivation.null.dimension
-        study = ha.power(derivation, np.eye(order), verdict.sizes, replications=200, seed=1, workers=1)
-        assert 0 <= study.power <= 1
+        truth = np.eye(order) + np.diag(np.arange(order)) / 3 + 0.3
+        study = ha.power(derivation, truth, verdict.sizes, replications=2_000, seed=1, workers=1)
+        formula = attempt(ha.power, derivation, truth, verdict.sizes, method="formula")
+        assert formula is None or formula.power == close(study.power, abs=4 * study.stderr + 0.01)
 
 
 def check_map(case, result):

@@ -1,36 +1,45 @@
 """`power`: the power of a test at given sample sizes, or the sample size that reaches a power."""
 
+import os
+import sys
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
+from numpy.typing import ArrayLike
 
 from ...data import read_matrices
 from ...errors import HypalgebraError
 from ...inference import (
+    POWER_REPLICATIONS,
     PowerTable,
     Scenario,
-    as_tested,
     checked_seed,
+    matrix_from,
     power_derivation,
     power_table,
     read_scenarios,
+    rejection_in_words,
     sample_size,
 )
 from ...publishing import PICTURE_FORMATS, format_of, plot, power_rows
 from .. import options
 from ..choosing import Deriving
+from ..data_options import is_given
 from ..number_lists import cases_of, real_numbers
 from ..output import TEXT_FORMAT, print_json, put_table, require_apart, table_format
 
 
 def run_power(
+    context: typer.Context,
     null: options.Null,
     sigma: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="The true covariance matrix; repeat it for each sample."),
+        typer.Option(
+            metavar="FILE", help="The true Σ: a file, or such as ar1(4, 0.5); repeat it for each sample."
+        ),
     ] = None,
     means: Annotated[
         list[str] | None,
@@ -45,6 +54,15 @@ def run_power(
         float | None,
         typer.Option(metavar="POWER", help="In place of -N: find the smallest N with this power."),
     ] = None,
+    remaining: Annotated[
+        str | None,
+        typer.Option(metavar="1,0.9,…", help="With --target: the share that remains at each occasion."),
+    ] = None,
+    method: Annotated[str, typer.Option(metavar="NAME", help="simulation, or formula.")] = "simulation",
+    law: options.LawName = "exact",
+    rows: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Rows that are not normal: t5, exponential or uniform.")
+    ] = None,
     alpha: Annotated[str, typer.Option(metavar="LEVELS", help="One level or several.")] = "0.05",
     replications: options.Replications = 100_000,
     *,
@@ -58,32 +76,36 @@ def run_power(
     contrasts: options.Contrasts = False,
     as_json: options.Json = False,
 ) -> None:
-    """The power of the exact test, or the sample size that reaches a power."""
+    """The power of a test, or the sample size that reaches a power."""
     require_apart([*(sigma or ()), scenarios], [output, picture])
     kind = table_format(output, kind)
     if picture:
         format_of(picture, PICTURE_FORMATS)
     if bool(sizes) + (df is not None) + (target is not None) != 1:
         raise HypalgebraError("give either sample sizes with -N, or --df, or a power to reach with --target")
-    given = _truths(sigma or (), means or (), scenarios)
-    truths = {name: as_tested(truth, contrasts, name) for name, truth in given.items()}
-    levels = real_numbers(alpha)
-    running.seed = checked_seed(running.seed)  # All rows share it.
+    if remaining is not None and target is None:
+        raise HypalgebraError("--remaining goes with --target; -N takes the rows at each occasion")
+    truths, levels = _truths(sigma or (), means or (), scenarios), real_numbers(alpha)
+    if method != "formula":
+        running.seed = checked_seed(running.seed)  # All rows share it.
+    deriving.dropouts |= remaining is not None
     first_name = next(iter(truths))
-    derivation = power_derivation(null, truths[first_name], deriving.keywords, first_name)
+    derivation = power_derivation(
+        null, truths[first_name], deriving.keywords | {"contrasts": contrasts}, first_name
+    )
+    how = {"method": method, "law": law, "rows": rows, "progress": True, **vars(running)}
+    how["replications"] = replications if is_given(context, "replications") else POWER_REPLICATIONS
 
     if target is None:
-        grid = cases_of(derivation, sizes, df)
-        table = power_table(derivation, truths, grid, levels, replications, **vars(running), progress=True)
+        table = power_table(derivation, truths, cases_of(derivation, sizes, df), levels, **how)
     else:
-        rows = []
-        for name, truth in truths.items():
-            for level in levels or [0.0]:  # No level at all is refused as a level of 0 is.
-                found = sample_size(
-                    derivation, truth, target, level, replications, **vars(running), progress=True
-                )
-                rows.append(replace(found, scenario=name))
-        table = PowerTable(derivation, tuple(rows))
+        shares = None if remaining is None else real_numbers(remaining)
+        found = [
+            replace(sample_size(derivation, truth, target, level, remaining=shares, **how), scenario=name)
+            for name, truth in truths.items()
+            for level in levels or [0.0]  # No level at all is refused as a level of 0 is.
+        ]
+        table = PowerTable(derivation, tuple(found), rejection_in_words(law, None, rows))
 
     if picture:
         plot(table, picture)
@@ -98,9 +120,15 @@ def _truths(sigma: Sequence[Path], means: Sequence[str], file: Path | None) -> d
         raise HypalgebraError(
             "give the true covariance matrix with --sigma, and any --mean; or else give --scenarios"
         )
-    matrices = [matrix for path in sigma for matrix in read_matrices(path).values()]
+    matrices = [matrix for path in sigma for matrix in _matrices_in(path)]
     vectors = [real_numbers(mean) for mean in means]
     return {None: Scenario(matrices, vectors or None)}
+
+
+def _matrices_in(path: Path) -> list[ArrayLike]:
+    if str(path).endswith(")") and not os.path.exists(path):
+        return [matrix_from(str(path))]
+    return list(read_matrices(path).values())
 
 
 def _show(table: PowerTable, output: Path | None, kind: str, as_json: bool) -> None:
@@ -109,6 +137,9 @@ def _show(table: PowerTable, output: Path | None, kind: str, as_json: bool) -> N
         put_table(power_rows(table.rows), output, kind)
     if as_json:
         print_json([vars(row) for row in table.rows])
+    elif output or kind != TEXT_FORMAT:  # A bare table has no place for them.
+        for text in dict.fromkeys(text for row in table.rows for text in row.notices):
+            print(f"Note: {text}.", file=sys.stderr)
     if output or as_json:
         return
     if kind == TEXT_FORMAT:

@@ -67,7 +67,7 @@ def _varies_within(subjects: Sequence[str | None], labels: Sequence[str | None])
 
 
 def levels_of(factor: Column) -> Column:
-    """Going by numbers, and not by their text, makes 8 and 8.0 one level. Very long ones would run together."""
+    """Going by numbers, and not by text, makes 8 and 8.0 one level. Very long ones would run together."""
     is_long = not factor.is_complex and max(map(abs, factor.extremes)) > 1 / DOUBLE_EPSILON
     is_text = factor.words or factor.has_levels or factor.in_percent or is_long
     return factor if is_text else replace(factor, labels=None)

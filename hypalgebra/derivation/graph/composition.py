@@ -33,6 +33,7 @@ def _require_like_data(one: Problem, other: Problem) -> None:
             "the number of samples": size_text(problem.samples),
             "the rank of the design": size_text(problem.rank),
             "the data": "with dropouts" if problem.dropouts else "complete",
+            "what is tested": "the contrasts" if problem.contrasts else "the columns",
         }
 
     for (what, first), second in zip(in_words(one).items(), in_words(other).values(), strict=True):

@@ -95,9 +95,10 @@ def _by_stage(sizes: object, samples: int, occasions: Sequence[int]) -> list[lis
         if len(flat) in (len(places), len(places) * samples) and lengths in ({1}, {len(places)}):
             break
     else:
+        or_later = " (or, since the test is on contrasts, at all but the first)" if occasions[0] < 0 else ""
         raise HypalgebraError(
-            f"with dropouts, give the number of rows at each of the {len(occasions)} occasions, for all "
-            f"{samples} sample(s) or for each in turn, not {excerpt(sizes)}"
+            f"with dropouts, give the number of rows at each of the {len(occasions)} occasions{or_later}, "
+            f"for all {samples} sample(s) or for each in turn, not {excerpt(sizes)}"
         )
 
     by_stage: dict[int, list[object]] = {}

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple, cast
 
+import numpy as np
 import sympy
 from sympy.core.relational import Relational
 
@@ -25,6 +26,7 @@ from ...hypotheses import (
     Term,
     at_least,
     filled,
+    helmert,
     is_number,
     lost_parameters,
     never_negative,
@@ -77,6 +79,7 @@ class Problem:
     equal_sizes: bool = False
     rank: Size | None = 1
     dropouts: bool = False
+    contrasts: bool = False  # The hypotheses are about the contrasts of one more column than they have.
     shape: Shape | None = None
 
     # As it is stated.
@@ -231,6 +234,11 @@ class Problem:
         widest, narrowest = (self.chain[end].spelling.with_own_symbols(self.own_symbols) for end in (0, -1))
         return Structure(widest), Structure(narrowest)
 
+    def tested_columns(self, exact: bool = False) -> np.ndarray:
+        """Real columns × contrasts, with the same Helmert contrasts of each real or imaginary part."""
+        parts = FIELDS[self.field]
+        return np.kron(np.eye(parts, dtype=int), helmert(self.null.order // parts + 1, exact)[:, 1:])
+
     # Its test.
 
     @cached_property
@@ -372,6 +380,8 @@ class Problem:
         stages = max(self.null.stages, default=0) + 1
         ranks = (self.shape and self.shape.ranks) or [[cast(int, self.rank)] * self.samples] * stages
         occasions = (self.shape and self.shape.occasions) or self.null.stages
+        if self.contrasts and occasions:
+            occasions = (-1, *occasions)  # A subject who has only the first occasion has no contrast.
         return design_of(sizes, ranks, occasions, self.modified)
 
     @cached_property

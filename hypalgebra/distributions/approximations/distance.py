@@ -76,7 +76,9 @@ def distance(first: Distribution, second: Distribution) -> float:
 
     for bits in _PRECISIONS:
         one, other = first._transform(bits), second._transform(bits)
-        if one.mixture == other.mixture and same_function(one.factors, other.factors):
+        if (one.mixture, one.ratios) == (other.mixture, other.ratios) and same_function(
+            one.factors, other.factors
+        ):
             return 0.0
         # Φ falls off around t = 1/(standard deviation of W).
         start = 1 / max(float(first.std()), _LEAST_DEVIATION)

@@ -10,12 +10,13 @@ Its lower half is the mirror image of the upper, so the sums run over s ≥ 0 an
 
 The hyperbola leans α = π/8 to the left. Turned by π/8 either way it still has a decaying integrand
 (upright for e^(hw), at 45° for the Gaussian bell around the saddle), so the error of the rule is
-about exp(−2π·α/step). The sum over every other node shows whether that held.
+about exp(−2π·α/step). The sum over every other node shows whether that held. Far from the null
+hypothesis a transform may need a smaller α, and then gets a smaller step.
 """
 
 import math
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,11 +26,7 @@ from ...errors import PrecisionError
 from ..precision import MOST_BITS, ball, log_of, working
 from .doubles import EPSILON
 from .saddle import Crossing, SaddleSearch
-from .transform import Transform
-
-_LEAN = math.pi / 8
-_SIN_LEAN = math.sin(_LEAN)
-_COS_LEAN = math.cos(_LEAN)
+from .transform import LEAN, Transform
 
 # Which tail to compute. One above 98% would leave too few digits in the other, so that is taken.
 _LARGE_TAIL = 0.98
@@ -96,7 +93,7 @@ class Inverter:
         """About the mean. Above it the upper tail is computed, and below it the lower."""
         # log M(h) ≈ −mean·h + variance·h²/2, and this difference removes the variance.
         h = _MEAN_PROBES * self._pole
-        near, far = self.transform.doubles.log_real(self._pole + h)
+        near, far = self.transform.log_unmixed(self._pole + h, h)
         mean = float((far - 4 * near) / h[1])
         return max(mean, self.transform.decay / self._pole * _LEAST_MIDDLE)
 
@@ -137,10 +134,12 @@ class Inverter:
             h = crossing.distance * unit
             u = self._pole + h
 
-        step = _STEP
+        lean = self.transform.lean
+        step = _STEP * (lean / LEAN)
         nodes = _SHORT_CONTOUR if self.transform.decay > _STEEP_DECAY else _LONG_CONTOUR
+        nodes *= math.ceil(LEAN / lean)
         while nodes < _MOST_DOUBLE_NODES:
-            curve, direction = _hyperbola(step, nodes)
+            curve, direction = _hyperbola(lean, step, nodes)
             offsets = width * curve
             along = self.transform.along(u, h, offsets)
 
@@ -221,8 +220,8 @@ class Inverter:
         start = unit * crossing.distance
         if crossing.upper:
             start -= ball(self.transform.pole)
-        step = arb(2 * math.pi * _LEAN / (bits * math.log(2) + _STEP_MARGIN))
-        sine, cosine = arb(_LEAN).sin_cos()
+        step = arb(2 * math.pi * self.transform.lean / (bits * math.log(2) + _STEP_MARGIN))
+        sine, cosine = arb(self.transform.lean).sin_cos()
 
         tail = _TrapezoidSum(bits)
         density = _TrapezoidSum(bits)
@@ -238,13 +237,13 @@ class Inverter:
         raise PrecisionError("the inversion does not converge; ask for fewer digits")
 
 
-@cache
-def _hyperbola(step: float, nodes: int) -> tuple[np.ndarray, np.ndarray]:
+@lru_cache(maxsize=64)
+def _hyperbola(lean: float, step: float, nodes: int) -> tuple[np.ndarray, np.ndarray]:
     """h(s) − h(0) and h′(s)/i for a width of 1, at s = 0, step, 2·step, … All laws share these arrays."""
     s = np.arange(nodes) * step
     sinh, cosh = np.sinh(s), np.cosh(s)
-    curve = _SIN_LEAN * (1 - cosh) + 1j * _COS_LEAN * sinh
-    direction = _COS_LEAN * cosh + 1j * _SIN_LEAN * sinh
+    curve = math.sin(lean) * (1 - cosh) + 1j * math.cos(lean) * sinh
+    direction = math.cos(lean) * cosh + 1j * math.sin(lean) * sinh
     return curve, direction
 
 

@@ -19,8 +19,8 @@ from ...errors import ApproximationWarning, HypalgebraError
 from ..arguments import ExtendedReal
 from ..precision import DOUBLE_BITS, log_of, working
 from . import quantiles
-from .contour import Inverter
-from .positivity import has_positive_density
+from .contour import Inverter, Point
+from .positivity import crossings, turning_points
 from .tabulation import Points, Tabulation
 from .transform import Transform
 
@@ -44,15 +44,19 @@ class Evaluator:
     # Approximations that are not distributions
 
     @cached_property
+    def _turns(self) -> list[Point] | None:
+        return turning_points(self._inverter)
+
+    @property
     def is_distribution(self) -> bool:
         """False for an approximation whose density is negative somewhere."""
-        return has_positive_density(self._inverter)
+        return self._turns is None
 
     def require_distribution(self) -> None:
         if not self.is_distribution:
             raise HypalgebraError(
                 f"this {self._name} law is not a distribution: its density is negative somewhere, so it has "
-                "no logarithms, quantiles or random draws. Use the exact law, `exact(N)`."
+                "no logarithms or random draws. Use the exact law, `exact(N)`."
             )
 
     def _warn_impossible(self) -> None:
@@ -152,6 +156,12 @@ class Evaluator:
         return quantiles.refine(self._inverter, float(guess), probability, upper, bits)
 
     def _solve(self, log_probability: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        if self._turns and (crossings(self._turns, log_probability, upper) > 1).any():
+            raise HypalgebraError(
+                f"this {self._name} law is not a distribution: its density is negative somewhere, and its "
+                "c.d.f. reaches this level more than once, so there is no one quantile. Use the exact law, "
+                "`exact(N)`."
+            )
         return quantiles.solve(self._tabulation.points, self._inverter.middle, log_probability, upper)
 
 

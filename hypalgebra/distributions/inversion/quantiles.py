@@ -8,7 +8,7 @@ from flint import arb
 
 from ...errors import PrecisionError
 from ..precision import ball, log_of, midpoint, working
-from .contour import Inverter
+from .contour import Inverter, Point
 from .tabulation import Points
 
 _SMALLEST = 5e-324  # the least positive double
@@ -40,7 +40,7 @@ def solve(
         side = upper[active]
         found = points(here)
         with np.errstate(all="ignore"):
-            log_tail = np.where(found.upper == side, found.log_tail, np.log(-np.expm1(found.log_tail)))
+            log_tail = log_tail_of(found, side)
             excess = log_tail - log_probability[active]
             step = excess * np.exp(log_tail - found.log_density - np.log(here))  # relative to w
             newton = np.where(side, here * (1 + step), np.maximum(here * np.exp(-step), _SMALLEST))
@@ -53,6 +53,7 @@ def solve(
         high[active] = above
 
         converged = ((np.abs(excess) < _LAST_STEP) & (np.abs(step) < _LAST_STEP)) | (newton == here)
+        converged &= np.isfinite(excess)
         bracketed = (newton > below) & (newton < above)
         underflow = (here == _SMALLEST) & ~too_small
         following = np.where(converged | bracketed, newton, between)
@@ -63,6 +64,15 @@ def solve(
         if not len(active):
             return w
     raise PrecisionError("the search for a quantile does not converge")
+
+
+@np.errstate(all="ignore")
+def log_tail_of(found: Point | Points, upper: np.ndarray) -> np.ndarray:
+    """That of the upper or the lower tail. It is −∞ where an approximation makes the tail negative."""
+    is_positive = np.greater(found.tail_sign, 0)
+    own = np.where(is_positive, found.log_tail, -np.inf)
+    other = np.where(is_positive, -np.expm1(found.log_tail), 1 + np.exp(found.log_tail))
+    return np.where(found.upper == upper, own, np.log(np.maximum(other, 0)))
 
 
 def _bisect(below: np.ndarray, above: np.ndarray) -> np.ndarray:

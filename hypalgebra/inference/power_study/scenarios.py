@@ -29,6 +29,8 @@ _OPERATIONS: dict[type[ast.operator], np.ufunc] = {
     ast.Pow: np.power,
 }
 
+_CORRELATIONS = {"ar1": 2, "compound": 2, "identity": 1}  # each with its number of arguments
+
 # The numbers and matrices that an expression may name.
 _Scope = Mapping[str, np.ndarray]
 
@@ -57,8 +59,9 @@ def read_scenarios(path: files.PathLike) -> dict[tuple[str, ...], Scenario]:
         sigma = "blocks([D, c*D], [c*D, a*D])"
         axes = [{ names = "a", values = [1, 2, 4] }, { names = "c", values = [0, 0.25, 0.5] }]
 
-    An expression may use arithmetic entry by entry, `bdiag`, `kron` and `blocks`. It is parsed, and never run
-    as code. A list of expressions gives one matrix, or one mean, for each sample.
+    An expression may use arithmetic entry by entry, `bdiag`, `kron`, `blocks`, `ar1(p, ρ)`, `compound(p, ρ)`
+    and `identity(p)`. It is parsed, and never run as code. A list of expressions gives one matrix, or one
+    mean, for each sample.
 
     Parameters
     ----------
@@ -160,6 +163,14 @@ def _scenario(file: str, entry: str, study: Mapping[str, object], scope: _Scope)
         return Scenario(sigma, _value(study["means"], scope))
 
 
+def matrix_from(expression: str) -> np.ndarray:
+    """
+    >>> matrix_from("2 * ar1(2, 0.25)").tolist()
+    [[2.0, 0.5], [0.5, 2.0]]
+    """
+    return _value(expression, {})
+
+
 def _value(given: object, scope: _Scope) -> np.ndarray:
     """A number, an expression, or a list of such. An infinite entry is refused later, with its scenario."""
     try:
@@ -208,10 +219,15 @@ class _Evaluator:
         rows = [row for row in node.args if isinstance(row, ast.List)]
         if function == "blocks" and len(rows) == len(node.args):
             return _blocks([self._values(row.elts) for row in rows])
-        matrices = [np.atleast_2d(value) for value in self._values(node.args)]
+        values = self._values(node.args)
+        if len(values) == _CORRELATIONS.get(function) and not any(value.ndim for value in values):
+            return _correlations(function, *map(float, values))
+        matrices = [np.atleast_2d(value) for value in values]
         if function not in ("bdiag", "kron"):
             self._source.fail(
-                node, "the functions here are bdiag(A, B, …), kron(A, B) and blocks([A, C], [C, B])"
+                node,
+                "the functions here are bdiag(A, B, …), kron(A, B), blocks([A, C], [C, B]), "
+                "ar1(p, ρ), compound(p, ρ) and identity(p)",
             )
         if function == "bdiag":
             return _block_diagonal(matrices)
@@ -223,6 +239,12 @@ class _Evaluator:
             node, lambda part: self._source.fail(part, "this is not allowed here")
         )
         return np.array(float(number))
+
+
+def _correlations(name: str, order: float, correlation: float = 0) -> np.ndarray:
+    places = np.arange(limits.whole("the order of a matrix", order, 1, limits.VARIABLES))
+    lags = np.abs(places[:, None] - places)
+    return np.asarray(correlation ** (lags if name == "ar1" else np.minimum(lags, 1)), float)
 
 
 def _blocks(rows: Sequence[Sequence[np.ndarray]]) -> np.ndarray:

@@ -3,20 +3,23 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Unpack
 
 import numpy as np
+import numpy.typing as npt
 
-from ...derivation import Derivation, DeriveOptions, Problem, problem_in
-from ...errors import HypalgebraError
+from ...derivation import Arrays, Derivation, OtherOptions, Problem, problem_in
+from ...errors import HypalgebraError, argument, argument_name, excerpt
 from ...language import StructureLike
+from ...matrices import numbers
 from ...notices import unused, worded
-from ..simulation import checked_seed
-from .populations import Arrays, Scenario, as_scenario, as_tested, power_derivation
-from .tables import Power, checked_probabilities, power
+from .methods import POWER_REPLICATIONS, SIMULATION, Method
+from .populations import Scenario, as_scenario, power_derivation
+from .rows import Rival, RowLaw
+from .tables import Power, checked_probabilities, study
 
 _GROWTH = 4  # of N, from one try to the next, until the power is reached
+_LEAST_SHARE = 0.001
 _LARGEST_SEARCHED = 10**7  # Under the null hypothesis the power stays at α, so the search must end.
 
 
@@ -25,19 +28,24 @@ def sample_size(
     sigma: Arrays | Scenario,
     target: float = 0.8,
     alpha: float = 0.05,
-    replications: int = 100_000,
+    replications: int = POWER_REPLICATIONS,
     seed: int | None = None,
     *,
     means: Arrays | None = None,
+    remaining: npt.ArrayLike | None = None,
     contrasts: bool = False,
+    method: str = SIMULATION,
+    law: str = "exact",
+    statistic: Rival | None = None,
+    rows: RowLaw | str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
-    **options: Unpack[DeriveOptions],
+    **options: Unpack[OtherOptions],
 ) -> Power[float]:
-    """The power at the smallest N, in each sample, at which the simulated power reaches `target`.
+    """The power at the smallest N, in each sample, at which the power reaches `target`.
 
-    N is found by bisection on simulated powers, so it is as uncertain as `stderr` makes it.
+    N is found by bisection. With simulated powers it is as uncertain as `stderr` makes it.
 
     Parameters
     ----------
@@ -51,7 +59,10 @@ def sample_size(
         The level of the test.
     replications : int
         How many data sets are simulated at each N that is tried.
-    seed, means, contrasts, workers, scheduler, progress, **options
+    remaining : list of float, optional
+        With dropouts, the share of each sample that remains at each occasion, such as [1, 0.9, 0.8]. The
+        numbers of rows are rounded to the nearest.
+    seed, means, contrasts, method, law, statistic, rows, workers, scheduler, progress, **options
         As for `power`.
 
     Returns
@@ -72,22 +83,47 @@ def sample_size(
     if np.ndim(alpha) or np.ndim(target):
         raise HypalgebraError("the search for a sample size takes one α and one target")
     [target] = checked_probabilities(target, "the target power")
-    seed = checked_seed(seed)  # All tries share it.
-    scenario = as_tested(as_scenario(sigma, means), contrasts)
-    derivation = power_derivation(null, scenario, options)
+    how = Method.of(method, law, statistic, rows, replications, seed, workers, scheduler, progress)
+    levels, scenario = checked_probabilities(alpha, argument_name("alpha")), as_scenario(sigma, means)
+    if remaining is not None and not isinstance(null, Derivation):
+        options["dropouts"] = True
+    derivation = power_derivation(null, scenario, {**options, "contrasts": contrasts})
     problem = problem_in(derivation)
-    if problem.dropouts:
-        raise HypalgebraError(
-            "the search is for one size; with dropouts, give power the rows at each occasion"
-        )
+    shares = _shares(problem, remaining)
 
-    running = {"workers": workers, "scheduler": scheduler, "progress": progress}
-    power_at = partial(
-        power, derivation, scenario, alpha=alpha, replications=replications, seed=seed, **running
-    )
-    found = _first_to_reach(target, power_at, _least_size(problem))
+    def power_at(size: int) -> Power[float]:
+        sizes = np.floor(size * shares + 0.5).astype(int)
+        return study(derivation, {None: scenario}, how, levels, [sizes]).rows[0]
+
+    found = _first_to_reach(target, power_at, math.ceil((_least_size(problem) - 0.5) / shares[-1]))
     idle = unused("since the scenario has its own", means=isinstance(sigma, Scenario) and means is not None)
     return replace(found, notices=found.notices + worded(idle))
+
+
+def _shares(problem: Problem, remaining: npt.ArrayLike | None) -> np.ndarray:
+    """Of a sample, at each occasion."""
+    if problem.dropouts != (remaining is not None):
+        raise HypalgebraError(
+            f"to search with dropouts, derive the test with them, and give the share that remains at each "
+            f"occasion with {argument('remaining')}"
+        )
+    if remaining is None:
+        return np.ones(1)
+    shares, occasions = (
+        numbers(remaining, argument_name("remaining"), 1),
+        len(problem.null.stages) + problem.contrasts,
+    )
+    if (
+        np.iscomplexobj(shares)
+        or len(shares) != occasions
+        or (np.diff([1, *shares]) > 0).any()
+        or shares[-1] < _LEAST_SHARE
+    ):
+        raise HypalgebraError(
+            f"{argument_name('remaining')} takes a share from 1 down to {_LEAST_SHARE} for each of the "
+            f"{occasions} occasions, none above the one before, not {excerpt(remaining)}"
+        )
+    return shares
 
 
 def _least_size(problem: Problem) -> int:

@@ -1,32 +1,40 @@
-"""`power` and `power_table`: the share of simulated samples in which W exceeds its exact critical value."""
+"""`power` and `power_table`: the chance that a test rejects, for each truth, sample size and level."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
-from typing import Generic, TypeAlias, TypeVar, Unpack, overload
+from typing import Generic, TypeAlias, TypeVar, Unpack, cast, overload
 
 import numpy as np
 
-from ... import limits
-from ...derivation import Degrees, Derivation, DeriveOptions, SampleSizes, problem_in, sizes_or_df
+from ...derivation import (
+    Arrays,
+    Degrees,
+    Derivation,
+    DeriveOptions,
+    OtherOptions,
+    SampleSizes,
+    problem_in,
+    sizes_or_df,
+    truth_of,
+)
 from ...display import Printed
 from ...errors import HypalgebraError, argument_name, excerpt
-from ...hypotheses import Design
 from ...language import StructureLike
 from ...matrices import numbers
 from ...notices import unused, worded
-from ..fitting import LikelihoodRatio
 from ..procedures import Procedure
 from ..results import Backend, DataFrame, as_frame
-from ..simulation import Experiment, Population, Simulator, draw, entries_of
-from .populations import Arrays, Scenario, as_scenario, as_tested, population_of, power_derivation
+from .methods import POWER_REPLICATIONS, SIMULATION, Case, Method, rejection_in_words
+from .populations import Scenario, as_scenario, power_derivation
+from .rows import Rival, RowLaw
 
 _Levels: TypeAlias = Sequence[float] | np.ndarray
 _ForEachLevel = TypeVar("_ForEachLevel", float, np.ndarray)
 _Name = TypeVar("_Name", bound=Hashable)
 
-_JOB_ENTRIES = 1 << 21  # enough work to be worth sending to a worker
+_MOST_POINTS = 30  # on one smooth curve
 
 _FRAME_COLUMNS: dict[str, type] = {
     "scenario": str,
@@ -36,29 +44,35 @@ _FRAME_COLUMNS: dict[str, type] = {
     "power": float,
     "stderr": float,
     "replications": int,
+    "method": str,
+    "alternative": str,
 }
 
 
 @dataclass(frozen=True)
 class Power(Generic[_ForEachLevel]):
-    """The share of simulated samples in which the test rejects.
+    """The chance that the test rejects.
 
     Attributes
     ----------
     power : float or ndarray
-        That share. If `power` was given several levels, it is an array over them, and so are the next two.
-    stderr : float or ndarray
-        Its binomial standard error, √(power·(1 − power) / replications).
+        That chance. If `power` was given several levels, it is an array over them, and so are the next two.
+    stderr : float or ndarray, or None
+        Its standard error in a simulation. It is 0 for an exact formula, and None for the saddlepoint.
     alpha : float or ndarray
         The level of the test.
     sizes : list of int
         The size of each sample.
-    replications, seed : int
-        With these the same result comes again.
+    replications, seed : int or None
+        With these a simulation gives the same result again.
     scenario : hashable
         The name of its scenario in `power_table`, and otherwise None.
     notices : list of str
-        Which options were not used.
+        Which options were not used, and what casts doubt on it.
+    method : str
+        "simulation", "exact" or "saddlepoint".
+    alternative : str
+        What the null hypothesis is tested against.
 
     Examples
     --------
@@ -68,13 +82,15 @@ class Power(Generic[_ForEachLevel]):
     """
 
     power: _ForEachLevel
-    stderr: _ForEachLevel
+    stderr: _ForEachLevel | None
     alpha: _ForEachLevel
     sizes: list[int]
-    replications: int
-    seed: int
+    replications: int | None
+    seed: int | None
     scenario: Hashable = None
     notices: list[str] = field(default_factory=list)
+    method: str = SIMULATION
+    alternative: str = ""
 
 
 @dataclass(frozen=True, repr=False)
@@ -87,6 +103,8 @@ class PowerTable(Printed):
         The test.
     rows : tuple of Power
         One for each scenario, sample size and level, with the level changing fastest.
+    rejection : str
+        What rejects, and in which data.
 
     Examples
     --------
@@ -97,6 +115,9 @@ class PowerTable(Printed):
 
     derivation: Derivation
     rows: tuple[Power[float], ...]
+    rejection: str = "the exact test"
+    # By formula, the same study at other sizes.
+    _at_sizes: "Callable[[list[list[int]]], PowerTable] | None" = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         return f"<power of the test of {self.derivation.null!r}, {len(self.rows)} rows>"
@@ -111,7 +132,8 @@ class PowerTable(Printed):
         Returns
         -------
         DataFrame
-            With `scenario` and `sizes` as text, their sum `N`, `alpha`, `power`, `stderr` and `replications`.
+            With `scenario` and `sizes` as text, their sum `N`, `alpha`, `power`, `stderr`, `replications`,
+            `method` and `alternative`.
 
         Examples
         --------
@@ -132,7 +154,10 @@ class _Options(DeriveOptions, total=False):
 
     df: Degrees | None
     means: Arrays | None
-    contrasts: bool
+    method: str
+    law: str
+    statistic: Rival | None
+    rows: RowLaw | str | None
     workers: int | None
     scheduler: str | None
     progress: bool
@@ -144,7 +169,7 @@ def power(
     sigma: Arrays | Scenario,
     sizes: SampleSizes | None = None,
     alpha: float = 0.05,
-    replications: int = 100_000,
+    replications: int = POWER_REPLICATIONS,
     seed: int | None = None,
     **options: Unpack[_Options],
 ) -> Power[float]: ...
@@ -154,7 +179,7 @@ def power(
     sigma: Arrays | Scenario,
     sizes: SampleSizes | None,
     alpha: _Levels,
-    replications: int = 100_000,
+    replications: int = POWER_REPLICATIONS,
     seed: int | None = None,
     **options: Unpack[_Options],
 ) -> Power[np.ndarray]: ...
@@ -163,20 +188,24 @@ def power(
     sigma: Arrays | Scenario,
     sizes: SampleSizes | None = None,
     alpha: float | _Levels = 0.05,
-    replications: int = 100_000,
+    replications: int = POWER_REPLICATIONS,
     seed: int | None = None,
     *,
     df: Degrees | None = None,
     means: Arrays | None = None,
     contrasts: bool = False,
+    method: str = SIMULATION,
+    law: str = "exact",
+    statistic: Rival | None = None,
+    rows: RowLaw | str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
-    **options: Unpack[DeriveOptions],
+    **options: Unpack[OtherOptions],
 ) -> Power[float] | Power[np.ndarray]:
-    """P(the exact test of `null` rejects at level α), for normal data with the covariance matrix `sigma`.
+    """P(the test of `null` rejects at level α), for data with the covariance matrix `sigma`.
 
-    The critical value is exact, so only the power itself is simulated.
+    By default the data are normal, the critical value is exact, and only the power itself is simulated.
 
     Parameters
     ----------
@@ -186,7 +215,7 @@ def power(
         The true covariance matrix, for all samples or for each.
     sizes : int or list of int
         The sample size, or one for each sample. With `dropouts`, a sample has a list of its rows at each
-        occasion, or with `contrasts` at each but the first.
+        occasion; with `contrasts` the first may be left out.
     alpha : float or list of float
         The level. Several levels are judged on the same simulated samples.
     replications : int
@@ -200,6 +229,17 @@ def power(
     contrasts : bool
         The test is on orthonormal contrasts of the variables, as Mauchly's is. `sigma` and `means` are
         those of the variables, and `null` is about the contrasts, of which there is one fewer.
+    method : {"simulation", "formula"}
+        The formula is the derivation's `non_null` law: exact where it can be, and else the saddlepoint.
+    law : {"exact", "near-exact", "box", "asymptotic"}
+        Whose critical value rejects. With a truth in the null, the result is that test's true size.
+    statistic : callable, optional
+        A rival to W. It takes rows of shape (…, N, p), or a list of those for several samples, and gives a
+        number for each data set, which is large where it rejects. Its critical value is simulated at the
+        null's fit to the truth, in the same kind of rows.
+    rows : callable or str, optional
+        For data that are not normal: `rows(rng, shape)` draws rows with mean 0 and covariance matrix I. The
+        names are "exponential", "uniform", "normal", and "t5" and the like.
     workers : int, optional
         How many cores to use; all by default.
     scheduler : str, optional
@@ -225,8 +265,11 @@ def power(
     >>> found = power("compound(3)", np.diag([1, 2, 4]), 20, replications=20_000, seed=1)
     >>> round(found.power, 1), round(found.stderr, 3)
     (0.6, 0.003)
+    >>> found = power("zero_mean(unstructured)", np.eye(2), 12, means=[1, 0], method="formula")
+    >>> round(found.power, 6), found.method
+    (0.761931, 'exact')
     """
-    rows = power_table(
+    table = power_table(
         null,
         {None: as_scenario(sigma, means)},
         [sizes_or_df(sizes, df)],
@@ -234,19 +277,24 @@ def power(
         replications,
         seed,
         contrasts=contrasts,
+        method=method,
+        law=law,
+        statistic=statistic,
+        rows=rows,
         workers=workers,
         scheduler=scheduler,
         progress=progress,
         **options,
-    ).rows
+    )
     idle = unused("since the scenario has its own", means=isinstance(sigma, Scenario) and means is not None)
-    first = replace(rows[0], notices=rows[0].notices + worded(idle))
+    first = replace(table.rows[0], notices=table.rows[0].notices + worded(idle))
     if np.ndim(alpha) == 0:
         return first
     powers, errors, levels = (
-        np.array([getattr(row, name) for row in rows]) for name in ("power", "stderr", "alpha")
+        np.array([getattr(row, name) for row in table.rows]) for name in ("power", "stderr", "alpha")
     )
-    return Power(powers, errors, levels, first.sizes, first.replications, first.seed, notices=first.notices)
+    of_levels = cast(Power[np.ndarray], first)
+    return replace(of_levels, power=powers, stderr=None if first.stderr is None else errors, alpha=levels)
 
 
 def power_table(
@@ -254,14 +302,18 @@ def power_table(
     scenarios: Mapping[_Name, Arrays | Scenario],
     sizes: Iterable[SampleSizes] | int,
     alpha: float | _Levels = 0.05,
-    replications: int = 100_000,
+    replications: int = POWER_REPLICATIONS,
     seed: int | None = None,
     *,
     contrasts: bool = False,
+    method: str = SIMULATION,
+    law: str = "exact",
+    statistic: Rival | None = None,
+    rows: RowLaw | str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
-    **options: Unpack[DeriveOptions],
+    **options: Unpack[OtherOptions],
 ) -> PowerTable:
     """The power for each named scenario, each entry of `sizes` and each α.
 
@@ -278,7 +330,7 @@ def power_table(
         Each entry is a sample size, or a list with one for each sample.
     alpha : float or list of float
         The levels.
-    replications, seed, contrasts, workers, scheduler, progress, **options
+    replications, seed, contrasts, method, law, statistic, rows, workers, scheduler, progress, **options
         As for `power`.
 
     Returns
@@ -298,66 +350,55 @@ def power_table(
     """
     if not isinstance(scenarios, Mapping) or not scenarios:
         raise HypalgebraError("the scenarios must be a mapping from names to covariance matrices")
-    simulator = Simulator.of(replications, seed, workers, scheduler, progress, (1, limits.REPLICATIONS))
+    how = Method.of(method, law, statistic, rows, replications, seed, workers, scheduler, progress)
     levels = checked_probabilities(alpha, argument_name("alpha"))
-    truths: dict[Hashable, Scenario] = {
-        name: as_tested(as_scenario(given), contrasts, name) for name, given in scenarios.items()
-    }
-    first_name = next(iter(truths))
-    derivation = power_derivation(null, truths[first_name], options, first_name)
+    given: dict[Hashable, Scenario] = {name: as_scenario(each) for name, each in scenarios.items()}
+    first_name = next(iter(given))
+    derivation = power_derivation(null, given[first_name], {**options, "contrasts": contrasts}, first_name)
+    return study(derivation, given, how, levels, sizes if np.iterable(sizes) else [sizes])
+
+
+def study(
+    derivation: Derivation,
+    scenarios: Mapping[Hashable, Scenario],
+    how: Method,
+    levels: np.ndarray,
+    sizes: Iterable[SampleSizes],
+) -> PowerTable:
+    """The table, once its arguments are checked."""
     problem = problem_in(derivation)
-    procedures = [
-        Procedure(problem, problem.design(entry)) for entry in (sizes if np.iterable(sizes) else [sizes])
-    ]
-    for procedure in procedures:
-        entries = entries_of(procedure.design, problem.null.order)
-        limits.whole("the number of entries in a simulated data set", entries, 1, limits.MATRIX_ENTRIES)
-    populations = [population_of(problem, truth, name) for name, truth in truths.items()]
-
-    experiments = _experiments(populations, procedures, levels)
-    counts = np.zeros((len(experiments), len(levels)), int)
-    for place, rejections in simulator.run(experiments):
-        counts[place] += rejections.sum(axis=0)
-
-    rows, count, notices = [], simulator.replications, worded(simulator.notices)
-    shares = (np.ravel(counts) / count).tolist()
-    for (name, procedure, level), share in zip(
-        product(truths, procedures, levels.tolist()), shares, strict=True
+    procedures = [Procedure(problem, problem.design(entry)) for entry in sizes]
+    truths = [truth_of(problem, *scenario, name) for name, scenario in scenarios.items()]
+    cases = [Case(*pair) for pair in product(truths, procedures)]
+    replications, seed = (how.simulator.replications, how.simulator.seed) if how.simulator else (None, None)
+    rows = []
+    for (name, procedure), found in zip(
+        product(scenarios, procedures), how.powers(cases, levels), strict=True
     ):
-        stderr = (share * (1 - share) / count) ** 0.5
-        rows.append(
-            Power(share, stderr, level, procedure.design.all_sizes, count, simulator.seed, name, notices)
-        )
-    return PowerTable(derivation, tuple(rows))
+        notices = [*worded(how.notices), *found.notices]
+        for place, level in enumerate(levels.tolist()):
+            error = None if found.errors is None else float(found.errors[place])
+            figures = float(found.powers[place]), error, level, procedure.design.all_sizes
+            rows.append(
+                Power(*figures, replications, seed, name, notices, found.method, str(derivation.alternative))
+            )
+    is_smooth = how.simulator is None and all(any(each.design.ranks) for each in procedures)
+    again = partial(study, derivation, scenarios, how, levels) if is_smooth else None
+    return PowerTable(derivation, tuple(rows), rejection_in_words(how.law, how.rival, how.rows), again)
 
 
-def _experiments(
-    populations: Sequence[Population], procedures: Sequence[Procedure], levels: np.ndarray
-) -> list[Experiment]:
-    """One for each population and procedure, with the procedure changing fastest."""
-    critical_values = [procedure.law.isf(levels) for procedure in procedures]
-    return [
-        Experiment(
-            partial(_rejections, procedure.ratio, procedure.design, population, critical),
-            entries_of(procedure.design, population.variables),
-            job_entries=_JOB_ENTRIES,
-        )
-        for population in populations
-        for procedure, critical in zip(procedures, critical_values, strict=True)
+def rows_between(table: PowerTable, most: int) -> tuple[Power[float], ...]:
+    """By formula, about so many further rows at sizes between those of the table, for a smooth picture."""
+    stated = sorted({tuple(row.sizes) for row in table.rows}, key=sum)
+    count = most * len(stated) // len(table.rows)
+    if table._at_sizes is None or len(stated) < 2 or count < 2:
+        return ()
+    totals = np.geomspace(sum(stated[0]), sum(stated[-1]), min(count, _MOST_POINTS))
+    columns = [
+        np.ceil(np.interp(totals, list(map(sum, stated)), own) - 1e-9) for own in zip(*stated, strict=True)
     ]
-
-
-def _rejections(
-    ratio: LikelihoodRatio,
-    design: Design,
-    population: Population,
-    critical_values: np.ndarray,
-    count: int,
-    random: np.random.Generator,
-) -> np.ndarray:
-    """One row, which says how often W exceeds each critical value."""
-    w = ratio.w(draw(population, design, count, random), quick=True)
-    return np.asarray((w[:, None] > critical_values).sum(axis=0, keepdims=True))
+    sizes = {tuple(map(int, entry)) for entry in zip(*columns, strict=True)} - set(stated)
+    return table._at_sizes(list(map(list, sizes))).rows
 
 
 def checked_probabilities(given: object, label: str) -> np.ndarray:

@@ -7,6 +7,7 @@ One seed must always give one result, so the order in which random numbers are d
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -165,6 +166,13 @@ def draw_rows(
         mean + radius * (random.standard_normal((count, size, population.variables)) @ root)
         for size, mean, root in zip(design.sizes, population.means, population.roots, strict=True)
     ]
+    return replace(
+        summarised(tables, design, population.unit), effect=_effect(population, design, radius, random)
+    )
+
+
+def summarised(tables: Sequence[np.ndarray], design: Design, unit: float = 1.0) -> Samples:
+    """From replications × rows × variables for each sample. Those who drop out are the last rows."""
 
     def at(stage: Design) -> Samples:
         rows = [table[:, :size] for table, size in zip(tables, stage.sizes, strict=True)]
@@ -172,10 +180,9 @@ def draw_rows(
         samples = Samples.of_residuals(
             residuals, [own.mean(axis=1) for own in rows], stage.sizes, stage.ranks
         )
-        return replace(samples, unit=population.unit)
+        return replace(samples, unit=unit)
 
-    effect = _effect(population, design, radius, random)
-    return replace(at(design), later=tuple(map(at, design.later)), effect=effect)
+    return replace(at(design), later=tuple(map(at, design.later)))
 
 
 def _residuals(rows: np.ndarray, rank: int) -> np.ndarray:

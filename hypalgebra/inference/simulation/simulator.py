@@ -24,6 +24,10 @@ _BITS_OF_A_FRESH_SEED = 32  # few enough to be copied from a report
 _LARGEST_SEED = 2**64
 
 
+class Default(int):
+    """A number of replications that the caller did not give, though it may be the same."""
+
+
 class Experiment(NamedTuple):
     """What is simulated. `batch` draws so many data sets, and gives figures of them along a first axis."""
 

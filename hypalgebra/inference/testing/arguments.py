@@ -17,11 +17,7 @@ from ...data import (
 from ...derivation import Problem
 from ...errors import HypalgebraError, argument_name, choice, excerpt, flag
 from ...language import FIELDS, NO_EFFECT
-
-
-class Default(int):
-    """A number that the caller did not give, though it may be the same."""
-
+from ..simulation import Default
 
 REPLICATIONS = Default(10_000)
 REPLICATION_LIMITS = (200, 10**7)  # Every value is kept in memory.

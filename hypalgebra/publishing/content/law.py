@@ -1,12 +1,14 @@
 """A law in a report: its mean and critical values, the mixture of a near-exact one, and its density."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from numbers import Rational
 from typing import SupportsFloat
 
 import numpy as np
 
-from ...distributions import Distribution, Law, NearExact
+from ...distributions import Distribution, Law, NearExact, Saddlepoint
+from ...errors import HypalgebraError
 from ..document import Curves, Node, Table, elided, say
 
 LEVELS = (0.1, 0.05, 0.01, 0.001)
@@ -30,13 +32,15 @@ _NEARLY_ZERO = 0.1  # an axis that would begin below this begins at 0
 def law_nodes(law: Distribution) -> Iterator[Node]:
     """The figures are those of W, also for a law of Λ."""
     of_w = getattr(law, "of_w", law)
-    assert isinstance(of_w, Law)
     yield say(f"The {repr(law).strip('<>')}.")
     facts = {"mean of W": of_w.mean(), "standard deviation": of_w.std()}
-    if of_w.is_distribution:
-        for level in LEVELS:
+    for level in LEVELS:
+        with suppress(HypalgebraError):  # An approximation may cross a level more than once.
             facts[f"critical w at α = {level:g}"] = of_w.isf(level)
-    yield Table(None, [[name, f"{float(value):.10g}"] for name, value in facts.items()], "lr")
+    digits = 4 if isinstance(of_w, Saddlepoint) else 10
+    yield Table(None, [[name, f"{float(value):.{digits}g}"] for name, value in facts.items()], "lr")
+    if isinstance(of_w, Saddlepoint):
+        yield from (say(f"Note: {text}.") for text in of_w.notices)
     if isinstance(of_w, NearExact):
         yield from mixture_nodes(of_w)
 

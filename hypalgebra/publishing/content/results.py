@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...data import Data
+from ...derivation import problem_in
 from ...distributions import chi_square
 from ...errors import listing
 from ...inference import (
@@ -233,26 +234,41 @@ def manova_nodes(table: Manova, with_plot: bool) -> Iterator[Node]:
 
 
 def power_nodes(table: PowerTable, with_plot: bool) -> Iterator[Node]:
-    first = table.rows[0]
-    yield title("Power of the exact test of", table.derivation, longest_name=70)
-    yield say(f"Each row has {first.replications:,} replications, from the seed {first.seed}.")
-    yield from (say(f"Note: {text}.") for text in first.notices)
-    yield power_rows(table.rows)
+    first, test = table.rows[0], table.derivation
+    yield title(f"Power of {table.rejection} of", test, longest_name=70)
+    subject = ", on the contrasts of the variables" if problem_in(test).contrasts else ""
+    yield say(f"The alternative is {test.alternative!r}{subject}.")
+    if first.replications is not None:
+        yield say(f"Each row has {first.replications:,} replications, from the seed {first.seed}.")
+    elif any(row.stderr is None for row in table.rows):
+        yield say("The powers are by formula. Those marked saddlepoint are approximations.")
+    yield from (
+        say(f"Note: {text}.") for text in dict.fromkeys(text for row in table.rows for text in row.notices)
+    )
+    yield power_rows(table.rows, with_alternative=False)
     if with_plot:
         yield Picture(table, "The power")
 
 
-def power_rows(rows: Sequence[Power]) -> Table:
-    """The scenarios get a column only if one of them has a name."""
-    header = ["N", "alpha", "power", "stderr"]
-    cells = [
-        [" ".join(map(str, row.sizes)), f"{row.alpha:g}", f"{row.power:.4f}", f"{row.stderr:.4f}"]
-        for row in rows
-    ]
+def power_rows(rows: Sequence[Power], with_alternative: bool = True) -> Table:
+    """The scenarios get a column only if one of them has a name. A formula has its method for an error."""
+    is_simulated = rows[0].replications is not None
+    columns = {
+        "scenario": [scenario_text(row.scenario) for row in rows],
+        "N": [" ".join(map(str, row.sizes)) for row in rows],
+        "alpha": [f"{row.alpha:g}" for row in rows],
+        "power": [f"{row.power:.4f}" for row in rows],
+    }
     if all(row.scenario is None for row in rows):
-        return Table(header, cells, "rrrr")
-    named = [[scenario_text(row.scenario), *figures] for row, figures in zip(rows, cells, strict=True)]
-    return Table(["scenario", *header], named, "lrrrr")
+        del columns["scenario"]
+    if is_simulated:
+        columns["stderr"] = [f"{row.stderr:.4f}" for row in rows]
+    else:
+        columns["method"] = [row.method for row in rows]
+    if with_alternative:
+        columns["alternative"] = [shortened(row.alternative) for row in rows]
+    alignment = "".join("l" if name in ("scenario", "method", "alternative") else "r" for name in columns)
+    return Table(list(columns), list(zip(*columns.values(), strict=True)), alignment)
 
 
 # A verification.

@@ -13,7 +13,8 @@ from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure, SubFigure
 from mpl_toolkits.mplot3d import Axes3D
 
-from ...inference import Power, PowerTable
+from ...inference import Power, PowerTable, rows_between
+from ...language import shortened
 from ..document import scenario_text
 from .palette import PATH
 
@@ -23,6 +24,7 @@ _BAND_HEIGHT = 3.9
 
 _POWER_RANGE = (0, 1.03)  # with room for a marker at 1
 _MOST_SIZES_IN_TITLE = 8
+_MOST_FURTHER_POINTS = 300  # that are computed for the smooth curves of a formula
 _MOST_SURFACE_TICKS = 4
 
 # The power at each point (first, second).
@@ -63,9 +65,12 @@ def power_figure(table: PowerTable) -> Figure:
         band.suptitle(key.title(), size=11, parse_math=False)
         _draw_grid(band, grid)
     if curves:
-        has_one_size = all(len(rows) == 1 for rows in curves.values())
-        draw = _draw_bars if has_one_size else _draw_curves
-        draw(bands[-1].add_subplot(), curves)
+        if all(len(rows) == 1 for rows in curves.values()):
+            _draw_bars(bands[-1].add_subplot(), curves)
+        else:
+            _draw_curves(bands[-1].add_subplot(), curves, rows_between(table, _MOST_FURTHER_POINTS))
+    remark = "; saddlepoint approximation" if any(row.stderr is None for row in table.rows) else ""
+    figure.supxlabel(f"Against {shortened(table.rows[0].alternative)}{remark}", size=8, parse_math=False)
     return figure
 
 
@@ -142,13 +147,22 @@ def _draw_bars(axes: Axes, curves: dict[str, list[Power]]) -> None:
     axes.set(xlabel="power", xlim=(0, 1), ylim=(len(curves) - 0.5, -0.5))
 
 
-def _draw_curves(axes: Axes, curves: dict[str, list[Power]]) -> None:
+def _draw_curves(axes: Axes, curves: dict[str, list[Power]], between: Sequence[Power]) -> None:
+    """The rows of the table are marked. Those `between` them only make the line smooth."""
     lines = []
-    for rows in curves.values():
-        points = sorted((sum(row.sizes), row.power, 2 * row.stderr) for row in rows)
-        totals, powers, errors = zip(*points, strict=True)
-        lines.append(axes.errorbar(totals, powers, errors, fmt="o-", markersize=3))
-    axes.set(xlabel="observations in all", ylabel="power, ± 2 standard errors", ylim=_POWER_RANGE)
+    for name, rows in curves.items():
+        further = [row for row in between if _curve_name(row) == name]
+        points = sorted(
+            (sum(row.sizes), row.power, 2 * (row.stderr or 0), row in rows) for row in rows + further
+        )
+        totals, powers, errors, are_marked = zip(*points, strict=True)
+        lines.append(
+            axes.errorbar(totals, powers, errors, fmt="o-", markersize=3, markevery=list(are_marked))
+        )
+    has_errors = any(row.stderr for rows in curves.values() for row in rows)
+    axes.set(
+        xlabel="observations in all", ylabel="power" + ", ± 2 standard errors" * has_errors, ylim=_POWER_RANGE
+    )
     _draw_legend(axes, lines, list(curves), None)
 
 

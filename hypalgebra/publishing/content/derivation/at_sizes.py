@@ -1,6 +1,7 @@
 """The section "At N = …": the exact law at given sample sizes, and how near each approximation comes."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 
 from ....derivation import Criterion, SampleSizes, source_of
 from ....distributions import Law, NearExact, distance
@@ -57,10 +58,8 @@ def _comparison(exact: Law, laws: Mapping[str, Law]) -> Iterator[Node]:
     columns = ["Δ", *(f"α = {level:g}" for level in LEVELS), "true size"]
     rows = [[name, _distance_text(exact, law), *_critical_cells(exact, law)] for name, law in laws.items()]
     yield Table(["law", *columns], rows, "l" + "r" * len(columns))
-    if not all(law.is_distribution for law in laws.values()):
-        yield say(
-            "A dash marks an approximation whose density is negative somewhere, so that it has no quantiles."
-        )
+    if any(_DASH in row[2:] for row in rows):
+        yield say("A dash marks a level that an approximate distribution function reaches more than once.")
 
 
 def _distance_text(exact: Law, law: Law) -> str:
@@ -75,8 +74,9 @@ def _distance_text(exact: Law, law: Law) -> str:
 
 def _critical_cells(exact: Law, law: Law) -> list[str]:
     """The law's critical value at each level, and the exact tail beyond that at the usual one."""
-    if not law.is_distribution:
-        return [_DASH] * (len(LEVELS) + 1)
-    critical = law.isf(LEVELS)
-    true_size = exact.sf(critical[LEVELS.index(_USUAL_LEVEL)])
-    return [*(f"{value:.8g}" for value in critical), f"{true_size:.4f}"]
+    critical: dict[float, float] = {}
+    for level in LEVELS:
+        with suppress(HypalgebraError):
+            critical[level] = float(law.isf(level))
+    true_size = f"{exact.sf(critical[_USUAL_LEVEL]):.4f}" if _USUAL_LEVEL in critical else _DASH
+    return [*(f"{critical[level]:.8g}" if level in critical else _DASH for level in LEVELS), true_size]

@@ -3,10 +3,8 @@
 from typing import NamedTuple
 
 from ....derivation import Criterion, SampleSizes
-from ....distributions import Law
-from ....errors import HypalgebraError, argument, choice
-
-_LAWS = ("exact", "near-exact", "box", "asymptotic")
+from ....distributions import Law, law_name
+from ....errors import HypalgebraError, argument
 
 
 class LawChoice(NamedTuple):
@@ -19,8 +17,7 @@ class LawChoice(NamedTuple):
 
     def of(self, test: Criterion, sizes: SampleSizes | None, digits: int | None = None) -> Law:
         """That law for this test. Only the asymptotic one can do without sample sizes."""
-        usual_spelling = self.name.replace("_", "-").replace("chi-square", "asymptotic")
-        name = choice("the law", usual_spelling, _LAWS)
+        name = law_name(self.name)
         if name == "asymptotic":
             return test.asymptotic(digits=digits)
         if sizes is None:
