@@ -173,9 +173,12 @@ class Kind(Enum):
         "Gamma variables fit the simulated step poorly, so the p-value is less sure than its standard error "
         "says: {reaching} of {replications} replications reach that step's w"
     )
+    NOT_SPLIT = (
+        "no rule splits some gamma functions of this moment at all sizes, so they stay whole in the Logbeta "
+        "part; a law at given sizes still takes the largest GIG part"
+    )
     ROUGH_SADDLEPOINT = (
-        "with so few degrees of freedom the saddlepoint approximation can be off by more than 0.01; "
-        "check it by simulation"
+        "with so few rows the saddlepoint approximation can be off by more than 0.01; check it by simulation"
     )
     EXTRAPOLATED = "no replication reaches the simulated w, so the p-value is extrapolated, and rough"
 

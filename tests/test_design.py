@@ -62,7 +62,12 @@ def faulty_imports(module, text):
     allowed = LAYERS[: LAYERS.index(own)] if own else []
     if own == "data":
         allowed = []  # It knows no hypothesis.
-    if own == "distributions" and re.search(r"(?m)^(import|from) sympy", text):
+    is_lazy = module == "hypalgebra.distributions.in_symbols"
+    if (
+        own == "distributions"
+        and not is_lazy
+        and re.search(r"(?m)^(import sympy|from (sympy|.in_symbols))", text)
+    ):
         yield "it brings in sympy before a formula is asked for"
     for found in imports_of(module, text):
         other = layer_of(found.module)

@@ -36,7 +36,7 @@ from .derivation import (
 from .graph import Path, lattice
 from .loading import CatalogLike, as_catalog, load_catalog
 from .non_null import MATRIX, VECTOR, Arrays, Truth, given_arrays, non_null_law, truth_label, truth_of
-from .notation import Name, Phrase, from_to, when_present
+from .notation import Name, Phrase, from_to, meanless_label, start_of, vectors_of_graph, when_present
 from .problems import Freedom, NamedHypothesis, Problem, SampleSizes, Shape, checked_freedom, too_few_rows
 from .splitting import counted_gig, default_split, has_one_weight
 from .steps import Step
@@ -58,6 +58,8 @@ from .symbolic import (
     factors_of,
     h,
     index,
+    merged,
+    multigammas_of,
     product_over,
     shortest,
     shortest_by_parity,

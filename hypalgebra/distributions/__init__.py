@@ -1,4 +1,4 @@
-"""Laws of W = −log Λ, given plain gamma factors. Nothing here knows of sympy or of hypotheses.
+"""Laws of W = −log Λ, given plain gamma factors. Nothing here knows of hypotheses.
 
 E[Λ^h] = E[e^(−hW)] is the Laplace transform of W. `factors` holds it exactly, `inversion` turns it
 into tails, densities and quantiles, and `law` offers those under the names of `scipy.stats`.
@@ -10,12 +10,12 @@ from .approximations.asymptotic import Box, chi_square
 from .approximations.distance import distance
 from .approximations.near_exact import NearExact, parts_of
 from .approximations.saddlepoint import Saddlepoint
-from .arguments import read_number
+from .arguments import UserNumber, read_number
 from .closed_form import partial_fractions
 from .distribution import Distribution
 from .factors import BallFactors, Factors
-from .from_parameters import GIG, GNIG, BetaProduct
-from .law import Law, exact_law, fitted_law, law_name, possible_sf, sf_in_doubles
+from .from_parameters import GIG, GNIG, BetaProduct, ExactLaw, exact_law
+from .law import Law, fitted_law, law_name, possible_sf, sf_in_doubles
 from .non_null import NonNull
 from .precision import complex_digits, deliver, working
 from .ratios import Hypergeometric, OfKnown, Ratio

@@ -14,7 +14,7 @@ The terms cancel heavily, so the precision rises until the digits are certain.
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeVar, overload
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar, overload
 
 import numpy as np
 from flint import arb
@@ -25,18 +25,25 @@ from .factors import Factors, Summand
 from .inversion import Mixture
 from .precision import Delivered, Exact, ball, bits_for, certified, deliver
 
+if TYPE_CHECKING:
+    import sympy
+
 _Number = TypeVar("_Number", Fraction, arb)
 
 # The sum has a term for each unit of shape, and the work grows faster than their number squared.
 _LARGEST_SHAPE_SUM = 3_000
 
 
-class _Term(NamedTuple):
+class _Term(NamedTuple, Generic[_Number]):
     """coefficient·w^n/n!·e^(−rate·w)"""
 
-    coefficient: arb
+    coefficient: _Number
     n: int
     rate: Fraction
+
+
+class _Terms(Protocol):
+    def __call__(self, number: Callable[[Exact], _Number]) -> list[_Term[_Number]]: ...
 
 
 class ClosedForm:
@@ -87,17 +94,19 @@ class ClosedForm:
     def pdf(self, w: UserNumber) -> Delivered: ...
     @overload
     def pdf(self, w: UserArray) -> np.ndarray: ...
-    def pdf(self, w: UserNumber | UserArray) -> Delivered | np.ndarray:
+    @overload
+    def pdf(self, w: "sympy.Symbol") -> "sympy.Expr": ...
+    def pdf(self, w: "UserNumber | UserArray | sympy.Symbol") -> "Delivered | np.ndarray | sympy.Expr":
         """The density of W.
 
         Parameters
         ----------
-        w : number or array
-            Positive, finite values.
+        w : number, array or sympy.Symbol
+            Positive, finite values; or a symbol such as `hypalgebra.w`, for the sum itself.
 
         Returns
         -------
-        number or array
+        number, array or sympy.Expr
             The density at each w.
 
         Raises
@@ -117,17 +126,19 @@ class ClosedForm:
     def cdf(self, w: UserNumber) -> Delivered: ...
     @overload
     def cdf(self, w: UserArray) -> np.ndarray: ...
-    def cdf(self, w: UserNumber | UserArray) -> Delivered | np.ndarray:
+    @overload
+    def cdf(self, w: "sympy.Symbol") -> "sympy.Expr": ...
+    def cdf(self, w: "UserNumber | UserArray | sympy.Symbol") -> "Delivered | np.ndarray | sympy.Expr":
         """The distribution function of W.
 
         Parameters
         ----------
-        w : number or array
-            Positive, finite values.
+        w : number, array or sympy.Symbol
+            Positive, finite values; or a symbol such as `hypalgebra.w`, for the sum itself.
 
         Returns
         -------
-        number or array
+        number, array or sympy.Expr
             P(W ≤ w) for each w.
 
         Raises
@@ -144,37 +155,41 @@ class ClosedForm:
         return self._evaluate(w, self._cdf_terms)
 
     def _evaluate(
-        self, places: UserNumber | UserArray, gig_terms: Callable[[], list[_Term]]
-    ) -> Delivered | np.ndarray:
+        self, places: "UserNumber | UserArray | sympy.Symbol", gig_terms: "_Terms"
+    ) -> "Delivered | np.ndarray | sympy.Expr":
         """The terms are made anew at each precision that is tried."""
+        if getattr(places, "free_symbols", None):
+            from .in_symbols import finite_sum
+
+            return finite_sum(gig_terms(Fraction), self._mixture, places)
 
         def at(w: ExtendedReal) -> Delivered:
             if isinstance(w, float) or w <= 0:
                 raise HypalgebraError(f"the closed form holds for finite w > 0, not at {float(w)}")
-            value = certified(lambda: self._convolved(gig_terms(), ball(w)), bits_for(self._digits))
+            value = certified(lambda: self._convolved(gig_terms(ball), ball(w)), bits_for(self._digits))
             return deliver(value, self._digits)
 
         dtype = float if self._digits is None else object
         return each(at, places, dtype)
 
-    def _density_terms(self) -> list[_Term]:
+    def _density_terms(self, number: Callable[[Exact], _Number]) -> list[_Term[_Number]]:
         """The GIG density. Each rate's terms come with the highest power first."""
         terms = []
-        for summand, row in zip(self._gig, _partial_fractions(self._gig, ball), strict=True):
+        for summand, row in zip(self._gig, _partial_fractions(self._gig, number), strict=True):
             for n in reversed(range(len(row))):
                 terms.append(_Term(row[n] * math.factorial(n), n, summand.rate))
         return terms
 
-    def _cdf_terms(self) -> list[_Term]:
+    def _cdf_terms(self, number: Callable[[Exact], _Number]) -> list[_Term[_Number]]:
         """The GIG c.d.f.: 1 less the upper tail, which is the density integrated by parts."""
-        terms = [_Term(arb(1), 0, Fraction(0))]
-        carried: dict[Fraction, arb] = {}  # for each rate, what the higher powers have left to this one
-        for coefficient, n, rate in self._density_terms():
-            carried[rate] = (carried.get(rate, arb(0)) + coefficient) / ball(rate)
+        terms = [_Term(number(1), 0, Fraction(0))]
+        carried: dict[Fraction, _Number] = {}  # for each rate, what the higher powers have left to this one
+        for coefficient, n, rate in self._density_terms(number):
+            carried[rate] = (carried.get(rate, number(0)) + coefficient) / number(rate)
             terms.append(_Term(-carried[rate], n, rate))
         return terms
 
-    def _convolved(self, terms: list[_Term], w: arb) -> arb:
+    def _convolved(self, terms: list[_Term[arb]], w: arb) -> arb:
         """The sum of the terms, convolved with the density of the Gamma mixture, at w."""
         theta = ball(self._mixture.rate)
         total = arb(0)
@@ -186,7 +201,7 @@ class ClosedForm:
             total += ball(weight) * (theta * w) ** shape * inner
         return total
 
-    def _convolved_term(self, term: _Term, shape: arb, w: arb) -> arb:
+    def _convolved_term(self, term: _Term[arb], shape: arb, w: arb) -> arb:
         """One term convolved with a Gamma(shape, θ) density, without the common factor (θw)^shape."""
         argument = ball(term.rate - self._mixture.rate) * w
         kummer = argument.hypgeom_1f1(shape, shape + term.n + 1, regularized=True)

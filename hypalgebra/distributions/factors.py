@@ -2,7 +2,8 @@
 
 The factors are gamma terms, as the moments of a likelihood ratio have them, and the transforms of Gamma
 variables. A known matrix adds a power of e^(−h)·(1 + h)^(1 + h), which is how a gamma term grows by
-Stirling's formula. Each is 1 at h = 0, so no constant has to be carried.
+Stirling's formula; in a multiple of W, another rate takes the place of 1. Each is 1 at h = 0, so no constant
+has to be carried.
 """
 
 import heapq
@@ -52,30 +53,32 @@ class Summand(NamedTuple):
 
 @dataclass(frozen=True)
 class Factors:
-    """A product of gamma terms and Gamma summands, times (e^(−h)·(1 + h)^(1 + h))^stirling.
+    """A product of gamma terms, Gamma summands, and (e^(−h)·(λ + h)^(λ + h)/λ^λ)^s for (λ, s) in `stirling`.
 
-    The powers times the slopes, and `stirling`, add up to 0.
+    The powers times the slopes, and those s, add up to 0.
 
     Build one with `Factors.of`, so that equal lists of factors compare equal.
     """
 
     gammas: tuple[Gamma, ...] = ()
     summands: tuple[Summand, ...] = ()
-    stirling: Exact = 0
+    stirling: tuple[Summand, ...] = ()
 
     @staticmethod
     def of(
         gammas: Iterable[tuple[Fraction, Fraction, int]] = (),
         summands: Iterable[tuple[Fraction, Exact]] = (),
-        stirling: Exact = 0,
+        stirling: Iterable[tuple[Fraction, Exact]] = (),
     ) -> "Factors":
         """The product with like factors collected, in a fixed order."""
-        return Factors(_collected_gammas(list(gammas)), _collected_summands(summands), stirling)
+        return Factors(
+            _collected_gammas(list(gammas)), _collected_summands(summands), _collected_summands(stirling)
+        )
 
     @staticmethod
     def of_known(offset: Exact, slope: Exact) -> "Factors":
         """e^(−slope·h)·(1 + h)^(offset + slope·h): what a known matrix has in place of gamma terms."""
-        return Factors.of(summands=[(Fraction(1), slope - offset)], stirling=slope)
+        return Factors.of(summands=[(Fraction(1), slope - offset)], stirling=[(Fraction(1), slope)])
 
     @staticmethod
     def product(parts: Iterable["Factors"]) -> "Factors":
@@ -84,31 +87,36 @@ class Factors:
         return Factors.of(
             (gamma for part in parts for gamma in part.gammas),
             (summand for part in parts for summand in part.summands),
-            sum(part.stirling for part in parts),
+            (factor for part in parts for factor in part.stirling),
         )
 
     def __mul__(self, other: "Factors") -> "Factors":
         return Factors.product([self, other])
 
     def __truediv__(self, other: "Factors") -> "Factors":
-        return Factors.of(
-            [*self.gammas, *((offset, slope, -power) for offset, slope, power in other.gammas)],
-            [*self.summands, *((rate, -shape) for rate, shape in other.summands)],
-            self.stirling - other.stirling,
-        )
+        return self * other**-1
 
     def __pow__(self, times: int) -> "Factors":
         return Factors.of(
             ((offset, slope, power * times) for offset, slope, power in self.gammas),
             ((rate, shape * times) for rate, shape in self.summands),
-            self.stirling * times,
+            ((rate, power * times) for rate, power in self.stirling),
+        )
+
+    def scaled(self, multiple: Fraction) -> "Factors":
+        """The transform of this multiple of W. The powers of the multiple cancel, as the slopes do."""
+        return Factors.of(
+            ((offset, slope * multiple, power) for offset, slope, power in self.gammas),
+            ((rate / multiple, shape) for rate, shape in self.summands),
+            ((rate / multiple, power * multiple) for rate, power in self.stirling),
         )
 
     @cached_property
     def decay(self) -> Fraction:
         """The product falls like h^(−decay). For a likelihood ratio this is f/2."""
         from_gammas = sum(gamma.power * (Fraction(1, 2) - gamma.offset) for gamma in self.gammas)
-        return Fraction(from_gammas + sum(summand.shape for summand in self.summands) - self.stirling)
+        of_known = sum(rate * power for rate, power in self.stirling)
+        return Fraction(from_gammas + sum(summand.shape for summand in self.summands) - of_known)
 
     @cached_property
     def reduced(self) -> "Factors":
@@ -206,7 +214,7 @@ class BallFactors:
     def __init__(self, factors: Factors) -> None:
         self._gammas = [(ball(offset), ball(slope), power) for offset, slope, power in factors.gammas]
         self._summands = [(ball(rate), ball(shape)) for rate, shape in factors.summands]
-        self._stirling = ball(factors.stirling) if factors.stirling else None
+        self._stirling = [(ball(rate), ball(power)) for rate, power in factors.stirling]
 
         # The parts of the logarithm that are constant, and linear in h.
         self._constant = sum((shape * rate.log() for rate, shape in self._summands), arb(0))
@@ -222,8 +230,8 @@ class BallFactors:
             total += (h * slope + offset).lgamma() * power
         for rate, shape in self._summands:
             total -= (h + rate).log() * shape
-        if self._stirling is not None:
-            total += ((h + 1) * (h + 1).log() - h) * self._stirling
+        for rate, power in self._stirling:
+            total += ((h + rate) * (h + rate).log() - h - rate * rate.log()) * power
         return total
 
 

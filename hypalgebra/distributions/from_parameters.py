@@ -1,4 +1,4 @@
-"""The laws that users can build from their own parameters: GIG, GNIG and products of Betas."""
+"""The laws whose transform is a product of factors: exact ones, GIG, GNIG and products of Betas."""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -6,11 +6,14 @@ from typing import TypeAlias
 
 from .. import limits
 from ..errors import HypalgebraError
+from .approximations.near_exact import NearExact
 from .arguments import UserNumber, read_positive
 from .closed_form import ClosedForm
+from .distribution import Distribution
 from .factors import Factors, Gamma, Summand
 from .inversion import Mixture
-from .law import FixedLaw
+from .law import FixedLaw, Law, without_arithmetic
+from .splitting import whole_gig
 
 # A value for each variable, or one value for them all.
 Parameters: TypeAlias = UserNumber | Iterable[UserNumber]
@@ -19,7 +22,76 @@ _LARGEST_GIG_SHAPE = 10**7
 _MOST_BETAS = 100_000
 
 
-class GIG(FixedLaw):
+class ExactLaw(FixedLaw):
+    """A law whose transform is a product of gamma terms and Gamma summands. It adds and scales.
+
+    Examples
+    --------
+    >>> import hypalgebra as ha
+    >>> law = ha.derive("spherical(2)").exact(3)  # W is exponential with mean 3
+    >>> (law + 2 * law).mean()
+    9.0
+    """
+
+    def __init__(self, name: str, factors: Factors, digits: int | None) -> None:
+        super().__init__(name, factors, None, digits)
+
+    def __add__(self, other: Law) -> "ExactLaw":
+        """It has the digits of the more precise of the two."""
+        if not isinstance(other, Distribution):
+            return NotImplemented
+        if not isinstance(other, ExactLaw):
+            raise without_arithmetic(other)
+        return _law_of(self._factors * other._factors, max(self.digits or 0, other.digits or 0) or None)
+
+    def __mul__(self, multiple: UserNumber) -> "ExactLaw":
+        return _law_of(self._factors.scaled(read_positive("a multiple of a law", multiple)), self.digits)
+
+    def near_exact(
+        self, moments: int = 4, shapes: str = "consecutive", *, theta: UserNumber | None = None
+    ) -> NearExact:
+        """Keep the largest GIG part, and replace the rest by a mixture of Gammas with its first moments.
+
+        Parameters
+        ----------
+        moments, shapes, theta
+            As for `Derivation.near_exact`.
+
+        Returns
+        -------
+        NearExact
+            With the `digits` of this law.
+
+        Examples
+        --------
+        >>> import hypalgebra as ha
+        >>> law = ha.BetaProduct([3, 4.5], [2.5, 1.25])
+        >>> ha.distance(law, law.near_exact(6)) < 1e-6
+        True
+        """
+        return NearExact(
+            self._factors, whole_gig(self._factors), "largest", moments, shapes, self.digits, theta
+        )
+
+
+def exact_law(factors: Factors, digits: int | None = None) -> ExactLaw:
+    """The law of W for which E[Λ^h] is `factors`, in double precision or to `digits`."""
+    return ExactLaw("exact", factors, digits)
+
+
+def _law_of(factors: Factors, digits: int | None) -> ExactLaw:
+    """A GIG or a GNIG law if it is one, since those have a closed form."""
+    whole = [summand for summand in factors.summands if summand.shape % 1 == 0]
+    others = [summand for summand in factors.summands if summand.shape % 1]
+    if factors.gammas or len(others) > 1:
+        return exact_law(factors, digits)
+    shapes, rates = [summand.shape for summand in whole], [summand.rate for summand in whole]
+    if others:
+        return GNIG(shapes, rates, others[0].shape, others[0].rate, digits=digits)
+    return GIG(shapes, rates, digits=digits)
+
+
+class GIG(ExactLaw):
     """Generalized Integer Gamma: the sum of independent Gamma(shapes[j], rates[j]), with whole shapes.
 
     Its transform is E[e^(−hW)] = ∏ (rates[j] / (rates[j] + h))^shapes[j]. It has the methods of `Law`.
@@ -61,7 +133,7 @@ class GIG(FixedLaw):
         factors = _gig_factors(shapes, rates)
         if not factors.summands:
             raise HypalgebraError("a GIG law needs at least one shape and rate")
-        super().__init__("GIG", factors, None, digits)
+        super().__init__("GIG", factors, digits)
         self.shapes = tuple(summand.shape for summand in factors.summands)
         self.rates = tuple(summand.rate for summand in factors.summands)
 
@@ -71,7 +143,7 @@ class GIG(FixedLaw):
         return ClosedForm(self._factors, None, self.digits)
 
 
-class GNIG(FixedLaw):
+class GNIG(ExactLaw):
     """Generalized Near-Integer Gamma: a GIG variable plus an independent Gamma(shape, rate).
 
     Its transform is that of the GIG variable times (rate / (rate + h))^shape. It has the methods of `Law`.
@@ -121,17 +193,18 @@ class GNIG(FixedLaw):
         factors = _gig_factors(shapes, rates)
         self.shape = read_positive("shape", shape)
         self.rate = read_positive("rate", rate)
-        super().__init__("GNIG", factors, Mixture.single(self.rate, self.shape), digits)
+        super().__init__("GNIG", factors * Factors.of(summands=[(self.rate, self.shape)]), digits)
+        self._gig = factors
         self.shapes = tuple(summand.shape for summand in factors.summands)
         self.rates = tuple(summand.rate for summand in factors.summands)
 
     @property
     def closed_form(self) -> ClosedForm:
         """`pdf` and `cdf` as the papers' finite sums, and their `coefficients`."""
-        return ClosedForm(self._factors, self._mixture, self.digits)
+        return ClosedForm(self._gig, Mixture.single(self.rate, self.shape), self.digits)
 
 
-class BetaProduct(FixedLaw):
+class BetaProduct(ExactLaw):
     """The law of W = −log Λ, where Λ = ∏ Y_j^powers[j] with independent Y_j ~ Beta(a[j], b[j]).
 
     A factor with power c has E[Y^(ch)] = Γ(a + ch)·Γ(a + b) / (Γ(a + b + ch)·Γ(a)). The law has the
@@ -172,7 +245,7 @@ class BetaProduct(FixedLaw):
         for first, second, power in zip(self.a, self.b, self.powers, strict=True):
             gammas.append(Gamma(offset=first, slope=power, power=1))
             gammas.append(Gamma(offset=first + second, slope=power, power=-1))
-        super().__init__("Beta product", Factors.of(gammas), None, digits)
+        super().__init__("Beta product", Factors.of(gammas), digits)
 
 
 def _gig_factors(shapes: Parameters, rates: Parameters) -> Factors:

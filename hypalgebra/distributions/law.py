@@ -22,8 +22,10 @@ class Law(Distribution):
     """The law of W = −log Λ, by inversion of its transform.
 
     A law comes from a derivation's `exact`, `near_exact`, `box` or `asymptotic`, or from `GIG`,
-    `GNIG` or `BetaProduct`. Its methods have the names of `scipy.stats`. Large values of W speak
-    against the null hypothesis, so `sf` gives p-values and `isf` gives critical values.
+    `GNIG` or `BetaProduct`. Those three and the exact ones add and scale: `law_1 + law_2` is the law of a sum
+    of independent variables, and `3 * law` that of a multiple. Its methods have the names of `scipy.stats`.
+    Large values of W speak against the null hypothesis, so `sf` gives p-values and `isf` gives critical
+    values.
 
     Without `digits` the methods take and give floats or arrays. With `digits` they give mpmath
     numbers, and read strings and fractions exactly. A method that cannot reach the digits raises
@@ -60,6 +62,19 @@ class Law(Distribution):
         if self.digits is None:
             return f"<{self.name} law of W>"
         return f"<{self.name} law of W, {self.digits} digits>"
+
+    def __add__(self, other: "Law") -> "Law":
+        raise without_arithmetic(self)
+
+    def __mul__(self, multiple: UserNumber) -> "Law":
+        raise without_arithmetic(self)
+
+    def __radd__(self, zero: int) -> "Law":
+        """So that `sum` takes a list of laws."""
+        return self if isinstance(zero, int) and zero == 0 else NotImplemented
+
+    def __rmul__(self, multiple: UserNumber) -> "Law":
+        return self * multiple
 
     @abstractmethod
     def _transform(self, bits: int) -> Transform:
@@ -133,6 +148,12 @@ class Law(Distribution):
         return unwrap(self._evaluator.double_quantiles(uniform_draws(size, random_state), upper=False))
 
 
+def without_arithmetic(law: Distribution) -> HypalgebraError:
+    return HypalgebraError(
+        f"{law!r} neither adds nor scales; GIG, GNIG, BetaProduct and exact null laws of W do"
+    )
+
+
 def uniform_draws(size: DrawShape | None, random_state: Seed) -> np.ndarray:
     """As in SciPy, a RandomState is drawn from as it is."""
     try:
@@ -157,11 +178,6 @@ class FixedLaw(Law):
 
     def _transform(self, bits: int) -> Transform:
         return self._fixed
-
-
-def exact_law(factors: Factors, digits: int | None = None) -> Law:
-    """The law of W for which E[Λ^h] is `factors`, in double precision or to `digits`."""
-    return FixedLaw("exact", factors, None, digits)
 
 
 def fitted_law(factors: Factors) -> Law:

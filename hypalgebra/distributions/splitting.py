@@ -11,11 +11,13 @@ from itertools import accumulate, takewhile
 
 import numpy as np
 
+from ..errors import HypalgebraError
 from .factors import Factors, Gamma, Summand
 from .precision import Exact
 
 # The most singularities searched in one period. Beyond it a lower bound stands in for the search.
 _LONGEST_SEARCH = 2_000_000
+_MOST_POLES = 1_000_000
 # Two fractions in (0, 1] with denominators up to this are the same double only if they are equal.
 _LARGEST_DENOMINATOR = 1 << 26
 
@@ -42,6 +44,17 @@ def largest_gig(factors: Factors) -> Factors:
         summands.append(Summand(point.rate, floor - before))
         before = floor
     return Factors.of(summands=summands)
+
+
+def whole_gig(factors: Factors) -> Factors:
+    """The largest GIG part of any product. The fraction in a summand's shape stays behind."""
+    if factors.stirling:
+        return Factors()
+    whole = Factors.of(factors.gammas, ((rate, math.floor(shape)) for rate, shape in factors.summands))
+    last = max([gamma.pole for gamma in whole.gammas] + [rate for rate, _ in whole.summands], default=0)
+    if sum(gamma.slope * (last - gamma.pole) for gamma in whole.gammas) > _MOST_POLES:
+        raise HypalgebraError(f"its GIG part has over {_MOST_POLES:,} poles to count; use the law itself")
+    return largest_gig(whole)
 
 
 def as_summands(factors: Factors) -> Factors | None:

@@ -1,6 +1,7 @@
 """What a hypothesis is: components, bases, terms and nesting. Nothing here reads or writes text."""
 
 from .bases import hartley, helmert, units
+from .bases import units as imaginary_units
 from .conditions import Condition, at_least, divides, strongest
 from .departures import (
     Departure,

@@ -65,7 +65,7 @@ def errors(count):
         test, truth, rows = random_case(random)
         try:
             found = ha.power(test, truth, rows, LEVELS, method="formula")
-        except ha.PrecisionError:
+        except ha.HypalgebraError:
             print("refused:", repr(test), rows)
             continue
         simulated = ha.power(test, truth, rows, LEVELS, REPLICATIONS, seed)

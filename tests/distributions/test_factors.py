@@ -21,6 +21,6 @@ def test_summands_come_by_rate():
 
 
 def test_a_quotient_subtracts_powers_and_shapes():
-    above = Factors.of([(HALF, HALF, 3)], [(HALF, 1)], stirling=2)
-    below = Factors.of([(HALF, HALF, 1), (THIRD, HALF, 1)], [(HALF, 1), (THIRD, 2)], stirling=5)
-    assert above / below == Factors(((THIRD, HALF, -1), (HALF, HALF, 2)), ((THIRD, -2),), stirling=-3)
+    above = Factors.of([(HALF, HALF, 3)], [(HALF, 1)], stirling=[(1, 2)])
+    below = Factors.of([(HALF, HALF, 1), (THIRD, HALF, 1)], [(HALF, 1), (THIRD, 2)], stirling=[(1, 5)])
+    assert above / below == Factors(((THIRD, HALF, -1), (HALF, HALF, 2)), ((THIRD, -2),), stirling=((1, -3),))

@@ -99,7 +99,9 @@ def _path_lines(derivation: Derivation) -> list[str]:
 
 def run_export(
     null: options.Null,
-    to: Annotated[str, typer.Option(metavar="LANGUAGE", help="python, r, c, octave, wolfram or json.")],
+    to: Annotated[
+        str, typer.Option(metavar="LANGUAGE", help="python, r, c, octave, mpmath, wolfram or json.")
+    ],
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FILE", help="Where to write; standard output by default."),

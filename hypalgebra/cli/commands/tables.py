@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ... import limits
-from ...derivation import Criterion, Derivation, as_catalog, source_of
+from ...derivation import Criterion, as_catalog, source_of
 from ...errors import HypalgebraError, NothingToTestError
 from ...publishing import Cell, LawChoice, case_table, critical_values, distances
 from .. import options
@@ -127,11 +127,7 @@ def _require_room(settings: int, cases: int, columns: int) -> None:
 
 def _in_numbers(general: Criterion, values: Mapping[str, int]) -> Criterion:
     """The test at these values of its symbols. None may be left without one."""
-    test = general
-    if values:
-        if not isinstance(general, Derivation):
-            raise HypalgebraError("a moment has no symbolic sizes, so --set has nothing to set")
-        test = general.subs(**values)
+    test = general.subs(**values) if values else general
     left_open = list(source_of(test).symbols)
     if left_open:
         raise HypalgebraError(f"give {left_open[0]} its values, as in --set {left_open[0]}=2,3,4")

@@ -1,17 +1,20 @@
 """What every test has, however its moment was found: formulas in sympy, and the laws of W."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TypeAlias
 
 import sympy
+from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from ... import limits
 from ...display import Printed
-from ...distributions import Box, Law, NearExact, chi_square, exact_law
+from ...distributions import Box, ExactLaw, Law, NearExact, UserNumber, chi_square, exact_law
 from ...errors import HypalgebraError, argument
 from ...hypotheses import Size, is_number
+from ...language import SizeLike
 from ..consequences import (
     BoxExpansion,
     GigDensity,
@@ -34,7 +37,7 @@ Degrees: TypeAlias = float | Sequence[float]
 _HIGHEST_CUMULANT = 1_000
 
 
-class Criterion(Printed):
+class Criterion(Printed, ABC):
     """A likelihood ratio criterion Λ, as its moment gives it: formulas, and the laws of W = −log Λ.
 
     `from_moment` returns one, and every `Derivation` is one. `print` lays it out. The formulas are in
@@ -47,6 +50,8 @@ class Criterion(Printed):
     samples : int or sympy.Expr
         The number of samples.
     moment : sympy.Expr
+    conditions : tuple of sympy relations
+    notices : list of str
     cf : CharacteristicFunction
     rho, omega : sympy.Expr
         Those of Box's expansion.
@@ -78,6 +83,46 @@ class Criterion(Printed):
     def moment(self) -> sympy.Expr:
         """E[Λ^h], in h and N, or N_1, N_2, … for several samples."""
         return self._source.published(self._source.moment)
+
+    @cached_property
+    def conditions(self) -> tuple[Relational, ...]:
+        """The relations in N and the sizes under which the formulas hold. Every size is a positive integer.
+
+        >>> import hypalgebra as ha
+        >>> ha.derive("constant_mean(spherical(p), blocks=4)").conditions
+        (Eq(Mod(p, 4), 0), N > p)
+        """
+        return tuple(map(self._source.published, self._source.relations))
+
+    @property
+    def notices(self) -> list[str]:
+        """What the formulas fall short of, such as a part of a given moment that no rule splits."""
+        return []
+
+    @abstractmethod
+    def subs(self, **sizes: SizeLike) -> "Criterion":
+        """The criterion with symbolic sizes filled in.
+
+        Parameters
+        ----------
+        **sizes : int or sympy expression
+            A value for each symbol, by name.
+
+        Returns
+        -------
+        Criterion
+
+        Raises
+        ------
+        HypalgebraError
+            If there is no symbol of that name, or the values break one of the `conditions`.
+
+        Examples
+        --------
+        >>> import hypalgebra as ha
+        >>> ha.from_moment("((N - 2) / (N - 2 + N*h))**k").subs(k=3).df
+        6
+        """
 
     def cumulant(self, order: int | sympy.Symbol) -> sympy.Expr:
         """A cumulant of W, as a sum of polygamma functions.
@@ -183,7 +228,7 @@ class Criterion(Printed):
 
     def exact(
         self, sizes: SampleSizes | None = None, *, digits: int | None = None, df: Degrees | None = None
-    ) -> Law:
+    ) -> ExactLaw:
         """The exact law of W, by inversion of its characteristic function.
 
         Parameters
@@ -222,6 +267,7 @@ class Criterion(Printed):
         *,
         digits: int | None = None,
         df: Degrees | None = None,
+        theta: UserNumber | None = None,
     ) -> NearExact:
         """Keep the GIG part, and replace the rest by a mixture of Gammas that matches its first moments.
 
@@ -243,6 +289,8 @@ class Criterion(Printed):
             Significant digits, in place of double precision.
         df : float or list of float, optional
             As for `exact`.
+        theta : number, optional
+            The rate of a mixture with consecutive shapes, in place of the fitted one.
 
         Returns
         -------
@@ -265,7 +313,7 @@ class Criterion(Printed):
         (3, 0.912201343965)
         """
         return self._source.near_exact(
-            self._source.design(sizes_or_df(sizes, df)), moments, split, shapes, digits
+            self._source.design(sizes_or_df(sizes, df)), moments, split, shapes, digits, theta
         )
 
     def box(

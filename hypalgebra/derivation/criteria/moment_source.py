@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
 import sympy
+from sympy.core.relational import Relational
 
-from ...distributions import Factors, NearExact, largest_gig
+from ...distributions import Factors, NearExact, UserNumber, largest_gig
 from ...errors import choice
 from ...hypotheses import Design, Sampling, Size
 from ..problems import FewestRows, SampleSizes
@@ -28,6 +29,11 @@ class MomentSource(ABC):
     @abstractmethod
     def facts(self) -> Facts:
         """What is known of the symbolic sizes."""
+
+    @property
+    @abstractmethod
+    def relations(self) -> list[Relational]:
+        """Those in N and the sizes under which the formulas hold."""
 
     @property
     @abstractmethod
@@ -86,8 +92,9 @@ class MomentSource(ABC):
         split: str = "auto",
         shapes: str = "consecutive",
         digits: int | None = None,
+        theta: UserNumber | None = None,
     ) -> NearExact:
         """The arguments are those of `Criterion.near_exact`."""
         if choice("split", split, SPLITS) == "auto":
             split = self.default_split(design)
-        return NearExact(self.factors(design), self.gig(design, split), split, moments, shapes, digits)
+        return NearExact(self.factors(design), self.gig(design, split), split, moments, shapes, digits, theta)

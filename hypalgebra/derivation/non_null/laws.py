@@ -36,6 +36,7 @@ NonNullLaw: TypeAlias = NonNull | Saddlepoint
 
 _DIGITS_IN_DOUBLES = 9  # of a law whose parameters were found in double precision
 _SPARE_DIGITS = 25
+_FEW_TO_SPARE = 5  # rows, beyond those with which the test does not exist
 _MOST_PRECISE_ORDER = 100
 _SAME = 1e-8  # of a deviation, between two means or entries that a hypothesis holds equal
 
@@ -56,7 +57,7 @@ def non_null_law(problem: Problem, design: Design, truth: Truth, digits: int | N
             f"at this truth the law is a saddlepoint approximation, which takes no {argument('digits')}"
         )
     if others:
-        doubts = [str(notice(Kind.ROUGH_SADDLEPOINT))] if _may_be_rough(problem, design, others) else []
+        doubts = [str(notice(Kind.ROUGH_SADDLEPOINT))] if _may_be_rough(problem, design) else []
         return Saddlepoint(null, closed, [partial(log_ratio, each) for each in others], doubts)
     if digits is not None and limits.whole("digits", digits, 1, limits.DIGITS) > _DIGITS_IN_DOUBLES:
         closed = [
@@ -65,14 +66,13 @@ def non_null_law(problem: Problem, design: Design, truth: Truth, digits: int | N
     return NonNull(null, closed, partial(ratio_in_numbers, closed, digits), digits)
 
 
-def _may_be_rough(problem: Problem, design: Design, approximated: list[Departure]) -> bool:
-    """Whether its error can pass 0.01. The bounds are from the benchmark of its accuracy."""
-    spare = min(
-        term.spare_freedom(sampling)
+def _may_be_rough(problem: Problem, design: Design) -> bool:
+    """Whether its error can pass 0.01. In the benchmark of its accuracy that takes very few rows."""
+    return any(
+        term.spare_freedom(sampling) <= _FEW_TO_SPARE * term.family.kind
         for term in problem.alternative.terms
         for sampling, _ in design.samplings(term.rows.separate)
     )
-    return bool(problem.df <= 3 or spare <= 3)
 
 
 def _closed_forms(

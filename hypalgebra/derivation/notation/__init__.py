@@ -11,4 +11,5 @@ legend         all of it in words
 
 from .blocks import Notation
 from .columns import Name, Phrase, from_to, in_words, when_present
+from .from_labels import meanless_label, start_of, vectors_of_graph
 from .legend import Entry, legend_of

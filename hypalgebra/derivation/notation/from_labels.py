@@ -86,13 +86,7 @@ class _Writer:
                 variables, skipped, tidy(label.order - label.lags - skipped), Role.COMPONENTS
             )
             return chosen(variables, start.first - 1, self.family.rank)
-        graph = nx.Graph(map(tuple, label.links))
-        graph.add_nodes_from(range(label.order))
-        sets = [
-            clique.separator if is_separator else clique.members for clique in perfect_sequence(graph) or ()
-        ]
-        of_rank = np.array([members for members in sets if len(members) == self.family.rank])
-        return self._of_vectors(np.eye(label.order)[:, of_rank, None])
+        return self._of_vectors(vectors_of_graph(label, self.family))
 
     def _of_vectors(self, vectors: np.ndarray) -> Columns:
         """Variables × components × rank × copies."""
@@ -105,14 +99,28 @@ class _Writer:
         return times(chosen(basis, 0, basis.width), within)
 
 
+def vectors_of_graph(label: labels.Independences, family: Family) -> np.ndarray:
+    """Variables × components × rank × 1, for the cliques or separators of the family's rank."""
+    graph = nx.Graph(map(tuple, label.links))
+    graph.add_nodes_from(range(label.order))
+    sets = [
+        clique.separator if family.sign < 0 else clique.members for clique in perfect_sequence(graph) or ()
+    ]
+    return np.eye(label.order)[
+        :, np.array([members for members in sets if len(members) == family.rank]), None
+    ]
+
+
+def start_of(block: labels.Block) -> Size:
+    """How many variables come before it. In a list of blocks, those of the earlier entries do."""
+    if block.length is None:
+        return block.start
+    earlier, order = index("i"), sympy.sympify(block.inner.order)
+    return block.start + sum_over(order.xreplace({ELL: earlier}), [(earlier, 1, ELL - 1)])
+
+
 def _variables_of(block: labels.Block) -> Chosen:
-    """The variables of a block. In a list of blocks, those of the earlier entries come first."""
-    before = block.start
-    if block.length is not None:
-        earlier = index("i")
-        order = sympy.sympify(block.inner.order)
-        before += sum_over(order.xreplace({ELL: earlier}), [(earlier, 1, ELL - 1)])
-    return chosen(standard("I", block.order), before, block.inner.order)
+    return chosen(standard("I", block.order), start_of(block), block.inner.order)
 
 
 def _basis_of(label: labels.Rotated) -> Basis:

@@ -16,7 +16,7 @@ from .problem import Problem, unmet
 
 Numbers: TypeAlias = dict[str, int | tuple[int, ...]]
 
-_SMALL_TRIALS = 8
+SMALL_TRIALS = 8
 _MOST_VARIABLES = 600
 _DRAWS = 300  # for each bound on the sizes
 _MOST_SAMPLES = 6
@@ -63,10 +63,14 @@ def small_trials(problem: Problem, conditions: Sequence[Condition]) -> list[Tria
     """A few sizes that meet the conditions: small ones, odd and even, where those will do."""
     if not problem.symbols:
         return []
+    candidates = sizes_to_try(problem.symbols)
+    return list(islice(_meeting(problem, conditions, candidates, _MOST_VARIABLES), SMALL_TRIALS))
+
+
+def sizes_to_try(symbols: Mapping[str, str]) -> Iterator[Numbers]:
     draws = random.Random(0)
-    larger = (_random_sizes(problem.symbols, largest, draws) for largest in (12, 60, _MOST_VARIABLES))
-    candidates = chain(_small_sizes(problem.symbols), *larger)
-    return list(islice(_meeting(problem, conditions, candidates, _MOST_VARIABLES), _SMALL_TRIALS))
+    larger = (_random_sizes(symbols, largest, draws) for largest in (12, 60, _MOST_VARIABLES))
+    return chain(_small_sizes(symbols), *larger)
 
 
 def random_trials(
@@ -92,15 +96,15 @@ def _meeting(
                 values[problem.length.name] = len(value)
         if any(condition.fails_at(values) for condition in conditions):
             continue
-        if not _suits_own_symbols(problem, values):
+        if not suits(problem.own_symbols, values):
             continue
         if filled(dimension, values) <= most_variables:
             yield Trial(values, problem.subs(sizes))
 
 
-def _suits_own_symbols(problem: Problem, values: Numbers) -> bool:
+def suits(own_symbols: Mapping[str, sympy.Symbol], values: Numbers) -> bool:
     """A caller's symbol may be declared even, say, and sympy then simplifies the formulas with that."""
-    for name, symbol in problem.own_symbols.items():
+    for name, symbol in own_symbols.items():
         value = values.get(name)
         if isinstance(value, int) and check_assumptions(value, symbol) is False:
             return False
@@ -109,7 +113,7 @@ def _suits_own_symbols(problem: Problem, values: Numbers) -> bool:
 
 def _small_sizes(symbols: Mapping[str, str]) -> Iterator[Numbers]:
     """Every mix of odd and even, where the symbols are few; then sizes that lie further apart."""
-    parities = list(islice(product((0, 1), repeat=len(symbols)), _SMALL_TRIALS - 1))
+    parities = list(islice(product((0, 1), repeat=len(symbols)), SMALL_TRIALS - 1))
     parities.append((1,) * len(symbols))
     least = 4 if len(symbols) < 4 else 2
     for gap, raised in ((0, 0), (2, 0), (2, 1), (6, 0), (6, 1)):

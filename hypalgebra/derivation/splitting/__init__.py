@@ -10,7 +10,7 @@ of_betas      the split of any such product
 one_product   the steps' GIG parts as one product over the rates
 """
 
-from .by_rule import betas_of, split_by_rule
+from .by_rule import betas_of, split_by_rule, splits_of_moment
 from .counted import (
     at_every_size,
     counted_gig,
@@ -20,5 +20,6 @@ from .counted import (
     rest_of,
     signed_multigammas,
 )
+from .of_betas import closed_sum
 from .one_product import one_product
 from .split import Split, product_of, shortest_r

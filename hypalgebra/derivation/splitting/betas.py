@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy
 
-from ...hypotheses import Size, is_number, same, switched, tidy
+from ...hypotheses import Range, Size, is_number, same, switched, tidy
 from ..symbolic import COPY, Facts, J, Logbeta, MultiGamma, common_slope, product_over, sum_over
 
 
@@ -25,6 +25,53 @@ class Betas(NamedTuple):
             product_over(part**multigamma.power, multigamma.ranges) for part in (self.others, self.small)
         )
         return Betas(others, small, sum_over(self.r * multigamma.power, multigamma.ranges))
+
+
+def paired(multigammas: Sequence[MultiGamma], facts: Facts) -> tuple[Betas, list[MultiGamma]]:
+    """The Betas Γ(a + c·h)/Γ(a + b + c·h) among these, with b ≥ 0, and the multigammas that are in none."""
+    left, betas = list(multigammas), []
+    for above in (each for each in multigammas if each.sign > 0):
+        for below in (each for each in left if each.sign < 0):
+            if (beta := _beta_between(_along_j(above), _along_j(below), facts)) is not None:
+                betas.append(beta)
+                left = [each for each in left if each not in (above, below)]
+                break
+    return Betas(sympy.Mul(*betas)), left
+
+
+class _Run(NamedTuple):
+    """Γ(offset + slope·h)^count for each index in `ranges`, of which the last is j, from 0."""
+
+    ranges: tuple[Range, ...]
+    offset: sympy.Expr
+    slope: sympy.Expr
+    count: Size  # type: ignore[assignment]  # It hides the tuple's method of that name.
+
+
+def _along_j(multigamma: MultiGamma) -> _Run:
+    if multigamma.order != 1 or not multigamma.ranges:
+        ranges = (*multigamma.ranges, multigamma.j_range)
+        return _Run(ranges, multigamma.jth_offset, multigamma.slope, multigamma.count)
+    *outer, (variable, low, high) = multigamma.ranges
+    parts = sympy.Tuple(multigamma.offset, multigamma.slope, multigamma.count).xreplace({variable: low + J})
+    return _Run((*outer, (J, 0, tidy(high - low))), *parts)
+
+
+def _beta_between(above: _Run, below: _Run, facts: Facts) -> sympy.Expr | None:
+    """The run below may be taken backwards."""
+    last = above.ranges[-1][2]
+    if above.ranges[:-1] != below.ranges[:-1] or not same(last, below.ranges[-1][2]):
+        return None
+    for place in (J, last - J):
+        offset, slope, count = sympy.Tuple(*below[1:]).xreplace({J: place})
+        b = sympy.expand(offset - above.offset)
+        if (
+            same(slope, above.slope)
+            and same(count, above.count)
+            and facts.within(*above.ranges).at_least(b, 0)
+        ):
+            return product_over(Logbeta(above.offset, b, slope) ** count, above.ranges)
+    return None
 
 
 def pooling(groups: Sequence[MultiGamma], pooled: MultiGamma, facts: Facts) -> Betas | None:

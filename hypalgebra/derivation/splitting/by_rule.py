@@ -1,11 +1,14 @@
 """Split a step while its sizes are symbols, and write it as a product of Beta variables."""
 
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
 import sympy
 
-from ...hypotheses import Sampling
+from ...hypotheses import Sampling, same
 from ..steps import Step
-from ..symbolic import Facts, Logbeta, factors_of, multigammas_of
-from .betas import Betas
+from ..symbolic import Facts, Logbeta, MultiGamma, degrees_of_freedom, factors_of, multigammas_of
+from .betas import Betas, paired
 from .of_betas import closed_sum, split_of_betas
 from .separators import stages_of_graph
 from .split import Split, product_of
@@ -40,6 +43,40 @@ def betas_of(step: Step, sampling: Sampling, facts: Facts) -> sympy.Expr | None:
             return None
         factors.append(as_betas(stage, facts) if isinstance(stage, Telescope) else stage.others * stage.small)
     return sympy.Mul(*factors)
+
+
+def splits_of_moment(multigammas: Sequence[MultiGamma], facts: Facts) -> Iterator[Split]:
+    """Splits of a moment that comes from no step, the fullest first. The last leaves it whole.
+
+    The rules for terms take it for that of nested hypotheses, so the caller checks each before using it.
+    """
+    betas, others = paired(multigammas, facts)
+    of_whole = _stages_of_quotient(multigammas, facts)
+    of_others: Iterable[list[Stage]] = chain(_stages_of_quotient(others, facts), [[_whole(others)]]) if others else [[]]
+    for stages in chain(of_whole, ([betas, *stages] for stages in of_others)):
+        splits = [_split_of_stage(stage, facts) for stage in stages]
+        if None not in splits:
+            yield product_of(split for split in splits if split is not None)
+    yield Split(sympy.S.One, *_whole(multigammas))
+
+
+def _whole(multigammas: Sequence[MultiGamma]) -> Unsplit:
+    halves = (
+        closed_sum(degrees_of_freedom([each._replace(ranges=())]) / 2, each.ranges) for each in multigammas
+    )
+    return Unsplit(sympy.Mul(*(multigamma.moment for multigamma in multigammas)), sympy.Add(*halves))
+
+
+def _stages_of_quotient(multigammas: Sequence[MultiGamma], facts: Facts) -> Iterator[list[Stage]]:
+    """All above the line may be the alternative, or only one, if the others are the separators of a graph."""
+    surplus = sum(each.power * each.order * each.slope for each in multigammas)
+    if any(each.ranges for each in multigammas) or not same(surplus, 0):
+        return
+    above = [each for each in multigammas if each.sign > 0]
+    for wide in [above, *([each] for each in above if len(above) == 2)]:
+        stages = stages_between(wide, [each.inverse() for each in multigammas if each not in wide], facts)
+        if stages is not None:
+            yield stages
 
 
 def _known_r(step: Step, sampling: Sampling) -> sympy.Expr:

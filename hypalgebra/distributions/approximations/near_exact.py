@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from ... import limits
 from ...errors import HypalgebraError, choice
+from ..arguments import UserNumber, read_positive
 from ..closed_form import ClosedForm
 from ..factors import Factors
 from ..inversion import Mixture, Transform
@@ -65,11 +66,21 @@ class NearExact(Law):
     """
 
     def __init__(
-        self, moment: Factors, gig: Factors, split: str, moments: int, shapes: str, digits: int | None
+        self,
+        moment: Factors,
+        gig: Factors,
+        split: str,
+        moments: int,
+        shapes: str,
+        digits: int | None,
+        theta: UserNumber | None = None,
     ) -> None:
         super().__init__("near-exact", digits)
         self._rule = choice("shapes", shapes, ("consecutive", "free", "fitted"))
         self.moments = _number_of_moments(moments, self._rule)
+        self._own_rate = None if theta is None else read_positive("theta", theta)
+        if theta is not None and self._rule != "consecutive":
+            raise HypalgebraError(f"theta goes with consecutive shapes; with {shapes} ones it is fitted")
         self.split = split
         self.gig_shapes = tuple(int(summand.shape) for summand in gig.summands)
         self.gig_rates = tuple(summand.rate for summand in gig.summands)
@@ -121,6 +132,8 @@ class NearExact(Law):
         return self._mixtures[bits]
 
     def _fit(self, bits: int) -> Mixture:
+        if not self._rest.gammas and len(self._rest.summands) == 1 and self._own_rate is None:
+            return Mixture.single(self._rest.summands[0].rate, self._rest.decay)
         if self._rule == "free":
             return _required_free_mixture(self._rest, self.moments // 2, bits)
         if self._rule == "fitted":
@@ -130,7 +143,7 @@ class NearExact(Law):
         else:
             # With this shape the mixture's transform falls as fast as the one that it replaces.
             shape = self._rest.decay
-            rate = self._consecutive_rate(bits)
+            rate = self._own_rate or self._consecutive_rate(bits)
         if rate <= 0 or shape < 0:
             raise HypalgebraError(
                 "what this split leaves is too far from a distribution to be fitted; try split='largest'"

@@ -22,7 +22,7 @@ from ..arguments import UserArray, UserNumber, read_doubles, unwrap
 from ..distribution import Distribution, DrawShape, Seed
 from ..factors import Factors
 from ..inversion import Quantity, Transform
-from ..law import Law, exact_law, uniform_draws
+from ..law import FixedLaw, Law, uniform_draws
 from ..precision import working
 from ..ratios import Ratio
 
@@ -114,7 +114,7 @@ class _Cumulants:
 
 @lru_cache(maxsize=32)
 def _under_null(null: Factors) -> tuple[Law, _Cumulants]:
-    return exact_law(null), _Cumulants(Transform(null), ())
+    return FixedLaw("exact", null, None, None), _Cumulants(Transform(null), ())
 
 
 @lru_cache(maxsize=256)  # A power study asks many laws about the same critical values.

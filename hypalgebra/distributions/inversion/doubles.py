@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..factors import Factors, Gamma, Summand
+from ..precision import Exact
 
 EPSILON = 2.0**-53  # the relative error of one rounding
 
@@ -38,7 +39,8 @@ class _CentredGamma(NamedTuple):
     slope: Fraction
     centre: Fraction  # measured from the first pole, as u is
     shift: Fraction
-    power: int
+    power: Exact
+    is_gamma: bool = True  # Else it is only the leading part of Stirling's formula, (z + c)^(z + c)·e^(−z).
 
 
 class DoubleFactors:
@@ -56,7 +58,10 @@ class DoubleFactors:
         self._gaps = gaps[:, None]
 
         gamma_table = np.array(gammas, float)
-        slopes, centres, shifts, self._powers = gamma_table.reshape(-1, len(_CentredGamma._fields)).T
+        slopes, centres, shifts, self._powers, is_gamma = gamma_table.reshape(
+            -1, len(_CentredGamma._fields)
+        ).T
+        self._is_gamma = is_gamma[:, None]
         self._slopes = slopes[:, None]
         self._centres = centres[:, None]
         self._shifts = shifts[:, None]
@@ -98,8 +103,9 @@ class DoubleFactors:
         series = _STIRLING[0] * square
         for coefficient in _STIRLING[1:-1]:
             series = (series + coefficient) * square
-        stirling = (series + _STIRLING[-1]) * inverse
-        return self._powers @ ((argument - 0.5) * _log1p(self._shifts / z) - self._shifts + stirling)
+        stirling = (series + _STIRLING[-1]) * inverse * self._is_gamma
+        exponent = argument - self._is_gamma / 2
+        return self._powers @ (exponent * _log1p(self._shifts / z) - self._shifts + stirling)
 
 
 def _centred(factors: Factors, pole: Fraction) -> tuple[list[_CentredGamma], tuple[Summand, ...]]:
@@ -114,7 +120,9 @@ def _centred(factors: Factors, pole: Fraction) -> tuple[list[_CentredGamma], tup
         # The steepest term would have the largest shift, so the centre is put where it has none.
         centre = max(cleared.gammas, key=lambda gamma: gamma.slope).pole
         if cluster.stirling:
-            centre = Fraction(1)  # There the large parts cancel against that factor.
+            centre = cluster.stirling[0].rate  # There the large parts cancel against that factor.
+        for rate, times in cluster.stirling[1:]:
+            gammas.append(_CentredGamma(Fraction(1), centre - pole, rate - centre, times, is_gamma=False))
         summands.append(Summand(centre, Factors(cleared.gammas, (), cluster.stirling).decay))
         for offset, slope, power in cleared.gammas:
             gammas.append(_CentredGamma(slope, centre - pole, offset - slope * centre, power))

@@ -4,13 +4,14 @@ from typing import Unpack, overload
 
 from ... import files
 from ...derivation import Criterion, DeriveOptions, derive, source_of
-from ...errors import HypalgebraError, choice, listing
+from ...errors import HypalgebraError, choice
 from ...hypotheses import SAMPLE_RANK
 from ...language import StructureLike
 from ..templating import filled
 from .comment import comment_lines
+from .dialects import OCTAVE, PYTHON, C, R
 from .json_document import as_json
-from .numerical import numerical_values
+from .numerical import module_values, numerical_values
 from .wolfram import wolfram_values
 
 _TEMPLATES = {
@@ -18,8 +19,10 @@ _TEMPLATES = {
     "r": "export.R",
     "c": "export.c",
     "octave": "export.m",
+    "mpmath": "export.mpmath",
     "wolfram": "export.wl",
 }
+_DIALECTS = {"python": PYTHON, "r": R, "c": C, "octave": OCTAVE}
 _LANGUAGES = (*_TEMPLATES, "json")
 
 
@@ -39,17 +42,18 @@ def export(
 ) -> str | None:
     """Write a test as one commented file that needs no hypalgebra. The sample size stays an argument.
 
-    The code has `log_moment(h, N)`, `cf(t, N)`, `p_value(w, N)` and `log_p_value(w, N)`. In Python, R and
-    Octave it also has `statistic(x)`, which gives w from data, unless only the moment is known or the
-    test has `no_effect` or complex `given` variables. The
-    Wolfram Language gets the formulas in symbols and `pValue`, and JSON the exact gamma
-    factors of E[Λ^h].
+    The code has `log_moment(h, N)`, `cf(t, N)`, `p_value(w, N)`, `log_p_value(w, N)` and
+    `quantile(probability, N)`. Sizes that are symbols follow N, in alphabetical order. In Python, R and
+    Octave it also has `statistic(x)`, which gives w from data, unless only the moment is known or the test
+    has `no_effect` or complex `given` variables. "mpmath" is the module that goes with a paper: it adds the
+    two parts of the c.f., the near-exact law and Δ, at any precision. The Wolfram Language gets the formulas
+    in symbols and `pValue`, and JSON the exact gamma factors of E[Λ^h].
 
     Parameters
     ----------
     null : Derivation, Criterion, Structure or str
-        The test, or its null hypothesis. Only "wolfram" and "json" take sizes that are symbols.
-    to : {"python", "r", "c", "octave", "wolfram", "json"}
+        The test, or its null hypothesis.
+    to : {"python", "r", "c", "octave", "mpmath", "wolfram", "json"}
         In capitals or not. "matlab" is the same as "octave".
     path : str or path, optional
         The file to write.
@@ -64,7 +68,7 @@ def export(
     Raises
     ------
     HypalgebraError
-        If the language is unknown or needs numbers for the sizes, the design differs in rank between
+        If the language is unknown, the design differs in rank between
         the groups, the test cannot be derived, or the file cannot be written.
 
     Examples
@@ -77,7 +81,7 @@ def export(
     """
     language = _language_named(to)
     test = null if isinstance(null, Criterion) else derive(null, **options)
-    _require_exportable(test, language)
+    _require_exportable(test)
     content = _written(test, language)
     if path is None:
         return content
@@ -92,13 +96,8 @@ def _language_named(name: object) -> str:
     return choice("to", lowered, _LANGUAGES)
 
 
-def _require_exportable(test: Criterion, language: str) -> None:
+def _require_exportable(test: Criterion) -> None:
     source = source_of(test)
-    symbols = source.symbols
-    if symbols and language not in ("wolfram", "json"):
-        raise HypalgebraError(
-            f"{language} code needs numbers for {listing(symbols)}; wolfram and json take symbols"
-        )
     if source.sampling.rank == SAMPLE_RANK:
         raise HypalgebraError("a test whose design differs in rank between the groups cannot be exported")
     _ = source.moment  # To compose it is to check the path against the terms that the code will hold.
@@ -109,6 +108,8 @@ def _written(test: Criterion, language: str) -> str:
         return as_json(test)
     if language == "wolfram":
         values = wolfram_values(source_of(test))
+    elif language == "mpmath":
+        values = module_values(source_of(test))
     else:
-        values = numerical_values(test, with_statistic=language != "c")
+        values = numerical_values(test, _DIALECTS[language])
     return filled(_TEMPLATES[language], about=comment_lines(test), **values)

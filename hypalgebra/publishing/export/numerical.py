@@ -1,142 +1,105 @@
-"""What the templates for Python, R, C and Octave are filled with.
+"""What the templates for Python, R, C, Octave and mpmath are filled with: the moment, as code."""
 
-The law of W needs only the table of terms. The statistic also needs the basis of each term.
-"""
+import sympy
 
-import textwrap
-from fractions import Fraction
-from typing import NamedTuple
-
-import numpy as np
-
-from ...derivation import Criterion, Derivation, path_of, problem_in, source_of
-from ...hypotheses import Hypothesis, Term
-from ...language import FIELDS
-from .terms import Row, distinct_rows, number_of_sizes, tabulated_terms
-
-_LINE_WIDTH = 88
-
-# An entry is a 0 if it is this small beside the largest of its row. Each row is a variable with its own unit.
-_ROUNDING_NOISE = 1e-15
-_SMALLEST_SCALE = 1e-300  # so that a row of zeros can be divided by its largest entry
-
-
-class SparseMatrix(NamedTuple):
-    """The entries that are not 0, as lines of numbers with commas."""
-
-    rows: int
-    columns: int
-    places: list[str]  # counted down the columns, from 1
-    values: list[str]  # a single one if all are equal
+from ...derivation import (
+    Criterion,
+    Derivation,
+    Gig,
+    MomentSource,
+    MultiGamma,
+    Path,
+    factors_of,
+    merged,
+    multigammas_of,
+    path_of,
+    source_of,
+)
+from ...hypotheses import SAMPLE_SIZE, TOTAL_SIZE, N, Sampling
+from .components import statistic_values
+from .dialects import MPMATH, Dialect
+from .program import Program, arguments_of
 
 
-class ExportedTerm(NamedTuple):
-    """What `statistic` needs to estimate one term from data."""
-
-    row: Row
-    shared: bool  # whether all samples have one mean
-    basis: SparseMatrix
-    units: list[SparseMatrix]  # the imaginary units of a complex or quaternion component
-    unfitted: SparseMatrix  # the projector on those copies in which no mean is fitted
-    centre: SparseMatrix  # one row: the known mean, or zeros
-    members: list[int]  # the samples that it pools, from 1; none if those are all
-    needs: list[int]  # with dropouts, how many first variables a row must have; for all copies or for each
-    known: bool
-
-
-def numerical_values(test: Criterion, with_statistic: bool) -> dict[str, object]:
-    """By the names that the templates use. The sizes must be numbers."""
+def numerical_values(test: Criterion, dialect: Dialect) -> dict[str, object]:
+    """By the names that the templates use. The code takes samples of any sizes, whatever the formulas do."""
     source = source_of(test)
-    is_listed = source.sampling.cells is not None
+    sampling, multigammas = _at_any_sizes(source)
+    body = Program(dialect, source.symbols, sampling, "inner_sum")
     # A known matrix has only the part of a gamma term that the templates take from f.
-    terms = [[*map(_plain_number, row), *shares] for row, shares, known in distinct_rows(source) if not known]
-    no_term = [*Row(0, 1, 1, 1, 0, 0, 0), *[1] * number_of_sizes(source) * is_listed]
-    values: dict[str, object] = {
-        "terms": terms or [no_term],
-        "components": [],
-        "df": test.df,
-        "samples": test.samples,
-        "sizes": number_of_sizes(source),
-        "stages": source.sampling.stages,
-        "listed": is_listed,
-        "least_total": 1 if is_listed else max(source.fewest_rows.in_all, 1),
-        "least_each": 1 if is_listed else max(source.fewest_rows.in_each_sample, 1),
-    }
-    if with_statistic and isinstance(test, Derivation) and _has_statistic(problem_in(test).null):
-        path = path_of(test)
-        null = path.problem.null
-        values |= {
-            "components": [_component(term, row, null) for term, row, _ in tabulated_terms(path)],
-            "variables": null.order,
-            "given": null.given,
-            "occasions": [_first_variables(null, stage) for stage in range(source.sampling.stages)],
-            "complex": FIELDS[test.field] == FIELDS["complex"],
-            "adjusted": path.problem.rank != 1,
-        }
+    for each in (multigamma for multigamma in multigammas if not multigamma.known):
+        with body.over(each.ranges):
+            body.append("terms", each.power, each.order, each.kind, each.offset, each.slope)
+    values = _common_values(source, dialect, with_sample_sizes=False) | {"terms": body, "components": None}
+    if dialect.helper and isinstance(test, Derivation):
+        values |= statistic_values(path_of(test), dialect)
     return values
 
 
-def _has_statistic(null: Hypothesis) -> bool:
-    """That of a linear hypothesis would need the design, and the templates have only real slopes."""
-    return null.means.effect == 0 and (null.given == 0 or null.means.parts == 1)
-
-
-def _first_variables(null: Hypothesis, stage: int) -> int:
-    """How many a row must have, to be at this stage. Without dropouts nothing is asked."""
-    return sum(own <= stage for own in null.stages)
-
-
-def _plain_number(number: int | Fraction) -> int | float:
-    """In C, 1/3 would be 0."""
-    return int(number) if number.denominator == 1 else float(number)
-
-
-def _component(term: Term, row: Row, null: Hypothesis) -> ExportedTerm:
-    family = term.family
-    centre = term.regressors.centre
-    imaginary_units = []
-    if family.units is not None:
-        imaginary_units = [_sparse(unit) for unit in family.units[1:]]
-    return ExportedTerm(
-        row=row,
-        shared=term.regressors.shared,
-        basis=_sparse(np.pad(family.columns * _scale(null), ((0, null.given), (0, 0)))),
-        units=imaginary_units,
-        unfitted=_sparse(_unfitted_copies(term)),
-        centre=_sparse(np.pad(np.array(centre, float), (0, null.order - len(centre)))[None]),
-        members=[sample + 1 for sample in term.rows.samples or ()],
-        needs=[_first_variables(null, stage) for stage in term.rows.stages],
-        known=term.known,
+def _at_any_sizes(source: MomentSource) -> tuple[Sampling, list[MultiGamma]]:
+    """Nothing cancels between the hypotheses, so the test exists if all gamma functions do."""
+    if not isinstance(source, Path):
+        return source.sampling, source.multigammas
+    own = source.sampling
+    stages = None if own.cells is None else own.stages
+    sampling = Sampling.in_symbols(own.samples, own.samples == 1, source.problem.rank, own.modified, stages)
+    above, below = (
+        merged(multigammas_of(terms, sampling))
+        for terms in (source.whole.wide_terms, source.whole.narrow_terms)
     )
+    return sampling, above + [multigamma.inverse() for multigamma in below]
 
 
-def _unfitted_copies(term: Term) -> np.ndarray:
-    """The μ × μ projector on the copies in which no mean is fitted: some of them, all, or none."""
-    identity = np.eye(term.family.multiplicity)
-    if term.regressors.projector is not None:
-        return identity - term.regressors.projector
-    if term.regressors.fitted == 0:
-        return identity
-    return np.zeros_like(identity)
+def _common_values(source: MomentSource, dialect: Dialect, with_sample_sizes: bool) -> dict[str, object]:
+    """`checks` refuses sizes that break a condition, and then sets `df` and `count`, the length of N."""
+    sampling, sizes = source.sampling, arguments_of(source.symbols)
+    checks, of_rows = (Program(dialect, source.symbols, sampling) for _ in range(2))
+    sample_sizes = [N, SAMPLE_SIZE, TOTAL_SIZE]
+    sample_sizes += [size for stage in (sampling.cells.sizes if sampling.cells else ()) for size in stage]
+    for relation in source.relations:
+        if relation.free_symbols.isdisjoint(sample_sizes):
+            checks.require(relation)
+        elif with_sample_sizes:
+            of_rows.require(relation, sampling.samples)
+    checks.line(dialect.let, "df", checks.code(source.df))
+    if source.symbols:
+        checks.line(dialect.refuse, "df > 0", "there is nothing to test at these sizes")
+    checks.line(dialect.let, "count", checks.code(sampling.samples * sampling.stages))
+    has_bounds = not source.symbols and sampling.cells is None
+    least_each, least_total = (max(least, 1) for least in (source.fewest_rows if has_bounds else (1, 1)))
+    return {
+        "sizes": sizes,
+        "arguments": "".join(f", {name}" for name in sizes),
+        "checks": checks,
+        "checks_of_rows": of_rows,
+        "samples": sampling.samples,
+        "stages": sampling.stages,
+        "least_each": least_each,
+        "least_total": least_total,
+    }
 
 
-def _sparse(matrix: np.ndarray) -> SparseMatrix:
-    magnitudes = np.abs(matrix)
-    scales = np.maximum(magnitudes.max(axis=1, keepdims=True), _SMALLEST_SCALE)
-    is_kept = magnitudes / scales > _ROUNDING_NOISE
-    places = np.flatnonzero(is_kept.ravel("F"))
-    values = matrix.ravel("F")[places]
-    if len(set(values)) == 1:
-        values = values[:1]
-    rows, columns = matrix.shape
-    return SparseMatrix(rows, columns, _lines(places + 1), _lines(values))
-
-
-def _lines(numbers: np.ndarray) -> list[str]:
-    """With all their digits. No line may end at the minus sign of an exponent."""
-    return textwrap.wrap(", ".join(map(repr, numbers.tolist())), _LINE_WIDTH, break_on_hyphens=False)
-
-
-def _scale(null: Hypothesis) -> float:
-    """It gives the variance 1 to each real part of a variable whose matrix is known."""
-    return null.means.parts**0.5 if any(run.known for run in null.each_run) else 1
+def module_values(source: MomentSource) -> dict[str, object]:
+    """For mpmath. Its formulas are those that a report prints, with the split of those."""
+    gammas, gig, logbeta = (Program(MPMATH, source.symbols, source.sampling) for _ in range(3))
+    for each in source.multigammas:
+        with gammas.over(each.ranges):
+            gammas.append(
+                "known" if each.known else "terms", each.power, each.order, each.kind, each.offset, each.slope
+            )
+    for ranges, factor, power in factors_of(source.split.gig):
+        if isinstance(factor, Gig):
+            with gig.over(ranges, power):
+                gig.append("summands", power * factor.args[0], factor.args[1])
+    for ranges, factor, power in factors_of(source.split.logbeta):
+        if factor != 1:
+            with logbeta.over(ranges, power):
+                logbeta.line("value *= {0}", logbeta.code(sympy.Pow(factor, power, evaluate=power == 1)))
+    is_largest = not source.symbols and source.default_split(source.ample_design()) == "largest"
+    return _common_values(source, MPMATH, with_sample_sizes=True) | {
+        "terms": gammas,
+        "gig": gig,
+        "logbeta": logbeta,
+        "balanced": source.sampling.is_balanced and source.sampling.samples != 1,
+        "rate_of_two": not is_largest,
+    }

@@ -25,7 +25,7 @@ def laws_at_sizes(criterion: Criterion, sizes: SampleSizes, with_plot: bool) -> 
         "Box": lambda: criterion.box(sizes),
         "chi-square": criterion.asymptotic,
     }
-    laws = {"exact": exact}
+    laws: dict[str, Law] = {"exact": exact}
     for name, build in approximations.items():
         try:
             laws[name] = build()
