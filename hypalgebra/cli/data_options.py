@@ -106,11 +106,11 @@ class Writing:
         if self.picture:
             format_of(self.picture, PICTURE_FORMATS)
 
-    def put(self, found: Result | list[Result] | Comparison) -> None:
+    def put(self, found: Result | list[Result] | Comparison, derivation: bool = False) -> None:
         """Write the files, and print. Each result in a plain list gets a numbered picture of its own."""
         parts = found if type(found) is list else [found]
         if self.output:
-            report(found, self.output)
+            report(found, self.output, derivation=derivation)
         if self.picture and len(parts) == 1:
             plot(parts[0], self.picture)
         elif self.picture:

@@ -2,7 +2,7 @@
 
 import shlex
 
-_RENAMED = {"groups": "--group", "sizes": "-N", "means": "--mean"}
+_RENAMED = {"groups": "--group", "sizes": "-N", "means": "--mean", "grid": "--set"}
 
 
 def as_flag(name: str, value: object) -> str:

@@ -8,12 +8,15 @@ from ..derivation import Criterion, Freedom, SampleSizes, sizes_or_df, source_of
 from ..distributions import read_number
 from ..errors import HypalgebraError, excerpt
 from ..hypotheses import is_number
+from ..publishing import Case
 
 # first, first:last or first:last:step. The first may have an exponent, as in 1e6.
 _RANGE = re.compile(
     r"(?P<first>\d{1,18}) (e(?P<exponent>\d\d?))? (:(?P<last>\d{1,18}) (:(?P<step>\d{1,18}))?)?",
     re.ASCII | re.VERBOSE,
 )
+
+_LETTER = re.compile(r"(?<!\d)[A-Za-z]")  # but not the e of 1e6
 
 # A larger number would overflow a double. This one is refused later, by a message that says what it is for.
 _HUGE = 1e300
@@ -87,6 +90,31 @@ def cases_of(test: Criterion, sizes: Sequence[str] | None, df: str | None) -> Se
     if sizes:
         raise HypalgebraError("give either -N or --df")
     return [Freedom(real_numbers(df))]
+
+
+def cases_or_formulas(test: Criterion, sizes: Sequence[str] | None, df: str | None) -> list[Case]:
+    """The same, where a size may be a formula in the symbolic sizes. Each formula is one case."""
+    if df is not None or not any(_LETTER.search(text) for text in sizes or ()):
+        return list(cases_of(test, sizes, df))
+    cases: list[Case] = []
+    for text in sizes or ():
+        cases += re.split(r",(?![^()]*\))", text) if _LETTER.search(text) else cases_of(test, [text], None)
+    return cases
+
+
+def grid_of(settings: Sequence[str] | None) -> dict[str, Sequence[int | Sequence[int]]]:
+    """From each --set p=2,3,4. The values of a list of sizes are in brackets.
+
+    >>> grid_of(["k=2:4", "p=[5,2],[3,3]"])
+    {'k': [2, 3, 4], 'p': [[5, 2], [3, 3]]}
+    """
+    grid: dict[str, Sequence[int | Sequence[int]]] = {}
+    for setting in settings or ():
+        name, _, text = setting.partition("=")
+        flag, lists = f"--set {name}=", re.findall(r"\[([^][]*)\]", text)
+        is_of_lists = lists and not words(re.sub(r"\[[^][]*\]", "", text))
+        grid[name.strip()] = [integers(each, flag) for each in lists] if is_of_lists else integers(text, flag)
+    return grid
 
 
 def size_grid(texts: Sequence[str] | None, samples: int) -> list[list[int]]:

@@ -105,3 +105,26 @@ Output = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Format = Annotated[str | None, typer.Option("--format", metavar="NAME", help="text, csv or latex.")]
+
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="p=2,3,4", help="Values for a symbolic size; repeat it for a grid."),
+]
+SizeFormulas = Annotated[
+    list[str] | None,
+    typer.Option(
+        "-N",
+        "--sizes",
+        metavar="SIZES",
+        help=(
+            "Sample sizes: 10,20, 10:50:10 or k*p+2,k*p+50. With several samples, 12,19 is one case; repeat "
+            "-N for more."
+        ),
+    ),
+]
+Scenarios = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A TOML file with a grid of true matrices.")
+]
+UnequalSizes = Annotated[
+    bool, typer.Option("--unequal-sizes", help="Write the formulas in N_1, …, N_m, though m is a symbol.")
+]

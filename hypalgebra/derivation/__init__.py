@@ -27,24 +27,48 @@ from .derivation import (
     OtherOptions,
     derive,
     derived,
-    drawn_lattice,
     path_of,
     problem_in,
     problem_of,
     stop_label,
 )
 from .graph import Path, lattice
+from .lemmas import Argument, Instance, Lemma, Lemmas
 from .loading import CatalogLike, as_catalog, load_catalog
-from .non_null import MATRIX, VECTOR, Arrays, Truth, given_arrays, non_null_law, truth_label, truth_of
-from .notation import Name, Phrase, from_to, meanless_label, start_of, vectors_of_graph, when_present
+from .non_null import (
+    MATRIX,
+    VECTOR,
+    Arrays,
+    MatrixHyper,
+    Truth,
+    given_arrays,
+    non_null_law,
+    ratio_in_closed_form,
+    truth_label,
+    truth_of,
+    without_formula,
+    without_law,
+)
+from .notation import (
+    Entry,
+    Name,
+    Phrase,
+    from_to,
+    legend_of,
+    meanless_label,
+    start_of,
+    vectors_of_graph,
+    when_present,
+)
 from .problems import Freedom, NamedHypothesis, Problem, SampleSizes, Shape, checked_freedom, too_few_rows
-from .splitting import counted_gig, default_split, has_one_weight
+from .splitting import Split, betas_of, counted_gig, default_split, has_one_weight
 from .steps import Step
 from .substitution import compare_at_random_sizes
 from .symbolic import (
     COMPONENT,
     GammaP,
     Gig,
+    Item,
     Logbeta,
     Lowering,
     MultiGamma,
@@ -53,9 +77,11 @@ from .symbolic import (
     at_parities,
     cases_of,
     collected,
+    common_slope,
     condition_of,
     det,
     factors_of,
+    formulas,
     h,
     index,
     merged,

@@ -10,7 +10,7 @@ import sympy
 from sympy.core.relational import Relational
 
 from .. import limits
-from ..errors import HypalgebraError, choice, excerpt, flag
+from ..errors import HypalgebraError, argument_name, choice, excerpt, flag
 from ..hypotheses import Design, SizeValues
 from ..language import (
     FIELDS,
@@ -41,9 +41,6 @@ from .non_null import (
 )
 from .problems import Problem, SampleSizes, checked_rank, unmet
 from .steps import Step
-
-# A picture of more hypotheses than this cannot be read.
-_MOST_DRAWN = 16
 
 
 class Derivation(Criterion):
@@ -339,6 +336,7 @@ def derive(
     field: str = "real",
     *,
     equal_sizes: bool = False,
+    unequal_sizes: bool = False,
     rank: SizeLike = 1,
     dropouts: bool = False,
     contrasts: bool = False,
@@ -363,6 +361,8 @@ def derive(
         That of the data.
     equal_sizes : bool
         Write the formulas for samples of one size N, and not in N_1, N_2, …
+    unequal_sizes : bool
+        Write them in N[g] for g = 1, …, m, though the number m of samples is a symbol.
     rank : int, str or sympy expression
         That of the design which is fitted in each sample: 1 for a mean. It may be a symbol. With
         `no_effect`, 1 stands for a mean and that effect.
@@ -400,7 +400,19 @@ def derive(
     (p >= 3, p >= r + 1, r <= 2, N > 3)
     """
     return derived(
-        problem_of(null, against, via, modified, field, equal_sizes, rank, dropouts, catalog, contrasts)
+        problem_of(
+            null,
+            against,
+            via,
+            modified,
+            field,
+            equal_sizes,
+            rank,
+            dropouts,
+            catalog,
+            contrasts,
+            unequal_sizes,
+        )
     )
 
 
@@ -412,6 +424,7 @@ class OtherOptions(TypedDict, total=False):
     modified: bool
     field: str
     equal_sizes: bool
+    unequal_sizes: bool
     rank: SizeLike
     dropouts: bool
     catalog: CatalogLike
@@ -432,8 +445,13 @@ def problem_of(
     dropouts: bool = False,
     catalog: CatalogLike = None,
     contrasts: bool = False,
+    unequal_sizes: bool = False,
 ) -> Problem:
     """The problem that these arguments of `derive` state."""
+    if equal_sizes and unequal_sizes:
+        raise HypalgebraError(
+            f"give {argument_name('equal_sizes')} or {argument_name('unequal_sizes')}, not both"
+        )
     stops = [via] if isinstance(via, str | Structure) else via or ()
     if not isinstance(stops, Sequence):
         raise HypalgebraError(f"via must be a list of structures, not {excerpt(via)}")
@@ -452,6 +470,7 @@ def problem_of(
         effects[0] + 1 if effects and design_rank == 1 else design_rank,
         flag("dropouts", dropouts),
         flag("contrasts", contrasts),
+        flag("unequal_sizes", unequal_sizes),
     )
 
 
@@ -477,14 +496,3 @@ def problem_in(derivation: Derivation) -> Problem:
 def stop_label(derivation: Derivation, steps_before: int) -> str:
     """A short name for the hypothesis that the path has reached after so many steps."""
     return names.label(derivation._path.problem, derivation._nodes[steps_before].hypothesis)
-
-
-def drawn_lattice(derivation: Derivation) -> nx.DiGraph | None:
-    """The path among the named structures, in text. None if there are too many, or none off the path."""
-    lattice = derivation._lattice
-    if len(derivation.steps) > _MOST_DRAWN or not lattice.has_at_most(_MOST_DRAWN):
-        return None
-    graph = views.named_graph(lattice, derivation._nodes, derivation._path)
-    if len(graph) > _MOST_DRAWN or graph.number_of_edges() == len(derivation.steps):
-        return None
-    return graph

@@ -11,6 +11,7 @@ from .power_study import (
     Power,
     PowerTable,
     Scenario,
+    as_scenario,
     matrix_from,
     power,
     power_derivation,

@@ -153,6 +153,13 @@ class Spelling:
     def description(self) -> str:
         return words.describe(self.call, self.catalog, self.recognised)
 
+    def described(self, shown: words.Shown) -> str:
+        return words.describe(self.call, self.catalog, self.recognised, shown)
+
+    def titles(self, call: Call | None = None) -> list[str]:
+        """In a few words each: what it, or this part of it, says of the means and of the matrix."""
+        return words.titles_of(call or self.call, self.catalog, self.recognised)
+
     def subs(self, values: SizeValues) -> "Spelling":
         """The spelling with values for those of its symbols that are named."""
         if not values.keys() & self.symbols.keys():

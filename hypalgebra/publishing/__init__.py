@@ -9,7 +9,7 @@ from .content.catalog import catalog_nodes, entry_nodes, graph_nodes
 from .content.results import power_rows
 from .content.subjects import nodes_of
 from .content.tables.case_files import case_table
-from .content.tables.grids import Cell, critical_values, distances
+from .content.tables.grids import Case, Cases, critical_values, distances, points_of
 from .content.tables.law_choice import LawChoice
 from .content.tables.writing import TABLE_FORMATS, format_named, written
 from .document import Table, printable

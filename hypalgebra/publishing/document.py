@@ -3,15 +3,18 @@
 Text in a node is always text, never markup. Each format escapes it, so it may come from a user.
 """
 
-from collections.abc import Sequence
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import sympy
 from sympy.logic.boolalg import Boolean
 
 from ..inference import Comparison, Manova, PowerTable, Result
 from .math.dialects import TEXT, Dialect
+from .math.spelled import Spelled, tex
 from .math.typesetting import Formula, Typesetter
 
 if TYPE_CHECKING:
@@ -20,15 +23,8 @@ if TYPE_CHECKING:
 # How many letters of typeset mathematics fit across a page.
 PAGE_ROOM = 66
 
+_NUMBER_ROOM = 5
 _LAST_ROWS_KEPT = 3
-
-
-class Spelled(NamedTuple):
-    """A fixed formula, written out for each dialect. In an equation, a newline starts another line."""
-
-    text: str
-    latex: str
-    typst: str
 
 
 @dataclass(frozen=True)
@@ -43,7 +39,19 @@ class Math:
         return Typesetter(dialect).inline(self.formula)
 
 
-Inline = str | Math
+@dataclass(eq=False)
+class Label:
+    """What a section, equation, table, figure or theorem is known by. In a sentence it refers to that."""
+
+    kind: str
+    number: int | None = None  # `numbered` sets it, once the order of the nodes is known
+
+    def __str__(self) -> str:
+        assert self.number is not None, f"a {self.kind} is referred to, but is not in the document"
+        return f"({self.number})" if self.kind == "equation" else f"{self.kind.capitalize()} {self.number}"
+
+
+Inline = str | Math | Label
 
 # That of a table: one part, or several with nothing between them.
 Cell = Inline | Sequence[Inline]
@@ -55,6 +63,11 @@ class Heading:
 
     text: str
     level: int = 2
+    label: Label | None = None
+
+    @property
+    def with_number(self) -> str:
+        return self.text if self.label is None else f"{self.label.number}  {self.text}"
 
 
 @dataclass(frozen=True)
@@ -66,23 +79,22 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Equation:
-    """left = right, on lines of its own."""
+    """left = right, on lines of its own. Without a left side, the right one is all."""
 
-    left: Formula | Spelled
+    left: Formula | Spelled | None
     right: Formula | Spelled
-    in_t: bool = False  # −it stands for h
-    in_law: bool = False  # the sides have one distribution, and ~ stands for =
     condition: Boolean = sympy.true  # under which it holds, such as that k is odd
+    label: Label | None = None
 
     def lines(self, dialect: Dialect, room: float) -> tuple[str, list[str]]:
         """The left side with its sign, and the right side in lines that fit beside it in `room` letters."""
-        left = Math(self.left)
-        sign = dialect.similar if self.in_law else "="
-        lead = f"{left.spelled(dialect)} {sign}"
+        lead = "" if self.left is None else f"{Math(self.left).spelled(dialect)} ="
         if isinstance(self.right, Spelled):
             return lead, Math(self.right).spelled(dialect).split("\n")
-        room_beside = room - len(left.spelled(TEXT))
-        return lead, Typesetter(dialect, self.in_t).lines(self.right, room_beside, self.condition)
+        room -= 0 if self.left is None else len(Math(self.left).spelled(TEXT))
+        return lead, Typesetter(dialect).lines(
+            self.right, room - _NUMBER_ROOM * bool(self.label), self.condition
+        )
 
 
 @dataclass(frozen=True)
@@ -92,9 +104,11 @@ class Table:
     A header of None makes it a list of facts.
     """
 
-    header: Sequence[Inline] | None
+    header: Sequence[Cell] | None
     rows: Sequence[Sequence[Cell]]
     align: str
+    caption: Sequence[Inline] = ()
+    label: Label | None = None
 
     @property
     def header_and_rows(self) -> list[Sequence[Cell]]:
@@ -107,8 +121,8 @@ class Table:
 class Chain:
     """A path: the hypotheses, and the steps between them, which are one fewer."""
 
-    nodes: Sequence[str]
-    steps: Sequence[str]
+    nodes: Sequence[Cell]
+    steps: Sequence[Cell]
 
 
 @dataclass(frozen=True)
@@ -142,24 +156,96 @@ class Picture:
 
 @dataclass(frozen=True)
 class Listing:
-    """Text whose lines and spaces are kept, such as BibTeX."""
+    """Text whose lines and spaces are kept. If it is `aside`, as BibTeX is, it is not printed on paper."""
 
     text: str
+    aside: str = ""  # its name
 
 
-Drawing = Chain | Graph | Curves | Picture
-Node = Heading | Paragraph | Equation | Table | Listing | Drawing
+Drawing = Graph | Curves | Picture
+
+
+@dataclass(frozen=True)
+class Figure:
+    drawing: Chain | Drawing
+    caption: Sequence[Inline]
+    label: Label
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A theorem or a lemma, or without a label a proof. Its body begins with a paragraph."""
+
+    label: Label | None
+    body: Sequence["Node"]
+    title: str = ""
+
+    @property
+    def opening(self) -> str:
+        name = "Proof" if self.label is None else str(self.label)
+        return f"{name} ({self.title})." if self.title else f"{name}."
+
+
+Node = Heading | Paragraph | Equation | Table | Listing | Drawing | Figure | Statement
+
+
+def each_node(nodes: Sequence[Node]) -> Iterator[Node]:
+    """With those in the body of a statement."""
+    for node in nodes:
+        yield node
+        if isinstance(node, Statement):
+            yield from each_node(node.body)
+
+
+def numbered(nodes: list[Node]) -> list[Node]:
+    counts: Counter[str] = Counter()
+    for label in filter(None, (getattr(node, "label", None) for node in each_node(nodes))):
+        counts[label.kind] += 1
+        label.number = counts[label.kind]
+    return nodes
+
+
+def caption_of(node: Table | Figure) -> list[Inline]:
+    """With its number before it."""
+    return list(node.caption) if node.label is None else [f"{node.label}. ", *node.caption]
 
 
 def parts_of(cell: Cell) -> Sequence[Inline]:
-    return [cell] if isinstance(cell, str | Math) else cell
+    return [cell] if isinstance(cell, Inline) else cell
 
 
 def say(*parts: Inline) -> Paragraph:
     return Paragraph(parts)
 
 
-def elided(rows: Sequence[Sequence[Inline]], most: int) -> list[Sequence[Inline]]:
+def phrase(text: str, **values: Cell | Formula | Spelled) -> list[Inline]:
+    r"""The report's own words. Formulas stand between dollar signs, as for `tex`, and #name is a value.
+
+    >>> [type(part).__name__ for part in phrase("Let $W = #x$, by #who.", x=sympy.Symbol("x"), who="us")]
+    ['str', 'Math', 'str', 'str', 'str']
+    """
+    formulas = {name: value for name, value in values.items() if isinstance(value, Formula | Spelled)}
+    parts: list[Inline] = []
+    for piece in filter(None, re.split(r"(\$[^$]*\$|#[A-Za-z_]+)", text)):
+        if piece.startswith("$"):
+            parts.append(Math(tex(piece[1:-1], **formulas)))
+        elif piece.startswith("#"):
+            value = values[piece[1:]]
+            parts += [Math(value)] if isinstance(value, Formula | Spelled) else parts_of(value)
+        else:
+            parts.append(piece)
+    return parts
+
+
+def prose(text: str, **values: Cell | Formula | Spelled) -> Paragraph:
+    return Paragraph(phrase(text, **values))
+
+
+def display(source: str, label: Label | None = None, **values: Formula | Spelled) -> Equation:
+    return Equation(None, tex(source, **values), label=label)
+
+
+def elided(rows: Sequence[Sequence[Cell]], most: int) -> list[Sequence[Cell]]:
     """At most `most` rows: the first ones, a row of dots, and the last few."""
     if len(rows) <= most:
         return list(rows)

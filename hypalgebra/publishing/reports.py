@@ -1,18 +1,23 @@
 """`report` and `plot`, and how objects show themselves: from a subject to the format that is asked for."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias, overload
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack, overload
 
 import networkx as nx
+import numpy as np
 
 from .. import files
-from ..derivation import Derivation, SampleSizes
-from ..errors import HypalgebraError, choice, excerpt, listing
-from ..inference import Comparison, Manova, PowerTable, Result
+from ..derivation import Arrays, Criterion, Derivation
+from ..errors import HypalgebraError, argument, choice, excerpt, flag, listing
+from ..inference import Comparison, Manova, PowerTable, Result, Scenario, read_scenarios
+from .content.article import Study
 from .content.results import result_curves
 from .content.subjects import Subject, nodes_of
-from .document import Chain, Graph, Heading, Node
+from .content.tables.grids import Case, Grid, cases_in
+from .document import Graph, Heading, Node
 from .export import as_graphml
 from .formats.html import as_html, as_page
 from .formats.latex import as_latex
@@ -24,6 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 TextFormat: TypeAlias = Literal["html", "tex", "md", "txt"]
+_Scenarios: TypeAlias = Mapping[Hashable, Arrays | Scenario] | files.PathLike
 
 _WRITERS: dict[str, Callable[[Sequence[Node]], str | bytes]] = {
     "html": as_page,
@@ -41,44 +47,60 @@ _HEADINGS_LOWERED_BY = 2
 _LOWEST_HEADING = 5
 
 
+class _Contents(TypedDict, total=False):
+    """The other keywords of `report`, for a type checker."""
+
+    sizes: Case | Sequence[Case] | None
+    grid: Grid | None
+    scenarios: _Scenarios | None
+    derivation: bool
+
+
 @overload
 def report(
-    subject: Subject, path: None = None, *, sizes: SampleSizes | None = None, to: TextFormat | None = None
+    subject: Subject, path: None = None, *, to: TextFormat | None = None, **contents: Unpack[_Contents]
 ) -> str: ...
 @overload
 def report(
-    subject: Subject, path: None = None, *, sizes: SampleSizes | None = None, to: Literal["pdf"]
+    subject: Subject, path: None = None, *, to: Literal["pdf"], **contents: Unpack[_Contents]
 ) -> bytes: ...
 @overload
-def report(
-    subject: Subject, path: None = None, *, sizes: SampleSizes | None = None, to: str
-) -> str | bytes: ...
+def report(subject: Subject, path: None = None, *, to: str, **contents: Unpack[_Contents]) -> str | bytes: ...
 @overload
 def report(
-    subject: Subject, path: files.PathLike, *, sizes: SampleSizes | None = None, to: str | None = None
+    subject: Subject, path: files.PathLike, *, to: str | None = None, **contents: Unpack[_Contents]
 ) -> None: ...
 def report(
     subject: Subject,
     path: files.PathLike | None = None,
     *,
-    sizes: SampleSizes | None = None,
+    sizes: Case | Sequence[Case] | None = None,
     to: str | None = None,
+    grid: Grid | None = None,
+    scenarios: _Scenarios | None = None,
+    derivation: bool = False,
 ) -> str | bytes | None:
     r"""Write up a derivation or a result as HTML, LaTeX, Markdown, PDF or plain text.
 
-    The report of a derivation has the hypothesis, the path, Λ, its moment, the characteristic function,
-    the near-exact and exact laws, the cumulants, Box's expansion and the sources. That of a single result
-    ends with the report of its derivation.
-    Plain text has only what `print` shows.
+    The report of a test is an article, with theorems, proofs and references. That of a result has its
+    figures, its pictures and a paragraph of methods. Plain text has only what `print` shows.
 
     Parameters
     ----------
-    subject : Derivation, Criterion, Structure, Law, Result, list of Result, PowerTable or Verification
+    subject : Derivation, Criterion, Result, list of Result, PowerTable, Verification, or a piece
+        A piece is a structure, its `eigenblocks()`, a step, a `cf` or a law.
     path : str or path, optional
         The file to write.
-    sizes : int or list of int, optional
-        For a test: the sample size, or one for each sample. It adds the parameters of the
-        near-exact law, Δ, critical values and a plot.
+    sizes : int, str or list, optional
+        For a test: the sample sizes of a numerical study. A formula such as "k*p + 2" is one case, and P in
+        it is the number of variables. With several samples a list of numbers is one case; nest lists for
+        more.
+    grid : mapping, optional
+        The values that the study gives to each symbolic size, as in {"k": [3, 4], "p": [2, 5]}.
+    scenarios : mapping or path, optional
+        True matrices as for `power_table`, or a file for `read_scenarios`. The study then has the power.
+    derivation : bool
+        For a result: add the derivation of its test.
     to : {"html", "tex", "md", "pdf", "txt"}, optional
         The format. By default it is the end of `path`, or Markdown if there is no path.
 
@@ -98,16 +120,36 @@ def report(
     >>> import hypalgebra as ha
     >>> r"\Gamma _{p}" in report(ha.derive("spherical(p)"), to="tex")
     True
-    >>> "## At N = 12" in report(ha.derive("compound(3)"), sizes=12)
+    >>> "Numerical study" in report(ha.derive("compound(3)"), sizes=12)
     True
     """
     kind = _report_format(path, to)
-    nodes = nodes_of(subject, sizes, brief=kind == "txt")
+    nodes = nodes_of(
+        subject, _study(subject, sizes, grid, scenarios), kind == "txt", flag("derivation", derivation)
+    )
     content = _WRITERS[kind](nodes)
     if path is None:
         return content
     files.write(path, content)
     return None
+
+
+def _study(
+    subject: Subject, sizes: Case | Sequence[Case] | None, grid: Grid | None, scenarios: _Scenarios | None
+) -> Study | None:
+    if sizes is None or not isinstance(subject, Criterion):
+        if grid is not None or scenarios is not None:
+            raise HypalgebraError(
+                f"a numerical study is of a test, and needs its sample sizes, with {argument('sizes')}"
+            )
+        return None
+    if not isinstance(grid or {}, Mapping):
+        raise HypalgebraError(f"grid must map each symbolic size to its values, not {excerpt(grid)}")
+    values = {name: list(own) if np.iterable(own) else [own] for name, own in (grid or {}).items()}
+    truths = read_scenarios(scenarios) if isinstance(scenarios, str | os.PathLike) else scenarios
+    if truths is not None and not (isinstance(truths, Mapping) and truths):
+        raise HypalgebraError("the scenarios must be a mapping from names to covariance matrices, or a file")
+    return Study(values, cases_in(subject, sizes), dict(truths.items()) if truths else None)
 
 
 def _report_format(path: files.PathLike | None, to: str | None) -> str:
@@ -184,13 +226,10 @@ def displayed(subject: object, kind: str) -> str:
     if kind == "text":
         return as_text(nodes)
     nodes = [_lowered(node) for node in nodes]
-    if kind == "html":
-        return as_html(nodes)
-    # In Markdown a path is a Mermaid diagram, which not every notebook can draw.
-    return as_markdown(node for node in nodes if not isinstance(node, Chain))
+    return as_html(nodes) if kind == "html" else as_markdown(nodes)
 
 
 def _lowered(node: Node) -> Node:
     if isinstance(node, Heading):
-        return Heading(node.text, min(node.level + _HEADINGS_LOWERED_BY, _LOWEST_HEADING))
+        return replace(node, level=min(node.level + _HEADINGS_LOWERED_BY, _LOWEST_HEADING))
     return node

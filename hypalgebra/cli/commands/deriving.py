@@ -1,5 +1,6 @@
 """`derive` and `export`: the formulas of a test as a report, as a list of its paths, or as code."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,11 +10,11 @@ from ... import files, limits
 from ...derivation import Derivation, stop_label
 from ...errors import HypalgebraError
 from ...language import size_text
-from ...publishing import as_text, export, nodes_of, printable, report
+from ...publishing import Cases, export, printable, report
 from .. import options
 from ..choosing import Choosing
-from ..number_lists import sizes_or_freedom
-from ..output import put
+from ..number_lists import cases_or_formulas, grid_of
+from ..output import put, require_apart
 
 # The number of paths grows exponentially with the number of steps.
 _PATHS_BY_DEFAULT = 50
@@ -24,15 +25,19 @@ def run_derive(
     null: options.Null,
     *,
     choosing: Choosing,
-    sizes: options.Sizes = None,
+    sizes: options.SizeFormulas = None,
+    settings: options.Settings = None,
+    scenarios: options.Scenarios = None,
     df: options.Freedom = None,
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", metavar="REPORT", help="Write a report: .html, .tex, .md or .pdf."),
+        typer.Option("-o", "--output", metavar="REPORT", help="Write the article: .html, .tex, .md or .pdf."),
     ] = None,
     equal_sizes: Annotated[
         bool, typer.Option("--equal-sizes", help="Write the formulas for samples of one size N.")
     ] = False,
+    unequal_sizes: options.UnequalSizes = False,
+    contrasts: options.Contrasts = False,
     paths: Annotated[
         bool, typer.Option("--paths", help="List the paths to the null hypothesis, in place of the report.")
     ] = False,
@@ -41,27 +46,33 @@ def run_derive(
         typer.Option(metavar="COUNT", help=f"Where --paths stops; after {_PATHS_BY_DEFAULT} by default."),
     ] = None,
 ) -> None:
-    """Derive a test: its path, statistic, moment and characteristic function."""
+    """Derive a test, and print its formulas or write its article."""
     if paths:
-        _require_no_report(output, sizes or df)
+        _require_no_report(output, bool(sizes or df or settings or scenarios))
+    require_apart([scenarios], [output])
     path_limit = _path_limit(paths, most_paths)
-    test = choosing.test(null, equal_sizes=equal_sizes)
+    test = choosing.test(null, equal_sizes=equal_sizes, unequal_sizes=unequal_sizes, contrasts=contrasts)
     if paths:
         if not isinstance(test, Derivation):
             raise HypalgebraError("a moment has no hypotheses, so --paths has nothing to list")
         _print_paths(test, path_limit)
-    elif output:
-        report(test, output, sizes=sizes_or_freedom(sizes, df))
+        return
+    cases = cases_or_formulas(test, sizes, df) if sizes or df else None
+    study = partial(
+        report, test, sizes=cases and Cases(cases), grid=grid_of(settings) or None, scenarios=scenarios
+    )
+    if output:
+        study(output)
     else:
-        print(as_text(nodes_of(test, sizes_or_freedom(sizes, df))))
+        print(study(to="txt"), end="")
 
 
-def _require_no_report(output: Path | None, sizes: str | None) -> None:
+def _require_no_report(output: Path | None, has_sizes: bool) -> None:
     if output is not None:
         raise HypalgebraError(
             "--paths prints a list and no report, so -o has nothing to write; leave one of them out"
         )
-    if sizes is not None:
+    if has_sizes:
         raise HypalgebraError(
             "the paths are the same at every sample size, so --paths has no use for -N; leave one of them out"
         )
@@ -108,9 +119,11 @@ def run_export(
     ] = None,
     *,
     choosing: Choosing,
+    unequal_sizes: options.UnequalSizes = False,
+    contrasts: options.Contrasts = False,
 ) -> None:
     """Write a test as one file of code that needs no hypalgebra."""
     if output:
         files.writable(output)
-    test = choosing.test(null)
+    test = choosing.test(null, unequal_sizes=unequal_sizes, contrasts=contrasts)
     put(export(test, to), output)

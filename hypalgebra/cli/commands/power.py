@@ -45,9 +45,7 @@ def run_power(
         list[str] | None,
         typer.Option("--mean", metavar="0,1,…", help="The true mean; repeat it for each sample."),
     ] = None,
-    scenarios: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A TOML file with a grid of true matrices.")
-    ] = None,
+    scenarios: options.Scenarios = None,
     sizes: options.SizeGrid = None,
     df: options.Freedom = None,
     target: Annotated[

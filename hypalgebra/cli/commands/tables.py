@@ -1,20 +1,19 @@
 """`table`: critical values, or the distance Δ of approximations from the exact law, over a grid of sizes."""
 
-import math
-from collections.abc import Mapping, Sequence
-from itertools import product
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ... import limits
-from ...derivation import Criterion, as_catalog, source_of
-from ...errors import HypalgebraError, NothingToTestError
-from ...publishing import Cell, LawChoice, case_table, critical_values, distances
+from ...derivation import as_catalog
+from ...errors import HypalgebraError
+from ...publishing import LawChoice, case_table, critical_values, distances, points_of
 from .. import options
 from ..choosing import Choosing
-from ..number_lists import cases_of, checked_probability, integers, words
+from ..number_lists import cases_or_formulas, checked_probability, grid_of, integers, words
 from ..output import put_table, require_apart, table_format
 
 
@@ -22,12 +21,9 @@ def run_table(
     null: Annotated[
         str | None, typer.Argument(metavar="[NULL]", help="The null hypothesis; its sizes may be symbols.")
     ] = None,
-    sizes: options.SizeGrid = None,
+    sizes: options.SizeFormulas = None,
     df: options.Freedom = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="p=2,3,4", help="Values for a symbolic size; repeat it for a grid."),
-    ] = None,
+    settings: options.Settings = None,
     alpha: Annotated[
         str, typer.Option(metavar="LEVELS", help="The levels of the critical values of W.")
     ] = "0.05,0.01",
@@ -44,6 +40,9 @@ def run_table(
     kind: options.Format = None,
     *,
     choosing: Choosing,
+    of_lambda: Annotated[
+        bool, typer.Option("--lambda", help="Tabulate the critical values of Λ, not of W.")
+    ] = False,
     law: options.LawName = "exact",
     digits: options.Digits = None,
     moments: Annotated[
@@ -61,77 +60,23 @@ def run_table(
     if cases is not None or null is None:
         raise HypalgebraError("give either a null hypothesis or --cases")
 
-    general = choosing.test(null)
-    values = _values_of_symbols(settings or ())
-    moment_counts = integers(moments, "--moments")
+    general, grid = choosing.test(null), grid_of(settings)
+    moment_counts, rows = integers(moments, "--moments"), cases_or_formulas(general, sizes, df)
+    if delta and of_lambda:
+        raise HypalgebraError("Δ is the same for W and for Λ, so --delta has no use for --lambda")
     if delta:
         laws = _approximations(law, moment_counts, split, shapes)
-        cells = _cells(general, values, sizes, df, columns=len(laws))
-        table = distances(list(values), cells, laws)
+        table, notes = distances(points_of(general, grid, rows, len(laws)), laws)
     else:
         limits.whole("without --delta, the number of values in --moments", len(moment_counts), 1, 1)
         levels = [checked_probability(level) for level in words(alpha) or [alpha]]
         choice = LawChoice(law, moment_counts[0], split, shapes)
-        cells = _cells(general, values, sizes, df, columns=len(levels))
-        table = critical_values(list(values), cells, levels, choice, digits)
-    put_table(table, output, kind)
-
-
-def _values_of_symbols(settings: Sequence[str]) -> dict[str, list[int]]:
-    """From each --set p=2,3,4."""
-    values = {}
-    for setting in settings:
-        name, _, text = setting.partition("=")
-        values[name.strip()] = integers(text, f"--set {name}=")
-    limits.whole("the number of settings", _combinations(values), 1, limits.GROUPS)
-    return values
-
-
-def _combinations(values: Mapping[str, list[int]]) -> int:
-    return math.prod(map(len, values.values()))
-
-
-def _cells(
-    general: Criterion,
-    values: Mapping[str, list[int]],
-    sizes: Sequence[str] | None,
-    df: str | None,
-    columns: int,
-) -> list[Cell]:
-    """A row for each combination of the symbols' values and each case of -N, if it has something to test."""
-    cells: list[Cell] = []
-    for combination in product(*values.values()):
-        try:
-            test = _in_numbers(general, dict(zip(values, combination, strict=True)))
-        except NothingToTestError:
-            continue
-        cases = cases_of(general, sizes, df)
-        _require_room(_combinations(values), len(cases), columns)
-        labels = [str(value) for value in combination]
-        cells += [Cell(labels, test, case) for case in cases]
-    if not cells:
-        raise HypalgebraError("there is nothing to test: the hypotheses coincide at all these sizes")
-    return cells
-
-
-def _require_room(settings: int, cases: int, columns: int) -> None:
-    """The whole grid is counted before its first row takes any memory."""
-    entries = settings * cases * columns
-    if entries > limits.TABLE_ENTRIES:
-        raise HypalgebraError(
-            f"a table may have at most {limits.TABLE_ENTRIES:,} entries, not {entries:,} "
-            f"(settings of --set × cases of -N × columns = {settings:,} × {cases:,} × {columns:,}); "
-            "ask for it in parts"
+        table, notes = critical_values(
+            points_of(general, grid, rows, len(levels)), levels, choice, digits, of_lambda
         )
-
-
-def _in_numbers(general: Criterion, values: Mapping[str, int]) -> Criterion:
-    """The test at these values of its symbols. None may be left without one."""
-    test = general.subs(**values) if values else general
-    left_open = list(source_of(test).symbols)
-    if left_open:
-        raise HypalgebraError(f"give {left_open[0]} its values, as in --set {left_open[0]}=2,3,4")
-    return test
+    put_table(table, output, kind)
+    for note in notes:
+        print(f"Note: a cell is blank {note}.", file=sys.stderr)
 
 
 def _approximations(law: str, moment_counts: Sequence[int], split: str, shapes: str) -> list[LawChoice]:

@@ -44,8 +44,13 @@ def run_test(
     field: options.Field = "real",
     catalog: options.Catalogs = None,
     writing: Writing,
+    derivation: Annotated[
+        bool, typer.Option("--derivation", help="Add the derivation of the test to the report.")
+    ] = False,
 ) -> None:
     """Test a covariance structure on data, with an exact p-value."""
+    if derivation and not writing.output:
+        raise HypalgebraError("--derivation goes into the report; name its file with -o")
     writing.require_room(reading)
     if covariance != (sizes is not None or df is not None):
         raise HypalgebraError(
@@ -77,7 +82,7 @@ def run_test(
         field=field_if_given(context, field),
         catalog=catalog,
     )
-    writing.put(found)
+    writing.put(found, derivation)
 
 
 def _matrices(file: DataFile, sizes: str | None, df: str | None, group: str | None, gaps: Gaps) -> DataSource:

@@ -9,6 +9,7 @@ import mpmath
 import sympy
 
 from ... import limits
+from ...display import Displayed
 from ...distributions import NearExact, complex_digits, deliver, parts_of, read_number
 from ...errors import HypalgebraError, choice
 from ...hypotheses import TOTAL_SIZE, Design, N, Size, size_of, tidy
@@ -20,7 +21,7 @@ _LARGEST_T = 1e15
 _GUARD_DIGITS = 30
 
 
-class CharacteristicFunction:
+class CharacteristicFunction(Displayed):
     """Φ(t) = E[Λ^(−it)] = `gig` × `logbeta`, in sympy.
 
     While an order is a symbol, each step is split by rule; `near_exact(split="symbolic")` has that

@@ -386,6 +386,6 @@ def sizes_or_df(sizes: SampleSizes | None, df: Degrees | None) -> SampleSizes:
     raise HypalgebraError(f"give either the sample size with {argument('sizes')}, or {argument('df')}")
 
 
-def source_of(criterion: Criterion) -> MomentSource:
+def source_of(criterion: Criterion | CharacteristicFunction) -> MomentSource:
     """The criterion's moment source, for other packages. The public class does not show it."""
     return criterion._source

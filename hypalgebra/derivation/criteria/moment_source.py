@@ -7,8 +7,9 @@ import sympy
 from sympy.core.relational import Relational
 
 from ...distributions import Factors, NearExact, UserNumber, largest_gig
-from ...errors import choice
-from ...hypotheses import Design, Sampling, Size
+from ...errors import HypalgebraError, choice
+from ...hypotheses import Condition, Design, Sampling, Size, SizeValues
+from ...language import length_symbol
 from ..problems import FewestRows, SampleSizes
 from ..splitting import Split
 from ..symbolic import Facts, MultiGamma, h
@@ -76,6 +77,15 @@ class MomentSource(ABC):
     @abstractmethod
     def factors(self, design: Design) -> Factors:
         """E[Λ^h] as the laws read it."""
+
+    def values_for(self, values: SizeValues, design: Design) -> SizeValues:
+        """These values of its symbols, and any that follow. It raises if its formulas fail there."""
+        if self.sampling.is_balanced and len(design.kinds) > 1:
+            raise HypalgebraError("these formulas are for samples of one size")
+        if any(Condition(relation, "").fails_at(values) for relation in self.relations):
+            raise HypalgebraError("the formulas in symbols do not hold at these sizes")
+        lengths = [len(value) for value in values.values() if isinstance(value, tuple)]
+        return {**values, length_symbol(self.symbols).name: lengths[0]} if lengths else values
 
     def default_split(self, design: Design) -> str:
         """What "auto" stands for at these sizes."""

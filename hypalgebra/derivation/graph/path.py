@@ -104,7 +104,9 @@ class Path(MomentSource):
                 (step.narrow, f"the null of step {number}"),
                 (step.wide, f"the alternative of step {number}"),
             ]
-        return Notation(terms, aliases, hypotheses, FIELDS[self.problem.field])
+        return Notation(
+            terms, aliases, hypotheses, FIELDS[self.problem.field], self.problem.columns_of_contrasts
+        )
 
     def legend(self, steps: Sequence[Step]) -> list[Entry]:
         """The meaning of each matrix in the statistics of the test and of these steps."""

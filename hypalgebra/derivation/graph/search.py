@@ -128,16 +128,6 @@ class Lattice(HypothesisGraph):
             return pairs
         return [NestedPair(pairs[0].wide, pairs[-1].narrow, Nesting(Verdict.UNDECIDED))]
 
-    def has_at_most(self, structures: int) -> bool:
-        """Whether no more than so many named structures lie in it. It stops counting there."""
-        found = set()
-        for pair in self._pairs_to_search():
-            for named in fitting(self.problem, pair, candidates(self.problem)):
-                found.add(named.hypothesis)
-                if len(found) > structures:
-                    return False
-        return True
-
     def complete(self) -> None:
         """Lay all other edges, and name the nodes."""
         if self._is_complete:

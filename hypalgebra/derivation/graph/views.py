@@ -8,7 +8,7 @@ import networkx as nx
 
 from ... import limits, turns
 from ...errors import HypalgebraError
-from ...hypotheses import Hypothesis, Size, is_number, tidy
+from ...hypotheses import Hypothesis, Size, is_number
 from ...language import Builder, Catalog, built_in, instances, shortened, size_text
 from . import names
 from .between import inclusions
@@ -40,36 +40,6 @@ def searched_graph(lattice: Lattice, nodes: Sequence[Node], path: Path) -> nx.Di
         df = _plain(step.lost_parameters)
         graph.add_edge(wide, narrow, step=step, name=step.name, df=df, cost=facts["cost"], on_path=on_path)
     return graph
-
-
-def named_graph(lattice: Lattice, nodes: Sequence[Node], path: Path) -> nx.DiGraph:
-    """The path and the named structures as text, for a picture. Steps between them are one edge."""
-    whole = searched_graph(lattice, nodes, path)
-    shown = {node for node in whole if node in nodes or node.is_named_structure}
-    distinct = names.Distinct()
-    labels = {node: distinct(_short_label(lattice, node)) for node in whole if node in shown}
-    graph = nx.DiGraph()
-    for node, label in labels.items():
-        graph.add_node(label, parameters=whole.nodes[node]["parameters"], on_path=node in nodes)
-    for start in labels:
-        # The ways out of a node end at the first shown node that they meet.
-        onward = nx.subgraph_view(
-            whole, filter_edge=lambda wide, _, start=start: wide is start or wide not in shown
-        )
-        for end, stops in nx.shortest_path(onward, start).items():
-            if end in shown and end is not start:
-                edges = [whole.edges[pair] for pair in pairwise(stops)]
-                name = ", ".join(dict.fromkeys(edge["name"] for edge in edges))
-                df = _plain(tidy(sum(edge["step"].lost_parameters for edge in edges)))
-                on_path = all(edge["on_path"] for edge in edges)
-                graph.add_edge(labels[start], labels[end], name=name, df=df, on_path=on_path)
-    return graph
-
-
-def _short_label(lattice: Lattice, node: Node) -> str:
-    if len(node.name) <= names.LONGEST_LABEL:
-        return node.name
-    return names.label(lattice.problem, node.hypothesis)
 
 
 def routes_graph(path: Path) -> nx.DiGraph:

@@ -54,24 +54,24 @@ def no_formula(what: str) -> HypalgebraError:
     return HypalgebraError(f"the non-null law has no formula for {what}; power finds it by simulation")
 
 
-def require_jordan_null(problem: Problem) -> None:
-    """Raise unless the null is a Jordan algebra with means that are free, shared or known."""
+def without_formula(problem: Problem) -> str | None:
+    """What has no formula, unless the null is a Jordan algebra with means that are free, shared or known."""
     null, runs = problem.null, problem.null.each_run + problem.alternative.each_run
     if any(run.space.signed for run in null.each_run):
-        raise no_formula("a graph")
+        return "a graph"
     if null.stages or null.given != 0:
-        raise no_formula("dropouts" if null.stages else "given variables")
-    if any(run.means.in_subspace for run in runs):
-        raise no_formula("means in a subspace")
+        return "dropouts" if null.stages else "given variables"
+    return "means in a subspace" if any(run.means.in_subspace for run in runs) else None
 
 
 def ratio_in_symbols(problem: Problem) -> sympy.Expr:
     """A hypergeometric function where the hypotheses differ in one way that has one, else the integral."""
-    require_jordan_null(problem)
+    if what := without_formula(problem):
+        raise no_formula(what)
     null, sampling = problem.null, problem.sampling
     if null.runs:
         return math.prod(_of_run(run, sampling) for run in null.runs)
-    closed = None if null.known or problem.alternative.runs else _in_closed_form(problem)
+    closed = ratio_in_closed_form(problem)
     return _of_run(null, sampling) if closed is None else closed
 
 
@@ -90,8 +90,10 @@ def _halves(term: Term, sampling: Sampling) -> tuple[sympy.Expr, sympy.Expr]:
     return sympy.sympify(term.freedom(sampling)) / 2, term.weight(sampling) * h / 2
 
 
-def _in_closed_form(problem: Problem) -> sympy.Expr | None:
+def ratio_in_closed_form(problem: Problem) -> sympy.Expr | None:
     null, wide, sampling = problem.null, problem.alternative, problem.sampling
+    if null.known or null.runs or wide.runs:
+        return None
     if not null.has_means_of(wide):
         is_effect_alone = (null.space.signature, null.common) == (wide.space.signature, wide.common)
         return _of_effect(null.terms, sampling) if is_effect_alone else None

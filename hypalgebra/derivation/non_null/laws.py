@@ -29,7 +29,7 @@ from ...hypotheses import (
 from ...language import KNOWN
 from ...notices import Kind, notice
 from ..problems import Problem
-from .formulas import no_formula, ratio_in_numbers, require_jordan_null
+from .formulas import no_formula, ratio_in_numbers, without_formula
 from .truths import Truth
 
 NonNullLaw: TypeAlias = NonNull | Saddlepoint
@@ -43,9 +43,8 @@ _SAME = 1e-8  # of a deviation, between two means or entries that a hypothesis h
 
 def non_null_law(problem: Problem, design: Design, truth: Truth, digits: int | None = None) -> NonNullLaw:
     """Exact where R(h) is a product of ordinary functions, and else by the saddlepoint."""
-    _require_formula(problem, truth)
-    if problem.null.covariance_parameters > limits.NON_NULL_PARAMETERS:
-        raise no_formula(f"a null with more than {limits.NON_NULL_PARAMETERS} parameters")
+    if what := without_law(problem, truth):
+        raise no_formula(what)
     null = general_moment(problem.alternative.terms, problem.null.terms, design)
     closed: list[Ratio] = []
     others: list[Departure] = []
@@ -163,15 +162,25 @@ def _runs_with_samples(
 # Where there is a formula.
 
 
-def _require_formula(problem: Problem, truth: Truth) -> None:
-    require_jordan_null(problem)
+def without_law(problem: Problem, truth: Truth) -> str | None:
+    """What keeps the law at this truth from being found by formula, if anything does."""
+    if what := _without_limits(problem, truth):
+        return what
+    is_large = problem.null.covariance_parameters > limits.NON_NULL_PARAMETERS
+    return f"a null with more than {limits.NON_NULL_PARAMETERS} parameters" if is_large else None
+
+
+def _without_limits(problem: Problem, truth: Truth) -> str | None:
+    if what := without_formula(problem):
+        return what
     truth = truth.tested_by(problem)
     for run in problem.null.listed().each_run:
         pools_means = run.means.shared or run.means.effect != 0
         if pools_means and len(np.unique(truth.sigmas[list(run.scope or ())], axis=0)) > 1:
-            raise no_formula("a test of equal means where the true matrices differ")
+            return "a test of equal means where the true matrices differ"
     if not all(_holds(run, truth) for run in problem.chain[0].hypothesis.listed().each_run):
-        raise no_formula(f"a truth that lies outside the alternative, {problem.structures[0]!r}")
+        return f"a truth that lies outside the alternative, {problem.structures[0]!r}"
+    return None
 
 
 def _holds(run: Hypothesis, truth: Truth) -> bool:
@@ -193,7 +202,8 @@ def _holds(run: Hypothesis, truth: Truth) -> bool:
 
 def noncentrality(problem: Problem, design: Design, truth: Truth) -> float:
     """Twice the value of W at the true matrices, and tr(Σ⁻¹Ω)."""
-    _require_formula(problem, truth)
+    if what := _without_limits(problem, truth):
+        raise no_formula(what)
     total = 0.0
     for run, samples in _runs_with_samples(problem, design, truth.tested_by(problem)):
         without_effect = [sample._replace(omega=0 * sample.omega) for sample in samples]
@@ -203,7 +213,8 @@ def noncentrality(problem: Problem, design: Design, truth: Truth) -> float:
 
 
 def normal_limit(problem: Problem, design: Design, truth: Truth) -> tuple[float, float]:
-    _require_formula(problem, truth)
+    if what := _without_limits(problem, truth):
+        raise no_formula(what)
     runs = _runs_with_samples(problem, design, truth.tested_by(problem))
     mean, variance = np.sum([_far_limit(run, samples) for run, samples in runs], axis=0).tolist()
     return mean, variance

@@ -78,7 +78,9 @@ class Notation:
         aliases: Mapping[Family, Family],
         hypotheses: Sequence[tuple[Hypothesis, str]],
         parts: int,
+        columns_of_contrasts: Size = 0,
     ) -> None:
+        self.columns_of_contrasts = columns_of_contrasts
         self._aliases, self.null, self.parts = aliases, hypotheses[0][0].space, parts
         self.stages = hypotheses[0][0].stages
         self._centrings = Centrings(hypotheses, self.whitener, parts)

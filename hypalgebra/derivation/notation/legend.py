@@ -131,7 +131,7 @@ class _Legend:
         matrix = "covariance matrix" if parts == 1 else f"{_FIELDS[parts]} covariance matrix"
         meaning: Phrase = (f"the {matrix} {whose}, ", *self._centre(term, centring, is_pooled))
         meaning += (", with ", *self._divisor(term, is_pooled), " as divisor")
-        meaning += self._rows_and_regressors(term) + self._whitening()
+        meaning += self._rows_and_regressors(term) + self._contrasts() + self._whitening()
         if parts == 4:
             meaning += (
                 "; it averages x·x* over columns x of quaternions, "
@@ -184,6 +184,18 @@ class _Legend:
         ):
             return ("its degrees of freedom",)
         return (sympy.factor(term.weight(self._sampling) / term.family.multiplicity),)
+
+    def _contrasts(self) -> Phrase:
+        columns = self._notation.columns_of_contrasts
+        if columns == 0:
+            return ()
+        self.letters.add("H")
+        return (
+            ", where the variables are each row of the data times columns 2 to ",
+            columns,
+            " of ",
+            Name("H", (columns,)),
+        )
 
     def _whitening(self) -> Phrase:
         whitener = self._notation.whitener

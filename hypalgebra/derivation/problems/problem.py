@@ -30,6 +30,7 @@ from ...hypotheses import (
     is_number,
     lost_parameters,
     never_negative,
+    quotient,
     size_of,
     strongest,
     tidy,
@@ -80,6 +81,7 @@ class Problem:
     rank: Size | None = 1
     dropouts: bool = False
     contrasts: bool = False  # The hypotheses are about the contrasts of one more column than they have.
+    unequal_sizes: bool = False  # The formulas have N_g, though the number of samples is a symbol.
     shape: Shape | None = None
 
     # As it is stated.
@@ -234,6 +236,11 @@ class Problem:
         widest, narrowest = (self.chain[end].spelling.with_own_symbols(self.own_symbols) for end in (0, -1))
         return Structure(widest), Structure(narrowest)
 
+    @property
+    def columns_of_contrasts(self) -> Size:
+        """How many columns the data have if the hypotheses are about their contrasts, and else 0."""
+        return tidy(quotient(self.null.order, FIELDS[self.field]) + 1) if self.contrasts else 0
+
     def tested_columns(self, exact: bool = False) -> np.ndarray:
         """Real columns × contrasts, with the same Helmert contrasts of each real or imaginary part."""
         parts = FIELDS[self.field]
@@ -303,7 +310,9 @@ class Problem:
     @cached_property
     def sampling(self) -> Sampling:
         """The symbols for the samples."""
-        one_size = self.equal_sizes or self.samples == 1 or not is_number(self.samples)
+        one_size = (
+            self.equal_sizes or self.samples == 1 or not (is_number(self.samples) or self.unequal_sizes)
+        )
         return Sampling.in_symbols(self.samples, one_size, self.rank, self.modified, self._listed_stages)
 
     def sampling_at(self, design: Design) -> Sampling:
@@ -351,7 +360,7 @@ class Problem:
         """The relations that say something new. One in N_g becomes one for each sample."""
         each = []
         for relation in strongest(relation for relation in relations if relation is not sympy.true):
-            if relation.has(SAMPLE_SIZE):
+            if relation.has(SAMPLE_SIZE) and is_number(self.samples):
                 sizes = map(size_of, range(1, self.sampling.samples + 1))
                 each += [relation.xreplace({SAMPLE_SIZE: size}) for size in sizes]
             else:

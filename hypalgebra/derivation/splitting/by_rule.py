@@ -52,7 +52,9 @@ def splits_of_moment(multigammas: Sequence[MultiGamma], facts: Facts) -> Iterato
     """
     betas, others = paired(multigammas, facts)
     of_whole = _stages_of_quotient(multigammas, facts)
-    of_others: Iterable[list[Stage]] = chain(_stages_of_quotient(others, facts), [[_whole(others)]]) if others else [[]]
+    of_others: Iterable[list[Stage]] = (
+        chain(_stages_of_quotient(others, facts), [[_whole(others)]]) if others else [[]]
+    )
     for stages in chain(of_whole, ([betas, *stages] for stages in of_others)):
         splits = [_split_of_stage(stage, facts) for stage in stages]
         if None not in splits:

@@ -9,6 +9,7 @@ from typing import TypeVar
 import sympy
 from sympy.core.relational import Relational
 
+from ...display import Displayed
 from ...distributions import Factors, Law, as_summands, exact_law
 from ...errors import HypalgebraError
 from ...hypotheses import (
@@ -24,7 +25,7 @@ from ...hypotheses import (
     same,
 )
 from ...language import FIELDS, EdgeEntry, Reference
-from ..notation import Notation, legend_of
+from ..notation import Entry, Notation, legend_of
 from ..problems import Problem, SampleSizes, unmet
 from ..symbolic import Lowering, agreeing, collected
 from .applications import Application
@@ -33,7 +34,7 @@ Found = TypeVar("Found")
 
 
 @dataclass(eq=False, repr=False)
-class Step:
+class Step(Displayed):
     """One test along a path. Under the null hypothesis the steps' statistics are independent.
 
     Attributes
@@ -127,7 +128,7 @@ class Step:
     @cached_property
     def legend(self) -> dict[sympy.Expr, str]:
         """The meaning of each matrix in the statistic."""
-        return self.problem.published_legend(legend_of(self._notation, [self.ratio], self.problem.sampling))
+        return self.problem.published_legend(self.entries_of_legend())
 
     @cached_property
     def moment(self) -> sympy.Expr:
@@ -172,6 +173,9 @@ class Step:
 
     # What the engine reads. Its formulas are in inert functions and in the engine's own symbols.
 
+    def entries_of_legend(self) -> list[Entry]:
+        return legend_of(self._notation, [self.ratio], self.problem.sampling)
+
     def in_problem(self, problem: Problem) -> "Step":
         """The same step, as part of another test on the same data."""
         return replace(self, problem=problem, notation_of_path=None)
@@ -211,7 +215,9 @@ class Step:
             return self.notation_of_path()
         terms = self.narrow_terms + self.wide_terms
         ends = [(self.narrow, "the null"), (self.wide, "the alternative")]
-        return Notation(terms, self.aliases, ends, FIELDS[self.problem.field])
+        return Notation(
+            terms, self.aliases, ends, FIELDS[self.problem.field], self.problem.columns_of_contrasts
+        )
 
     @cached_property
     def ratio(self) -> sympy.Expr:

@@ -261,17 +261,45 @@ def _is_over_listed_samples(factor: sympy.Basic) -> bool:
 
 
 def _plain(formula: sympy.Expr, samples: Size, variable: sympy.Expr) -> sympy.Expr:
+    sizes = {symbol.name for symbol in formula.free_symbols if symbol.is_Symbol and symbol.is_positive}
+    step = index("s′" if "s" in sizes else "s")
+
     def gamma_p(order: sympy.Expr, kind: sympy.Expr, argument: sympy.Expr) -> sympy.Expr:
-        step = index("s")
         return product_over(sympy.gamma(argument - kind * step / 2), [(step, 0, order - 1)])
 
     formula = written_out(in_gammas(formula).replace(GammaP, gamma_p), _is_worth_writing_out)
     formula = formula.xreplace(
         {total: _without_cases(total) for total in formula.atoms(sympy.Sum) if total.has(sympy.Piecewise)}
     )
-    formula = formula.replace(_is_sum_over_samples, _added_up)
-    formula = formula.xreplace({h: variable})
-    if formula.has(TOTAL_SIZE):
+    if is_number(samples):
+        formula = formula.replace(_is_sum_over_samples, _added_up)
+    formula = _without_negated_remainders(formula.xreplace({h: variable}))
+    if not is_number(samples):
+        formula = _with_listed_sizes(formula, samples, index("g′") if "g" in sizes else SAMPLE)
+    elif formula.has(TOTAL_SIZE):
         formula = with_total_written_out(formula, samples)
     formula = formula.replace(_is_sum_of_numbers, lambda total: Sum(*total.args))
     return formula.replace(Prod, lambda term, *span: Product(term, span))
+
+
+def _with_listed_sizes(formula: sympy.Expr, samples: Size, sample: sympy.Symbol) -> sympy.Expr:
+    """N[g] for the size of sample g, where the number of samples is a symbol."""
+    size = sympy.IndexedBase("N", integer=True, positive=True)[sample]
+    return formula.xreplace({SAMPLE: sample, SAMPLE_SIZE: size, TOTAL_SIZE: Sum(size, (sample, 1, samples))})
+
+
+def _without_negated_remainders(formula: sympy.Expr) -> sympy.Expr:
+    """sympy's LaTeX for −(x mod n) reads as (−x) mod n. It is ((−x − 1) mod n) − n + 1."""
+    if not formula.has(sympy.Mod):
+        return formula
+
+    def is_negated(part: sympy.Basic) -> bool:
+        return bool(
+            part.is_Mul and len(part.args) == 2 and part.args[0] == -1 and isinstance(part.args[1], sympy.Mod)
+        )
+
+    def rewritten(negated: sympy.Expr) -> sympy.Expr:
+        dividend, modulus = negated.args[1].args
+        return sympy.Mod(dividend + 1 if modulus == 2 else -dividend - 1, modulus) - modulus + 1
+
+    return formula.replace(is_negated, rewritten)

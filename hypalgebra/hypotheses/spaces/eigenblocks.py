@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 
 from ... import turns
+from ...display import Displayed
 from ..sizes import Size
 from .entries import matrix_of_symbols, recognised_number
 from .space import Space
@@ -28,6 +29,9 @@ class Eigenblocks(NamedTuple):
 
     matrix: sympy.MatrixExpr
     blocks: tuple[Eigenblock, ...]
+
+    # A named tuple can have no other base class.
+    _repr_html_, _repr_markdown_ = Displayed._repr_html_, Displayed._repr_markdown_  # type: ignore[misc]
 
 
 def block_order(space: Space) -> int:

@@ -5,7 +5,7 @@ how often a test rejects, `tables` does so for a whole study, and `search` finds
 """
 
 from .methods import POWER_REPLICATIONS, rejection_in_words
-from .populations import Scenario, power_derivation
+from .populations import Scenario, as_scenario, power_derivation
 from .scenarios import matrix_from, read_scenarios
 from .search import sample_size
 from .tables import Power, PowerTable, power, power_table, rows_between

@@ -23,6 +23,16 @@ from .calls import (
     listed_symbol,
     size_symbol,
 )
-from .catalog import BRIDGE, Catalog, EdgeEntry, Reference, StructureEntry, edge_to, edges_for, grammar_of
+from .catalog import (
+    BRIDGE,
+    VENUES,
+    Catalog,
+    EdgeEntry,
+    Reference,
+    StructureEntry,
+    edge_to,
+    edges_for,
+    grammar_of,
+)
 from .catalog_files import built_in, read_folder
-from .words import describe, fill, runs, shortened, size_text
+from .words import describe, fill, in_series, runs, shortened, size_text

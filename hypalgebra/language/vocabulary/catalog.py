@@ -16,6 +16,16 @@ ACTIONS = ("cut", "pool", "restrict", "means", "graph", "any", "scale", "locatio
 # The actions of edges that name their null: from an unstructured component, or from a named alternative.
 NARROW, BRIDGE = "narrow", "bridge"
 
+# The kinds of publication, each with the field of BibTeX that holds where it was published.
+VENUES = {
+    "article": "journal",
+    "book": "publisher",
+    "incollection": "booktitle",
+    "inproceedings": "booktitle",
+    "techreport": "institution",
+    "misc": "howpublished",
+}
+
 
 @dataclass(frozen=True)
 class Reference:
@@ -26,6 +36,9 @@ class Reference:
     title: str
     published: str = ""
     year: int | None = None
+    kind: str = "misc"  # as BibTeX has it. `published` is then its journal, book, publisher or institution.
+    volume: str = ""
+    pages: str = ""
 
     def __str__(self) -> str:
         if not self.author:
@@ -34,7 +47,8 @@ class Reference:
         authors = last
         if others:
             authors = f"{', '.join(others)} and {last}"
-        details = ", ".join(str(part) for part in (self.published, self.year) if part)
+        venue = f"{self.published} {self.volume}".strip()
+        details = ", ".join(str(part) for part in (venue, self.pages, self.year) if part)
         if details:
             return f"{authors}, “{self.title}” ({details})"
         return f"{authors}, “{self.title}”"
@@ -53,6 +67,7 @@ class StructureEntry:
     path: tuple[Call, ...]  # the hypotheses that its own path passes
     source: Reference | None
     file: str
+    origin: Reference | None = None  # who first tested it
 
     def values(self, call: Call) -> dict[str, Size | tuple[Size, ...]]:
         """The arguments of a call of this structure, by the names of the parameters."""
@@ -75,6 +90,7 @@ class EdgeEntry:
     source: Reference | None
     file: str
     alternative: Call | None = None
+    origin: Reference | None = None
 
     def blaming(self, name: str, where: str = "") -> AbstractContextManager[None]:
         """Errors within this block are those of the named field, or of the one that stands for it."""

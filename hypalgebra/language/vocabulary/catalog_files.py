@@ -8,10 +8,20 @@ from functools import cache
 from pathlib import Path
 from typing import cast
 
-from ...errors import HypalgebraError, excerpt, suggestion
+from ...errors import HypalgebraError, choice, excerpt, suggestion
 from ..text import ParsedText, blaming, read_toml
 from .calls import FORMS, PRIMITIVES, Call, Signature, size_symbol
-from .catalog import ACTIONS, BRIDGE, NARROW, Catalog, EdgeEntry, Reference, StructureEntry, grammar_of
+from .catalog import (
+    ACTIONS,
+    BRIDGE,
+    NARROW,
+    VENUES,
+    Catalog,
+    EdgeEntry,
+    Reference,
+    StructureEntry,
+    grammar_of,
+)
 from .grammar import Grammar
 
 FORMAT = 1
@@ -19,7 +29,16 @@ FORMULAS = ("statistic", "moment", "betas", "logbeta", "gig", "r", "valid")
 
 # The fields of each kind of table, with their types. Those with ? may be left out.
 _FIELDS: dict[str, dict[str, type]] = {
-    "source": {"key": str, "author": str, "title": str, "?published": str, "?year": int},
+    "source": {
+        "key": str,
+        "author": str,
+        "title": str,
+        "?published": str,
+        "?year": int,
+        "?kind": str,
+        "?volume": str,
+        "?pages": str,
+    },
     "structure": {
         "name": str,
         "parameters": list,
@@ -29,6 +48,7 @@ _FIELDS: dict[str, dict[str, type]] = {
         "?basis": str,
         "?path": list,
         "?source": str,
+        "?origin": str,
     },
     "edge": {
         "name": str,
@@ -44,6 +64,7 @@ _FIELDS: dict[str, dict[str, type]] = {
         "?r": str,
         "?valid": str,
         "?source": str,
+        "?origin": str,
     },
 }
 _TYPES_IN_WORDS = {str: "text", int: "a whole number", list: "a list of texts"}
@@ -115,9 +136,7 @@ def read_folder(folder: Path, base: Catalog) -> Catalog:
 
     catalog = Catalog(dict(base.structures), dict(base.edges), dict(base.sources))
     for table in tables["source"]:
-        words = [table.text(name) for name in ("key", "author", "title", "published")]
-        key, author, title, published = words
-        catalog.sources[key] = Reference(key, author, title, published, cast(int, table.fields.get("year")))
+        catalog.sources[table.text("key")] = _source(table)
     signatures = {name: entry.parameters for name, entry in base.structures.items()}
     for table in tables["structure"]:
         signatures[table.text("name")] = _signature(table, signatures)
@@ -126,6 +145,15 @@ def read_folder(folder: Path, base: Catalog) -> Catalog:
     for table in tables["edge"]:
         catalog.edges[table.text("name")] = _edge(table, catalog)
     return catalog
+
+
+def _source(table: _Table) -> Reference:
+    key, author, title, published, volume, pages = map(
+        table.text, ("key", "author", "title", "published", "volume", "pages")
+    )
+    with table.blaming("kind"):
+        kind = choice("it", table.text("kind", "misc"), VENUES)
+    return Reference(key, author, title, published, cast(int, table.fields.get("year")), kind, volume, pages)
 
 
 def _tables(path: Path) -> Iterator[_Table]:
@@ -184,6 +212,7 @@ def _structure(table: _Table, signatures: Mapping[str, Signature], catalog: Cata
         path=path,
         source=_reference(table, catalog),
         file=table.file,
+        origin=_reference(table, catalog, "origin"),
     )
 
 
@@ -209,8 +238,10 @@ def _edge(table: _Table, catalog: Catalog) -> EdgeEntry:
             with table.blaming("moment"):
                 raise HypalgebraError("it is missing, and so is `betas`, which may stand for it")
         formulas["moment"] = formulas["betas"]
-    source = _reference(table, catalog)
-    return EdgeEntry(name, action, null, table.text("hypothesis"), formulas, source, table.file, alternative)
+    source, origin = _reference(table, catalog), _reference(table, catalog, "origin")
+    return EdgeEntry(
+        name, action, null, table.text("hypothesis"), formulas, source, table.file, alternative, origin
+    )
 
 
 def _action(table: _Table) -> str:
@@ -251,9 +282,9 @@ def _alternative(table: _Table, catalog: Catalog) -> Call | None:
     return call
 
 
-def _reference(table: _Table, catalog: Catalog) -> Reference | None:
+def _reference(table: _Table, catalog: Catalog, field: str = "source") -> Reference | None:
     """The source with that key, or else the text as it stands."""
-    text = table.text("source")
+    text = table.text(field)
     if not text:
         return None
     return catalog.sources.get(text) or Reference("", "", text)

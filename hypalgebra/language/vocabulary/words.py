@@ -1,8 +1,9 @@
 """Hypotheses and sizes in words."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
+from typing import TypeAlias
 
 import sympy
 from sympy.core.relational import Relational
@@ -40,6 +41,13 @@ _FORMS = {
     "toeplitz": "one variance, and one covariance for each lag",
     "banded": "variables that are further apart than the width are independent",
     "separable": "Σ is the Kronecker product of two unknown matrices",
+    HETEROGENEOUS: "each variable has its own variance, and the correlations are those of {parts}",
+    "antedependent": "each variable depends on those before it only through the last {1}",
+    "bdiag": "Σ is block-diagonal, with independent blocks that are in turn: {parts}",
+    RUNS: "the samples have their own matrices, unless they are said to share one, and are in turn: {parts}",
+    BOTH: "Σ has both of these structures: {parts}",
+    "kron": "Σ is in the span of the Kronecker products (a sum of such products, not a single one) of: "
+    "{parts}",
 }
 _WRAPPERS = {
     "common": "the {0} samples have one Σ",
@@ -57,15 +65,47 @@ _OF_MEANS = set(WRAPPERS) - {"common", "separate", GIVEN, NO_EFFECT}
 _GREEK = {"alpha": "α", "kappa": "κ", "ell": "ℓ", "beta": "β", "mu": "μ", "nu": "ν"}
 _RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 
+# What a title calls each form.
+_TITLES = {
+    "pattern": "a given pattern",
+    "span": "a linear structure",
+    "proportional": "proportionality to a given matrix",
+    "invariant": "invariance under permutations",
+    "graphical": "a graphical model",
+    DIRECTED: "a directed graphical model",
+    "antedependent": "antedependence",
+    KNOWN: "a given covariance matrix",
+    IDENTITY: "an identity covariance matrix",
+    "ar1": "first-order autoregression",
+    "toeplitz": "a Toeplitz structure",
+    "banded": "a banded structure",
+    "separable": "separability",
+    HETEROGENEOUS: "the correlations of {0}",
+    "bdiag": "independent blocks with {0}",
+    "kron": "a Kronecker structure with {0}",
+    BOTH: "{0}",
+    RUNS: "{0}",
+    "equal_means": "equal means",
+    "zero_mean": "a zero mean",
+    "constant_mean": "a constant mean",
+    KNOWN_MEAN: "a given mean",
+    MEAN_IN: "a linear model for the mean",
+    GROWTH: "a growth curve",
+    NO_EFFECT: "a linear hypothesis on the means",
+}
 
-def fill(template: str, values: Mapping[str, object]) -> str:
+# How a size is put into a sentence, where that is not as plain text.
+Shown: TypeAlias = Callable[[object], str]
+
+
+def fill(template: str, values: Mapping[str, object], shown: Shown | None = None) -> str:
     """Put values where the template has {name}. Other braces stay as they are."""
 
     def word(match: re.Match[str]) -> str:
         value = values.get(match[1], match[0])
-        if isinstance(value, tuple):
-            return listing(value)
-        return size_text(value)
+        if type(value) is tuple:
+            return listing(map(shown or str, value))
+        return (shown or size_text)(value)
 
     return re.sub(r"\{(\w+)\}", word, template)
 
@@ -110,53 +150,71 @@ class _SizePrinter(StrPrinter):
         return f"{sign} {self.parenthesize(size.function, PRECEDENCE['Add'])}"
 
 
-def describe(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
-    """The hypothesis in words. `recognised` has the catalog's name for each pattern that has one."""
-    words = _described(call, catalog, recognised)
+def describe(
+    call: Call, catalog: Catalog, recognised: Mapping[Call, Call], shown: Shown | None = None
+) -> str:
+    """The hypothesis in words. `recognised` has the catalog's name for each pattern that has one.
+
+    Where sizes are `shown` in a way of their own, the words are for print, and spell no structure as code.
+    """
+    words = _described(call, catalog, recognised, shown)
     names = {each.name for each in call.walk()}
     if GIVEN in names and names & _OF_MEANS:
         words += "; a mean here is the intercept of the regression on the given variables"
     return words
 
 
-def _described(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> str:
+def _described(call: Call, catalog: Catalog, recognised: Mapping[Call, Call], shown: Shown | None) -> str:
+    def named(part: Call) -> str:
+        if shown is None:
+            return shortened(str(recognised.get(part, part)), 60)
+        return f"({_described(part, catalog, recognised, shown)})"
+
+    sizes = list(map(shown or str, call.sizes))
     if call in recognised:
-        return f"this is {recognised[call]}, {describe(recognised[call], catalog, {})}"
-    if call.name == HETEROGENEOUS:
-        return f"each variable has its own variance, and the correlations are those of {call.structures[0]}"
+        name = "" if shown else f"this is {recognised[call]}, "
+        return name + describe(recognised[call], catalog, {}, shown)
     if call.name in catalog.structures:
-        return _of_entry(catalog.structures[call.name], call)
+        return _of_entry(catalog.structures[call.name], call, shown)
     if call.name in WRAPPERS:
-        return f"{_described(call.structures[0], catalog, recognised)}; {_of_wrapper(call)}"
-    if call.name == "antedependent":
-        return f"each variable depends on those before it only through the last {call.sizes[1]}"
-    parts = listing((shortened(str(recognised.get(part, part)), 60) for part in call.structures), 6)
-    if call.name == "bdiag":
-        return f"Σ is block-diagonal, with independent blocks that are in turn: {parts}"
-    if call.name == RUNS:
-        return (
-            f"the samples have matrices of their own, unless common says otherwise, and are in turn: {parts}"
-        )
-    if call.name == BOTH:
-        return f"Σ has both of these structures: {parts}"
-    if call.name == "kron":
-        products = "the Kronecker products (a sum of such products, not a single one)"
-        return f"Σ is in the span of {products} of: {parts}"
-    return _FORMS.get(call.name, call.name)
+        is_plain = call.name == "constant_mean" and not sizes
+        own = "all variables have one mean" if is_plain else _WRAPPERS[call.name].format(*sizes)
+        return f"{_described(call.structures[0], catalog, recognised, shown)}; {own}"
+    return _FORMS.get(call.name, call.name).format(*sizes, parts=listing(map(named, call.structures), 6))
 
 
-def _of_entry(entry: StructureEntry, call: Call) -> str:
+def _of_entry(entry: StructureEntry, call: Call, shown: Shown | None) -> str:
     values: dict[str, object] = dict(entry.values(call))
     for name, value in values.items():
         if entry.parameters[name] == "sizes" and not isinstance(value, tuple):
-            values[name] = f"{value}₁, {value}₂, …"
-    return ": ".join(filter(None, [entry.title, fill(entry.meaning, values)]))
+            first_two = (
+                *(sympy.IndexedBase(str(value), integer=True, positive=True)[place] for place in (1, 2)),
+                "…",
+            )
+            values[name] = first_two if shown else f"{value}₁, {value}₂, …"
+    return ": ".join(filter(None, [entry.title, fill(entry.meaning, values, shown)]))
 
 
-def _of_wrapper(call: Call) -> str:
-    if call.name == "constant_mean" and not call.sizes:
-        return "all variables have one mean"
-    return _WRAPPERS[call.name].format(*call.sizes)
+def titles_of(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> list[str]:
+    """What a title calls each thing that it says of the means, and then its structure, unless it has none."""
+    call = recognised.get(call, call)
+    if call.name in catalog.structures:
+        return [] if call.name == "unstructured" else [catalog.structures[call.name].title]
+    inner = list(
+        dict.fromkeys(each for part in call.structures for each in titles_of(part, catalog, recognised))
+    )
+    if call.name in WRAPPERS:
+        return [_TITLES[call.name], *inner] if call.name in _TITLES else inner
+    title = _TITLES.get(call.name, call.name).format(in_series(inner[:3])).removesuffix(" with ")
+    return [title] if title else []
+
+
+def in_series(words: Sequence[str]) -> str:
+    """
+    >>> in_series(["a", "b", "c"])
+    'a, b and c'
+    """
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def shortened(text: str, most: int = 100) -> str:

@@ -5,7 +5,6 @@ an unknown are the number of its family, the place ℓ in a symbolic list, and t
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import sympy
 
@@ -28,29 +27,21 @@ _MOST_MEANINGS, _FIRST_MEANINGS = 6, 5
 _KINDS = {1: "symmetric", 2: "complex Hermitian", 4: "quaternion Hermitian"}
 
 
-class Unknowns(NamedTuple):
-    """The letters of the unknowns, and the `kind` d that the field of the data gives its matrices."""
-
-    variance: str = "lambda"
-    matrix: str = "Delta"
-    kind: int = 1
-
-
-def canonical_form(space: Space, left: sympy.Expr | Spelled, unknowns: Unknowns) -> Iterator[Node]:
+def canonical_form(space: Space, left: sympy.Expr | Spelled) -> Iterator[Node]:
     """The equation that gives `left` as a block-diagonal matrix, and a sentence on its unknowns."""
     diagonal: list[sympy.Expr] = []
     meanings: list[Sequence[Inline]] = []
     for number, family in enumerate(space.families, 1):
         is_lone_list = family.length is not None and len(space.families) == 1
         subscripts = [] if is_lone_list else [str(number)]
-        diagonal += _blocks(family, subscripts, unknowns)
-        meanings.append(_meaning(family, subscripts, unknowns))
+        diagonal += _blocks(family, subscripts)
+        meanings.append(_meaning(family, subscripts))
 
     yield Equation(left, _block_diagonal(diagonal))
     if all(family.rank == 1 and family.count == 1 for family in space.families):
         yield say(
             "Each " if len(diagonal) > 1 else "Its ",
-            Math(sympy.Symbol(unknowns.variance)),
+            Math(sympy.Symbol("lambda")),
             " is an unknown variance.",
         )
         return
@@ -59,20 +50,20 @@ def canonical_form(space: Space, left: sympy.Expr | Spelled, unknowns: Unknowns)
     yield say("Here ", *joined(meanings), ".")
 
 
-def _blocks(family: Family, subscripts: list[str], unknowns: Unknowns) -> list[sympy.Expr]:
+def _blocks(family: Family, subscripts: list[str]) -> list[sympy.Expr]:
     """What stands for a family on the diagonal: the ends of a list, or its first component."""
     if family.length is not None:
-        first = _block(family, [*subscripts, "1"], unknowns, place=1)
-        last = _block(family, [*subscripts, str(family.length)], unknowns, place=family.length)
+        first = _block(family, [*subscripts, "1"], place=1)
+        last = _block(family, [*subscripts, str(family.length)], place=family.length)
         return [first, DIAGONAL_DOTS, last]
     if when_present(family.count)[0] != 1:
-        return [_block(family, [*subscripts, "1"], unknowns), DIAGONAL_DOTS]
-    return [_block(family, subscripts, unknowns)]
+        return [_block(family, [*subscripts, "1"]), DIAGONAL_DOTS]
+    return [_block(family, subscripts)]
 
 
-def _block(family: Family, subscripts: list[str], unknowns: Unknowns, place: Size = ELL) -> sympy.Expr:
+def _block(family: Family, subscripts: list[str], place: Size = ELL) -> sympy.Expr:
     """One component with its copies, at this place in a symbolic list."""
-    unknown = _unknown(family, subscripts, unknowns)
+    unknown = _unknown(family, subscripts)
     copies = sympy.sympify(family.multiplicity).xreplace({ELL: sympy.sympify(place)})
     copies = sympy.cancel(copies / _in_real_form(family))
     if copies == 1:
@@ -88,8 +79,8 @@ def _in_real_form(family: Family) -> Size:
     return family.kind if family.kind in _KINDS else family.multiplicity
 
 
-def _unknown(family: Family, subscripts: list[str], unknowns: Unknowns) -> sympy.Symbol:
-    letter = unknowns.variance if family.rank == 1 else unknowns.matrix
+def _unknown(family: Family, subscripts: list[str]) -> sympy.Symbol:
+    letter = "lambda" if family.rank == 1 else "Delta"
     return sympy.Symbol(f"{letter}_{','.join(subscripts)}")
 
 
@@ -107,12 +98,12 @@ def _block_diagonal(blocks: list[sympy.Expr]) -> sympy.Expr | sympy.Matrix:
     return sympy.Matrix(rows)
 
 
-def _meaning(family: Family, subscripts: list[str], unknowns: Unknowns) -> list[Inline]:
+def _meaning(family: Family, subscripts: list[str]) -> list[Inline]:
     """A clause such as "Δ_2 is a symmetric matrix of order 3"."""
     if family.rank == 1:
         words = " is a variance"
     else:
-        kind = _KINDS.get(max(family.kind, unknowns.kind), f"d = {family.kind}")
+        kind = _KINDS.get(family.kind, f"d = {family.kind}")
         words = f" is a {kind} matrix of order {size_text(family.rank)}"
     if family.kind > 1:
         words += f", written as a real one of order {size_text(family.rank * _in_real_form(family))}"
@@ -126,4 +117,4 @@ def _meaning(family: Family, subscripts: list[str], unknowns: Unknowns) -> list[
         words += f", for κ = 1, …, {size_text(count)}"
     if condition:
         words += f", which is there {''.join(map(size_text, condition))}"
-    return [Math(_unknown(family, subscripts + indices, unknowns)), words]
+    return [Math(_unknown(family, subscripts + indices)), words]

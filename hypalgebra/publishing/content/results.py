@@ -20,7 +20,8 @@ from ...inference import (
     probability_text,
 )
 from ...language import shortened
-from ..document import Curves, Heading, Node, Picture, Table, say, scenario_text
+from ..document import Curves, Heading, Node, Picture, Table, prose, say, scenario_text
+from .article import Citations, sections_of, sources_of, subject_of
 from .law import density_curves
 from .wording import title
 
@@ -37,7 +38,60 @@ _NOTABLE_ERROR = 0.01  # in log₁₀ of a p-value, so about 2% of it
 # A test on data.
 
 
-def result_nodes(result: Result) -> Iterator[Node]:
+def results_nodes(results: Sequence[Result], brief: bool, with_derivation: bool) -> Iterator[Node]:
+    """In full, each has its pictures and a paragraph of methods too."""
+    cite = Citations()
+    for result in results:
+        yield from _result_nodes(result)
+        if brief:
+            continue
+        yield from _illustrations(result)
+        yield Heading("Methods")
+        yield _methods(result, cite)
+        if with_derivation and result.simulation is not None:
+            yield say("This test has no closed form, so there is no derivation to show.")
+        elif with_derivation:
+            yield from sections_of(result.derivation, cite)
+    yield from cite.nodes()
+
+
+def _methods(result: Result, cite: Citations) -> Node:
+    problem = outcome_in(result).procedure.problem
+    earlier = cite.aside(*sources_of(problem.chain[-1].spelling)) or cite.aside("anderson")
+    text = (
+        "We tested #subject#effect by the #ratio test for normal data (#earlier), on #rows observations of "
+        "#variables variables"
+    )
+    text += (
+        r". The statistic was $-2 \log \Lambda$ = #statistic, with #df degrees of freedom. Its p-value, "
+        "#pvalue, came from "
+    )
+    if result.simulation is None:
+        text += (
+            "the exact null distribution, by numerical inversion of the characteristic function that the "
+            "moments of the statistic give (#law)."
+        )
+    else:
+        text += (
+            "a null distribution that was simulated at the fitted parameters, with "
+            f"{result.simulation.replications:,} replications."
+        )
+    return prose(
+        text + " The computations used hypalgebra.",
+        subject=subject_of(problem),
+        effect=_effect_text(result.effect),
+        ratio="modified likelihood ratio" if result.modified else "likelihood ratio",
+        earlier=earlier,
+        rows=f"{sum(result.sizes):,.10g}",
+        variables=str(len(result.columns)),
+        statistic=f"{result.chi2:.4g}",
+        df=str(result.df),
+        pvalue=probability_text(result.log10_pvalue, digits=3),
+        law=cite.aside("box", "jensen") if result.simulation is None else "",
+    )
+
+
+def _result_nodes(result: Result) -> Iterator[Node]:
     """What was tested, the statistic with its p-values, and the same for each step."""
     yield Heading(f"Test of {shortened(str(result.null), 80)}{_effect_text(result.effect)}", 1)
     yield _what_was_tested(result)
@@ -178,7 +232,7 @@ def _step_row(step: StepResult) -> list[str]:
     return [name, f"{step.w:.6g}", str(step.df), pvalue, step.hypothesis]
 
 
-def result_illustrations(result: Result) -> Iterator[Node]:
+def _illustrations(result: Result) -> Iterator[Node]:
     """What a full report adds: the fitted matrix, heat maps, and the density of W."""
     fitted = result.fitted
     is_one_real_matrix = fitted.ndim == 2 and fitted.dtype.kind == "f"

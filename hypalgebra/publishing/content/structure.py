@@ -2,27 +2,25 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 import sympy
 
-from ...errors import HypalgebraError, listing
+from ...errors import HypalgebraError
 from ...hypotheses import (
-    SizeValues,
     Space,
     block_order,
-    labels,
     matrix_of_symbols,
     outer_space,
     recognised_number,
 )
 from ...language import IDENTITY, Spelling, Structure, spelling_of
-from ..document import Equation, Math, Node, Spelled, say
+from ..document import Equation, Math, Node, say
 from ..math.dialects import TEXT
+from ..math.spelled import tex
 from ..math.typesetting import Typesetter
 from ..math.vocabulary import Kron
-from .canonical_form import DIAGONAL_DOTS, Unknowns, canonical_form
+from .canonical_form import DIAGONAL_DOTS, canonical_form
 from .wording import sentence
 
 # Orders of matrices. One that is too large to be shown whole is shown by its top left corner.
@@ -38,9 +36,9 @@ _COLUMN_GAP = 2
 _ROUNDING_NOISE = 1e-12  # The columns of a basis have lengths near 1, so a smaller entry is a 0.
 _OFF_THE_DIAGONAL = 1e-8  # the largest entry there of a basis that counts as the identity
 
-_SIGMA, _U = sympy.symbols("Sigma U")
+_SIGMA, _Q, _U = sympy.symbols("Sigma Q U")
 _ROW_DOTS, _COLUMN_DOTS = sympy.symbols("cdots vdots")
-_INVERSE = Spelled(text="Σ⁻¹", latex=r"\Sigma^{-1}", typst="Σ^(-1)")
+_INVERSE = tex(r"\Sigma^{-1}")
 
 # By the name that an entry of the catalog gives its basis.
 _BASES = {
@@ -58,83 +56,49 @@ _BASES = {
 }
 
 
-class Example(NamedTuple):
-    """A structure in numbers, and the `sizes` that were put in for its symbols, if it had any."""
-
-    space: Space
-    sizes: SizeValues
-
-
-def structure_nodes(
-    structure: Structure, space: Space, example: Example | None = None, kind: int = 1
-) -> Iterator[Node]:
-    """`space` is that of the structure. Where its sizes are symbols, the `example` supplies a matrix.
-
-    For complex or quaternion data both are the real structure's, and `kind` is 2 or 4.
-    """
+def structure_nodes(structure: Structure, space: Space) -> Iterator[Node]:
+    """`space` is that of the structure."""
     yield say(sentence(structure.description))
     spelling = spelling_of(structure)
-    if (
-        spelling.hypothesis().known
-        and space.concrete
-        and space.dimension <= _LARGEST_BUILT
-        and spelling.call.cores[0].name != IDENTITY
-    ):
-        yield Equation(_SIGMA, _cut_to_fit(sympy.Matrix(structure.matrix())))
-    if not _has_unknowns_to_show(spelling):
+    yield from known_matrix_nodes(structure, space, _SIGMA)
+    if not has_unknowns_to_show(spelling):
         return
     if space.model is not None:
         with suppress(HypalgebraError):  # The report can do without the matrix.
             yield from _matrix_of_model(space, space.model.is_of_inverse)
         yield say("Its estimate has no closed form, so a test of it is simulated.")
         return
-    if kind > 1:
-        numbers = "complex" if kind == 2 else "quaternions"
-        yield say(f"The variables are {numbers}, so Σ and its unknown blocks are Hermitian.")
-    unknowns = Unknowns(kind=kind)
-    instance = Example(space, {}) if space.concrete else example
-    needs_no_basis = instance is not None and _has_identity_as_basis(instance.space)
+    needs_no_basis = space.concrete and _has_identity_as_basis(space)
 
     # Where no change of basis is needed, the canonical form repeats the matrix, and does so more briefly.
-    is_small = space.concrete and space.dimension <= _LARGEST_WHOLE
-    if kind == 1 and instance is not None and (is_small or not needs_no_basis):
-        with suppress(HypalgebraError):  # The report can do without the matrix.
-            yield from _matrix_of_unknowns(instance)
-
-    if space.signed or _is_one_block(space):
+    if space.concrete and (space.dimension <= _LARGEST_WHOLE or not needs_no_basis):
+        for order, equation in matrix_of_unknowns(space, "R"):
+            yield say(f"As a matrix with symmetric blocks of order {order}:" if order > 1 else "As a matrix:")
+            yield equation
+    if space.signed or is_one_block(space):
         return
     if needs_no_basis:
         yield say("It is block-diagonal as it stands:")
-        yield from canonical_form(space, _SIGMA, unknowns)
+        yield from canonical_form(space, _SIGMA)
         return
-    yield from _change_of_basis(structure, space, "Q", unknowns)
+    article = "An orthogonal" if space.orthogonal else "A"
+    yield say(f"{article} matrix ", Math(_Q), ", free of the unknown parameters, makes it block-diagonal:")
+    yield from canonical_form(space, tex(r"Q^\top \Sigma Q"))
+    yield from _named_bases(structure, _Q)
+    if space.concrete:
+        yield from _basis_in_numbers(space, _Q)
 
 
-def alternative_basis(structure: Structure, space: Space, kind: int) -> Iterator[Node]:
-    """That of an alternative, which is called R, if it needs one."""
-    if space.signed or _is_one_block(space) or not _has_unknowns_to_show(spelling_of(structure)):
-        return
-    if all(family.label is not None and labels.in_own_basis(family.label) for family in space.families):
-        return
-    yield from _change_of_basis(structure, space, "R", Unknowns("tau", "Psi", kind))
+def known_matrix_nodes(structure: Structure, space: Space, name: sympy.Symbol) -> Iterator[Node]:
+    spelling = spelling_of(structure)
+    is_written = spelling.hypothesis().known and spelling.call.cores[0].name != IDENTITY
+    if is_written and space.concrete and space.dimension <= _LARGEST_BUILT:
+        yield Equation(name, cut_to_fit(sympy.Matrix(structure.matrix())))
 
 
-def _has_unknowns_to_show(spelling: Spelling) -> bool:
+def has_unknowns_to_show(spelling: Spelling) -> bool:
     """Whether it is one structure for all samples, with a parameter."""
     return not spelling.hypothesis().known and len(set(spelling.call.cores)) == 1
-
-
-def _change_of_basis(structure: Structure, space: Space, letter: str, unknowns: Unknowns) -> Iterator[Node]:
-    basis = sympy.Symbol(letter)
-    article = "An orthogonal" if space.orthogonal else "A"
-    yield say(f"{article} matrix ", Math(basis), ", free of the unknown parameters, makes it block-diagonal:")
-    in_new_basis = Spelled(
-        f"{letter}ᵀΣ{letter}", rf"{letter}^{{\top}} \Sigma {letter}", f"{letter}^top Σ {letter}"
-    )
-    yield from canonical_form(space, in_new_basis, unknowns)
-    yield from _named_bases(structure, basis)
-    if space.concrete:
-        yield from _basis_in_numbers(space, basis)
 
 
 def _has_identity_as_basis(space: Space) -> bool:
@@ -147,7 +111,7 @@ def _has_identity_as_basis(space: Space) -> bool:
     return is_diagonal and np.allclose(basis.diagonal(), 1)
 
 
-def _is_one_block(space: Space) -> bool:
+def is_one_block(space: Space) -> bool:
     """Whether it is one component with one copy, so that there is nothing to split."""
     if len(space.families) != 1:
         return False
@@ -158,28 +122,31 @@ def _is_one_block(space: Space) -> bool:
 # The matrix.
 
 
-def _matrix_of_unknowns(instance: Example) -> Iterator[Node]:
-    """Σ, in blocks R_0, R_1, … if it has a pattern of blocks. A graph has its pattern in Σ⁻¹."""
-    space = instance.space
+def matrix_of_unknowns(space: Space, of_blocks: str, of_entries: str = "") -> Iterator[tuple[int, Equation]]:
+    """Σ, if it can be shown, after the order of its blocks. A graph has its pattern in Σ⁻¹.
+
+    The unknowns are these letters with numbers. Entries are a, b, … if they are given none.
+    """
     order = block_order(space) if space.orthogonal and not space.signed else 1
     outer = outer_space(space, order)
     is_single_block = order > 1 and outer.dimension == 1
-    if outer.dimension > _LARGEST_BUILT or is_single_block:
+    if outer.dimension > _LARGEST_BUILT or is_single_block or space.directed:
         return
-    names = None
-    if order > 1:
-        names = [sympy.Symbol(f"R_{number}") for number in range(outer.parameters)]
-    matrix = _cut_to_fit(matrix_of_symbols(outer, names))
-    yield say(_introduction(instance.sizes, order))
-    yield Equation(_INVERSE if space.signed else _SIGMA, matrix)
+    letter = of_blocks if order > 1 else of_entries
+    names = [sympy.Symbol(f"{letter}_{number}") for number in range(outer.parameters)] if letter else None
+    with suppress(HypalgebraError):  # The report can do without the matrix.
+        yield (
+            order,
+            Equation(_INVERSE if space.signed else _SIGMA, cut_to_fit(matrix_of_symbols(outer, names))),
+        )
 
 
 def _matrix_of_model(space: Space, is_of_inverse: bool) -> Iterator[Node]:
     if space.dimension <= _LARGEST_BUILT:
-        yield Equation(_INVERSE if is_of_inverse else _SIGMA, _cut_to_fit(matrix_of_symbols(space)))
+        yield Equation(_INVERSE if is_of_inverse else _SIGMA, cut_to_fit(matrix_of_symbols(space)))
 
 
-def _cut_to_fit(matrix: sympy.Matrix) -> sympy.Matrix:
+def cut_to_fit(matrix: sympy.Matrix) -> sympy.Matrix:
     """The whole matrix if it fits on the page, and else a corner that does, with dots for the rest."""
     size = matrix.rows if matrix.rows <= _LARGEST_WHOLE else _LARGEST_CORNER
     while size > 1 and _width(matrix[:size, :size]) > _WIDEST_MATRIX:
@@ -194,21 +161,6 @@ def _cut_to_fit(matrix: sympy.Matrix) -> sympy.Matrix:
 def _width(matrix: sympy.Matrix) -> float:
     typesetter = Typesetter(TEXT)
     return sum(max(map(typesetter.width, column)) + _COLUMN_GAP for column in matrix.T.tolist())
-
-
-def _introduction(sizes: SizeValues, order_of_blocks: int) -> str:
-    has_blocks = order_of_blocks > 1
-    if not sizes:
-        if has_blocks:
-            return f"As a matrix with symmetric blocks of order {order_of_blocks}:"
-        return "As a matrix:"
-    settings = []
-    for name, value in sizes.items():
-        shown = list(value) if isinstance(value, tuple) else value
-        settings.append(f"{name} = {shown}")
-    if has_blocks:
-        return f"For example, at {listing(settings)}, with symmetric blocks:"
-    return f"For example, at {listing(settings)}:"
 
 
 # The basis.

@@ -1,34 +1,51 @@
 """What can be reported, and which nodes each kind of subject gets."""
 
-from collections.abc import Sequence
 from typing import TypeAlias
 
-from ...derivation import Criterion, Derivation, SampleSizes
+from ...derivation import CharacteristicFunction, Criterion, Step, source_of
 from ...distributions import Distribution
-from ...errors import HypalgebraError, NoExactTestError, excerpt
+from ...errors import HypalgebraError, NoExactTestError, argument_name, excerpt
+from ...hypotheses import Eigenblocks
 from ...inference import Comparison, Manova, PowerTable, Result, Verification
 from ...language import Structure, spelling_of
-from ..document import Heading, Node, say
+from ..document import Heading, Node, numbered, say
+from .article import Study, article_nodes, characteristic_nodes, eigenblock_nodes, step_nodes
 from .comparison import comparison_nodes
-from .derivation import criterion_nodes, derivation_nodes
 from .law import law_nodes
-from .results import manova_nodes, power_nodes, result_illustrations, result_nodes, verification_nodes
+from .results import manova_nodes, power_nodes, results_nodes, verification_nodes
 from .structure import structure_nodes
 
-Subject: TypeAlias = (
-    Criterion | Structure | Distribution | Result | list[Result] | Comparison | PowerTable | Verification
-)
+_Piece: TypeAlias = Step | CharacteristicFunction | Eigenblocks | Structure | Distribution
+Subject: TypeAlias = Criterion | _Piece | Result | list[Result] | Comparison | PowerTable | Verification
 
 
-def nodes_of(subject: object, sizes: SampleSizes | None = None, brief: bool = True) -> list[Node]:
-    """The report of a `Subject`. `sizes` matter only to a test.
+def nodes_of(
+    subject: object, study: Study | None = None, brief: bool = True, derivation: bool = False
+) -> list[Node]:
+    """The report of a `Subject`. A `study` matters only to a test, and `derivation` only to its result.
 
-    `brief` leaves out what does not suit a terminal or a notebook: plots, closed forms and BibTeX.
+    `brief` leaves out what does not suit a terminal or a notebook: plots, proofs and references.
     """
-    if isinstance(subject, Derivation):
-        return derivation_nodes(subject, sizes, brief)
-    if isinstance(subject, Criterion):
-        return criterion_nodes(subject, sizes, brief)
+    listed = subject if type(subject) is list else [subject]
+    results = [each for each in listed if isinstance(each, Result)]
+    if results and len(results) == len(listed):
+        return numbered(list(results_nodes(results, brief, derivation)))
+    if derivation:
+        raise HypalgebraError(
+            f"{argument_name('derivation')} goes with the result of one test, or a list of those"
+        )
+    return numbered(
+        article_nodes(subject, study, brief) if isinstance(subject, Criterion) else _of_other(subject, brief)
+    )
+
+
+def _of_other(subject: object, brief: bool) -> list[Node]:
+    if isinstance(subject, Step):
+        return list(step_nodes(subject))
+    if isinstance(subject, CharacteristicFunction):
+        return list(characteristic_nodes(source_of(subject)))
+    if isinstance(subject, Eigenblocks):
+        return list(eigenblock_nodes(subject))
     if isinstance(subject, Structure):
         try:
             space = spelling_of(subject).hypothesis().space
@@ -37,14 +54,10 @@ def nodes_of(subject: object, sizes: SampleSizes | None = None, brief: bool = Tr
         return [Heading(repr(subject), 3), *structure_nodes(subject, space)]
     if isinstance(subject, Distribution):
         return list(law_nodes(subject))
-    if isinstance(subject, Result):
-        return _nodes_of_results([subject], brief)
     if isinstance(subject, Comparison):
         return list(comparison_nodes(subject, with_plot=not brief))
     if isinstance(subject, Manova):
         return list(manova_nodes(subject, with_plot=not brief))
-    if isinstance(subject, list) and subject and all(isinstance(each, Result) for each in subject):
-        return _nodes_of_results(subject, brief)
     if isinstance(subject, PowerTable):
         return list(power_nodes(subject, with_plot=not brief))
     if isinstance(subject, Verification):
@@ -52,15 +65,3 @@ def nodes_of(subject: object, sizes: SampleSizes | None = None, brief: bool = Tr
     raise HypalgebraError(
         f"a report is of a derivation, a structure, a law or a result, not of {excerpt(subject)}"
     )
-
-
-def _nodes_of_results(results: Sequence[Result], brief: bool) -> list[Node]:
-    """The full report of a single test ends with its derivation."""
-    nodes: list[Node] = []
-    for result in results:
-        nodes += result_nodes(result)
-        if not brief:
-            nodes += result_illustrations(result)
-    if len(results) == 1 and not brief and results[0].simulation is None:
-        nodes += derivation_nodes(results[0].derivation, sizes=None, brief=False)
-    return nodes

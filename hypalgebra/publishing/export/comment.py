@@ -9,8 +9,8 @@ import unicodedata
 from collections.abc import Iterator
 
 from ...derivation import Criterion, Derivation, problem_in
+from ...hypotheses import is_number
 from ...language import shortened
-from ..content.derivation import alternative_text
 
 # In characters.
 _LINE_WIDTH = 92
@@ -51,7 +51,7 @@ def _paragraphs(derivation: Derivation) -> Iterator[str]:
     name = shortened(str(derivation.null), _LONGEST_NAME)
     description = shortened(derivation.null.description, _LONGEST_DESCRIPTION)
     yield f"Null: {name}, that is {description}."
-    yield f"Alternative: {alternative_text(derivation)}."
+    yield f"Alternative: {_alternative_text(derivation)}."
     ratio = "modified likelihood ratio" if derivation.modified else "likelihood ratio"
     yield (
         f"The data are {derivation.field} normal, in {derivation.samples} sample(s), "
@@ -64,6 +64,14 @@ def _paragraphs(derivation: Derivation) -> Iterator[str]:
         yield f"A design of rank {rank} is fitted in each sample."
     for source in dict.fromkeys(step.source for step in derivation.steps if step.source):
         yield f"Source: {shortened(str(source), _LONGEST_SOURCE)}."
+
+
+def _alternative_text(derivation: Derivation) -> str:
+    """Its name. The default alternative is put in words where its order would be a formula."""
+    problem = problem_in(derivation)
+    if problem.against is not None or is_number(problem.null.space.dimension):
+        return shortened(str(derivation.alternative))
+    return "unstructured" if derivation.samples == 1 else "unstructured, and separate in each sample"
 
 
 def _harmless(text: str) -> str:

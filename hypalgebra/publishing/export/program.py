@@ -40,7 +40,9 @@ def arguments_of(symbols: Mapping[str, str]) -> dict[str, bool]:
 class Program:
     """`symbols` has the kind of each size by its name. In the code, N lists the size of each sample."""
 
-    def __init__(self, dialect: Dialect, symbols: Mapping[str, str], sampling: Sampling, of_sums: str = "sum") -> None:
+    def __init__(
+        self, dialect: Dialect, symbols: Mapping[str, str], sampling: Sampling, of_sums: str = "sum"
+    ) -> None:
         self._of_sums = of_sums  # Two bodies may lie in one function of C, which declares a name once.
         self.dialect, self._lines, self._depth, self._sums = dialect, list[str](), 1, 0
         self._names = {size_symbol(name): argument_of(name) for name in symbols} | {

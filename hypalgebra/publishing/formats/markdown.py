@@ -13,20 +13,25 @@ from ..document import (
     Chain,
     Curves,
     Equation,
+    Figure,
     Graph,
     Heading,
     Inline,
     Listing,
+    Math,
     Node,
     Paragraph,
     Picture,
+    Statement,
     Table,
+    caption_of,
     parts_of,
     printable,
 )
 from ..math.dialects import LATEX
 from ..plots.labels import edge_lines, node_lines
 from ..plots.palette import INK, PATH, PATH_FILL
+from .text import plain
 
 # Markdown's own signs, and what would make a link of a bare address: "://", "www." and "@".
 _MARKUP = re.compile(r"[\\`*_\[\]|$~#!]|(?<=\w):(?=//)|(?<=www)\.|@")
@@ -41,17 +46,21 @@ def as_markdown(nodes: Iterable[Node]) -> str:
 def _written(node: Node) -> str:
     match node:
         case Heading():
-            return f"{'#' * node.level} {_escaped(node.text)}"
+            return f"{'#' * node.level} {_escaped(node.with_number)}"
         case Paragraph():
             return _BLOCK_START.sub(r"\1\\\2", "".join(map(_escaped, node.parts)))
         case Equation():
             return _equation(node)
         case Table():
-            return _table(node)
+            return f"{_cell(caption_of(node))}\n\n{_table(node)}".lstrip()
         case Listing():
             return "\n".join(f"    {printable(line)}" for line in node.text.splitlines())
-        case Chain():
-            return _chain(node)
+        case Figure(drawing):
+            picture = _chain(drawing) if isinstance(drawing, Chain) else _written(drawing)
+            return f"{picture}\n\n{_cell(caption_of(node))}"
+        case Statement():
+            mark = "*" if node.label is None else "**"
+            return f"{mark}{_escaped(node.opening)}{mark} {as_markdown(node.body).rstrip()}"
         case Graph():
             return _graph(node.graph)
         case Curves() | Picture():
@@ -59,8 +68,8 @@ def _written(node: Node) -> str:
 
 
 def _escaped(part: Inline) -> str:
-    if isinstance(part, str):
-        return html.escape(_MARKUP.sub(r"\\\g<0>", printable(part)), quote=False)
+    if not isinstance(part, Math):
+        return html.escape(_MARKUP.sub(r"\\\g<0>", printable(str(part))), quote=False)
     # A bar would end the cell of a table, and a space beside a dollar sign would keep it from being read.
     latex = part.spelled(LATEX).replace("|", r"\vert ").strip()
     return f"${latex}$"
@@ -68,17 +77,18 @@ def _escaped(part: Inline) -> str:
 
 def _equation(equation: Equation) -> str:
     lead, lines = equation.lines(LATEX, PAGE_ROOM)
+    tag = "" if equation.label is None else rf" \tag{{{equation.label.number}}}"
     if len(lines) == 1:
-        return f"$$\n{lead} {lines[0]}\n$$"
+        return f"$$\n{lead} {lines[0]}{tag}\n$$"
     body = " \\\\\n& ".join(lines)
-    return "\n".join(["$$", r"\begin{aligned}", f"{lead} {{}} & {body}", r"\end{aligned}", "$$"])
+    return "\n".join(["$$", r"\begin{aligned}", f"{lead} {{}} & {body}", r"\end{aligned}" + tag, "$$"])
 
 
 def _table(table: Table) -> str:
     """Markdown has no table without a header, so a list of facts gets an empty one."""
     header = table.header or [""] * len(table.align)
     rule = ["--:" if align == "r" else "---" for align in table.align]
-    rows = [map(_escaped, header), rule, *(map(_cell, row) for row in table.rows)]
+    rows = [map(_cell, header), rule, *(map(_cell, row) for row in table.rows)]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
@@ -90,15 +100,17 @@ def _image(drawing: Curves | Picture) -> str:
     from ..plots import pictures
 
     image = base64.b64encode(pictures.rendered(pictures.figure_of(drawing), "png")).decode()
-    return f"![{_escaped(pictures.caption_of(drawing))}](data:image/png;base64,{image})"
+    return f"![{_escaped(pictures.words_for(drawing))}](data:image/png;base64,{image})"
 
 
 # Mermaid
 
 
 def _chain(chain: Chain) -> str:
-    boxes = [f"n{number}[{_quoted([name])}]" for number, name in enumerate(chain.nodes)]
-    arrows = [f"n{number} -->|{_quoted([step])}| n{number + 1}" for number, step in enumerate(chain.steps)]
+    boxes = [f"n{number}[{_quoted([plain(name)])}]" for number, name in enumerate(chain.nodes)]
+    arrows = [
+        f"n{number} -->|{_quoted([plain(step)])}| n{number + 1}" for number, step in enumerate(chain.steps)
+    ]
     return _flowchart([*boxes, *arrows])
 
 

@@ -6,14 +6,19 @@ from ...errors import HypalgebraError
 from ..document import (
     PAGE_ROOM,
     Cell,
+    Chain,
     Drawing,
     Equation,
+    Figure,
     Heading,
     Inline,
     Listing,
+    Math,
     Node,
     Paragraph,
+    Statement,
     Table,
+    caption_of,
     parts_of,
     printable,
 )
@@ -37,12 +42,23 @@ def as_pdf(nodes: Iterable[Node]) -> bytes:
 def _written(node: Node) -> str:
     match node:
         case Heading():
-            return f"#heading(level: {node.level})[{_inline(node.text)}]"
+            return f"#heading(level: {node.level})[{_inline(node.with_number)}]"
         case Paragraph():
             return "".join(map(_inline, node.parts))
         case Equation():
             lead, lines = node.lines(TYPST, PAGE_ROOM)
-            return f"$ {lead} & " + " \\\n & ".join(lines) + " $"
+            equation = f"$ {lead} & " + " \\\n & ".join(lines) + " $"
+            return f'#numbered("{node.label}")[{equation}]' if node.label else equation
+        case Statement():
+            opening = f"#{'strong' if node.label else 'emph'}[{_inline(node.opening)}] "
+            return opening + "\n\n".join(map(_written, node.body)) + ("" if node.label else " #h(1fr) $qed$")
+        case Figure(drawing):
+            picture = _chain(drawing) if isinstance(drawing, Chain) else _image(drawing)
+            return (
+                f"#block(width: 100%, breakable: false)[{picture} #align(center)[{_cell(caption_of(node))}]]"
+            )
+        case Listing(aside=aside) if aside:
+            return ""
         case Table():
             return _table(node)
         case Listing():
@@ -59,10 +75,10 @@ def _string(text: str) -> str:
 
 def _inline(part: Inline) -> str:
     """Text goes in as a string, which Typst never reads as markup."""
-    if not isinstance(part, str):
+    if isinstance(part, Math):
         return f"${part.spelled(TYPST).strip()}$"
     # The font has no lowered ℓ, so that is set as a subscript.
-    strings = [f"#{_string(text)};" for text in printable(part).split("ₗ")]
+    strings = [f"#{_string(text)};" for text in printable(str(part)).split("ₗ")]
     return '$""_ℓ$'.join(strings)
 
 
@@ -74,12 +90,25 @@ def _table(table: Table) -> str:
         rows = [_RULE, f"table.header({_row(table.header)})", _RULE, *rows, _RULE]
     call = f"table(columns: ({widths}), align: ({sides}),\n" + ",\n".join(rows) + ")"
     breakable = "true" if len(rows) > _LONGEST_UNBROKEN else "false"
-    return f"#block(width: 100%, breakable: {breakable}, align(center, {call}))"
+    caption = f"#block(sticky: true)[{_cell(caption_of(table))}]" if table.caption else ""
+    return f"#block(width: 100%, breakable: {breakable})[{caption} #align(center, {call})]"
+
+
+def _cell(cell: Cell) -> str:
+    return "".join(map(_inline, parts_of(cell)))
 
 
 def _row(cells: Sequence[Cell]) -> str:
-    contents = ("".join(map(_inline, parts_of(cell))) for cell in cells)
-    return ", ".join(f"[{content}]" for content in contents)
+    return ", ".join(f"[{_cell(cell)}]" for cell in cells)
+
+
+def _chain(chain: Chain) -> str:
+    """The name of a step takes no width, so that its arrow stays centred."""
+    first, *others = (f"rect(stroke: 0.5pt, inset: 6pt)[{_cell(node)}]" for node in chain.nodes)
+    rows = [first]
+    for step, box in zip(chain.steps, others, strict=True):
+        rows += [f"box[↓#place(left + horizon, dx: 1em, box(width: 20em, align(left)[{_cell(step)}]))]", box]
+    return f"#align(center, stack(spacing: 6pt, {', '.join(rows)}))"
 
 
 def _image(drawing: Drawing) -> str:

@@ -10,12 +10,16 @@ from ..document import (
     Cell,
     Chain,
     Equation,
+    Figure,
     Graph,
     Heading,
     Listing,
+    Math,
     Node,
     Paragraph,
+    Statement,
     Table,
+    caption_of,
     parts_of,
     printable,
 )
@@ -54,7 +58,7 @@ def _runs_on(previous: Node, node: Node) -> bool:
 def plain(cell: Cell) -> str:
     """Text and formulas, on one line."""
     return "".join(
-        printable(part) if isinstance(part, str) else part.spelled(TEXT) for part in parts_of(cell)
+        part.spelled(TEXT) if isinstance(part, Math) else printable(str(part)) for part in parts_of(cell)
     )
 
 
@@ -67,11 +71,13 @@ def _lines(node: Node) -> list[str]:
         case Equation():
             return _equation(node)
         case Table():
-            return list(_table(node))
+            return [*(_wrapped(plain(caption_of(node)), WIDTH) if node.caption else []), *_table(node)]
         case Listing():
             return [printable(line) for line in node.text.splitlines()]
-        case Chain():
-            return list(_chain(node))
+        case Figure(Chain() as chain):
+            return [*_chain(chain), *_wrapped(plain(caption_of(node)), WIDTH)]
+        case Statement(body=[Paragraph(parts), *others]):
+            return as_text([Paragraph([node.opening, " ", *parts]), *others]).split("\n")
         case Graph():
             return list(_graph(node.graph))
         case _:
@@ -85,7 +91,7 @@ def _wrapped(text: str, width: int) -> list[str]:
 
 
 def _heading(heading: Heading) -> list[str]:
-    lines = _wrapped(plain(heading.text), WIDTH)
+    lines = _wrapped(plain(heading.with_number), WIDTH)
     if heading.level in _UNDERLINES:
         lines.append(_UNDERLINES[heading.level] * max(map(len, lines)))
     return lines
@@ -93,7 +99,9 @@ def _heading(heading: Heading) -> list[str]:
 
 def _equation(equation: Equation) -> list[str]:
     lead, lines = equation.lines(TEXT, WIDTH - 2 * len(_INDENT))
-    return _hanging(f"{_INDENT}{lead} ", lines)
+    if equation.label is not None:
+        lines[-1] += f"{_INDENT}{equation.label}"
+    return _hanging(f"{_INDENT}{lead} " if lead else _INDENT, lines)
 
 
 def _hanging(lead: str, lines: Sequence[str]) -> list[str]:

@@ -8,5 +8,5 @@ A sympy formula passes through these modules:
     pieces        how parts that are already set are put together, and how wide the result is
     dialects      the spelling in plain text, LaTeX and Typst
 
-`vocabulary` lists the nodes that are not sympy's own.
+`vocabulary` lists the nodes that are not sympy's own. `spelled` reads the fixed formulas of a report.
 """

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import sympy
 
-from .vocabulary import IT, Beta, GammaP, Gig, Logbeta, Polygamma, Prod, det, h, tr
+from .vocabulary import Applied, GammaP, Gig, Logbeta, Prod, det, h, tr
 
 # Each of these is about as wide as a fraction should be, so it gets one of its own.
-_WIDE_FUNCTIONS = (GammaP, Logbeta, Gig, Beta)
+_WIDE_FUNCTIONS = (GammaP, Logbeta, Gig, Applied)
 # With more matrices than this a fraction may not fit in a line. A mean of several counts twice.
 _MOST_IN_A_FRACTION = 4
 
@@ -35,14 +35,14 @@ def ordered_terms(total: sympy.Expr) -> list[sympy.Expr]:
     """Constants come after letters, then a ∑, and last terms in h. A sum does not start with a minus sign."""
 
     def is_late(term: sympy.Expr) -> tuple[bool, bool]:
-        return term.has(h, IT), any(isinstance(factor, sympy.Sum) for factor in sympy.Mul.make_args(term))
+        return term.has(h), any(isinstance(factor, sympy.Sum) for factor in sympy.Mul.make_args(term))
 
     terms = sorted(
         total.as_ordered_terms(),
         key=lambda term: (*is_late(term), term.is_number, term.could_extract_minus_sign()),
     )
     if terms[0].could_extract_minus_sign():
-        terms.sort(key=lambda term: (term.has(h, IT), term.could_extract_minus_sign()))
+        terms.sort(key=lambda term: (term.has(h), term.could_extract_minus_sign()))
     return terms
 
 
@@ -56,7 +56,7 @@ def plain_fractions(total: sympy.Expr) -> sympy.Expr:
         for term in total.args
         if term.as_coeff_Mul()[0].as_numer_denom()[1] != 1
         and term.is_polynomial()
-        and not term.has(h, IT, sympy.Function, sympy.Sum)
+        and not term.has(h, sympy.Function, sympy.Sum)
     ]
     if (
         len(terms) < 2
@@ -73,9 +73,9 @@ def ordered_factors(factors: Iterable[sympy.Expr]) -> list[sympy.Expr]:
     def place(factor: sympy.Expr) -> tuple[bool, ...]:
         is_sum, is_function = (
             isinstance(factor, sympy.Sum),
-            isinstance(factor, sympy.log | sympy.exp | Polygamma),
+            isinstance(factor, sympy.log | sympy.exp),
         )
-        return is_sum, is_function, not factor.is_number, factor in (h, IT), not factor.is_Atom
+        return is_sum, is_function, not factor.is_number, factor == h, not factor.is_Atom
 
     return sorted(factors, key=place)
 
@@ -169,7 +169,7 @@ def _base_and_exponent(factor: sympy.Expr, is_alone: bool) -> tuple[sympy.Expr, 
     if isinstance(base, Gig):
         shape, rate = base.args
         return Gig(shape * exponent, rate), sympy.S.One
-    if not is_alone and exponent.is_Integer and not base.has(GammaP, Logbeta, det, tr, Prod):
+    if not is_alone and exponent.is_Integer and not base.has(GammaP, Logbeta, Applied, det, tr, Prod):
         # A plain power such as p² keeps its exponent, and stands in one fraction with the coefficient.
         return base ** abs(exponent), sympy.sign(exponent)
     return base, exponent
@@ -187,7 +187,7 @@ def _numerator_and_denominator(base: sympy.Expr) -> tuple[list[sympy.Expr], list
 def _place_of_ratio(ratio: Ratio) -> tuple[bool, ...]:
     """Constants, then what belongs to the alternative, then what belongs to the null."""
     is_constant = not any(
-        base.has(GammaP, Logbeta, Gig, Polygamma, det, tr) or _is_matrix(base) for base in ratio.bases
+        base.has(GammaP, Logbeta, Gig, Applied, det, tr) or _is_matrix(base) for base in ratio.bases
     )
     is_of_alternative = any(base.has(h, det) for base in ratio.above)
     return not is_constant, not is_of_alternative, not ratio.above

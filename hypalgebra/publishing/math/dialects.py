@@ -5,10 +5,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
-_GREEK = {
+GREEK = {
     "alpha": "α", "kappa": "κ", "ell": "ℓ", "lambda": "λ", "theta": "θ", "pi": "π", "rho": "ρ", "omega": "ω",
     "beta": "β", "mu": "μ", "nu": "ν", "chi": "χ", "xi": "ξ", "eta": "η",
-    "tau": "τ", "Psi": "Ψ", "psi": "ψ",
+    "tau": "τ", "Psi": "Ψ", "psi": "ψ", "phi": "ϕ", "sigma": "σ", "gamma": "γ", "delta": "δ", "zeta": "ζ",
+    "varpi": "ϖ", "Omega": "Ω", "Xi": "Ξ", "Pi": "Π", "Upsilon": "Υ",
     "Gamma": "Γ", "Lambda": "Λ", "Sigma": "Σ", "Delta": "Δ", "Phi": "Φ",
 }  # fmt: skip
 _PRIME = "′"
@@ -28,8 +29,6 @@ class Dialect(ABC):
     times: str  # between wide factors, and before a number
     joint: str  # between other factors
     minus: str
-    it: str  # the product of the imaginary unit and t
-    similar: str  # "is distributed as"
     gap: str  # between a formula and its condition
     slash = "/"
     comma = ", "
@@ -47,6 +46,10 @@ class Dialect(ABC):
     @abstractmethod
     def operator(self, name: str) -> str:
         """The name of a function such as tr, in upright letters."""
+
+    @abstractmethod
+    def script(self, letter: str) -> str:
+        """A calligraphic capital."""
 
     @abstractmethod
     def subscript(self, base: str, below: str) -> str: ...
@@ -104,17 +107,18 @@ class Text(Dialect):
     times = " × "
     joint = "·"
     minus = "−"
-    it = "it"
-    similar = "~"
     gap = "   "
     sum_sign = "Σ"
     dots: ClassVar = {"cdots": "…", "vdots": "⋮", "ddots": "⋱"}
 
     def word(self, name: str) -> str:
-        return _GREEK.get(name, name)
+        return GREEK.get(name, name)
 
     def operator(self, name: str) -> str:
         return name
+
+    def script(self, letter: str) -> str:
+        return {"B": "ℬ", "R": "ℛ", "M": "ℳ", "L": "ℒ"}.get(letter) or chr(ord("𝒜") + ord(letter) - ord("A"))
 
     def subscript(self, base: str, below: str) -> str:
         if re.fullmatch(r"[^\W_]+|\+", below):
@@ -163,7 +167,7 @@ class Text(Dialect):
 
     def before_factor(self, product: str, factor: str, width: float) -> str:
         """A dot is easily missed between gamma functions, Beta variables, determinants and products."""
-        is_wide = factor.startswith(("Γ", "(Γ", "L", "B", "|", "∏")) or product.endswith("}")
+        is_wide = factor.startswith(("Γ", "(Γ", "ℬ", "M_", "ϕ", "ψ", "|", "∏")) or product.endswith("}")
         if is_wide and len(product) > _LONGEST_COEFFICIENT:
             return self.times
         return self.joint
@@ -187,8 +191,6 @@ class Latex(Dialect):
     times = r" \times "
     joint = r"\, "
     minus = "-"
-    it = r"\mathrm{i} t"
-    similar = r"\sim"
     gap = r" \qquad "
     kronecker = r" \otimes "
     modulo = r" \;\mathrm{mod}\; "
@@ -201,7 +203,7 @@ class Latex(Dialect):
     def word(self, name: str) -> str:
         if name.endswith(_PRIME):
             return f"{{{self.word(name[:-1])}'}}"
-        if name in _GREEK:
+        if name in GREEK:
             return rf"\{name} "
         name = name.replace("_", r"\_")
         if _is_letter_or_number(name):
@@ -210,6 +212,9 @@ class Latex(Dialect):
 
     def operator(self, name: str) -> str:
         return rf"\mathrm{{{name}}}"
+
+    def script(self, letter: str) -> str:
+        return rf"\mathcal{{{letter}}}"
 
     def subscript(self, base: str, below: str) -> str:
         return f"{base}_{{{below}}}"
@@ -259,8 +264,6 @@ class Typst(Dialect):
     times = " times "
     joint = " thin "
     minus = "-"
-    it = "upright(i) t"
-    similar = "tilde.op"
     gap = " wide "
     slash = " slash "
     comma = r" \, "  # a bare comma would end the argument of a function such as frac
@@ -269,14 +272,17 @@ class Typst(Dialect):
     def word(self, name: str) -> str:
         if name.endswith(_PRIME):
             return f"{self.word(name[:-1])}'"
-        if name in _GREEK:
-            return _GREEK[name]
+        if name in GREEK:
+            return GREEK[name]
         if _is_letter_or_number(name):
             return name
         return f'italic("{name}")'
 
     def operator(self, name: str) -> str:
-        return f'op("{name}")'
+        return f"upright({name})" if len(name) == 1 else f'op("{name}")'
+
+    def script(self, letter: str) -> str:
+        return f"cal({letter})"
 
     def subscript(self, base: str, below: str) -> str:
         return f"{base}_({below}) "

@@ -9,13 +9,11 @@ import sympy
 from . import arrangement
 from .arrangement import Ratio
 from .pieces import CAPITAL_LETTER, Fragment, Style, in_a_row, shrunk, total_width
-from .vocabulary import IT, GammaP, Gig, Kron, Logbeta, Polygamma, Prod, Whole, det, h, tr
+from .vocabulary import Applied, GammaP, Gig, Kron, Logbeta, MatrixHyper, Prod, Run, det, tr
 
 # Widths in letters. That of a sign takes in the spaces around it.
 _SIGN = 2.4
 _KRONECKER_SIGN = 2.5
-_IT = 1.6
-_MINUS_IT = 4
 _MOD_AND_MODULUS = 6
 _DOTS = 2
 _FUNCTION_LETTER = 2
@@ -47,13 +45,6 @@ def _script(formula: sympy.Expr, style: Style) -> Fragment:
     return shrunk(typeset(formula, replace(style, in_script=True)))
 
 
-def _in_variable(formula: sympy.Expr, style: Style) -> sympy.Expr:
-    """h becomes −it only now, since the arrangement of a product goes by where h is."""
-    if style.in_t:
-        return formula.xreplace({h: -IT})
-    return formula
-
-
 # Letters and numbers
 
 
@@ -61,8 +52,6 @@ def _in_variable(formula: sympy.Expr, style: Style) -> sympy.Expr:
 @typeset.register(sympy.MatrixSymbol)
 def _symbol(symbol: sympy.Symbol, style: Style) -> Fragment:
     """The names "cdots", "vdots", "ddots" and "blank" fill the places of a matrix that is cut short."""
-    if symbol == IT:
-        return Fragment(style.dialect.it, _IT)
     if symbol.name in style.dialect.dots:
         return Fragment(style.dialect.dots[symbol.name], _DOTS)
     if symbol.name == "blank":
@@ -173,7 +162,7 @@ def _single_fraction(ratios: Sequence[Ratio], style: Style) -> Fragment | None:
     """Powers with different exponents in one fraction, as in |A|^(N/2)/tr(A)^(N·p/2), if that is short."""
     bases = [base for ratio in ratios for base in ratio.bases]
     are_too_many = len(bases) >= 2 * _WIDEST_FRACTION  # Each is a letter wide at least.
-    if len(ratios) <= 1 or are_too_many or any(base.has(GammaP, Prod) for base in bases):
+    if len(ratios) <= 1 or are_too_many or any(base.has(GammaP, Prod, Applied) for base in bases):
         return None
     above = [_ratio(Ratio(ratio.above, [], ratio.exponent), style) for ratio in ratios if ratio.above]
     below = [_ratio(Ratio(ratio.below, [], ratio.exponent), style) for ratio in ratios if ratio.below]
@@ -190,8 +179,7 @@ def _ratio(ratio: Ratio, style: Style) -> Fragment:
         return _quotient(ratio, style)
     if not ratio.above:
         ratio = Ratio(ratio.below, [], -ratio.exponent)
-    above, below = ([_in_variable(part, style) for part in side] for side in (ratio.above, ratio.below))
-    base = _quotient(ratio._replace(above=above, below=below), style)
+    base = _quotient(ratio, style)
     if ratio.exponent == sympy.S.Half and not ratio.below and all(part.is_number for part in ratio.above):
         return style.root(base)
     # An exponent after one of these would seem to belong to its last part.
@@ -199,7 +187,7 @@ def _ratio(ratio: Ratio, style: Style) -> Fragment:
     is_signed_or_fraction = ratio.above[0].is_Rational and (ratio.above[0].q > 1 or ratio.above[0] < 0)
     if len(ratio.bases) > 1 or is_open_ended or is_signed_or_fraction:
         base = style.fenced(base)
-    return style.power(base, _script(_in_variable(ratio.exponent, style), style))
+    return style.power(base, _script(ratio.exponent, style))
 
 
 def _quotient(ratio: Ratio, style: Style) -> Fragment:
@@ -263,42 +251,68 @@ def _multivariate_gamma(gamma: GammaP, style: Style) -> Fragment:
         name = dialect.subscript(name, subscript.text)
     if kind != 1:
         name = dialect.power(name, dialect.brackets(str(kind)))
-    return _call(Fragment(name, CAPITAL_LETTER + subscript.width), [_in_variable(argument, style)], style)
+    return _call(Fragment(name, CAPITAL_LETTER + subscript.width), [argument], style)
 
 
-@typeset.register(Polygamma)
-def _polygamma(function: Polygamma, style: Style) -> Fragment:
-    order, argument = function.args
-    name = _function_letter("psi", style)
-    if order != 0:
-        name = style.power(name, shrunk(style.fenced(typeset(order, replace(style, in_script=True)))))
-    return _call(name, [argument], style)
+@typeset.register(sympy.hyper)
+@typeset.register(MatrixHyper)
+def _hypergeometric(function: sympy.Function, style: Style) -> Fragment:
+    """ₚF_q(a; b; x). The sentence around it says over which field."""
+    dialect, (upper, lower, *_, argument) = style.dialect, function.args
+    before = dialect.subscript({"latex": "{}", "typst": '""'}.get(dialect.name, ""), str(len(upper)))
+    lists = [style.listed([typeset(each, style) for each in own]) for own in (upper, lower, [argument])]
+    inside = Fragment(dialect.comma.replace(",", ";").join(each.text for each in lists), total_width(lists))
+    return in_a_row(
+        [
+            Fragment(before + dialect.subscript(dialect.operator("F"), str(len(lower))), 3),
+            style.fenced(inside),
+        ]
+    )
+
+
+@typeset.register(Applied)
+def _applied(applied: Applied, style: Style) -> Fragment:
+    name, *arguments = applied.args
+    in_line = replace(style, in_script=True)  # Stacked fractions would make each bracket tall.
+    return style.call(typeset(name, style), [typeset(argument, in_line) for argument in arguments])
+
+
+@typeset.register(sympy.Tuple)
+def _list(runs: sympy.Tuple, style: Style) -> Fragment:
+    return style.fenced(style.listed([typeset(run, style) for run in runs]))
+
+
+@typeset.register(Run)
+def _run(run: Run, style: Style) -> Fragment:
+    entry, times, *over = run.args
+    piece = typeset(entry, style)
+    if times != 1:
+        piece = piece if entry.is_Atom or entry.is_Indexed else style.fenced(piece)
+        piece = style.power(piece, style.fenced(_script(times, style), "[]"))
+    if not over:
+        return piece
+    variable, last = (typeset(each, style) for each in over)
+    return in_a_row([piece, Fragment(f" : {variable.text} {style.dialect.relations['<=']} ", 5), last])
 
 
 @typeset.register(sympy.exp)
 def _exponential(exponential: sympy.exp, style: Style) -> Fragment:
-    return style.power(style.name("e"), _script(_in_variable(exponential.args[0], style), style))
-
-
-@typeset.register(Whole)
-def _whole(whole: Whole, style: Style) -> Fragment:
-    (value,) = whole.args
-    return typeset(value, style) if value.is_Atom else style.fenced(typeset(value, style))
+    return style.power(style.name("e"), _script(exponential.args[0], style))
 
 
 @typeset.register(Gig)
 def _gig_factor(factor: Gig, style: Style) -> Fragment:
-    """(λ/(λ − it))^s, the characteristic function of a Gamma variable with shape s and rate λ."""
+    """(λ/(λ + h))^s, the transform of a Gamma variable with shape s and rate λ."""
     shape, rate = factor.args
     above = typeset(rate, style)
-    below = Fragment(f"{above.text} {style.dialect.minus} {style.dialect.it}", above.width + _MINUS_IT)
+    below = Fragment(f"{above.text} + h", above.width + _SIGN + 1)
     base = style.fenced(style.fraction(above, below, rate.is_Add))
     return base if shape == 1 else style.power(base, _script(shape, style))
 
 
 @typeset.register(Logbeta)
 def _logbeta_factor(factor: Logbeta, style: Style) -> Fragment:
-    return _call(_function_letter("L", style), factor.args, style)
+    return _call(Fragment(style.dialect.script("B"), _FUNCTION_LETTER), factor.args, style)
 
 
 @typeset.register(sympy.Max)

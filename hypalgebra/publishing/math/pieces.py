@@ -56,7 +56,6 @@ class Style:
     """How formulas are set at one place in a line."""
 
     dialect: Dialect
-    in_t: bool = False  # −it stands for h
     in_script: bool = False  # within an exponent, a subscript or a limit
 
     def name(self, name: str) -> Fragment:
@@ -112,11 +111,14 @@ class Style:
     def root(self, piece: Fragment) -> Fragment:
         return Fragment(self.dialect.root(piece.text), piece.width + _ROOT_SIGN)
 
+    def listed(self, entries: Sequence[Fragment]) -> Fragment:
+        """a, b, where each comma is one letter wide."""
+        return Fragment(
+            self.dialect.comma.join(entry.text for entry in entries), total_width(entries) + len(entries) - 1
+        )
+
     def call(self, function: Fragment, arguments: Sequence[Fragment]) -> Fragment:
-        """f(a, b), where each comma is one letter wide."""
-        text = self.dialect.comma.join(argument.text for argument in arguments)
-        width = sum(argument.width + 1 for argument in arguments) - 1
-        return in_a_row([function, self.fenced(Fragment(text, width))])
+        return in_a_row([function, self.fenced(self.listed(arguments))])
 
     def big_sign(self, sign: str, variable: Fragment, low: Fragment, high: Fragment) -> Fragment:
         """∑ or ∏, with "variable = low" under it and "high" over it."""

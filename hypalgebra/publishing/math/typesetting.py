@@ -21,7 +21,7 @@ _BRACE_AND_GAP = 6
 
 
 class Typesetter:
-    """Sets formulas in one dialect. With `in_t`, −it stands for h, as in a characteristic function.
+    """Sets formulas in one dialect.
 
     >>> from hypalgebra.publishing.math.dialects import TEXT
     >>> N, p = sympy.symbols("N p")
@@ -31,9 +31,9 @@ class Typesetter:
     'N ≥ p + 1'
     """
 
-    def __init__(self, dialect: Dialect, in_t: bool = False) -> None:
+    def __init__(self, dialect: Dialect) -> None:
         self._dialect = dialect
-        self._style = Style(dialect, in_t)
+        self._style = Style(dialect)
 
     def inline(self, formula: Formula) -> str:
         """The formula on one line, however long."""

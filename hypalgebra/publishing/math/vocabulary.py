@@ -1,22 +1,19 @@
-"""The nodes of a formula that are not sympy's own: the derivation's, and four that are only shown."""
+"""The nodes of a formula that are not sympy's own: the derivation's, and three that are only shown."""
 
 import sympy
 
-from ...derivation import GammaP, Gig, Logbeta, Polygamma, Prod, det, h, tr
+from ...derivation import GammaP, Gig, Logbeta, MatrixHyper, Prod, det, h, tr
 
-__all__ = ["IT", "Beta", "GammaP", "Gig", "Kron", "Logbeta", "Polygamma", "Prod", "Whole", "det", "h", "tr"]
-
-# The product i·t in a characteristic function. As one symbol it is never pulled apart.
-IT = sympy.Dummy("it")
+__all__ = ["Applied", "GammaP", "Gig", "Kron", "Logbeta", "MatrixHyper", "Prod", "Run", "det", "h", "tr"]
 
 
 class Kron(sympy.Function):
     """Kron(A, B) is the Kronecker product A ⊗ B."""
 
 
-class Whole(sympy.Function):
-    """Whole(x) is x, kept in one piece under an exponent: (N/2)^ν, and not N^ν/2^ν."""
+class Applied(sympy.Function):
+    """Applied(f, x, y, …) is f(x, y, …), for the symbol f of a lemma's function. A tuple lists runs."""
 
 
-class Beta(sympy.Function):
-    """Beta(a, b) is a Beta variable, independent of all others in the formula."""
+class Run(sympy.Function):
+    """Run(x, k) is k entries of a list that equal x. With an index and its last value, it is so for each."""

@@ -13,7 +13,6 @@ from .layering import Edge
 
 # Letters in a line.
 _NAME_WIDTH = 38
-_LABEL_WIDTH = 64  # the nodes of a chain have a `label`, and a row to themselves
 _OTHER_NAMES_WIDTH = 30
 _STACKED_STEP_WIDTH = 13  # holds "independence,"
 _STEP_WIDTH = 80
@@ -24,10 +23,7 @@ _OTHER_NAMES_LINES = 3
 def node_lines(graph: nx.DiGraph, node: Hashable) -> list[str]:
     """The name of a hypothesis, its other names, and its number of parameters."""
     facts = graph.nodes[node]
-    if "label" in facts:
-        lines = textwrap.wrap(printable(str(facts["label"])), _LABEL_WIDTH)
-    else:
-        lines = textwrap.wrap(printable(str(node)), _NAME_WIDTH)
+    lines = textwrap.wrap(printable(str(node)), _NAME_WIDTH)
     if facts.get("also"):
         other_names = "= " + printable(facts["also"])
         lines += textwrap.wrap(
@@ -50,7 +46,7 @@ def edge_lines(graph: nx.DiGraph, edge: Edge, stacked: bool) -> list[str]:
     Where edges run side by side, the words are `stacked` in short lines. Otherwise they take one.
     """
     facts = graph.edges[edge]
-    name = printable(str(facts.get("label", facts.get("name", ""))))
+    name = printable(str(facts.get("name", "")))
     if not name:
         return []
     width = _STACKED_STEP_WIDTH if stacked else _STEP_WIDTH

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import matplotlib
-import networkx as nx
 from matplotlib.figure import Figure
 
 from ...errors import HypalgebraError, excerpt
 from ...inference import Comparison, Manova, PowerTable, Result
 from ...turns import DRAWING, ignoring
-from ..document import Chain, Curves, Drawing, Graph, Picture
+from ..document import Curves, Drawing, Graph, Picture
 from .comparison import comparison_figure
 from .covariances import result_figure
 from .densities import curves_figure
@@ -54,8 +53,6 @@ def figure_of(
     """The figure of a drawing, or of what a picture shows. `curves` go below the matrices of a result."""
     with DRAWING:
         match drawing.subject if isinstance(drawing, Picture) else drawing:
-            case Chain() as chain:
-                return graph_figure(_as_graph(chain))
             case Graph(graph):
                 return graph_figure(graph)
             case Curves() as densities:
@@ -73,20 +70,8 @@ def figure_of(
     )
 
 
-def _as_graph(chain: Chain) -> nx.DiGraph:
-    """The nodes are numbers, since two hypotheses of a chain may have one short name."""
-    graph = nx.DiGraph()
-    for number, name in enumerate(chain.nodes):
-        graph.add_node(number, label=name, on_path=True)
-    for number, step in enumerate(chain.steps):
-        graph.add_edge(number, number + 1, label=step, on_path=True)
-    return graph
-
-
-def caption_of(drawing: Drawing) -> str:
+def words_for(drawing: Drawing) -> str:
     """Words for a reader who cannot see the picture."""
-    if isinstance(drawing, Chain):
-        return f"The path: {'; '.join(drawing.steps)}"
     if isinstance(drawing, Graph):
         return "The hypotheses between the alternative and the null"
     if isinstance(drawing, Curves):

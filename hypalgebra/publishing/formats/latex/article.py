@@ -8,20 +8,24 @@ from ...document import (
     Chain,
     Curves,
     Equation,
+    Figure,
     Graph,
     Heading,
     Inline,
+    Label,
     Listing,
+    Math,
     Node,
     Paragraph,
-    Picture,
+    Statement,
     Table,
     parts_of,
+    printable,
 )
 from ...math.dialects import LATEX, TEXT
 from ...templating import filled
 from .densities import curves_picture
-from .escaping import escaped
+from .escaping import anchor, escaped
 from .graphs import graph_picture
 
 _HEADINGS = {1: "reporttitle", 2: "section*", 3: "subsection*"}
@@ -32,6 +36,7 @@ _COLUMN_GAP = 0.03
 _LETTER = 0.0115
 _NARROWEST_WRAPPED = 0.25
 
+_LONGEST_UNBROKEN = 20  # rows
 _LETTERS_IN_A_FORMULA = 6  # at the least
 
 # A letter is printed if a Unicode engine's font has it, or if the document has chosen fonts with Cyrillic.
@@ -44,41 +49,57 @@ _UNICODE_COMMAND = r"""% A letter that the font lacks shows as [U+code]. For Cyr
 
 def as_latex(nodes: Iterable[Node]) -> str:
     """A whole file, ready for pdfLaTeX."""
+    return filled("report.tex", body=_body(nodes))
+
+
+def _body(nodes: Iterable[Node]) -> str:
     lines = []
     for node in nodes:
         # An equation belongs to the paragraph before it. A blank line would put more space above it.
         if not isinstance(node, Equation):
             lines.append("")
         lines.append(_written(node))
-    return filled("report.tex", body="\n".join(lines))
+    return "\n".join(lines).strip("\n")
 
 
 def _written(node: Node) -> str:
     match node:
         case Heading():
-            return rf"\{_HEADINGS[node.level]}{{{escaped(node.text)}}}"
+            command = "section" if node.label else _HEADINGS[node.level]
+            return rf"\{command}{{{escaped(node.text)}}}{anchor(node.label)}"
         case Paragraph():
             return "".join(map(escaped, node.parts))
         case Equation():
             return _equation(node)
         case Table():
-            return tabular(node, "longtable")
+            # Every longtable takes a number, even one without a caption.
+            return tabular(node, "longtable") + ("" if node.label else r"\addtocounter{table}{-1}")
         case Listing():
             return _listing(node)
-        case Chain():
-            return _chain(node)
+        case Figure(drawing, caption, label):
+            picture = _chain(drawing) if isinstance(drawing, Chain) else _written(drawing)
+            ending = rf"\caption{{{_cell(caption)}}}{anchor(label)}"
+            return "\n".join([r"\begin{figure}[!htb]", picture, ending, r"\end{figure}"])
+        case Statement(None):
+            return "\n".join([r"\begin{proof}", _body(node.body), r"\end{proof}"])
+        case Statement(Label(kind), body, title):
+            name = f"[{{{escaped(title)}}}]" if title else ""
+            return "\n".join(
+                [rf"\begin{{{kind}}}{name}{anchor(node.label)}", _body(body), rf"\end{{{kind}}}"]
+            )
         case Graph():
             return graph_picture(node.graph)
         case Curves():
             return curves_picture(node)
-        case Picture():
+        case _:
             return ""  # it would need a second file
 
 
 def _equation(equation: Equation) -> str:
     lead, lines = equation.lines(LATEX, PAGE_ROOM)
-    body = " \\\\\n& ".join(lines)
-    return "\n".join([r"\begin{align*}", f"{lead}{{}} & {body}", r"\end{align*}"])
+    environment, between = ("align", " \\nonumber \\\\\n& ") if equation.label else ("align*", " \\\\\n& ")
+    body = f"{lead}{{}} & {between.join(lines)}{anchor(equation.label)}"
+    return "\n".join([rf"\begin{{{environment}}}", body, rf"\end{{{environment}}}"])
 
 
 def standalone(table: Table) -> str:
@@ -97,6 +118,10 @@ def tabular(table: Table, environment: str = "tabular") -> str:
     if table.header:
         header, *rows = lines
         lines = [r"\hline", header, r"\hline", *rows, r"\hline"]
+        if environment == "longtable":  # Each page has the header, and a short table stays on one.
+            caption = [rf"\caption{{{_cell(table.caption)}}}{anchor(table.label)} \\"] if table.label else []
+            rows = [row + "*" * (len(rows) <= _LONGEST_UNBROKEN) for row in rows[:-1]] + rows[-1:]
+            lines = [*caption, *lines[:3], r"\endfirsthead", *lines[:3], r"\endhead", *rows, r"\hline"]
     return "\n".join([rf"\begin{{{environment}}}{{{columns}}}", *lines, rf"\end{{{environment}}}"])
 
 
@@ -116,20 +141,22 @@ def _wrapped_width(table: Table) -> float:
 
 
 def _letters(part: Inline) -> float:
-    return len(part) if isinstance(part, str) else max(_LETTERS_IN_A_FORMULA, len(part.spelled(TEXT)))
+    return max(_LETTERS_IN_A_FORMULA, len(part.spelled(TEXT))) if isinstance(part, Math) else len(str(part))
 
 
 def _listing(listing: Listing) -> str:
     """Not verbatim, which a line of the text could end. A strut holds an empty line open."""
+    if listing.aside:
+        return "\n".join(f"% {printable(line)}" for line in [listing.aside, *listing.text.splitlines()])
     lines = [escaped(line).replace("  ", r"\quad ") or r"\strut" for line in listing.text.splitlines()]
     return "\n".join([r"\begin{flushleft}\ttfamily\footnotesize", "\\\\\n".join(lines), r"\end{flushleft}"])
 
 
 def _chain(chain: Chain) -> str:
     """A column of boxes and arrows. The name of a step takes no width, so that its arrow stays centred."""
-    first, *others = [rf"\fbox{{\strut {escaped(name)}}}" for name in chain.nodes]
+    first, *others = [rf"\fbox{{\strut {_cell(name)}}}" for name in chain.nodes]
     rows = [first]
     for step, box in zip(chain.steps, others, strict=True):
-        rows += [rf"$\big\downarrow$\makebox[0pt][l]{{\small\ {escaped(step)}}}", box]
+        rows += [rf"$\big\downarrow$\makebox[0pt][l]{{\small\ {_cell(step)}}}", box]
     body = " \\\\[2pt]\n".join(rows)
     return "\n".join([r"\begin{center}\begin{tabular}{c}", body, r"\end{tabular}\end{center}"])

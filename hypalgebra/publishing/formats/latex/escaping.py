@@ -3,7 +3,7 @@
 import unicodedata
 from itertools import pairwise
 
-from ...document import Inline, printable
+from ...document import Inline, Label, printable
 from ...math.dialects import LATEX
 
 # The braces around [, ] and * keep them from being read as options of a line break before them.
@@ -34,6 +34,9 @@ def escaped(part: Inline) -> str:
     >>> print(escaped("a_b & 5% of λ"))
     a\_b \& 5\% of \ensuremath{\lambda}
     """
+    if isinstance(part, Label):
+        number = rf"\numberof{{{part.kind}:{part.number}}}{{{part.number}}}"
+        return f"({number})" if part.kind == "equation" else f"{part.kind.capitalize()}~{number}"
     if not isinstance(part, str):
         return f"${part.spelled(LATEX)}$"
     text = unicodedata.normalize("NFC", printable(part))
@@ -43,6 +46,10 @@ def escaped(part: Inline) -> str:
         if character == following and character in _JOINED_WHEN_DOUBLED:
             written.append("{}")
     return "".join(written)
+
+
+def anchor(label: Label | None) -> str:
+    return "" if label is None else rf"\label{{{label.kind}:{label.number}}}"
 
 
 def is_shown_as_code(character: str) -> bool:
