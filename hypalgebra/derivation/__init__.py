@@ -61,7 +61,7 @@ from .notation import (
     when_present,
 )
 from .problems import Freedom, NamedHypothesis, Problem, SampleSizes, Shape, checked_freedom, too_few_rows
-from .splitting import Split, betas_of, counted_gig, default_split, has_one_weight
+from .splitting import Split, counted_gig, default_split, has_one_weight
 from .steps import Step
 from .substitution import compare_at_random_sizes
 from .symbolic import (

@@ -17,6 +17,11 @@ IMPORTS = fresh("-c", "import sympy, networkx, scipy.special")
 BAND = "antedependent(2500, 3)"
 EQUAL = [2] * 500
 UNEQUAL = [1 + number % 5 for number in range(500)]
+SYMBOLIC = [
+    "hyper_block(p, k)",
+    "equal_means(common(block_circular(k, p), q))",
+    "kron(circular(a), circular(b), circular(c))",
+]
 
 
 def python(code):
@@ -33,6 +38,10 @@ def bdiag(name, orders):
 
 def derivation(null):
     return python(f"print(ha.derive({null!r}))")
+
+
+def article(null):
+    return python(f"ha.report(ha.derive({null!r}), to='tex')")
 
 
 def on_data(null, variables):
@@ -81,6 +90,7 @@ def rows():
         ("the same at the limit, 200 by 100", with_dropouts(200, 100), 60),
         ("the same at the limit, 25 by 200", with_dropouts(25, 200), 60),
         ("the moment for 1,000 samples", python("ha.derive('common(unstructured(3), 1000)').moment"), 3),
+        *((f"the article on {null}", article(null), 3) for null in SYMBOLIC),
         ("hypalgebra lattice 240", command("lattice", "240"), 10),
         ("refusing --set times -N", refused("spherical(p)", "--set", "p=2:1000", "-N", "1001:9000"), 3),
         ("refusing a repeated -N", refused("spherical(3)", *["-N", "10:10000"] * 500), 3),

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from compositions.generator import SIGNATURES, case_of
 from derivation.reader import Reader
+from publishing.retyping import Page
 from support import close
 
 import hypalgebra as ha
@@ -69,6 +70,11 @@ def check_derivation(case, derivation, result):
         assert reader.w(subject.statistic) == close(result.w, rel=1e-7, abs=1e-7)
         of_steps = [reader.w(step.statistic) for step in subject.steps]
         assert sum(of_steps) == close(result.w, rel=1e-7, abs=1e-7) and min(of_steps) > -1e-7
+
+    page = Page(derivation)
+    if "rows" not in page.theorems["E[Λ^h]"]:  # A long table stands for the product.
+        retyped = page.value("E[Λ^h]", {**reader.sizes, "N_+": sum(map(len, case.samples))}, -0.05j)
+        assert complex(retyped) == close(derivation.exact(sizes).cf(0.05), rel=1e-8)
 
     has_complex_slopes = "given" in case.null and case.options["field"] != "real"
     if programs["python"] and case.covariate is None and not has_complex_slopes:

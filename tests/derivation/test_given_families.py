@@ -113,7 +113,7 @@ def test_a_table_sets_its_sizes_and_leaves_a_failing_cell_blank(command):
         "table", EXPONENTIAL, "--from-moment", "--set", "q=1,2,3", "-N", "5", "--format", "csv"
     ).out.split()
     assert [line.split(",")[:3] for line in lines[1:]] == [["2", "5", "1"], ["3", "5", "2"]]
-    outcome = command(
-        "table", "spherical(p)", "--set", "p=3,30", "-N", "31", "--law", "box", "--alpha", "0.05,1e-12"
-    )
-    assert outcome.code == 0
+    outcome = command("table", "spherical(p)", "--set", "p=3,30", "-N", "20", "--format", "csv")
+    small, large = (line.split(",") for line in outcome.out.split()[1:])
+    assert outcome.status == 0 and all(small) and not any(large[3:])
+    assert "at p = 30" in outcome.err

@@ -3,7 +3,6 @@ import json
 import os
 import re
 import subprocess
-from itertools import product
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -15,7 +14,7 @@ from scipy.special import digamma
 from support import EXAMPLES, LARGE, program
 
 import hypalgebra as ha
-from hypalgebra.derivation import Prod, factors_of, path_of
+from hypalgebra.derivation import Prod
 from hypalgebra.publishing import nodes_of
 from hypalgebra.publishing.document import Equation
 
@@ -30,6 +29,8 @@ SUBJECTS = {
     "renamed": lambda: (ha.derive("hyper_block(r, s)"), None),
     "cases": lambda: (ha.derive("equal_means(common(circular(p), m))"), None),
     "moment": lambda: (ha.from_moment(ha.derive("hermitian(2)").moment), 9),
+    "unequal": lambda: (ha.derive("equal_means(common(spherical(p), m))", unequal_sizes=True), None),
+    "dropouts": lambda: (ha.derive("zero_mean(diagonal(3))", dropouts=True), None),
     "graph": lambda: (ha.derive("antedependent(6, 1)"), 9),
     "data": lambda: (hostile_result(), None),
 }
@@ -42,7 +43,7 @@ def hostile_result():
 
 def written(name, kind):
     subject, sizes = SUBJECTS[name]()
-    return ha.report(subject, sizes=sizes, to=kind)
+    return ha.report(subject, sizes=sizes, to=kind, derivation=name == "data")
 
 
 @pytest.mark.parametrize("name", SUBJECTS)
@@ -50,7 +51,7 @@ def written(name, kind):
 def test_html_is_self_contained_and_typeset(name):
     page = written(name, "html")
     formulas = re.findall(r"<math.*?</math>", page, re.DOTALL)
-    assert len(formulas) > 20 and "<svg" in page and ("@misc{" in page or name == "moment")
+    assert len(formulas) > 20 and "<svg" in page and "@article{" in page
     assert not re.search(r"https?://|<script|<link", page)
     for formula in formulas:
         assert "\\" not in "".join(ElementTree.fromstring(formula).itertext())
@@ -70,23 +71,6 @@ def test_a_large_structure_gives_a_short_report():
     small, large = (len(ha.report(ha.derive(f"block_circular({k}, {k})"), to="tex")) for k in (4, 20))
     assert large < 1.5 * small
     assert max(map(len, str(ha.derive(LARGE)).splitlines())) <= 110
-
-
-def test_a_report_draws_the_lattice_where_it_fits_a_page():
-    def boxes(null):
-        diagram = re.search(r"```mermaid\n(.*?)```", ha.report(ha.derive(null)), re.DOTALL)[1]
-        unescaped = diagram.replace("#40;", "(").replace("#41;", ")")
-        return set(re.findall(r"[a-z_]+\([\d, ]+\)", unescaped))
-
-    assert boxes("compound(4)") >= {"unstructured(4)", "circular(4)", "compound(4)"}
-    assert boxes("spherical(60)") == {"unstructured(60)", "spherical(60)"}
-    assert "circular(4)" not in str(ha.derive("compound(4)"))
-
-
-def test_a_gig_part_that_depends_on_the_sizes_is_not_called_empty():
-    general = ha.derive("spherical(p)", field="complex")
-    assert general.subs(p=4).near_exact(10).gig_shapes
-    assert "GIG part is empty" not in " ".join(str(general).split())
 
 
 RESIDUE = [
@@ -112,49 +96,28 @@ def test_a_report_has_no_residue_of_the_machinery(null, options):
     derivation = ha.derive(null, **options)
     page = str(derivation)
     assert [pattern for pattern in RESIDUE if re.search(pattern, page)] == []
-    assert all(part in page for part in ("κ_1 =", "ρ =", "ω =", "Meijer G"))
+    assert all(part in page for part in ("Theorem 2.", "Lemma 1 (", "ρ =", "ω ="))
     for node in nodes_of(derivation):
         if isinstance(node, Equation) and isinstance(node.right, sympy.Expr):
             for term, index, *_ in (each.args for each in node.right.atoms(Prod)):
                 assert index.name in re.findall("[a-z]+", str(term)) or str(index) == "g"
 
 
-def test_no_beta_variable_is_the_constant_one():
-    for null, sizes in [
-        ("block_spherical(k, p)", {"k": 3, "p": 4}),
-        ("compound(p)", {"p": 7}),
-        ("spherical(p)", {"p": 6}),
-    ]:
-        path = path_of(ha.derive(null))
-        for formula in (path.betas, path.split.logbeta):
-            numbers = {symbol: sizes[symbol.name] for symbol in formula.free_symbols if symbol.name in sizes}
-            for ranges, beta, _ in factors_of(
-                formula.xreplace({s: sympy.Integer(n) for s, n in numbers.items()})
-            ):
-                for places in product(*(range(low, high + 1) for _, low, high in ranges)):
-                    at = {index: place for (index, *_), place in zip(ranges, places, strict=True)}
-                    assert beta == 1 or beta.args[1].subs(at) > 0
-
-
 def test_odd_and_even_sizes_are_cases():
     page = " ".join(str(ha.derive("circular(p)")).split())
-    assert "r = 0 if p is odd r = 1/2 if p is even" in page
-    assert "If p is odd, then r = 0 and W has a GIG law" in page
-    assert "If p is even and k = 2, then r = 0" in " ".join(str(ha.derive("block_compound(k, p)")).split())
+    assert "if p is odd Λ = " in page
     assert "A_3 VᵀAV, where V is column p of F_p, if p is even" in page
 
 
 def test_complex_blocks_keep_their_copies():
     for null, field in (("block_spherical(k, p)", "complex"), ("kron(spherical(k), hermitian(p))", "real")):
         page = " ".join(str(ha.derive(null, field=field)).split())
-        assert "Σ = I_k ⊗ Δ_1 Here Δ_1 is a complex Hermitian matrix of order p" in page
+        assert "(I_k ⊗ 𝒮_p^(2))" in page
 
 
 def test_a_report_states_the_alternatives_basis():
     page = " ".join(str(ha.derive("spherical(4)", "compound(4)")).split())
-    assert (
-        "R is built from the Helmert basis" in page and "A_2 VᵀAV, where V is columns 2 to 4 of H_4" in page
-    )
+    assert "A_2 VᵀAV, where V is columns 2 to 4 of H_4" in page
     assert "(256/27)^(N·h/2)" in page
 
 

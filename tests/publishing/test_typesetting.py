@@ -17,24 +17,23 @@ p, j, k, r, A = sympy.symbols("p j k r A")
 
 
 @pytest.mark.parametrize(
-    ("formula", "in_t", "text", "latex"),
+    ("formula", "text", "latex"),
     [
-        (det(A) ** (N / 2), False, "|A|^(N/2)", r"\left|A\right|^{N/2}"),
-        (p * (p - 1) / 2, False, "p·(p − 1)/2", r"\frac{p\, {(p - 1)}}{2}"),
+        (det(A) ** (N / 2), "|A|^(N/2)", r"\left|A\right|^{N/2}"),
+        (p * (p - 1) / 2, "p·(p − 1)/2", r"\frac{p\, {(p - 1)}}{2}"),
         (
             Prod(GammaP(p, 1, j + h) / GammaP(p, 1, j), j, 1, p),
-            True,
-            "∏[j=1..p] Γ_p(j − it)/Γ_p(j)",
-            r"\prod_{j=1}^{p} \frac{\Gamma _{p}{(j - \mathrm{i} t)}}{\Gamma _{p}{(j)}}",
+            "∏[j=1..p] Γ_p(j + h)/Γ_p(j)",
+            r"\prod_{j=1}^{p} \frac{\Gamma _{p}{(j + h)}}{\Gamma _{p}{(j)}}",
         ),
-        (2 ** (N * (h + 1)), True, "2^(N·(1 − it))", r"2^{N\, {(1 - \mathrm{i} t)}}"),
-        (p ** (-h * p / 2), True, "p^(p·it/2)", r"p^{p \mathrm{i} t/2}"),
-        (1 - 3 / (2 * N), False, "1 − 3/(2·N)", r"1 - \frac{3}{2 N}"),
+        (1 - 3 / (2 * N), "1 − 3/(2·N)", r"1 - \frac{3}{2 N}"),
+        ((p * j) ** k, "(j·p)^k", r"{(j p)}^{k}"),
+        ((p**j) ** k, "(p^j)^k", r"{(p^{j})}^{k}"),
     ],
 )
-def test_formulas(formula, in_t, text, latex):
-    assert Typesetter(TEXT, in_t).inline(formula) == text
-    assert Typesetter(LATEX, in_t).inline(formula) == latex
+def test_formulas(formula, text, latex):
+    assert Typesetter(TEXT).inline(formula) == text
+    assert Typesetter(LATEX).inline(formula) == latex
 
 
 RELATIONS = [

@@ -10,7 +10,6 @@ and integration by parts gives the distribution function as another.
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import product
 from typing import NamedTuple
 
 import sympy
@@ -21,13 +20,12 @@ from sympy.printing.printer import Printer
 
 from ...distributions import partial_fractions
 from ...errors import HypalgebraError
-from ...hypotheses import Size, same
+from ...hypotheses import Size
 from ..splitting import Split
 from ..symbolic import Facts, Gig, Parities, at_parities, cases_of, condition_of, rounded_symbols
 from .lists import Member, members
 
 _MOST_SYMBOLS = 3  # whose parities are tried
-_SMALL_SIZES = (1, 2, 3)
 _MOST_WORKING_DIGITS = 20_000
 _A_LITTLE = sympy.Rational(1, 10**6)  # Where it is proved that r is at least this, it is not 0.
 
@@ -38,20 +36,6 @@ def parities_with_no_rest(r: sympy.Expr) -> list[Parities]:
     if len(symbols) > _MOST_SYMBOLS:
         return []
     return [case for case in cases_of(symbols) if sympy.expand(at_parities(r, case)) == 0]
-
-
-def small_sizes_with_no_rest(r: sympy.Expr, df: Size, facts: Facts) -> list[Boolean]:
-    """Conditions such as "p is even and k = 2", under each of which there is a test, and r is 0."""
-    if r.has(sympy.Sum):
-        return []
-    found = []
-    for symbol, size in product(sorted(r.free_symbols, key=str), map(sympy.Integer, _SMALL_SIZES)):
-        is_possible = not any(margin.xreplace({symbol: size}).is_negative for margin in facts.margins)
-        if is_possible and not same(sympy.sympify(df).xreplace({symbol: size}), 0):
-            found.append(
-                sympy.Eq(symbol, size) & condition_of(parities_with_no_rest(r.xreplace({symbol: size})))
-            )
-    return [condition for condition in found if condition is not sympy.false]
 
 
 def gig_condition(split: Split, df: Size, facts: Facts) -> Boolean:

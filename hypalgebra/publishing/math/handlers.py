@@ -183,7 +183,9 @@ def _ratio(ratio: Ratio, style: Style) -> Fragment:
     if ratio.exponent == sympy.S.Half and not ratio.below and all(part.is_number for part in ratio.above):
         return style.root(base)
     # An exponent after one of these would seem to belong to its last part.
-    is_open_ended = isinstance(ratio.above[0], sympy.Sum | Prod | Gig | tr)
+    is_open_ended = isinstance(
+        ratio.above[0], sympy.Sum | sympy.Mul | sympy.Pow | sympy.exp | Prod | Gig | tr
+    )
     is_signed_or_fraction = ratio.above[0].is_Rational and (ratio.above[0].q > 1 or ratio.above[0] < 0)
     if len(ratio.bases) > 1 or is_open_ended or is_signed_or_fraction:
         base = style.fenced(base)

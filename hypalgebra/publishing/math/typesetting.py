@@ -12,7 +12,7 @@ from .pieces import Fragment, Style
 from .vocabulary import Prod
 
 # An expression, a relation between two, a matrix of them, or a plain number.
-Formula: TypeAlias = sympy.Expr | Boolean | sympy.MatrixBase | int
+Formula: TypeAlias = sympy.Expr | Boolean | sympy.MatrixBase | sympy.Tuple | int
 
 # Widths in letters: of the space between typeset pieces, and of the × that opens a further line.
 _TYPESET_JOINT = 0.5

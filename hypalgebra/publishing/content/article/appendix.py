@@ -11,6 +11,7 @@ from ...document import Equation, Heading, Inline, Node, Statement, display, phr
 from ...math.spelled import Spelled, tex
 from ...math.vocabulary import Applied
 from .draft import Draft
+from .shorthand import Shorthand
 
 _FIELDS = {1: "real", 2: "complex", 4: "quaternion"}
 
@@ -58,8 +59,10 @@ def _statement(draft: Draft, lemma: Lemma) -> Iterator[Node]:
     if lemma.betas is not None and lemma.betas != lemma.moment:
         yield Equation(function("M"), lemma.betas)
     if draft.splits_by_lemmas and lemma.split is not None:
-        yield say("Its GIG and Logbeta parts are")
-        yield from map(Equation, map(function, ("phi", "psi")), lemma.split)
+        yield say("Its Logbeta and GIG parts are")
+        gig, logbeta = lemma.split
+        yield Equation(function("psi"), logbeta)
+        yield from Shorthand({}).gig_part(function("phi"), gig)  # Its names hold in this lemma alone.
 
 
 def _setting(draft: Draft, lemma: Lemma) -> list[Inline]:

@@ -18,7 +18,7 @@ from ....derivation import (
 )
 from ....hypotheses import tidy
 
-_MOST_SYMBOLS = 3
+_MOST_SYMBOLS = 2  # Eight cases are harder to read than the remainders.
 
 
 class Case(NamedTuple):
@@ -30,12 +30,15 @@ class Case(NamedTuple):
 
 def by_cases(formula: sympy.Expr, is_product: bool) -> list[Case]:
     """Cases with the same formula are one."""
+    roundings = formula.atoms(sympy.floor, sympy.Mod)
+    if len({size for each in roundings for size in each.free_symbols if size.is_positive}) > _MOST_SYMBOLS:
+        return [Case(sympy.true, formula)]
     formula = formula.replace(
         lambda part: part.is_Pow, lambda power: power.base ** _with_remainders(power.exp)
     )
     remainders = [part for part in formula.atoms(sympy.Mod) if _is_parity_of_sizes(part)]
     symbols = sorted({symbol for part in remainders for symbol in part.free_symbols}, key=str)
-    if not symbols or len(symbols) > _MOST_SYMBOLS:
+    if not symbols:
         return [Case(sympy.true, formula)]
 
     def rebuilt(changed: sympy.Expr) -> sympy.Expr:

@@ -16,6 +16,7 @@ from ..wording import joined
 from .draft import MOST_ROWS, Draft, without_idle_columns
 from .references import sources_of
 from .sets import clauses_of, copies_of, in_lines
+from .statistic import printed_steps
 
 _LARGEST_EXAMPLE = 40
 
@@ -32,7 +33,10 @@ def hypotheses_section(draft: Draft, path: Path) -> Iterator[Node]:
     shown = [in_lines(clauses_of(each, draft.shorthand)) for each in (problem.null, problem.alternative)]
     for name, formula in zip(("H_0", "H_1"), shown, strict=True):
         yield Equation(None, joined_by(r"\,{:}\quad ", [tex(name), formula]))
-    yield say(*_notation(problem, " ".join(formula.latex for formula in shown)))
+    of_steps = [
+        each for step in printed_steps(path.steps) for each in clauses_of(step.narrow, draft.shorthand)
+    ]
+    yield say(*_notation(problem, " ".join(formula.latex for formula in (*shown, *of_steps))))
     yield from known_matrix_nodes(problem.structures[1], _real_space(problem), sympy.Symbol("Sigma_0"))
     yield from _known_vectors(problem.null)
     if has_unknowns_to_show(narrow) and problem.field == "real":
@@ -117,15 +121,20 @@ def _against(draft: Draft, problem: Problem) -> list[Inline]:
 
 
 def _notation(problem: Problem, formulas: str) -> list[Inline]:
-    """What the formulas of the hypotheses use, and those of the steps may."""
+    """What the formulas of the hypotheses and of the steps use."""
     text = r"Here $\mathcal{S}_j$ is the set of positive definite matrices of order $j$"
     if problem.field != "real" or "^{(" in formulas:
         text += r", and $\mathcal{S}_j^{(d)}$ that of Hermitian ones with $d$ real parts in an entry"
-    text += (
-        r". The sign $\oplus$ puts blocks along the diagonal, each with its own parameters, and as an "
-        r"exponent it counts them. $\cong$ says that a matrix has this form in a fixed basis, free of the "
-        "parameters."
-    )
+    text += "."
+    if r"\oplus" in formulas:
+        text += (
+            r" The sign $\oplus$ puts blocks along the diagonal, each with its own parameters, and as an "
+            "exponent it counts them."
+        )
+    if r"\cong" in formulas:
+        text += (
+            r" The sign $\cong$ says that a matrix has this form in a basis that is free of the parameters."
+        )
     text += r" $\mathcal{C}$ is a given matrix." * (r"\mathcal{C}" in formulas)
     text += " The cliques and separators of a graph are its components." * ("Markov" in formulas)
     return phrase(text)

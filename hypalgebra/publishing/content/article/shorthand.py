@@ -100,13 +100,13 @@ class Shorthand:
             yield Equation(left, shown, case.condition, label if case is cases[-1] else None)
         yield from self.definitions(short)
 
-    def gig_part(self, left: Spelled, gig: sympy.Expr) -> Iterator[Node]:
+    def gig_part(self, left: sympy.Expr | Spelled, gig: sympy.Expr) -> Iterator[Node]:
         """The product over the rates. The cases are in the formula for its shapes."""
         short = self.short(gig)
         is_alone = len(short.atoms(Gig)) == 1 and not self._uses_of_letter["lambda"]
 
         def factor(shape: sympy.Expr, rate: sympy.Expr) -> sympy.Expr:
-            name_of_rate = self._named("lambda", rate, is_alone)
+            name_of_rate = self._named("lambda", sympy.cancel(rate), is_alone)
             return Gig(self._named("s", shape, is_alone), name_of_rate)
 
         yield Equation(left, short.replace(Gig, factor))
