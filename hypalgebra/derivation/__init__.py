@@ -10,7 +10,6 @@ from .consequences import (
     meijer_form,
     parities_with_no_rest,
     polygammas,
-    small_sizes_with_no_rest,
 )
 from .criteria import (
     CharacteristicFunction,

@@ -8,6 +8,5 @@ from .finite_sums import (
     gig_condition,
     listed_rates,
     parities_with_no_rest,
-    small_sizes_with_no_rest,
 )
 from .meijer import Parameters, meijer_form

@@ -28,7 +28,6 @@ from ..notation import Entry, Notation, legend_of
 from ..problems import FewestRows, Problem, SampleSizes, Trial, small_trials
 from ..splitting import (
     Split,
-    betas_of,
     counted_gig,
     counted_split,
     default_split,
@@ -45,7 +44,6 @@ from ..symbolic import (
     MultiGamma,
     agreeing,
     collected,
-    factors_of,
     h,
     merged,
     multiplied,
@@ -184,18 +182,6 @@ class Path(MomentSource):
     @cached_property
     def multigammas(self) -> list[MultiGamma]:
         return merged(signed_multigammas(self.whole))
-
-    @cached_property
-    def betas(self) -> sympy.Expr | None:
-        """The moment as that of a product of independent Beta variables, if each step has one."""
-        of_steps = for_each_step(self.steps, lambda step: betas_of(step, self.sampling, self.facts))
-        if None in of_steps:
-            return None
-        betas = without_trivial_betas(sympy.Mul(*of_steps), self.facts)
-        if any(factor.power.as_coeff_Mul()[0] < 0 for factor in factors_of(betas)):
-            return None  # Separators were pooled, and a quotient of moments is no product of variables.
-        self.require_general(betas)
-        return betas
 
     @cached_property
     def split(self) -> Split:

@@ -10,7 +10,7 @@ of_betas      the split of any such product
 one_product   the steps' GIG parts as one product over the rates
 """
 
-from .by_rule import betas_of, split_by_rule, splits_of_moment
+from .by_rule import split_by_rule, splits_of_moment
 from .counted import (
     at_every_size,
     counted_gig,

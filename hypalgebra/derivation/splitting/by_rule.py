@@ -13,7 +13,7 @@ from .of_betas import closed_sum, split_of_betas
 from .separators import stages_of_graph
 from .split import Split, product_of
 from .stages import Stage, Unsplit, stages_between
-from .telescoping import Telescope, as_betas, split_of_telescope
+from .telescoping import Telescope, split_of_telescope
 
 
 def split_by_rule(step: Step, sampling: Sampling, facts: Facts) -> Split:
@@ -28,21 +28,6 @@ def split_by_rule(step: Step, sampling: Sampling, facts: Facts) -> Split:
     if stages is None or len(found) < len(splits):
         return Split(sympy.S.One, step.formula("moment", sampling), sympy.sympify(step.lost_parameters) / 2)
     return product_of(found)
-
-
-def betas_of(step: Step, sampling: Sampling, facts: Facts) -> sympy.Expr | None:
-    """The step's moment as that of a product of independent Beta variables, if one is known."""
-    if step.offers("betas", sampling):
-        return step.formula("betas", sampling)
-    stages = _stages_of(step, sampling, facts)
-    if stages is None:
-        return None
-    factors = []
-    for stage in stages:
-        if isinstance(stage, Unsplit):
-            return None
-        factors.append(as_betas(stage, facts) if isinstance(stage, Telescope) else stage.others * stage.small)
-    return sympy.Mul(*factors)
 
 
 def splits_of_moment(multigammas: Sequence[MultiGamma], facts: Facts) -> Iterator[Split]:
