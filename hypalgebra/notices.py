@@ -140,6 +140,28 @@ class Kind(Enum):
     CUT_AT_GAP = "cut {count} {unit}(s) at a gap, and left out their later values: {title} {names:few}"
     LATE_START = "those who lack {column!r} are dropped: the columns must be in the order of time"
     DROPOUTS = "the law assumes that whether a subject drops out is unrelated to its values"
+    DROPOUTS_ON_CONTRASTS = (
+        "a test on contrasts fails if dropping out depends on earlier values; for the means, manova with "
+        "{@dropouts:on} uses all values, and allows for that"
+    )
+
+    # Repeated measures.
+    CHOICE_OF_CONTRASTS = (
+        "the result depends on the choice of contrasts, here Helmert's, and so on the order of the columns; "
+        "only spherical and unstructured do not"
+    )
+    UNEVEN_TIMES = (
+        "the times {times:list} are uneven, but ar1 and toeplitz count places; car1 takes the times"
+    )
+    STRUCTURE_OF_COLUMNS = (
+        "the structure describes the columns; before version 0.3 it described each effect's contrasts, as "
+        "spherical still does"
+    )
+    ROWS_SIMULATED = "the rows that have no exact test here are simulated, as with {@simulate:on}"
+    PLANNED = "the planned contrast of {factor} has the weights {weights:list}"
+    ONE_SET_OF_SLOPES = (
+        "the groups share one set of slopes, so their means are tested as a term of a linear model"
+    )
 
     # The test.
     HEAVY_TAILS = (

@@ -19,9 +19,7 @@ Group = Annotated[
 ]
 Adjust = Annotated[
     str | None,
-    typer.Option(
-        metavar="a,b,…", help="Remove crossed factors and numeric covariates; factor(x) makes x a factor."
-    ),
+    typer.Option(metavar="a,b,…", help="Remove crossed factors and covariates, or a formula such as a+b."),
 ]
 Dropouts = Annotated[bool, typer.Option("--dropouts", help="Keep the subjects who stop early.")]
 Columns = Annotated[str | None, typer.Option(metavar="a,b,…", help="The variables, in this order.")]

@@ -18,8 +18,9 @@ from .reading.table import folded
 from .samples import Samples, triangle
 from .selection.adjustment import effect_of
 from .selection.choices import Choices, GroupLabels, Names, names_in
-from .selection.formula import read_formula
-from .selection.linear_model import INTERCEPT, linear_model
+from .selection.design import INTERCEPT
+from .selection.formula import Formula, formula_among, read_formula
+from .selection.linear_model import LinearHypothesis, LinearModel, planned_name, planned_notice
 from .selection.several_sources import DataSource, select
 from .selection.where import Where, conditions_in
 from .stacks.arrays import Array, array_of, slabs

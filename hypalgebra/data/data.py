@@ -33,7 +33,13 @@ class Data:
     notices: list[Notice] = field(default_factory=list)
     levels: dict[str, list[str]] = field(default_factory=dict)  # of each column, by the factors of long data
     contrasts: Contrasts | None = None
+    times: tuple[float, ...] = ()  # of the columns, if the name of each holds one
     is_diagonal: bool = False  # They came as matrices with nothing but zeros off the diagonal.
+
+    @property
+    def has_uneven_times(self) -> bool:
+        steps = np.diff(self.times)
+        return bool((steps > 0).all() and not np.allclose(steps, steps[:1], rtol=0.01, atol=0))
 
     @property
     def real_contrasts(self) -> np.ndarray | None:

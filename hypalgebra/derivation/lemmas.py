@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias, cast
 
 import sympy
 
-from ..hypotheses import Range, Size, Term, same, signed, tidy
+from ..hypotheses import Range, Sampling, Size, Term, same, signed, tidy
 from ..language import EdgeEntry
 from .criteria import MomentSource
 from .splitting import Split, split_by_rule, splits_of_moment
@@ -157,7 +157,9 @@ class Lemmas:
                 values["p"] = tuple(blocks)
         elif use.entry.action == "pool":
             groups = cast(Items, values.pop("groups"))
-            if not use.pools_like_groups(sampling):
+            if use.narrow[0].regressors.given != 0:
+                values["q"] = tidy(use.narrow[0].freedom(sampling) - _freedom_of(use.wide, sampling))
+            if not use.pools_like_groups(sampling) or "q" in values:
                 values |= {
                     name: tuple(
                         Item(cast(Record, each.value)[name], each.ranges, each.times) for each in groups
@@ -176,7 +178,7 @@ class Lemmas:
         lists = tuple(name for name, value in arguments.items() if isinstance(value, tuple))
         offered = step.offers("betas"), step.offers("gig") and step.offers("logbeta")
         narrow_kind *= entry.action == "restrict"
-        key = entry, kind, narrow_kind, lists, offered
+        key = entry, kind, narrow_kind, tuple(arguments), lists, offered
         if key not in self._lemmas:
             letters = {name: self._letter_for(name, name in lists) for name in arguments}
             values = self._values(entry, letters, lists, kind) | {"e": narrow_kind}
@@ -214,8 +216,17 @@ class Lemmas:
             }
         if entry.action == "pool":
             means = {name: sum_over(letters[name], each) / count for name in "nN"}
+            means["n"] += letters.get("q", 0) / count  # Shared slopes give degrees of freedom back.
             return values | means | {"k": count, "groups": (Item(record, each),)}
         return values | {name: (Item(letters[name], each),) for name in lists}
+
+
+def _freedom_of(groups: Iterable[Term], sampling: Sampling) -> Size:
+    """Σ ν, over all that are pooled."""
+    of_each = (
+        sum_over(term.family.times * term.freedom(sampling), term.ranges(sampling.samples)) for term in groups
+    )
+    return sum(of_each)
 
 
 def _as_run(block: Item) -> Item:

@@ -1,7 +1,6 @@
 """What a hypothesis is: components, bases, terms and nesting. Nothing here reads or writes text."""
 
 from .bases import hartley, helmert, units
-from .bases import units as imaginary_units
 from .conditions import Condition, at_least, divides, strongest
 from .departures import (
     Departure,
@@ -15,7 +14,7 @@ from .departures import (
 from .hypothesis import Hypothesis
 from .means import Directions, Mean, Means, NeedsNumbersError
 from .models.composite import BlockDiagonal, model_of
-from .models.curved import Autoregressive, Heterogeneous, Separable
+from .models.curved import Autoregressive, Heterogeneous, InContinuousTime, Repeated, Separable
 from .models.linear import InverseLinear, Linear, graph_model
 from .models.sweeping import swept
 from .nesting import Nesting, Verdict, find_links, nesting_of, same_space

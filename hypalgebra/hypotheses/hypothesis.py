@@ -43,6 +43,7 @@ class Hypothesis:
     has_gaps: bool = False  # Some subjects have values after a missing one.
     weighting: Means | None = None  # the alternative's, where a modified test is about the means
     runs: tuple["Hypothesis", ...] = ()
+    own_variances: bool = False  # The samples have only the correlations in common.
 
     @staticmethod
     def of_runs(runs: Sequence["Hypothesis"]) -> "Hypothesis":
@@ -107,9 +108,9 @@ class Hypothesis:
         return all(run.means.free for run in self.each_run)
 
     @property
-    def may_have_dropouts(self) -> bool:
-        """Given variables and the rows of an effect would have to be there at every stage."""
-        return self.given == 0 and all(run.means.effect == 0 for run in self.each_run)
+    def has_effect(self) -> bool:
+        """Whether it has a linear hypothesis on the coefficients of the design."""
+        return self.means.effect != 0
 
     def has_means_of(self, other: "Hypothesis") -> bool:
         """Whether the two say the same of the means."""
@@ -143,6 +144,8 @@ class Hypothesis:
             return tuple(term for run in self.runs for term in run.terms)
         if self.space.model is not None or self.has_gaps or self._has_subspace_in_regression:
             return None
+        if self.own_variances or (self.stages and self.has_effect):
+            return None
         if self.stages:
             parts = staged(self.space, self.stages, self.means.parts)
             return None if parts is None else tuple(self.term(*part) for part in parts)
@@ -151,16 +154,22 @@ class Hypothesis:
 
     @property
     def _has_subspace_in_regression(self) -> bool:
-        return self.means.in_subspace and (bool(self.stages) or self.given != 0)
+        return (self.means.in_subspace or self.means.effect_on is not None) and (
+            bool(self.stages) or self.given != 0
+        )
 
     def refusal(self) -> HypalgebraError:
         """Why it has no terms."""
         if self.runs:
             return next(run.refusal() for run in self.runs if not run.has_terms)
+        if self.own_variances:
+            return NoExactTestError("equal correlation matrices have no closed-form estimate, nor exact test")
         if self.space.model is not None:
             return NoExactTestError("this structure has no closed-form estimate, so there is no exact test")
         if self.has_gaps:
             return NoExactTestError("with values after a gap there is no closed form, and so no exact test")
+        if self.stages and self.has_effect:
+            return NoExactTestError("with dropouts a term of a linear model has no exact test here")
         if self._has_subspace_in_regression:
             return NoExactTestError(
                 "a mean in a subspace has no exact test here with dropouts or given variables"
@@ -191,9 +200,9 @@ class Hypothesis:
     @property
     def model(self) -> Model:
         """Its structure as a function of the parameters. That of a known matrix has the scale free."""
-        limits.whole(
-            "in a fit by iteration, the number of variables", self.order, 1, limits.ITERATED_VARIABLES
-        )
+        variables = self.order * ((self.samples or 1) if self.own_variances else 1)
+        what = "the number of variables" + " times that of the samples" * self.own_variances
+        limits.whole(f"in a fit by iteration, {what}", variables, 1, limits.ITERATED_VARIABLES)
         return model_of(self.space)
 
     @cached_property
@@ -204,7 +213,8 @@ class Hypothesis:
         order, samples = self.space.dimension, self.samples or 1
         slopes = order * self.given * (1 if self.common else samples)
         vectors = 1 if self.means.shared else samples - self.means.effect
-        return self.covariance_parameters + slopes + vectors * self.means.dimension(order)
+        of_effect = self.means.effect * self.means.left_to_effect.dimension(order)
+        return self.covariance_parameters + slopes + vectors * self.means.dimension(order) + of_effect
 
     @property
     def covariance_parameters(self) -> Size:
@@ -213,6 +223,8 @@ class Hypothesis:
             return sum(run.covariance_parameters for run in self.runs)
         if self.known:
             return 0
+        if self.own_variances:
+            return self.space.parameters + ((self.samples or 1) - 1) * self.space.dimension
         if self.common:
             return self.space.parameters
         return self.space.parameters * (self.samples or 1)
@@ -235,6 +247,8 @@ class Hypothesis:
     def layout_nesting_in(self, other: "Hypothesis") -> Nesting:
         """The same for what they say of the samples and the means alone."""
         if self.samples != other.samples or (other.common and not self.common):
+            return Nesting(Verdict.REFUTED)
+        if self.own_variances and other.common and not other.own_variances and other.samples != 1:
             return Nesting(Verdict.REFUTED)
         if not same(self.given, other.given) or not same(self.space.dimension, other.space.dimension):
             return Nesting(Verdict.REFUTED)
@@ -284,7 +298,7 @@ class Hypothesis:
             return self.runs
         of_means = self.means, self.weighting or self.means
         layout = self.samples, self.common, of_means, self.known, self.given, self.stages, self.has_gaps
-        return self.space.dimension, self.space.signature, layout
+        return self.space.dimension, self.space.signature, layout, self.own_variances
 
     def __hash__(self) -> int:
         return hash(self._plain._outline)

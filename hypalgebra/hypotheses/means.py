@@ -5,6 +5,8 @@ product of r′ of the r dimensions and some of the μ copies. Where r′ < r, t
 no mean. They get a term of their own, and the rest of the component is conditioned on them:
 
     the whole component, with the mean  ×  the meanless part, without  /  the meanless part, with
+
+A linear hypothesis L·B·M = 0 puts the rows of L·B in a subspace, and so has the same terms.
 """
 
 import math
@@ -80,6 +82,16 @@ class Means:
     directions: Directions | None = None  # of a spanned mean
     centre: tuple[float, ...] = ()  # a known mean that is not zero
     effect: Size = 0  # the rank of a linear hypothesis on the coefficients of the design
+    effect_on: Directions | None = None  # M, where that hypothesis is L·B·M = 0 and not about all variables
+
+    @cached_property
+    def left_to_effect(self) -> "Means":
+        """The model for the rows of L·B: they are orthogonal to M."""
+        if self.effect_on is None:
+            return Means(Mean.ZERO, parts=self.parts)
+        vectors, rank = _column_space(self.effect_on.basis)
+        others = Directions(tuple(map(tuple, vectors[:, rank:].tolist())))
+        return Means(Mean.SPANNED, parts=self.parts, directions=others)
 
     @property
     def free(self) -> bool:
@@ -100,6 +112,8 @@ class Means:
         if other.free:
             return Nesting(Verdict.PROVED)
         if self.effect != 0 and other.effect != 0:
+            if not self.left_to_effect.nesting_in(other.left_to_effect, order).is_certain:
+                return Nesting(Verdict.REFUTED)
             return Nesting(
                 Verdict.PROVED, tuple(at_least(self.effect, other.effect, "the effects are nested"))
             )
@@ -150,20 +164,32 @@ class Means:
 
     def terms(self, space: Space, rows: Rows) -> tuple[Term, ...] | None:
         """The terms of the likelihood, if they are known. A meanless part follows its own family."""
-        if not self.in_subspace:
+        if not self.in_subspace and self.effect_on is None:
             return tuple(self.term(family, rows) for family in space.families)
-        reaches = _reaches(space, self)
+        confined = self if self.in_subspace else self.left_to_effect
+        reaches = _reaches(space, confined)
         if reaches is None:
             return None
-        span, terms = self._span(space, reaches), []
+        span, terms = confined._span(space, reaches), []
         for reach in reaches:
-            with_mean = Regressors(reach.copies, self.shared, reach.projector, span)
+            with_mean = self._fitted_in(reach, span)
             terms.append(Term(reach.family, rows, with_mean))
             if reach.has_meanless_part:
                 meanless = _meanless_part(reach)
-                terms.append(Term(meanless, rows, Regressors(0, self.shared)))
+                terms.append(Term(meanless, rows, self._fitted_in(_Reach(meanless), None)))
                 terms.append(Term(replace(meanless, sign=-1), rows, with_mean))
         return tuple(terms)
+
+    def _fitted_in(self, reach: "_Reach", span: MeanSpan | None) -> Regressors:
+        """With the mean, or the effect, fitted in the copies that it reaches."""
+        if self.in_subspace:
+            return Regressors(reach.copies, self.shared, reach.projector, span)
+        copies = reach.family.multiplicity
+        if reach.copies == 0:
+            return Regressors(copies, effect=self.effect)
+        if reach.projector is None:
+            return Regressors(copies)
+        return Regressors(copies, False, reach.projector, span, self.effect, keep_effect=reach.copies)
 
     def _span(self, space: Space, reaches: list["_Reach"]) -> MeanSpan:
         blocks = self.blocks if self.directions is None else None
@@ -183,8 +209,8 @@ class Means:
         if not (space.concrete and is_number(self.blocks)):
             return _needs_numbers()
         mean, others = "a constant mean", "unstructured, spherical, compound, circular and their block forms"
-        if self.model is Mean.SPANNED:
-            mean = "a mean in this subspace"
+        if self.model is not Mean.CONSTANT:
+            mean = "a mean in this subspace" if self.in_subspace else "an effect on these contrasts"
             others = "unstructured and spherical, and under compound with a constant in it"
         return NoExactTestError(
             f"under this structure {mean} has no closed-form estimate, so there is no exact test here: "

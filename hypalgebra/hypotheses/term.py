@@ -78,6 +78,7 @@ class Regressors:
     effect: Size = 0  # the rank of the part of the design that is not fitted
     centre: tuple[float, ...] = ()  # the known mean, where none is fitted and it is not zero
     given: Size = 0  # c, the number of other variables, which come last in the data
+    keep_effect: Size = 0  # the copies, picked by the `projector`, in which the effect is still fitted
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +95,8 @@ class Term:
     def outline(self) -> Hashable:
         """All that its moment and its number of parameters depend on, which is no subspace."""
         regressors = self.regressors
-        of_regressors = regressors.fitted, regressors.shared, regressors.effect, regressors.given
+        of_effect = regressors.effect, regressors.keep_effect
+        of_regressors = regressors.fitted, regressors.shared, of_effect, regressors.given
         of_weight = self.weighting and (self.weighting.fitted, self.weighting.shared, self.weighting.effect)
         return self.family.outline, self.family.sign, self.rows, of_regressors, of_weight, self.known
 
@@ -129,7 +131,8 @@ class Term:
 
     def _in_design(self, regressors: Regressors, sampling: Sampling) -> Amount:
         """The degrees of freedom that the design takes: μ·q, unless the means are constrained."""
-        return self._over_copies(regressors.fitted, lambda stage: self._rank_at(regressors, stage, sampling))
+        taken = self._over_copies(regressors.fitted, lambda stage: self._rank_at(regressors, stage, sampling))
+        return taken + regressors.keep_effect * regressors.effect
 
     def freedom(self, sampling: Sampling) -> Amount:
         """ν."""
@@ -169,6 +172,7 @@ class Term:
             count += family.rank * regressors.fitted
         elif with_means:
             count += family.rank * regressors.fitted * (samples - regressors.effect)
+            count += family.rank * regressors.keep_effect * regressors.effect
         return family.times * count
 
     def ranges(self, samples: Size) -> tuple[Range, ...]:

@@ -22,7 +22,16 @@ from .power_study import (
     sample_size,
 )
 from .procedures import REFERENCE_REPLICATIONS
-from .results import Result, Simulation, StepResult, is_tiny, outcome_in, probability_text, sample_covariances
+from .results import (
+    Result,
+    Simulation,
+    StepResult,
+    is_tiny,
+    outcome_in,
+    probability_text,
+    sample_covariances,
+    term_figures,
+)
 from .simulation import checked_seed, joblib_pool
 from .testing import (
     COMPARISON_REPLICATIONS,
@@ -31,6 +40,7 @@ from .testing import (
     Comparison,
     Manova,
     compare,
+    fitted_means,
     lr_test,
     manova,
     study_of,

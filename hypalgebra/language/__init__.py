@@ -6,6 +6,7 @@ from .structure import SizeLike, SizesLike, Structure, StructureLike, richest_ca
 from .text import ParsedText, blaming, read_toml
 from .vocabulary import (
     BRIDGE,
+    CAR1,
     GIVEN,
     IDENTITY,
     KNOWN,

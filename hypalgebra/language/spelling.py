@@ -17,6 +17,7 @@ from .building import Builder, NoClosedForm, envelope_of, order_of, recognise
 from .text import Numbered, WrittenGraph
 from .vocabulary import (
     BOTH,
+    CAR1,
     DIRECTED,
     GIVEN,
     GRAPHS,
@@ -165,6 +166,14 @@ class Spelling:
         if not values.keys() & self.symbols.keys():
             return self
         return self.with_call(grammar_of(self.catalog).checked(self.call.subs(values)))
+
+    def at_times(self, times: tuple[float, ...]) -> "Spelling":
+        """The spelling with these times, if there are any, where car1 leaves its own out."""
+
+        def timed(call: Call) -> Call:
+            return Call(CAR1, (times,)) if call == Call(CAR1, ()) else call.with_structures(timed)
+
+        return self.with_call(timed(self.call)) if times else self
 
     def bound_to(self, variables: int, samples: int, columns: Sequence[str], by_names: bool) -> "Spelling":
         """The spelling with all that it leaves open taken from data, which it must then fit.

@@ -12,7 +12,7 @@ import numpy as np
 from .. import files
 from ..derivation import Arrays, Criterion, Derivation
 from ..errors import HypalgebraError, argument, choice, excerpt, flag, listing
-from ..inference import Comparison, Manova, PowerTable, Result, Scenario, read_scenarios
+from ..inference import Comparison, Manova, PowerTable, Result, ResultMap, Scenario, read_scenarios
 from .content.article import Study
 from .content.results import result_curves
 from .content.subjects import Subject, nodes_of
@@ -172,17 +172,18 @@ def format_of(path: files.PathLike, known: Sequence[str]) -> str:
 
 
 def plot(
-    subject: Result | Comparison | Manova | PowerTable | Derivation | nx.DiGraph,
+    subject: Result | Comparison | Manova | PowerTable | ResultMap | Derivation | nx.DiGraph,
     path: files.PathLike | None = None,
 ) -> "Figure":
     """Draw a result, a power table, the graph of a derivation, or a lattice.
 
     Parameters
     ----------
-    subject : Result, Comparison, Manova, PowerTable, Derivation or networkx.DiGraph
+    subject : Result, Comparison, Manova, PowerTable, ResultMap, Derivation or networkx.DiGraph
         A result gives heat maps of the sample and fitted matrices, and the density of W under the null
-        hypothesis. A MANOVA table gives its p-values, and a power table curves of the power.
-        A comparison gives its lattice, and the best structure's correlations. A graph must have no cycle.
+        hypothesis. A MANOVA table gives its fitted means, a map its p-values, and a power table curves of the
+        power. A comparison gives its lattice, and the best structure's correlations. A graph must have no
+        cycle.
     path : str or path, optional
         A file to save it in, whose name ends in .svg, .png or .pdf. A graph may go to .graphml too.
 

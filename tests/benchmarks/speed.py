@@ -157,6 +157,29 @@ def simulated_toeplitz():
     return against_nlme("toeplitz", "corARMA(p = 3, ")
 
 
+def on_milk(structures, **options):
+    """R's Milk data: 79 cows by 19 weeks, with gaps. The reference is one fit of AR(1) for each structure."""
+    with tempfile.TemporaryDirectory() as folder:
+        script = f"""
+            write.csv(nlme::Milk, "{folder}/milk.csv", row.names = FALSE)
+            fit <- function() nlme::gls(
+                protein ~ Diet * factor(Time), nlme::Milk, nlme::corAR1(form = ~ Time | Cow), method = "ML")
+            cat(min(replicate(3, system.time(fit())[["elapsed"]])))
+        """
+        theirs = float(subprocess.run(["Rscript", "-e", script], check=True, capture_output=True).stdout)
+        options |= {"long": "Cow,Time,protein", "adjust": "Diet", "dropouts": True, "seed": 1}
+        (ours,) = best(lambda: ha.compare(f"{folder}/milk.csv", structures, **options), rounds=1)
+    return ours, theirs * len(structures)
+
+
+def milk_test():
+    return on_milk(["ar1"], replications=1_000)
+
+
+def milk_fits():
+    return on_milk(["ar1", "compound", "unstructured"], tests=False)
+
+
 def main():
     compileall.compile_dir(Path(ha.__file__).parent, quiet=1)
     print("| work | time | reference | ratio | at most |\n| --- | --: | --: | --: | --: |")
@@ -174,6 +197,8 @@ def main():
         ("lr_test on a CSV file of 400,000 × 20", large_file, 2.5),
         ("a simulated test of AR(1)", simulated_ar1, 30),
         ("a simulated test of Toeplitz", simulated_toeplitz, 30),
+        ("AR(1) for the Milk data, with 1,000 replications", milk_test, 300),
+        ("the fits alone of three structures", milk_fits, 10),
     ]:
         if not sys.argv[1:] or measure.__name__ in sys.argv:
             ours, theirs = measure()

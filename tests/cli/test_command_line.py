@@ -41,7 +41,7 @@ def test_tables(command, tmp_path):
         "-o",
         file := tmp_path / "table.tex",
     )
-    assert "7.49e-31" in file.read_text() and r"\begin{tabular}" in file.read_text()
+    assert r"7.49 \times 10^{-31}" in file.read_text() and r"\begin{tabular}" in file.read_text()
 
 
 def test_power_with_matrices_from_files(command, tmp_path):
@@ -110,14 +110,14 @@ def test_verify_gives_a_verdict(command):
         (["test", FRETS, "compound", "--plot", "plot.gif"], ".png"),
         (["test", FRETS, "compound", "--adjust", "l1", "--adjust=l2"], "given twice"),
         (["pvalue", "compound(4)", "1e5000", "-N", 9], "1e1000"),
-        (["derive", "compound(4)", "-N", "ten"], "whole numbers"),
+        (["derive", "compound(4)", "-N", "ten"], "'ten' is not known"),
         (["derive", "compound(4)", "-o", "no/such/folder.html"], "folder does not exist"),
-        (["export", "compound(p)", "--to", "c"], "needs numbers"),
+        (["export", "compound(p)", "--to", "json"], "numbers"),
         (["export", "compound(4)", "--to", "pyhton"], "Did you mean 'python'"),
         (["pvalue", "compound(4)", "3"], "-N"),
         (["pvalue", "spherical(15)", "60", "-N", 16, "--law", "box"], "leaves [0, 1]"),
         (["quantile", "compound(4)", "1.5", "-N", 9], "between 0 and 1"),
-        (["table", "compound(p)", "-N", 9], "--set p="),
+        (["table", "compound(p)", "-N", 9], "p its values with --set"),
         (["power", "compound(4)", "-N", 9], "--sigma"),
         (["derive", "compound(4)", "--paths", "-o", "report.html"], "-o has nothing to write"),
         (["derive", "compound(4)", "--paths", "-N", 9], "no use for -N"),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 import hypalgebra as ha
-from hypalgebra.language.vocabulary.calls import BOTH, FORMS, GIVEN, RUNS, WRAPPERS, Call
+from hypalgebra.language.vocabulary.calls import BOTH, FORMS, GIVEN, HETEROGENEOUS, RUNS, WRAPPERS, Call
 
 SIGNATURES = FORMS | {name: entry.parameters for name, entry in ha.load_catalog().structures.items()}
 STRUCTURES = [form for form in SIGNATURES if form not in (*WRAPPERS, RUNS)]
@@ -59,7 +59,9 @@ def hypothesis_with(form, random):
     """One that the language accepts, and its number of variables."""
     for _ in range(1_000):
         order = random.choice([2, 3, 3, 4, 4, 4, 6, 8])
-        if form in STRUCTURES:
+        if form == HETEROGENEOUS and order <= 4 and random.random() < 0.4:
+            call = Call(form, (call_of("common", order, random),))
+        elif form in STRUCTURES:
             call = around(form, order, random)
         else:
             of_samples = call_of("common", order, random) if random.random() < 0.5 else None

@@ -127,7 +127,7 @@ def test_ar1_inside_separate(random):
 def test_what_is_printed_can_be_computed(null, against, random):
     derivation = ha.derive(null, against)
     samples = [random.random((9 + g, derivation.null.dimension)) for g in range(derivation.samples)]
-    assert "Characteristic function" in str(derivation)
+    assert "characteristic function of W" in str(derivation)
     found = ha.lr_test(samples if len(samples) > 1 else samples[0], null, against)
     assert Reader(derivation.legend, samples, {}).w(derivation.statistic) == close(found.w)
 

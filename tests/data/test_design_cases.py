@@ -27,7 +27,7 @@ def figure(found, key, saved):
     return found["rows"][0][name] if "rows" in found else found[name]
 
 
-@pytest.mark.parametrize("case", [c for c in CASES if c["part"] == "reading"], ids=lambda case: case["kind"])
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["kind"])
 def test_case(case, command, monkeypatch, tmp_path):
     """`or_names` is a text that a notice must have."""
     monkeypatch.chdir(DESIGNS)

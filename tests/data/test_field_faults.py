@@ -182,7 +182,7 @@ def test_designs_of_different_rank_in_the_groups(random):
     parts = [ha.Covariance(part.T @ part / 8, 9) for part in (residuals[:10], residuals[10:])]
     found = ha.lr_test(frame, "spherical", groups="group", adjust="site", modified=True)
     assert found.pvalue == close(ha.lr_test(parts, "spherical", modified=True).pvalue)
-    assert "A design of rank $q_{g}$ is fitted in each sample." in ha.report(found, to="md")
+    assert "with a design of rank $q_{g}$" in ha.report(found, to="md", derivation=True)
 
 
 def test_covariance_matrices_in_place_of_data(command, tmp_path):

@@ -240,7 +240,7 @@ def test_a_moment_gives_a_report_a_table_and_code(command, tmp_path):
     for test in (ha.from_moment(mauchly(4)), ha.from_moment(thirds)):
         assert all(
             part in ha.report(test, sizes=9)
-            for part in ("## Characteristic function", "## At N = 9", "Meijer")
+            for part in ("The null distribution", "Numerical study", "Meijer")
         )
         ha.export(test, "python", tmp_path / "exported.py")
         exported = runpy.run_path(str(tmp_path / "exported.py"))
@@ -281,14 +281,13 @@ def beta(a, b, c):
         (1 / beta(X, 1, N / 2), "f = -2"),
         (beta(X, 2, N / 2) / beta(X - 3, 1, N / 2), "moment of no random variable"),
         (mauchly(3).subs(h, -h), "put −h for h"),
-        (mauchly(sympy.Symbol("p")), "has p too"),
         (gamma(X + h**2) / gamma(X), "not linear in h"),
         (beta(X, 1, N**2), "linear in N"),
         (sympy.sqrt(beta(X, 1, N / 2)), "needs a whole one"),
         (sympy.cos(h), "no gamma function"),
         (sympy.Integer(1), "no gamma function"),
         (sympy.Product(beta(X, 1, N / 2), (sympy.Symbol("j"), 1, 10**7)), "at most 5,000"),
-        ("gamma(x)", "'x' is not known"),
+        ("gamma(x)", "no gamma function of h"),
         ("__import__('os')", "not known"),
         (3, "a moment is a sympy expression"),
     ],

@@ -134,7 +134,8 @@ def test_no_finite_sum_is_offered_where_there_is_nothing_to_test(null, against):
 def test_the_printed_recursion_gives_the_coefficients():
     law = ha.derive("circular(7)").near_exact(12)
     rates, shapes = list(map(sympy.Rational, law.gig_rates)), law.gig_shapes
-    assert "c_jα = Σ[β=α + 1..s_j − 1] β!·c_jβ·Σ[i ≠ j] s_i/" in str(ha.derive("circular(p)"))
+    printed = r"\sum_{\alpha=i+1}^{s_j - 1} \alpha!\, \gamma_{j\alpha} \sum_{\kappa \ne j}"
+    assert printed in ha.report(ha.derive("circular(p)"))
     density = 0
     for rate, shape in zip(rates, shapes, strict=True):
         others = [(other, s) for other, s in zip(rates, shapes, strict=True) if other != rate]

@@ -131,7 +131,7 @@ def test_another_path_is_a_whole_derivation():
     concrete = other.subs(p=5)
     assert names(concrete) == names(other)
     assert concrete.exact(9).sf(12) == close(default.subs(p=5).exact(9).sf(12), rel=1e-12)
-    assert "compound(p)" in str(other)
+    assert "(compound symmetry)" in str(other)
 
 
 @pytest.mark.parametrize("number", [1, 2, 5])
@@ -152,7 +152,7 @@ def test_every_path_passes_via():
 def test_a_large_test_pays_only_for_its_own_path(monkeypatch):
     monkeypatch.setattr(lattice_module.Lattice, "complete", lambda _: pytest.fail("the graph was filled"))
     derivation = ha.derive(LARGE)
-    assert next(derivation.paths()) is derivation and "Path" in str(derivation)
+    assert next(derivation.paths()) is derivation and "The decomposition" in str(derivation)
 
 
 def test_the_default_is_the_cheapest_path_of_the_whole_graph():

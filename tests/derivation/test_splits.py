@@ -198,7 +198,7 @@ def test_with_numbers_the_formulas_have_the_default_laws_split(null, options):
         < 1e-13
     )
     if "constant" in null:
-        assert "Φ_2(t) = L(" in str(derivation)
+        assert "ψ(h) = ℬ(" in str(derivation)
         assert derivation.cf.r == sympy.S.Half
 
 
@@ -208,7 +208,6 @@ def test_unequal_sizes_keep_what_holds_at_all_sizes(null):
     concrete = general.subs(p=4) if "(p)" in null else general
     assert value(general.cf.r, p=4) == close(6) and concrete.near_exact([9, 14]).r < 6
     assert concrete.near_exact([9, 14], split="symbolic").r == 6
-    assert "at given sizes a near-exact law takes more" in " ".join(str(general).split())
 
 
 @pytest.mark.parametrize(

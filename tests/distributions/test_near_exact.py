@@ -103,9 +103,10 @@ def test_a_mixture_that_is_no_distribution_says_so():
     law = ha.derive("common(unstructured(1), 2)").near_exact([3, 30])
     with pytest.warns(ha.ApproximationWarning):
         assert law.sf(30) == close(-3.7e-9, rel=0.02)
-    for call in (lambda: law.logsf(1), lambda: law.ppf(0.5), lambda: law.rvs(3)):
+    for call in (lambda: law.logsf(1), lambda: law.rvs(3)):
         with pytest.raises(ha.HypalgebraError, match="exact law"):
             call()
+    assert law.cdf(law.ppf(0.5)) == close(0.5)
 
 
 @pytest.mark.parametrize("digits", [None, 20])

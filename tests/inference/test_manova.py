@@ -88,7 +88,7 @@ def test_empty_cells_and_aliased_columns_are_named(frame):
         "a + open('ran', 'w')",
         "factor(open('ran', 'w'))",
         "`open`('ran', 'w')",
-        "u ~ a",
+        "log(u) ~ a",
         "a +",
         "",
         "2:a",

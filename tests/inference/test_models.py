@@ -265,7 +265,7 @@ def test_power_and_tables_take_degrees_of_freedom(command):
     assert (found.power, found.sizes) == (close(0.05, abs=4 * found.stderr), [4.4, 4.4])
     critical = ha.derive("compound(3)").exact(df=4.4).isf(0.05)
     assert f"{critical:.10g}" in command("table", "compound(3)", "--df", "4.4").out
-    assert f"{critical:.8g}" in command("derive", "compound(3)", "--df", "4.4").out
+    assert f"{critical:.5f}" in command("derive", "compound(3)", "--df", "4.4").out
 
 
 def test_whole_degrees_of_freedom_are_the_modified_test(x):

@@ -41,7 +41,9 @@ def test_the_hyper_block_study():
     assert not found
 
 
-@pytest.mark.parametrize(("size", "shift"), [(5, 0.1), (12, 1), (12, 30), (10**6, 0.004)])
+@pytest.mark.parametrize(
+    ("size", "shift"), [(5, 0.1), (12, 1), pytest.param(12, 30, marks=pytest.mark.slow), (10**6, 0.004)]
+)
 def test_hotellings_law_is_the_noncentral_f_in_any_basis(size, shift):
     mixing = np.random.default_rng(1).standard_normal((3, 3))
     test = ha.derive("zero_mean(unstructured(3))", "unstructured(3)")

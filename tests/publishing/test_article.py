@@ -20,6 +20,7 @@ RETYPED = [
     ("bdiag(compound(u), spherical(v))", {}, {"u": 4, "v": 3}),
     ("compound(p)", {"field": "complex"}, {"p": 4}),
     ("antedependent(p, 1)", {}, {"p": 5}),
+    ("common(given(spherical(p), 2), q)", {}, {"p": 3, "q": 3}),
 ]
 
 

@@ -11,7 +11,7 @@ from ... import files
 from ...data import Covariance, StackSource, Wishart, array_of
 from ...errors import HypalgebraError, listing
 from ...inference import ResultMap, arrays_of, lr_map
-from ...publishing import format_of, printable
+from ...publishing import PICTURE_FORMATS, format_of, plot, printable
 from .. import data_options, options
 from ..data_options import field_if_given
 from ..number_lists import integers, real_numbers
@@ -66,9 +66,14 @@ def run_map(
     catalog: options.Catalogs = None,
     workers: options.Workers = None,
     as_json: options.Json = False,
+    picture: Annotated[
+        Path | None, typer.Option("--plot", metavar="FILE", help="Draw the p-values: .png, .svg or .pdf.")
+    ] = None,
 ) -> None:
     """Make one test for each pixel, voxel or gene, with exact p-values."""
-    require_apart([*stacks, subjects], [output])
+    require_apart([*stacks, subjects], [output, picture])
+    if picture:
+        format_of(picture, PICTURE_FORMATS)
     if output:
         format_of(output, ["npz"])
     elif steps:
@@ -100,6 +105,9 @@ def run_map(
         arrays = arrays_of(maps, steps, by_effect=within is not None)
         with files.writing(output) as file:
             np.savez(file, **arrays)  # type: ignore[arg-type]  # No array is called allow_pickle.
+    if picture:
+        for number, each in enumerate(maps, 1):
+            plot(each, picture if len(maps) == 1 else picture.with_stem(f"{picture.stem}-{number}"))
     summaries = [_summary(each) for each in maps]
     if as_json:
         print_json(summaries if within is not None else summaries[0])

@@ -104,6 +104,7 @@ def run_compare(
     adjust: data_options.Adjust = None,
     contrasts: options.Contrasts = False,
     dropouts: data_options.Dropouts = False,
+    no_tests: Annotated[bool, typer.Option("--no-tests", help="Give the table of fits alone.")] = False,
     replications: options.Replications = COMPARISON_REPLICATIONS,
     running: options.Running,
     catalog: options.Catalogs = None,
@@ -119,6 +120,7 @@ def run_compare(
         adjust=adjust,
         contrasts=contrasts,
         dropouts=dropouts,
+        tests=not no_tests,
         replications=replications,
         **vars(running),
         progress=True,
@@ -137,14 +139,24 @@ def run_manova(
     structure: Annotated[
         str, typer.Option(metavar="S", help="That of the covariance matrix, such as compound.")
     ] = "unstructured",
-    kind: Annotated[int, typer.Option("--type", metavar="2|3", help="The type of the sums of squares.")] = 2,
+    kind: Annotated[
+        str, typer.Option("--type", metavar="II|III", help="The type of the sums of squares.")
+    ] = "2",
+    planned: Annotated[
+        list[str] | None,
+        typer.Option(metavar="diet=1,-1,0", help="Also test this contrast of a factor's levels."),
+    ] = None,
     selecting: Selecting,
     within: data_options.Within = None,
+    dropouts: data_options.Dropouts = False,
+    simulate: _Simulate = False,
+    replications: options.Replications = REPLICATIONS,
+    running: options.Running,
     field: options.Field = "real",
     catalog: options.Catalogs = None,
     writing: Writing,
 ) -> None:
-    """Wilks' Λ and an exact p-value for each term of a linear model."""
+    """Test each term of a linear model for the means, under any covariance structure."""
     writing.require_room(reading)
     table = manova(
         reading.file,
@@ -153,6 +165,12 @@ def run_manova(
         **vars(selecting),
         within=within,
         type=kind,
+        planned=planned,
+        dropouts=dropouts,
+        simulate=simulate,
+        replications=replications,
+        **vars(running),
+        progress=True,
         field=field_if_given(context, field),
         catalog=catalog,
     )

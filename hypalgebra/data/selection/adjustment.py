@@ -29,9 +29,12 @@ class Adjustment(NamedTuple):
     removed: list[str]  # the effects in words
     factors: list[Column]
     slopes: list[Column]  # the columns of the covariates
+    design: np.ndarray | None = None  # of a formula, with NaN for a gap; it stands for the cells and slopes
 
     def effects(self, rows: slice) -> Effects:
         """Those of the rows from a start to a stop."""
+        if self.design is not None:
+            return Effects(None, self.design[rows])
         covariates = np.empty((rows.stop - rows.start, len(self.slopes)), order="F")
         for place, column in enumerate(self.slopes):
             covariates[:, place] = column.values[rows]

@@ -8,6 +8,7 @@ from typing import TypeAlias
 from ...errors import HypalgebraError, excerpt
 from ..reading.gaps import Gaps
 from .adjustment import Effect
+from .formula import Formula
 
 # Columns by name or by number from 1: a list of them, or one text with commas between them.
 Names: TypeAlias = str | Iterable[str | int]
@@ -23,6 +24,7 @@ class Choices:
     columns: Sequence[str | int] = ()  # the variables, in order; none leaves them to the table
     groups: GroupLabels | None = None
     adjust: Sequence[Effect] = ()  # factors and covariates to remove
+    formula: Formula | None = None  # what the one entry of `adjust` means, unless a column has that name
     long: Sequence[str | int] = ()  # the subject, the levels, and the value unless `values` has it
     values: Sequence[str | int] = ()  # the outcomes of long data
     where: Mapping[str, Sequence[str | None]] = field(default_factory=dict)  # the rows to keep
@@ -30,6 +32,7 @@ class Choices:
     parts: int = 1  # how many real columns make one variable: 2 for complex and 4 for quaternion data
     dropouts: bool = False  # Subjects who stop early are kept.
     returns: bool = False  # So are the values after a gap.
+    groups_as_term: bool = False  # They share the other effects, and make one sample with an effect.
     with_rows: bool = False  # Real samples come with their `rows`.
 
 

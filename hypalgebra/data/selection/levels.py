@@ -154,3 +154,19 @@ def _numbers_in(names: Sequence[str]) -> list[float] | None:
         # In week-1 and week-2 the mark is a hyphen, and no minus sign.
         numbers = [number.removeprefix("-") for number in numbers]
     return [float(number) for number in numbers]
+
+
+def in_natural_order(factor: Column, names: Sequence[str]) -> list[int]:
+    """The places of the levels: as the column states them, or by their numbers, or else sorted as text."""
+    is_stated = set(names) <= factor.order.keys()
+    keys = [factor.order[name] for name in names] if is_stated else _keys_in(names)
+    return list(np.argsort(keys or list(map(str.casefold, names)), kind="stable").tolist())
+
+
+def times_in(names: Sequence[str]) -> tuple[float, ...]:
+    """The number in each name, if they differ in nothing else.
+
+    >>> times_in(["week 0", "week 2.5"]), times_in(["pre", "post"])
+    ((0.0, 2.5), ())
+    """
+    return tuple(_numbers_in(names) or ())

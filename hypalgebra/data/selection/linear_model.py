@@ -1,213 +1,199 @@
-"""A linear model for the means: its residuals, and the sums of squares of each term.
+"""A linear model for the means: its residuals, and the hypothesis L·B = 0 of each term.
 
 A term's H is what it adds to the fit of other terms. In type 2 those are all that do not contain it, and for
 the intercept none. In type 3 they are all others, with factors coded to sum to zero.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice, product
-from math import prod
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ... import limits
-from ...errors import HypalgebraError, argument, listing
+from ...errors import HypalgebraError, argument, excerpt, listing, suggestion
 from ...notices import Kind, Notice, notice, why_few_rows, worded
 from ..data import Data
 from ..kurtosis import KurtosisTally
-from ..reading.columns.labels import codes
-from ..reading.table import Column
+from ..observations import Observations, orthonormal
+from ..reading.table import folded
 from ..samples import Sample, Samples, triangle
-from .adjustment import Effect, is_factor
 from .choices import Choices
+from .design import ModelDesign, Term, added, less, name_of
+from .dropouts import require_few_stages, stages_of
 from .formula import Formula
-from .one_source import observed
+from .grouping import require_aligned
+from .one_source import Observed, observed
 
-INTERCEPT = "intercept"
-
-_ALIASED = 1e-10  # of a column's length: if no more is left once the others are taken out, it adds nothing
-_MOST_COLUMNS = 2_000
-_MOST_NAMED_CELLS = 6
+_ROUNDING = 1e-8  # in a row of the design
 
 
-class LinearModel(NamedTuple):
-    data: Data  # whose one sample has the residuals of the whole model
-    effects: dict[str, np.ndarray]  # for each term, q rows with the squares H, in the unit of the samples
+class LinearHypothesis(NamedTuple):
+    """L·B = 0: the means of the subjects are orthogonal to the `directions`."""
+
+    directions: np.ndarray  # subjects × q, with orthonormal columns in the span of the design
+    others: np.ndarray  # the same for what is taken out first, which saves digits
 
 
-class _Predictor(NamedTuple):
-    name: str
-    values: np.ndarray  # numbers, or for a factor the place of each row's level
-    levels: list[str]  # none for numbers
+class FittedCells(NamedTuple):
+    levels: dict[str, list[str]]  # of each cell, by factor
+    weights: np.ndarray  # cells × rank: its mean, in the coefficients of the basis; NaN if nothing gives it
 
 
-_Term = tuple[str, ...]  # the names of its predictors
+class Regression:
+    """The rows that are used, regressed on an orthonormal `basis`. Its `data` have the residuals."""
 
+    def __init__(self, found: Observed, basis: np.ndarray, removed: list[str]) -> None:
+        window, parts = found.windows.whole, found.windows.parts
+        self.basis, self._found = basis, found
+        self.is_there = np.tile(window.is_kept[window.is_used], parts)
+        self.rows = np.where(self.is_there, window.rows[window.is_used], 0)
+        if parts > 1 and not self.is_there.all():
+            raise HypalgebraError("a linear model with dropouts takes real data")
+        for column, is_there in zip(found.variables, self.is_there.T, strict=False):
+            if not is_there.all() and orthonormal(basis[is_there]).shape[1] < basis.shape[1]:
+                raise HypalgebraError(
+                    f"too few rows: the subjects who have {column.name!r} leave a cell empty, so not all "
+                    f"means can be fitted there; choose other columns with {argument('columns')}"
+                )
+        stages = stages_of(np.array(sorted(found.losses.lengths)), found.windows.width)
+        require_few_stages(int(stages[-1]) + 1, 1)
+        by_stage = [[self._sample(width)] for width in np.bincount(stages).cumsum().tolist()]
+        samples = Samples.in_stages(by_stage, stages.tolist() * parts)
+        if not self.is_there.all():
+            samples = replace(samples, rows=(Observations(self.rows / samples.unit, self.is_there, basis),))
+        self.data = replace(found.data(samples), removed=removed, groups=[])
 
-def linear_model(source: object, choices: Choices, formula: Formula, kind: int) -> LinearModel:
-    """`kind` is the type of the sums of squares, 2 or 3."""
-    effects = formula.effects
-    found = observed(source, replace(choices, adjust=effects))
-    is_used = found.windows.whole.is_used
-    rows = found.windows.whole.rows[is_used]
-    predictors = {
-        effect: _predictor(effect, column, is_used, found.table.notices)
-        for effect, column in zip(effects, found.effects, strict=True)
-    }
-    by_name = {predictor.name: predictor for predictor in predictors.values()}
-    if len(by_name) < len(predictors):
-        raise HypalgebraError("the formula names a column in two ways")
-    terms = [tuple(predictors[effect].name for effect in term) for term in formula.terms]
-    for name, count in Counter(map(_name, {(), *terms})).items():
-        if count > 1:
-            raise HypalgebraError(f"two rows of the table would be called {name!r}; rename that column")
-    columns = _design(terms, by_name, len(rows))
+    def _sample(self, width: int) -> Sample:
+        """Of the subjects who have so many first variables."""
+        windows = self._found.windows
+        reaches = self.is_there[:, :width].all(axis=1)
+        if not reaches.any():
+            raise HypalgebraError(
+                f"too few rows: no subject is followed up to {self._found.variables[width - 1].name!r} "
+                f"without a gap{why_few_rows(self._found.table.notices)}"
+            )
+        rows = self.rows[reaches] * (np.arange(self.rows.shape[1]) % windows.width < width)
+        basis = self.basis if reaches.all() else orthonormal(self.basis[reaches])
+        residuals = less(rows, basis)
+        root, rank = triangle(residuals), basis.shape[1]
+        kurtosis = KurtosisTally(root, len(rows) - rank)
+        kurtosis.add(residuals, (basis**2).sum(axis=1))
+        noise = windows.epsilon * np.abs(rows).max(axis=0) * np.sqrt(len(rows))
+        return Sample(len(rows), rank, root, rows.mean(axis=0), noise, kurtosis.total())
 
-    faults = [*_empty_cells(terms, by_name), *_aliased(columns)]
-    if faults and kind == 3:
-        raise HypalgebraError(
-            f"{'; '.join(worded(faults))}. Type 3 tests are then not defined; use {argument('type', 2)}"
+    def data_for(self, hypothesis: LinearHypothesis) -> Data:
+        """With the rows of H. Where values are missing, the directions are the last columns of the design."""
+        directions, samples = hypothesis.directions, self.data.samples
+        rows = tuple(
+            own._replace(
+                design=np.hstack([added(directions, [self.basis])[:, directions.shape[1] :], directions])
+            )
+            for own in samples.rows
         )
-    whole = _added(np.empty((len(rows), 0)), columns.values())
-    noise = found.windows.epsilon * np.abs(rows).max(axis=0) * np.sqrt(len(rows))
-    residuals = _less(rows, whole)
-    root, rank = triangle(residuals), whole.shape[1]
-    kurtosis = KurtosisTally(root, len(rows) - rank)
-    kurtosis.add(residuals, (whole**2).sum(axis=1))
-    samples = Samples.of([Sample(len(rows), rank, root, rows.mean(axis=0), noise, kurtosis.total())])
-
-    notices = [*found.table.notices, *faults]
-    roots = {}
-    for term, own in columns.items():
-        others = _added(whole[:, :0], (columns[other] for other in _adjusted_for(term, terms, kind)))
-        directions = _added(others, [own])[:, others.shape[1] :]
-        if directions.shape[1]:
-            roots[_name(term)] = directions.T @ _less(rows, others) / samples.unit
-        else:
-            notices.append(notice(Kind.REDUNDANT_TERM, term=_name(term)))
-    data = replace(found.data(samples), removed=[f"the linear model {formula.text}"], notices=notices)
-    return LinearModel(data, roots)
+        effect = directions.T @ less(self.rows, hypothesis.others) / samples.unit
+        return replace(self.data, samples=replace(samples, effect=effect, rows=rows))
 
 
-def _name(term: _Term) -> str:
-    return ":".join(term) or INTERCEPT
+class LinearModel(Regression):
+    """That of a formula. `kind` is the type of the sums of squares, 2 or 3."""
+
+    def __init__(self, source: object, choices: Choices, formula: Formula, kind: int) -> None:
+        found = observed(source, replace(choices, adjust=formula.effects))
+        is_used = found.windows.whole.is_used
+        self._design = design = ModelDesign.of(formula, found.effects, is_used, found.table.notices)
+        for name, count in Counter(map(name_of, {(), *design.terms})).items():
+            if count > 1:
+                raise HypalgebraError(f"two rows of the table would be called {name!r}; rename that column")
+        self._columns = columns = design.columns(int(is_used.sum()))
+        faults = design.faults(columns)
+        if faults and kind == 3:
+            raise HypalgebraError(
+                f"{'; '.join(worded(faults))}. Type 3 tests are then not defined; use {argument('type', 2)}"
+            )
+        nothing = np.empty((int(is_used.sum()), 0))
+        super().__init__(found, added(nothing, columns.values()), [f"the linear model {formula.text}"])
+
+        self.data.notices.extend(faults)
+        self.hypotheses: dict[str, LinearHypothesis] = {}
+        for term, own in columns.items():
+            others = added(nothing, (columns[other] for other in _adjusted_for(term, design.terms, kind)))
+            directions = added(others, [own])[:, others.shape[1] :]
+            if directions.shape[1]:
+                self.hypotheses[name_of(term)] = LinearHypothesis(directions, others)
+            else:
+                self.data.notices.append(notice(Kind.REDUNDANT_TERM, term=name_of(term)))
+
+    @cached_property
+    def cells(self) -> FittedCells:
+        places, wanted = self._design.of_cells(len(self.rows))
+        in_basis = self.basis.T @ np.hstack(list(self._columns.values()))
+        weights = np.linalg.lstsq(in_basis.T, wanted.T)[0].T
+        weights[np.abs(weights @ in_basis - wanted).max(axis=1) > _ROUNDING] = np.nan
+        factors = zip(self._design.factors.values(), places.T, strict=True)
+        return FittedCells(
+            {factor.name: [factor.levels[each] for each in own] for factor, own in factors}, weights
+        )
+
+    def plan(self, name: str, weights: Sequence[float]) -> None:
+        """Add the hypothesis that this contrast of a factor's levels is 0, on average over the others."""
+        factors = self._design.factors
+        factor = next((each for each in factors.values() if folded(each.name) == folded(name)), None)
+        if factor is None:
+            raise HypalgebraError(
+                f"a planned contrast needs a factor, not {excerpt(name)}. {suggestion(name, factors)}"
+            )
+        self.data.notices.append(planned_notice(factor.name, factor.levels, weights))
+        of_level = dict(zip(factor.levels, weights, strict=True))
+        of_cells = np.array([of_level[level] for level in self.cells.levels[factor.name]])
+        direction = self.basis @ (of_cells[of_cells != 0] @ self.cells.weights[of_cells != 0])
+        if not np.linalg.norm(direction) > _ROUNDING * np.abs(weights).max():
+            raise HypalgebraError(
+                f"this contrast of {factor.name!r} cannot be estimated: a cell is empty or aliased"
+            )
+        hypothesis = LinearHypothesis(direction[:, None] / np.linalg.norm(direction), self.basis[:, :0])
+        self.hypotheses[planned_name(factor.name, weights)] = hypothesis
 
 
-def _adjusted_for(term: _Term, terms: Sequence[_Term], kind: int) -> list[_Term]:
+def planned_name(factor: str, weights: Sequence[float]) -> str:
+    return f"{factor}[{','.join(f'{weight:g}' for weight in weights)}]"
+
+
+def planned_notice(factor: str, levels: Sequence[str], weights: Sequence[float]) -> Notice:
+    """Which level has which weight. It raises unless each has one."""
+    if len(weights) != len(levels):
+        raise HypalgebraError(
+            f"a contrast of {factor!r} needs a weight for each of {listing(levels)}, in turn"
+        )
+    each = [f"{weight:g} for {level}" for level, weight in zip(levels, weights, strict=True)]
+    return notice(Kind.PLANNED, factor=factor, weights=each)
+
+
+def _adjusted_for(term: Term, terms: Sequence[Term], kind: int) -> list[Term]:
     if kind == 3:
         return [other for other in terms if other != term]
     return [other for other in terms if not set(term) <= set(other)]
 
 
-def _predictor(effect: Effect, column: Column, is_used: np.ndarray, notices: list[Notice]) -> _Predictor:
-    if not is_factor(effect, column):
-        return _Predictor(column.name, column.numbers[is_used], [])
-    places, levels = codes([label for label, kept in zip(column.texts(), is_used, strict=True) if kept])
-    if len(levels) < 2:
-        fault = f"the factor {column.name!r} has only one level"
-        if len(column.coded().names) > 1:
-            fault = f"too few rows: those that are left all have {column.name} {levels[0]!r}"
-        raise HypalgebraError(fault + why_few_rows(notices))
-    return _Predictor(column.name, places, levels)
+def groups_as_term(source: object, choices: Choices) -> Data:
+    """One sample, whose effect is that of the groups, given one set of the other effects."""
+    require_aligned(source, choices.groups)
+    found = observed(source, choices)
+    window = found.windows.whole
+    assert window.membership is not None
+    others = window.effects.of(np.flatnonzero(window.is_used)).design()
+    whole = with_groups(others, window.membership[window.is_used])
+    regression = Regression(found, whole, [*found.removed, f"the mean of each of {listing(found.groups)}"])
+    regression.data.notices.append(notice(Kind.ONE_SET_OF_SLOPES))
+    return regression.data_for(LinearHypothesis(whole[:, others.shape[1] :], others))
 
 
-# The design.
-
-
-def _design(
-    terms: Sequence[_Term], predictors: Mapping[str, _Predictor], rows: int
-) -> dict[_Term, np.ndarray]:
-    """The columns of each term. As in R, a factor has contrasts if the model has the term without it."""
-    spanned: list[set[str]] = []
-    columns = {}
-    width = 0
-    for term in terms:
-        by_contrasts = [_is_spanned(set(term) - {name}, spanned, predictors) for name in term]
-        widths = [
-            max(len(predictors[name].levels) - fewer, 1)
-            for name, fewer in zip(term, by_contrasts, strict=True)
-        ]
-        width += prod(widths)
-        limits.whole(
-            "the number of columns of the design",
-            width,
-            1,
-            min(_MOST_COLUMNS, limits.MATRIX_ENTRIES // (4 * rows)),
+def with_groups(design: np.ndarray, membership: np.ndarray) -> np.ndarray:
+    """An orthonormal design, with further columns for what the groups add."""
+    whole = added(design, [(membership[:, None] == np.unique(membership)).astype(float)])
+    if whole.shape == design.shape:
+        raise HypalgebraError(
+            "the groups add nothing to the effects that are removed, so their means have no test"
         )
-        matrix = np.ones((rows, 1))
-        for name, has_contrasts in zip(term, by_contrasts, strict=True):
-            coded = _coded(predictors[name], has_contrasts)
-            matrix = (matrix[:, :, None] * coded[:, None, :]).reshape(rows, -1)
-        columns[term] = matrix
-        spanned.append(set(term))
-    return columns
-
-
-def _is_spanned(wanted: set[str], earlier: Sequence[set[str]], predictors: Mapping[str, _Predictor]) -> bool:
-    """By an earlier term that has these predictors, and beside them only factors."""
-    return any(wanted <= term and all(predictors[name].levels for name in term - wanted) for term in earlier)
-
-
-def _coded(predictor: _Predictor, has_contrasts: bool) -> np.ndarray:
-    if not predictor.levels:
-        return predictor.values[:, None] / (np.abs(predictor.values).max() or 1)
-    indicators = (predictor.values[:, None] == np.arange(len(predictor.levels))).astype(float)
-    if has_contrasts:
-        return indicators[:, :-1] - indicators[:, -1:]
-    return indicators
-
-
-def _less(columns: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    """Less their projection on an orthonormal basis. The second pass removes what rounding left."""
-    for _ in range(2):
-        columns = columns - basis @ (basis.T @ columns)
-    return columns
-
-
-def _added(basis: np.ndarray, blocks: Iterable[np.ndarray]) -> np.ndarray:
-    """An orthonormal basis, with further columns for what each block adds."""
-    for block in blocks:
-        lengths = np.linalg.norm(block, axis=0)
-        vectors, values, _ = np.linalg.svd(
-            _less(block / np.where(lengths > 0, lengths, 1), basis), full_matrices=False
-        )
-        basis = np.hstack([basis, _less(vectors[:, values > _ALIASED], basis)])
-    return basis
-
-
-# What keeps it from having full rank.
-
-
-def _empty_cells(terms: Sequence[_Term], predictors: Mapping[str, _Predictor]) -> list[Notice]:
-    faults = []
-    crossed = ([predictors[name] for name in term if predictors[name].levels] for term in terms)
-    for factors in {
-        tuple(factor.name for factor in each): each for each in crossed if len(each) > 1
-    }.values():
-        filled = set(zip(*(factor.values.tolist() for factor in factors), strict=True))
-        cells = product(*(range(len(factor.levels)) for factor in factors))
-        empty = [
-            ":".join(factor.levels[place] for factor, place in zip(factors, cell, strict=True))
-            for cell in islice((cell for cell in cells if cell not in filled), _MOST_NAMED_CELLS + 1)
-        ]
-        if empty:
-            shown = listing(empty[:_MOST_NAMED_CELLS]) + (
-                " and more" if len(empty) > _MOST_NAMED_CELLS else ""
-            )
-            crossing = " × ".join(factor.name for factor in factors)
-            faults.append(notice(Kind.EMPTY_CELLS, factors=crossing, cells=shown))
-    return faults
-
-
-def _aliased(columns: Mapping[_Term, np.ndarray]) -> list[Notice]:
-    faults = []
-    basis = next(iter(columns.values()))[:, :0]
-    for term, own in columns.items():
-        before, basis = basis.shape[1], _added(basis, [own])
-        lost = own.shape[1] - (basis.shape[1] - before)
-        if lost:
-            faults.append(notice(Kind.ALIASED, lost=lost, columns=own.shape[1], term=_name(term)))
-    return faults
+    return whole

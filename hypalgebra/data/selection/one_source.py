@@ -1,6 +1,7 @@
 """The samples in one table or covariance matrix: give each column its role, and drop incomplete rows."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import limits
-from ...errors import HypalgebraError, argument
+from ...errors import HypalgebraError, argument, argument_name
 from ...notices import Kind, Notice, notice, why_few_rows
 from ..account import Account
 from ..covariances import Covariance, NamedMatrix, Wishart, are_diagonal, from_covariance, has_unit_diagonal
@@ -23,6 +24,7 @@ from ..samples import Samples
 from .adjustment import Adjustment, adjustment_for, is_factor
 from .choices import Choices
 from .complex_parts import real_parts_first
+from .design import ModelDesign
 from .doubts import (
     about_labels,
     codes_taken_for_numbers,
@@ -32,7 +34,9 @@ from .doubts import (
     summary_column,
 )
 from .dropouts import require_few_stages, stages_of
+from .formula import Formula
 from .grouping import group_columns, groups_of, possible_names, require_aligned, require_rows, rows_of_groups
+from .levels import times_in
 from .losses import Losses
 from .reshaping import widened
 from .variables import default_variables, named_variables
@@ -88,6 +92,7 @@ class Observed:
             early_leavers=self.early_leavers,
             notices=table.notices,
             levels={factor: [column.levels[factor] for column in self.variables] for factor in first.levels},
+            times=times_in([column.name for column in self.variables]),
         )
 
 
@@ -165,10 +170,12 @@ def _observations(windows: Windows, own_rows: np.ndarray) -> Observations:
 
 def subjects_in(source: object, choices: Choices, has_variables: bool = True) -> Roles:
     """Read a table, give each column its role, and make long data wide. Every command's checks are here."""
-    with_text = [*(effect.name for effect in choices.adjust), *choices.long, *possible_names(choices.groups)]
+    possible = [*choices.adjust, *(choices.formula.effects if choices.formula else ())]
+    with_text = [*(effect.name for effect in possible), *choices.long, *possible_names(choices.groups)]
     table = as_table(source, Wanted(list(map(str, with_text)), choices.gaps, all_text=bool(choices.where)))
     if not len(table):
         raise HypalgebraError("the data have no rows")
+    choices = _with_formula_settled(choices, table)
     rows_read = len(table) + table.rows_left_out.total()
     beside = group_columns(
         table, choices.groups, choices.gaps
@@ -183,6 +190,8 @@ def subjects_in(source: object, choices: Choices, has_variables: bool = True) ->
     variables = _variables_beside(taken, table, choices) if has_variables else []
 
     adjustment = adjustment_for(table, choices.adjust, effects)
+    if choices.formula is not None:
+        adjustment = _by_formula(adjustment, choices.formula, effects, table)
     table.notices += _doubts(variables, adjustment, by_default=not (choices.columns or table.curated))
     table.notices += about_labels([*group_labels, *adjustment.factors])
     if table.subjects is None:
@@ -190,6 +199,27 @@ def subjects_in(source: object, choices: Choices, has_variables: bool = True) ->
         table.notices += repeated_subjects(table.subjects)
     groups = groups_of(group_labels) if group_labels else None
     return Roles(table, variables, effects, adjustment, groups, rows_read)
+
+
+def _with_formula_settled(choices: Choices, table: Table) -> Choices:
+    if choices.formula is None:
+        return choices
+    with suppress(HypalgebraError):
+        table.column(choices.adjust[0].name)
+        return replace(choices, formula=None)
+    if () not in choices.formula.terms or choices.formula.outcomes:
+        raise HypalgebraError(
+            f"the formula of {argument_name('adjust')} keeps its intercept, and has no outcomes"
+        )
+    return replace(choices, adjust=choices.formula.effects)
+
+
+def _by_formula(crossed: Adjustment, formula: Formula, columns: Sequence[Column], table: Table) -> Adjustment:
+    is_known = crossed.effects(slice(0, len(table))).known()
+    terms = ModelDesign.of(formula, columns, is_known, table.notices).columns(int(is_known.sum()))
+    design = np.full((len(table), sum(own.shape[1] for own in terms.values())), np.nan)
+    design[is_known] = np.hstack(list(terms.values()))
+    return crossed._replace(design=design, removed=[f"the linear model {formula.text}"])
 
 
 def _variables_beside(taken: Sequence[Column], table: Table, choices: Choices) -> list[Column]:
@@ -260,4 +290,4 @@ def _covariance_data(given: Covariance | Wishart, choices: Choices) -> Data:
     sample = whole._replace(root=whole.root[:, places], mean=whole.mean[places], noise=whole.noise[places])
     account = Account(int(sample.size) if sample.rank else 0, columns_left_out=table.columns_left_out)
     data = Data(Samples.of([sample]), columns, account, is_complex=is_complex, notices=table.notices)
-    return replace(data, is_diagonal=are_diagonal(matrix))
+    return replace(data, is_diagonal=are_diagonal(matrix), times=times_in(columns))

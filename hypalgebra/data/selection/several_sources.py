@@ -22,6 +22,7 @@ from ..reading.table import folded
 from ..samples import Sample, Samples
 from .choices import Choices
 from .dropouts import require_few_stages
+from .linear_model import groups_as_term
 from .one_source import data_of
 
 _OneSource: TypeAlias = TableSource | Covariance | Wishart
@@ -35,6 +36,8 @@ DataSource: TypeAlias = (
 def select(source: DataSource, choices: Choices) -> Data:
     """Read the source, and take from it the samples that the choices describe."""
     parts = _named_samples(source)
+    if parts is None and choices.groups_as_term and not _is_matrix(source):
+        return groups_as_term(source, choices)
     if parts is None:
         return data_of(_in_field(source, choices), choices)
     require_one_order(part.matrix if _is_matrix(part) else part for part in parts.values())

@@ -19,6 +19,7 @@ from ..reading.table import Column, Table
 from ..selection.choices import Choices
 from ..selection.doubts import far_out_codes
 from ..selection.grouping import require_aligned, require_rows, rows_of_groups
+from ..selection.linear_model import with_groups
 from ..selection.one_source import subjects_in, variables_among
 from ..selection.where import NOT_MATCHING
 from .arrays import Array, Opened, array_of, opened, slabs
@@ -153,11 +154,17 @@ def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) 
 
     members = rows_of_groups(membership, len(groups) or 1)
     require_rows(groups or [""], map(len, members), table.notices)
-    samples = []
+    samples, effect = [], 0
+    if choices.groups_as_term:
+        members, groups = [np.concatenate(members)], []
+        table.notices.append(notice(Kind.ONE_SET_OF_SLOPES))
     for own in members:
         design = effects.of(own).design() if choices.adjust else None
+        if design is not None and choices.groups_as_term:
+            others, design = design.shape[1], with_groups(design, membership[own])
+            effect = design.shape[1] - others
         places = own if table.source_rows is None else table.source_rows[own]
-        samples.append(Subjects(0, places, design, len(own), epsilon_of(array.dtype)))
+        samples.append(Subjects(0, places, design, len(own), epsilon_of(array.dtype), effect))
     stack = _of_rows(found, samples, groups, choices)
     notices = [*table.notices, *stack.data.notices]
     return replace(stack, data=replace(stack.data, removed=adjustment.removed, notices=notices))

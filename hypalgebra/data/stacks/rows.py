@@ -1,6 +1,7 @@
 """Items that are tables of rows. All have the same subjects, and so the same groups and effects."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ class Subjects(NamedTuple):
     design: np.ndarray | None  # rows × rank: orthonormal columns for what is removed; None for the mean alone
     size: int
     epsilon: float  # the relative rounding error of their values
+    effect: int = 0  # So many last columns of the design are those of a term that is tested.
 
     @property
     def rank(self) -> int:
@@ -48,7 +50,7 @@ class RowReader(ItemReader):
         return values
 
     def batch(self, values: Sequence[np.ndarray], unit: float, quick: bool) -> Batch:
-        roots, means, noise = [], [], []
+        roots, means, noise, effect = [], [], [], None
         is_valid = np.ones(len(values[0]), bool)
         for sample, rows in zip(self._samples, values, strict=True):
             if quick:
@@ -59,7 +61,9 @@ class RowReader(ItemReader):
                 is_valid &= is_within_range(largest)
             residuals, mean = _centred(rows if unit == 1 else rows / unit)
             if sample.design is not None:
-                residuals -= sample.design @ (sample.design.T @ residuals)
+                coefficients = sample.design.T @ residuals
+                residuals -= sample.design @ coefficients
+                effect = coefficients[:, -sample.effect :] if sample.effect else None
             is_tall = sample.size > _MOST_ROWS_PER_VARIABLE * rows.shape[-1]
             roots.append(triangle(residuals) if is_tall else residuals)
             means.append(mean)
@@ -67,7 +71,7 @@ class RowReader(ItemReader):
         sizes = tuple(sample.size for sample in self._samples)
         ranks = tuple(sample.rank for sample in self._samples)
         samples = Samples(sizes, ranks, padded(roots), np.stack(means, -2), np.stack(noise, -2), unit)
-        return Batch(samples, is_valid)
+        return Batch(replace(samples, effect=effect), is_valid)
 
 
 def _centred(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

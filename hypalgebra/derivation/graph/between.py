@@ -83,7 +83,8 @@ def spelled(core: Call, hypothesis: Hypothesis) -> Call:
     if hypothesis.samples != 1:
         call = Call("common" if hypothesis.common else "separate", (call, hypothesis.samples))
     if means.effect != 0:
-        call = Call(NO_EFFECT, (call, means.effect))
+        contrasts = () if means.effect_on is None else (means.effect_on.matrix,)
+        call = Call(NO_EFFECT, (call, means.effect, *contrasts))
     elif means.centre:
         call = Call(KNOWN_MEAN, (call, means.centre))
     elif means.zero:

@@ -295,7 +295,8 @@ class _Route:
 
 def _have_one_design(first: Term, second: Term) -> bool:
     one, other = first.regressors, second.regressors
-    return one.shared == other.shared and same(one.fitted, other.fitted) and same(one.effect, other.effect)
+    has_one_effect = same(one.effect, other.effect) and one.keep_effect == other.keep_effect
+    return one.shared == other.shared and same(one.fitted, other.fitted) and has_one_effect
 
 
 def _means_in_words(before: Means, target: Hypothesis) -> str:
@@ -304,7 +305,9 @@ def _means_in_words(before: Means, target: Hypothesis) -> str:
     if after.shared and not before.shared:
         claims.append("the samples have one mean vector")
     if after.effect != 0:
-        claims.append(f"an effect of rank {size_text(tidy(after.effect - before.effect))} is absent")
+        is_added = after.effect_on == before.effect_on
+        rank = size_text(tidy(after.effect - before.effect * is_added))
+        claims.append(f"an effect of rank {rank} is absent" + " from the contrasts" * bool(after.effect_on))
     elif after.zero:
         claims.append("the mean is the given vector" if after.centre else "the mean is zero")
     elif after.directions is not None and after.directions != before.directions:

@@ -61,7 +61,9 @@ def without_formula(problem: Problem) -> str | None:
         return "a graph"
     if null.stages or null.given != 0:
         return "dropouts" if null.stages else "given variables"
-    return "means in a subspace" if any(run.means.in_subspace for run in runs) else None
+    return (
+        "means in a subspace" if any(run.means.in_subspace or run.means.effect_on for run in runs) else None
+    )
 
 
 def ratio_in_symbols(problem: Problem) -> sympy.Expr:
@@ -104,6 +106,13 @@ def ratio_in_closed_form(problem: Problem) -> sympy.Expr | None:
         or len({term.family.kind for term in lost + gained if term.family.rank != 1}) > 1
     ):
         return None
+    return _of_two_blocks(lost, gained, wide, sampling)
+
+
+def _of_two_blocks(
+    lost: Sequence[Term], gained: Sequence[Term], wide: Hypothesis, sampling: Sampling
+) -> sympy.Expr | None:
+    """The ratio where a component is cut in two, or two are pooled."""
     if (len(lost), len(gained)) == (1, 2) and all(
         same(each.freedom(sampling), lost[0].freedom(sampling)) for each in gained
     ):

@@ -44,12 +44,13 @@ class Centrings:
         self._hypotheses, self._whitener, self._parts = hypotheses, whitener, parts
         self._of_span: dict[MeanSpan, Centring] = {}
         self._projections: dict[Hashable, Centring] = {}
-        self._without_effect: dict[Size, Centring] = {}
+        self._without_effect: dict[tuple[Size, MeanSpan | None], Centring] = {}
 
     def of(self, term: Term) -> Centring:
         regressors = term.regressors
         if regressors.effect != 0:
-            return self._without_effect.setdefault(regressors.effect, self._next_without(regressors.effect))
+            key = regressors.effect, regressors.span
+            return self._without_effect.setdefault(key, self._next_without(*key))
         if regressors.fitted == 0:
             return _KNOWN_MEAN if regressors.centre else _ZERO
         if regressors.span is None or same(regressors.fitted, term.family.multiplicity):
@@ -58,9 +59,13 @@ class Centrings:
             self._of_span[regressors.span] = self._projected(regressors.span, regressors.shared)
         return self._of_span[regressors.span]
 
-    def _next_without(self, effect: Size) -> Centring:
+    def _next_without(self, effect: Size, kept: MeanSpan | None) -> Centring:
         letter = "T" + "′" * len(self._without_effect)
-        return Centring(letter, letter, ("of the residuals from the design less the effect of rank ", effect))
+        words = "of the residuals from the design less the effect of rank ", effect
+        if kept is None or kept.columns is None:
+            return Centring(letter, letter, words)
+        but = ", whose projection is still fitted on the columns of "
+        return Centring(letter, letter, (*words, but), self._basis(kept.columns))
 
     def _projected(self, span: MeanSpan, is_shared: bool) -> Centring:
         mean, columns = "the mean of all samples" if is_shared else MEAN, None

@@ -17,6 +17,7 @@ from ...hypotheses import (
     quotient,
     same,
     signed_sets,
+    single,
     tidy,
     unit_member,
 )
@@ -39,6 +40,9 @@ class NamedHypothesis(NamedTuple):
         So where that estimate exists, this one's does too. It is the envelope, with free means for those in
         a subspace.
         """
+        if self.hypothesis.own_variances:
+            apart = replace(self.hypothesis, space=single(self.hypothesis.order, 1), common=False)
+            return replace(apart, own_variances=False, stages=(), has_gaps=False).listed()
         envelopes = self.spelling.envelope.hypothesis().listed().each_run
         runs = []
         for run, around in zip(self.hypothesis.listed().each_run, envelopes, strict=True):
@@ -97,7 +101,9 @@ def chain_of(
         hypothesis = build(spelling)
         if samples == 1:
             means = replace(hypothesis.means, shared=False)
-            return NamedHypothesis(spelling, replace(hypothesis, samples=1, common=True, means=means))
+            return NamedHypothesis(
+                spelling, replace(hypothesis, samples=1, common=True, means=means, own_variances=False)
+            )
         if any(run.means.effect != 0 for run in hypothesis.each_run):
             raise HypalgebraError("no_effect is about one sample, whose design may have groups in it")
         if hypothesis.samples is None:

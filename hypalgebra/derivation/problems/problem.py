@@ -62,6 +62,7 @@ class Shape(NamedTuple):
     stages: tuple[int, ...] = ()  # with dropouts, that of each variable
     occasions: tuple[int, ...] = ()  # the same for each column of the data; −1 where no variable ends there
     has_gaps: bool = False
+    times: tuple[float, ...] = ()  # of the variables, if the name of each holds one
 
 
 @dataclass(frozen=True)
@@ -135,8 +136,9 @@ class Problem:
     def bound_to(self, shape: Shape) -> "Problem":
         """The problem with what it leaves open taken from data. A null for one sample becomes common."""
         assert self.shape is None, "a problem is bound once"
-        by_names = all(each.speaks_of_columns(shape.variables, shape.columns) for each in self.spellings)
-        problem = self.changed(
+        timed = self.changed(lambda spelling: spelling.at_times(shape.times))
+        by_names = all(each.speaks_of_columns(shape.variables, shape.columns) for each in timed.spellings)
+        problem = timed.changed(
             lambda spelling: spelling.bound_to(shape.variables, shape.samples, shape.columns, by_names)
         )
         null = problem.stated_null
@@ -205,7 +207,7 @@ class Problem:
             return ()
         if not is_number(self.samples):
             raise NeedsNumbersError("with dropouts the number of samples must be a number")
-        if not null.may_have_dropouts:
+        if null.given != 0 or (null.has_effect and self.shape is None):
             raise NoExactTestError("given and no_effect do not go with dropouts")
         if not self.has_numeric_orders:
             raise NeedsNumbersError("with dropouts the sizes of the structures must be numbers")
@@ -256,6 +258,8 @@ class Problem:
     def refusal(self) -> HypalgebraError | None:
         """Why that law is not known, and what to test instead; or None if it is."""
         for spelling, hypothesis in reversed(self.chain):
+            if hypothesis.own_variances:
+                return hypothesis.refusal()
             if any(run.space.model is not None for run in hypothesis.each_run):
                 return spelling.refusal()
         refusals: list[HypalgebraError | None] = [pair.refusal() for pair in self.pairs]
@@ -270,7 +274,8 @@ class Problem:
         subspace, no estimate is so.
         """
         is_regular = not any(
-            run.stages or run.has_gaps or run.means.in_subspace for run in self.null.each_run
+            run.stages or run.has_gaps or run.own_variances or run.means.in_subspace or run.means.effect_on
+            for run in self.null.each_run
         )
         if not is_regular or self.stated_null.envelope is self.stated_null:
             return None
@@ -435,7 +440,11 @@ class Problem:
 def _weighting(alternative: Hypothesis) -> Means:
     """The means whose design a modified statistic takes from its weights, on both sides."""
     means, *others = (run.means for run in alternative.each_run)
-    if means.in_subspace or (others and (means.shared or any(other != means for other in others))):
+    if (
+        means.in_subspace
+        or means.effect_on
+        or (others and (means.shared or any(other != means for other in others)))
+    ):
         raise HypalgebraError(
             "a modified test of means weights all rows by the alternative's design, so that cannot "
             "have means in a subspace, nor treat the means of its samples in different ways"

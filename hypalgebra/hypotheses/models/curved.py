@@ -1,4 +1,4 @@
-"""Structures that are no linear space: AR(1), correlations with free variances, and V ⊗ Σ."""
+"""Structures that are no linear space: autoregressions, correlations with free variances, and V ⊗ Σ."""
 
 from collections.abc import Iterator
 from itertools import chain, combinations_with_replacement
@@ -10,6 +10,7 @@ from ..spaces.model import Model, correlations_of, deviations_of
 from .linear import Linear, free_entries
 
 _ROUNDING = 1e-8  # the share of a direction that is left when it is projected on a span that holds it
+_STARTING_CORRELATIONS = 0.05, 0.999  # At 0 and at 1 an iteration could not leave.
 
 
 class Autoregressive(Model):
@@ -45,6 +46,78 @@ class Autoregressive(Model):
         return {"variances": [float(matrix[0, 0])], "rho": [float(matrix[0, 1] / matrix[0, 0])]}
 
 
+class InContinuousTime(Model):
+    """σ²·ρ^|t_i − t_j| with ρ ≥ 0. θ = (σ², φ), where φ² is the correlation across the shortest gap.
+
+    So ρ = 0, where data with negative correlations put it, is an ordinary maximum in φ.
+    """
+
+    def __init__(self, times: np.ndarray) -> None:
+        super().__init__(len(times), 2)
+        self._times, self._closest = times, int(np.diff(times).argmin())
+        self._gap = float(np.diff(times).min())
+        self._exponents = 2 * np.abs(times[:, None] - times) / self._gap
+
+    def _powers(self, values: np.ndarray, exponents: np.ndarray) -> np.ndarray:
+        """Beyond |φ| = 1 there is no member, and a power could overflow."""
+        return np.asarray(np.minimum(np.abs(values[:, 1, None, None]), 1) ** exponents)
+
+    def matrices(self, values: np.ndarray) -> np.ndarray:
+        return np.asarray(values[:, :1, None] * self._powers(values, self._exponents))
+
+    def derivatives(self, values: np.ndarray) -> np.ndarray:
+        slopes = self._exponents * self._powers(values, np.maximum(self._exponents - 1, 0))
+        of_phi = (values[:, 0] * np.sign(values[:, 1]))[:, None, None] * slopes
+        return np.stack([self._powers(values, self._exponents), of_phi], 1)
+
+    def bounded(self, scales: np.ndarray) -> np.ndarray:
+        return np.asarray(np.minimum(scales, [np.inf, 1]))
+
+    def near(self, matrices: np.ndarray) -> np.ndarray:
+        of_neighbours = np.clip(np.diagonal(correlations_of(matrices), 1, 1, 2), *_STARTING_CORRELATIONS)
+        phi = np.exp(np.log(of_neighbours).sum(axis=1) / self._exponents[0, -1])
+        return np.column_stack([np.einsum("nii->n", matrices) / self.order, phi])
+
+    def values_of(self, member: np.ndarray) -> np.ndarray:
+        correlation = member[self._closest, self._closest + 1] / member[0, 0]
+        return np.array([[member[0, 0], np.sqrt(max(correlation, 0))]])
+
+    def in_symbols(self, letters: Iterator[sympy.Symbol]) -> sympy.Matrix:
+        variance, correlation = next(letters), next(letters)
+        times = [sympy.Rational(str(time)) for time in self._times]
+        return sympy.Matrix(
+            [[variance * correlation ** abs(one - other) for one in times] for other in times]
+        )
+
+    def estimates(self, matrix: np.ndarray) -> dict[str, list[float]]:
+        variance, phi = self.values_of(matrix)[0].tolist()
+        return {"variances": [variance], "rho": [phi ** (2 / self._gap)]}
+
+
+class Repeated(Model):
+    """I ⊗ Σ: one member of the inner structure, in so many independent blocks."""
+
+    def __init__(self, inner: Model, copies: int) -> None:
+        super().__init__(inner.order * copies, inner.parameters)
+        self._inner, self._identity = inner, np.eye(copies)
+
+    def matrices(self, values: np.ndarray) -> np.ndarray:
+        return _kronecker(self._identity, self._inner.matrices(values))
+
+    def derivatives(self, values: np.ndarray) -> np.ndarray:
+        return _kronecker(self._identity, self._inner.derivatives(values))
+
+    def bounded(self, scales: np.ndarray) -> np.ndarray:
+        return self._inner.bounded(scales)
+
+    def near(self, matrices: np.ndarray) -> np.ndarray:
+        shape = len(self._identity), self._inner.order
+        return self._inner.near(np.einsum("naiaj->nij", matrices.reshape(-1, *shape, *shape)) / shape[0])
+
+    def in_symbols(self, letters: Iterator[sympy.Symbol]) -> sympy.Matrix:
+        return sympy.diag(*[self._inner.in_symbols(letters)] * len(self._identity))
+
+
 class Heterogeneous(Model):
     """D·C·D, for C in the inner structure and D diagonal. θ is that of C, and then the logarithms in D.
 
@@ -77,6 +150,9 @@ class Heterogeneous(Model):
         of_inner = self.inner.gradient(self._own(values), weights * self._scales(values))
         of_scales = 2 * np.einsum("nij,nij->ni", weights, self.matrices(values))
         return np.hstack([of_inner, of_scales[:, self._scaled]])
+
+    def bounded(self, scales: np.ndarray) -> np.ndarray:
+        return np.hstack([self.inner.bounded(self._own(scales)), scales[:, self.inner.parameters :]])
 
     def near(self, matrices: np.ndarray) -> np.ndarray:
         """It is exact for a member only if the inner structure holds the correlations of its own members."""

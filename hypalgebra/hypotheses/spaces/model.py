@@ -56,10 +56,14 @@ class Model(ABC):
     def curvature(self, values: np.ndarray, weights: np.ndarray, scales: np.ndarray) -> np.ndarray:
         """tr(G·∂²Σ/∂θ∂θ), by differences. It only steers Newton's steps, so a few digits are enough."""
         here = self.gradient(values, weights)
-        steps = _DIFFERENCE * scales
+        steps = _DIFFERENCE * self.bounded(scales)
         rows = [self.gradient(values + steps * unit, weights) - here for unit in np.eye(self.parameters)]
         curvature = np.stack(rows, 1) / steps[:, :, None]
         return np.asarray(curvature + curvature.swapaxes(1, 2)) / 2
+
+    def bounded(self, scales: np.ndarray) -> np.ndarray:
+        """The scales of the parameters, of which none exceeds its whole range."""
+        return scales
 
     def fixed_member(self) -> np.ndarray:
         """A well-conditioned member that is the same on every run."""

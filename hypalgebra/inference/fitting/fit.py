@@ -41,7 +41,9 @@ class Fit:
         def fitted(run: Hypothesis) -> ClosedFormFit | IteratedFit:
             if run.has_terms:
                 return ClosedFormFit(run, run.terms, samples, sampling, quick)
-            own_guess = None if guess is None else matrix_of_sample(guess, (run.scope or (0,))[0])
+            own_guess = (
+                None if guess is None else guess[..., np.array(run.scope or (0,)) % guess.shape[-3], :, :]
+            )
             return IteratedFit(run, samples, sampling, quick, own_guess)
 
         self._runs: list[ClosedFormFit | IteratedFit]

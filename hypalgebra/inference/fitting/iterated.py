@@ -8,18 +8,32 @@ import numpy as np
 
 from ... import limits
 from ...data import Observations, Samples
-from ...hypotheses import Hypothesis, Means, Sampling, correlations_of, single, unit_member
+from ...hypotheses import (
+    Heterogeneous,
+    Hypothesis,
+    Means,
+    Repeated,
+    Sampling,
+    correlations_of,
+    single,
+    unit_member,
+)
 from ...notices import Kind
 from .closed_form import ClosedFormFit
+from .gaps import filled_in
 from .likelihood import Likelihood
 from .newton import best_maximum
 from .term_fit import TermFit
 
 _NEARLY_SINGULAR = 1e-7  # the least eigenvalue of fitted correlations
+_LARGEST_BY_NEWTON = 6  # variables of an unstructured matrix, where values have gaps
 
 
 class IteratedFit:
-    """The fit by iteration to samples that share a matrix. It is no worse than the members in `guess`."""
+    """The fit by iteration to samples that share a matrix, or its correlations.
+
+    It is no worse than the members in `guess`, which is … × its samples × order × order.
+    """
 
     terms: Sequence[TermFit] = ()
 
@@ -27,47 +41,68 @@ class IteratedFit:
         self, run: Hypothesis, samples: Samples, sampling: Sampling, quick: bool, guess: np.ndarray | None
     ) -> None:
         self.run, self._samples, self._sampling = run, samples, sampling
+        order, stack = run.space.dimension, samples.roots.shape[:-3]
+        copies = int(run.samples or 1) if run.own_variances else 1
         likelihood = self._of_squares() if samples.is_complete else self._of_rows()
-        order = run.space.dimension
+        self._has_rivals = False
         if run.known:
             known = unit_member(run.space) / samples.unit**2
-            matrices, self._has_rivals = np.broadcast_to(known, likelihood.covariances().shape), False
+            matrices = np.broadcast_to(known, likelihood.covariances().shape)
             deviance, converged = likelihood.at(matrices)[0], np.full(len(matrices), True)
+        elif self._has_only_gaps_to_fill:
+            matrices, converged = filled_in(self._observations(), likelihood.covariances(), is_data=not quick)
+            deviance = likelihood.at(matrices)[0]
         else:
-            guesses = None if guess is None else guess.reshape(-1, order, order)
-            values, deviance, converged, rivals = best_maximum(
-                run.model, likelihood, guesses, is_data=not quick
-            )
-            matrices, self._has_rivals = run.model.matrices(values), bool(rivals.any())
+            model = Heterogeneous(Repeated(run.model, copies)) if copies > 1 else run.model
+            guesses = None if guess is None else _along_diagonal(guess, copies)
+            values, deviance, converged, rivals = best_maximum(model, likelihood, guesses, is_data=not quick)
+            matrices, self._has_rivals = model.matrices(values), bool(rivals.any())
 
-        stack = samples.roots.shape[:-3]
         self.entries, self.converged = likelihood.entries, converged.reshape(stack)
-        self._deviance, self._matrices = deviance.reshape(stack), matrices.reshape(*stack, 1, order, order)
+        self._deviance = deviance.reshape(stack)
+        self._matrices = np.einsum("...aiaj->...aij", matrices.reshape(*stack, copies, order, copies, order))
+
+    @property
+    def _has_only_gaps_to_fill(self) -> bool:
+        """Whether it is unstructured with free means, and too large for Newton's method from many starts."""
+        order = self.run.order
+        is_unstructured = 2 * self.run.space.parameters == order * (order + 1) and self.run.means.free
+        return is_unstructured and self._samples.has_gaps and self.run.model.order > _LARGEST_BY_NEWTON
 
     @cached_property
     def _unstructured(self) -> ClosedFormFit:
         """The unstructured fit. In complete rows its slopes and means do not depend on Σ."""
-        means = self.run.means
-        if means.in_subspace:
-            means = Means(shared=means.shared)
-        run = replace(self.run, space=single(self.run.space.dimension, 1), means=means, known=False)
-        return ClosedFormFit(run, run.terms, self._samples, self._sampling, quick=False)
+        run = self.run
+        means = run.means if self._subspace is None else Means(shared=run.means.shared)
+        free = replace(run, space=single(run.space.dimension, 1), means=means, known=False)
+        if run.own_variances:
+            free = replace(free, common=False, own_variances=False)
+        return ClosedFormFit(free, free.terms, self._samples, self._sampling, quick=False)
 
     @property
     def _subspace(self) -> np.ndarray | None:
-        means = self.run.means
+        """That which holds the means, or the rows of the effect."""
+        means = self.run.means.left_to_effect if self.run.means.effect_on else self.run.means
         return means.basis(self.run.order) / np.sqrt(means.blocks) if means.in_subspace else None
 
     def _of_squares(self) -> Likelihood:
         order, (fit,) = self.run.space.dimension, self._unstructured.terms
+        if self.run.own_variances:
+            rows = np.asarray(fit.term.weight(self._sampling))
+            return Likelihood.of_samples(fit.estimate().reshape(-1, len(rows), order, order), rows)
         covariances, rows = fit.estimate().reshape(-1, order, order), fit.entries / order
         if self._subspace is None:
             return Likelihood.of_matrices(covariances, rows)
-        means = fit.means().reshape(len(covariances), -1, order)
-        return Likelihood.of_means_in(self._subspace, covariances, rows, means)
+        means = np.asarray(self._samples.effect) if self.run.has_effect else fit.means()
+        return Likelihood.of_means_in(
+            self._subspace, covariances, rows, means.reshape(len(covariances), -1, order)
+        )
 
     def _of_rows(self) -> Likelihood:
-        """The likelihood of the rows of all its samples, with the design that the hypothesis leaves."""
+        return Likelihood.of_rows(self._observations(), self._subspace, int(self.run.means.effect))
+
+    def _observations(self) -> Observations:
+        """The rows of all its samples, with the design that the hypothesis leaves."""
         from scipy.linalg import block_diag
 
         means, order = self.run.means, self.run.order
@@ -76,11 +111,13 @@ class IteratedFit:
         design = block_diag(*(rows.design for rows in samples))
         if means.zero or means.shared:
             design = np.full((len(is_there), int(not means.zero)), len(is_there) ** -0.5)
+        elif self.run.has_effect and means.effect_on is None:
+            design = design[:, : -means.effect]
         fitted = design.shape[1] * order
         limits.whole("with missing values, the number of fitted means", fitted, 0, limits.ITERATED_MEANS)
         values = np.concatenate([rows.values for rows in samples], -2)
         values -= means.known_vector(order) / self._samples.unit * is_there
-        return Likelihood.of_rows(Observations(values, is_there, design), self._subspace)
+        return Observations(values, is_there, design)
 
     def log_determinant(self) -> np.ndarray:
         return np.asarray((self._deviance - self.entries) / 2)
@@ -105,3 +142,10 @@ class IteratedFit:
             < _NEARLY_SINGULAR,
         }
         return [kind for kind in is_so if is_so[kind]]
+
+
+def _along_diagonal(guess: np.ndarray, copies: int) -> np.ndarray:
+    """Items × order × order, with the matrices of the first samples as blocks. One may stand for all."""
+    order = guess.shape[-1]
+    blocks = guess.reshape(-1, *guess.shape[-3:])[:, np.arange(copies) % guess.shape[-3]]
+    return np.einsum("ab,naij->naibj", np.eye(copies), blocks).reshape(-1, copies * order, copies * order)

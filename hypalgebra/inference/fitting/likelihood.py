@@ -44,7 +44,7 @@ class Likelihood:
     """The likelihood of each item of a stack, as a function of Σ."""
 
     patterns: tuple[_Pattern, ...]
-    subspace: np.ndarray | None = None  # variables × orthonormal columns, which span the means
+    allowed: np.ndarray | None = None  # orthonormal columns that span B, laid out flat, unless it is free
 
     @staticmethod
     def of_matrices(covariances: np.ndarray, rows: float) -> "Likelihood":
@@ -61,16 +61,36 @@ class Likelihood:
         (free,) = Likelihood.of_matrices(covariances, rows).patterns
         outside = (means - means @ subspace @ subspace.T).swapaxes(1, 2)
         squares = free.squares + outside @ outside.swapaxes(1, 2)
-        return Likelihood((_Pattern(free.pairs, rows, squares, outside, np.eye(means.shape[1])),), subspace)
+        identity = np.eye(means.shape[1])
+        pattern = _Pattern(free.pairs, rows, squares, outside, identity)
+        return Likelihood((pattern,), np.kron(subspace, identity))
 
     @staticmethod
-    def of_rows(observations: Observations, subspace: np.ndarray | None) -> "Likelihood":
+    def of_samples(covariances: np.ndarray, rows: np.ndarray) -> "Likelihood":
+        """That of a block-diagonal matrix with a block for each sample: items × samples × order × order."""
+        items, samples, order, _ = covariances.shape
+        no_products, patterns = np.empty((items, samples * order, 0)), []
+        for sample, is_own in enumerate(np.eye(samples)):
+            squares = np.kron(np.diag(is_own), covariances[:, sample] * rows[sample])
+            pairs = np.kron(np.diag(is_own), np.ones((order, order))) > 0
+            patterns.append(_Pattern(pairs, rows[sample], squares, no_products, np.empty((0, 0))))
+        return Likelihood(tuple(patterns))
+
+    @staticmethod
+    def of_rows(observations: Observations, subspace: np.ndarray | None, effect: int = 0) -> "Likelihood":
+        """The `subspace` holds the coefficients of the design's last `effect` columns, or if none, of all."""
         # Taking out any fit of the means first changes nothing, and saves digits.
+        allowed, identity = None, np.eye(observations.design.shape[1])
         if subspace is None:
             values = observations.residuals()
+        elif effect:
+            values = observations._replace(design=observations.design[:, :-effect]).residuals()
+            free = np.kron(np.eye(len(subspace)), identity[:, :-effect])
+            allowed = np.hstack([free, np.kron(subspace, identity[:, -effect:])])
         else:
             means = observations.values.sum(axis=-2, keepdims=True) / observations.is_there.sum(axis=0)
             values = observations.values - means @ subspace @ subspace.T * observations.is_there
+            allowed = np.kron(subspace, identity)
         values = values.reshape(-1, *observations.is_there.shape)
         masks, places = np.unique(observations.is_there, axis=0, return_inverse=True)
         patterns = []
@@ -83,7 +103,7 @@ class Likelihood:
                     np.outer(mask, mask), len(design), columns @ rows, columns @ design, design.T @ design
                 )
             )
-        return Likelihood(tuple(patterns), subspace)
+        return Likelihood(tuple(patterns), allowed)
 
     @property
     def rows(self) -> float:
@@ -99,7 +119,7 @@ class Likelihood:
             each._replace(squares=each.squares[items], products=each.products[items])
             for each in self.patterns
         )
-        return Likelihood(tuple(chosen), self.subspace)
+        return Likelihood(tuple(chosen), self.allowed)
 
     def covariances(self) -> np.ndarray:
         """Pairwise ones, with their correlations shrunk until they are positive definite."""
@@ -152,7 +172,7 @@ class Likelihood:
         largest = diagonal.reshape(right.shape).max(axis=2)
         diagonal += _RIDGE * np.repeat(largest, coefficients, axis=1)
         column = right.reshape(items, -1, 1)
-        if self.subspace is None:
+        basis = self.allowed
+        if basis is None:
             return np.linalg.solve(left, column).reshape(right.shape)
-        basis = np.kron(self.subspace, np.eye(coefficients))
         return np.reshape(basis @ np.linalg.solve(basis.T @ left @ basis, basis.T @ column), right.shape)

@@ -94,6 +94,11 @@ class TermFit:
         """√N times each mean that it fits: … × 1 × means × variables."""
         return self._rows_and_means(0)[1]
 
+    def _effect(self) -> np.ndarray:
+        """The rows with the squares H, laid out as the means are."""
+        assert self._samples.effect is not None
+        return self._samples.effect[..., None, : self.term.regressors.effect, :]
+
     def with_given(self, conditional: np.ndarray) -> np.ndarray:
         """Σ of all variables, from that of the first given the last, which keep their sample covariance."""
         own, given = np.flatnonzero(~self._is_given), np.flatnonzero(self._is_given)
@@ -128,7 +133,8 @@ class TermFit:
         if regressors.projector is None:
             return residuals
         # In the copies where it is not fitted, the mean is one more residual.
-        of_means = coordinates(family, self._rows_and_means(stage)[1])
+        means = self._effect() if regressors.effect != 0 else self._rows_and_means(stage)[1]
+        of_means = coordinates(family, means)
         return np.concatenate([residuals, of_means - of_means @ regressors.projector], -3)
 
     @cached_property
@@ -153,9 +159,8 @@ class TermFit:
         rows, means = self._rows_and_means(stage)
         if regressors.fitted == 0:
             return np.concatenate([rows, means], -2)
-        if regressors.effect != 0:
-            assert self._samples.effect is not None
-            return np.concatenate([rows, self._samples.effect[..., None, : regressors.effect, :]], -2)
+        if regressors.effect != 0 and regressors.projector is None:
+            return np.concatenate([rows, self._effect()], -2)
         return rows
 
     def _rows_at(self, stage: int) -> Samples:

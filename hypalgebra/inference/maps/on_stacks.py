@@ -10,7 +10,15 @@ from ...errors import flag
 from ...language import StructureLike
 from ..procedures import Procedure
 from ..simulation import checked_workers
-from ..testing import Within, choices_of, field_of, for_each_effect, require_testable
+from ..testing import (
+    Within,
+    choices_of,
+    field_of,
+    for_each_effect,
+    for_equal_means,
+    require_testable,
+    with_term_of,
+)
 from .result_map import MapJob, ResultMap
 
 
@@ -145,9 +153,10 @@ def lr_map(
     choices = choices_of(columns, missing, field, groups=groups, group=group, adjust=adjust, where=where)
     contrasts, progress = flag("contrasts", contrasts), flag("progress", progress)
     checked_workers(workers)
-    opened = stack_of(stack, choices, subjects)
+    opened = stack_of(stack, for_equal_means(choices, null, against, catalog), subjects)
     problem = problem_of(null, against, via, modified, field_of(opened.data, field), catalog=catalog)
     require_testable(problem)
+    problem = with_term_of(opened.data, problem)
 
     def job(data: Data) -> MapJob:
         advice = "\nA map needs a closed form, so that all items have one law."

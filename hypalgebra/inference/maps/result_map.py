@@ -13,7 +13,7 @@ from ...distributions import Law
 from ...errors import HypalgebraError
 from ...notices import Kind, Notice, notice, worded
 from ..procedures import Procedure
-from ..results import doubts_about
+from ..results import Backend, DataFrame, doubts_about, frame_of_columns
 from .item_test import ItemTest, Status
 from .running import Figures, figures_of
 
@@ -263,6 +263,31 @@ class ResultMap(_Pvalues):
             StepMap(own, self._stack, figures.w[place, ...], figures.log10_pvalue[place, ...])
             for place, own in enumerate(steps, 1)
         ]
+
+    def to_frame(self, backend: Backend = "pandas") -> DataFrame:
+        """The map as a data frame, with a row for each item. A lazy one is computed.
+
+        Parameters
+        ----------
+        backend : {"pandas", "polars"}
+
+        Returns
+        -------
+        DataFrame
+            With the item's place along each axis, from 0, in `axis_0`, `axis_1`, …; then `status`, `w`,
+            `pvalue`, `log10_pvalue` and `pvalue_fdr`.
+
+        Examples
+        --------
+        >>> import hypalgebra as ha
+        >>> ha.lr_map(np.random.default_rng(1).normal(size=(2, 3, 20, 4)), "spherical").to_frame().shape
+        (6, 7)
+        """
+        found = self.compute() if is_lazy(self._w) else self
+        places = {f"axis_{axis}": own.ravel() for axis, own in enumerate(np.indices(self.shape))}
+        values = {name: np.ravel(np.asarray(getattr(found, name))) for name in ("status", *_OF_EACH_PART)}
+        kinds = dict.fromkeys([*places, "status"], int) | dict.fromkeys(_OF_EACH_PART, float)
+        return frame_of_columns(places | values, kinds, backend)
 
     def compute(self) -> "ResultMap":
         """Bring a lazy map into memory, in one pass for all its arrays.

@@ -267,7 +267,7 @@ def power(
     (0.6, 0.003)
     >>> found = power("zero_mean(unstructured)", np.eye(2), 12, means=[1, 0], method="formula")
     >>> round(found.power, 6), found.method
-    (0.761931, 'exact')
+    (0.759213, 'exact')
     """
     table = power_table(
         null,

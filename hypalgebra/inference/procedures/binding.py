@@ -28,6 +28,7 @@ def bound(problem: Problem, data: Data) -> Problem:
         samples.stages[:variables],
         data.occasions if samples.later else (),
         samples.has_gaps,
+        data.times if data.contrasts is None else (),
     )
     return _bound(problem, shape)
 

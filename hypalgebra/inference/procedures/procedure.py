@@ -146,6 +146,8 @@ def _entries(ratio: LikelihoodRatio, samples: Samples) -> int:
     """About so many numbers are in the largest array of one replication."""
     order, runs = ratio.narrow.order, ratio.wide.each_run + ratio.narrow.each_run
     matrices = max([len(samples.sizes), *(run.space.parameters for run in runs if not run.has_terms)])
+    if any(run.own_variances for run in runs):
+        matrices = (matrices + order * len(samples.sizes)) * len(samples.sizes) ** 2
     rows = () if samples.is_complete else samples.rows
     of_rows = sum(own.is_there.size for own in rows)
     of_means = order * sum(own.design.shape[1] for own in rows)
@@ -165,9 +167,11 @@ def _require_law(problem: Problem, may_simulate: bool, advice: str) -> None:
 
 def _obstacle_to_simulation(problem: Problem) -> str | None:
     runs = [run for named in problem.chain for run in named.hypothesis.each_run]
-    has_subspace = any(run.means.in_subspace for run in runs)
+    has_subspace = any(run.means.in_subspace or run.means.effect_on for run in runs)
     if problem.field != "real":
         return f"{problem.field} data"
+    if any(run.own_variances and (run.stages or run.has_gaps) for run in runs):
+        return "missing values beside equal correlation matrices"
     if problem.null.given != 0 and has_subspace:
         return "means in a subspace beside given variables"
     if problem.modified and (has_subspace or any(run.stages or run.has_gaps for run in runs)):
@@ -180,7 +184,10 @@ def _obstacle_to_simulation(problem: Problem) -> str | None:
 def _require_sample_means(data: Data) -> None:
     """A hypothesis on the means needs them as observed. An adjustment may leave the rank at 1, so ask."""
     if data.removed:
-        raise HypalgebraError("a hypothesis on the means cannot be combined with adjusting for other effects")
+        raise HypalgebraError(
+            "a hypothesis on the means cannot be combined with adjusting for other effects, unless it is "
+            f"equal_means of groups in one table, with common(…) for {argument('against')}"
+        )
     if np.isnan(data.samples.means).any():
         raise HypalgebraError("a hypothesis on the means needs the sample means")
 

@@ -42,6 +42,8 @@ def require_robust(problem: Problem, samples: Samples) -> None:
         raise HypalgebraError(f"{option} needs the data themselves, not a covariance matrix")
     if not problem.null.has_free_means:
         raise HypalgebraError(f"{option} is for hypotheses on the covariance matrix alone, with free means")
+    if problem.null.own_variances or problem.alternative.own_variances:
+        raise HypalgebraError(f"{option} does not go with equal correlation matrices")
     limits.whole(f"with {option}, the number of variables", problem.null.order, 1, limits.ITERATED_VARIABLES)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ... import limits
 from ...data import Data
 from ...derivation import Problem
-from ...hypotheses import generic_member
+from ...hypotheses import Hypothesis, generic_member
 from ...notices import Kind, Notice, notice
 from ..fitting import LikelihoodRatio, statistic
 
@@ -30,6 +30,7 @@ def notices_on(
         notices.append(notice(kind, ratio=kurtosis.ratio))
     if not data.samples.is_complete:
         notices.append(notice(Kind.DROPOUTS))
+        notices += [notice(Kind.DROPOUTS_ON_CONTRASTS)] * (data.contrasts is not None)
     return notices
 
 
@@ -40,7 +41,29 @@ def doubts_about(problem: Problem, data: Data) -> list[Notice]:
         notices.append(notice(Kind.NODES_AS_NAMES))
     if data.is_diagonal and _has_covariances(problem):
         notices.append(notice(Kind.NO_COVARIANCES))
+    runs = problem.null.each_run + problem.alternative.each_run
+    if data.contrasts is not None and not all(map(_is_rotation_invariant, runs)):
+        notices.append(notice(Kind.CHOICE_OF_CONTRASTS))
+    counts_places = any(each.call.has(form) for each in problem.spellings for form in ("ar1", "toeplitz"))
+    if counts_places and data.contrasts is None and data.has_uneven_times:
+        notices.append(notice(Kind.UNEVEN_TIMES, times=[f"{time:g}" for time in data.times]))
     return notices
+
+
+def _is_rotation_invariant(run: Hypothesis) -> bool:
+    """Whether its matrices are spherical or unstructured, and it singles out no direction for the means."""
+    space, means = run.space, run.means
+    if (
+        space.model is not None
+        or len(space.families) > 1
+        or run.given != 0
+        or means.in_subspace
+        or means.centre
+    ):
+        return False
+    (family,) = space.families
+    is_spherical = family.rank == 1 and space.orthogonal
+    return bool(family.count == 1 and (is_spherical or family.multiplicity == means.parts))
 
 
 def _has_covariances(problem: Problem) -> bool:
@@ -51,10 +74,10 @@ def _has_covariances(problem: Problem) -> bool:
 def _allows_dropouts(problem: Problem, may_simulate: bool) -> bool:
     """Whether the same test exists with a stage for each variable."""
     null = problem.null
-    if null.order > limits.STAGES or problem.samples > limits.LISTED_SAMPLES or not null.may_have_dropouts:
+    if null.order > limits.STAGES or problem.samples > limits.LISTED_SAMPLES or null.given != 0:
         return False
     may_iterate = may_simulate and null.order <= limits.ITERATED_VARIABLES and problem.field == "real"
-    return may_iterate or replace(problem, dropouts=True).is_exact
+    return may_iterate or (not null.has_effect and replace(problem, dropouts=True).is_exact)
 
 
 def with_order_in_doubt(notices: Sequence[Notice], data: Data, problem: Problem) -> list[Notice]:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
+import numpy as np
+
 from ...errors import HypalgebraError, choice
 
 if TYPE_CHECKING:
@@ -19,7 +21,12 @@ def as_frame(
     rows: Sequence[Mapping[str, object]], columns: Mapping[str, type], backend: Backend
 ) -> DataFrame:
     """`columns` has the type of each: str, int or float."""
-    values = {name: [row[name] for row in rows] for name in columns}
+    return frame_of_columns({name: [row[name] for row in rows] for name in columns}, columns, backend)
+
+
+def frame_of_columns(
+    values: Mapping[str, Sequence[object] | np.ndarray], columns: Mapping[str, type], backend: Backend
+) -> DataFrame:
     if choice("backend", backend, ("pandas", "polars")) == "pandas":
         import pandas
 

@@ -17,6 +17,7 @@ from .classical import epsilons, is_mauchlys_test, is_of_one_vector, is_wilks_te
 from .frames import Backend, DataFrame, as_frame, attributes_of
 from .outcome import Outcome, means_removed, sample_covariances
 from .records import StepResult
+from .term_figures import term_figures
 from .tiny_probabilities import probability_text
 
 RESULT_FORMAT = 1  # of `Result.to_dict`
@@ -27,7 +28,9 @@ _PVALUES = [f"pvalue_{kind}" for kind in ("stderr", "robust", "near_exact", "box
 _OF_CONTRASTS = ["mauchly_w", "epsilon_greenhouse_geisser", "epsilon_huynh_feldt"]
 _OF_MEANS = ["wilks_lambda", "hotelling_t2", "wilks"]
 _FIGURES: dict[str, type] = {"w": float, "chi2": float, "df": int, "pvalue": float, "log10_pvalue": float}
-_FIGURES |= dict.fromkeys(_PVALUES + _OF_CONTRASTS + _OF_MEANS, float)
+_OF_A_TERM = ["f", "partial_eta_squared", "pillai", "hotelling_lawley", "roy"]
+_OF_A_TERM += [f"pvalue_{kind}" for kind in (*_OF_A_TERM[2:], "greenhouse_geisser", "huynh_feldt")]
+_FIGURES |= dict.fromkeys(_PVALUES + _OF_CONTRASTS + _OF_MEANS + _OF_A_TERM, float)
 _FRAME_COLUMNS = {"null": str, "alternative": str, "effect": str, "rows_used": int} | _FIGURES
 
 _OF_THE_DATA = ["columns", "groups", "sizes", "dropped", "rows_read", "rows_used"]
@@ -81,7 +84,16 @@ class Result(Printed):
     wilks_lambda, hotelling_t2 : float or None
         The usual statistics of a test of means, where it is one of those.
     wilks : float or None
-        In a row of `manova`: Wilks' Λ under its structure, unless that is a known matrix.
+        In a row of `manova`: Wilks' Λ under its structure, unless that is a known matrix or values are
+        missing.
+    f, f_df, partial_eta_squared : float, (float, float), float, or None
+        In such a row, where there is an F: it, its degrees of freedom, and F·df₁/(F·df₁ + df₂). It is Rao's
+        approximation if the term and the variables both have more than two dimensions.
+    pillai, hotelling_lawley, roy, pvalue_pillai, pvalue_hotelling_lawley, pvalue_roy : float or None
+        Under an unstructured Σ: the other statistics, with p-values from the usual F approximations.
+        Roy's is a lower bound.
+    pvalue_greenhouse_geisser, pvalue_huynh_feldt : float or None
+        Under `spherical`, for a within-subject effect: those of F, corrected by each ε.
     columns, groups : list of str
         The names of the variables and of the samples. One sample has no name.
     sizes : list of int
@@ -119,6 +131,17 @@ class Result(Printed):
         self.effect = outcome.effect
         self.notices = worded(outcome.notices)
 
+        term = term_figures(outcome)
+        self.f, self.f_df, self.partial_eta_squared = term.f, term.f_df, term.partial_eta_squared
+        self.pillai, self.pvalue_pillai = term.pillai, term.pvalue_pillai
+        self.hotelling_lawley, self.pvalue_hotelling_lawley = (
+            term.hotelling_lawley,
+            term.pvalue_hotelling_lawley,
+        )
+        self.roy, self.pvalue_roy = term.roy, term.pvalue_roy
+        self.pvalue_greenhouse_geisser = term.pvalue_greenhouse_geisser
+        self.pvalue_huynh_feldt = term.pvalue_huynh_feldt
+
         self.columns, self.groups, self.sizes = list(data.columns), list(data.groups), data.sizes
         self.rows_at_occasions = data.rows_at_occasions
         self.dropped = data.dropped
@@ -130,7 +153,8 @@ class Result(Printed):
 
     def __repr__(self) -> str:
         pvalue = probability_text(self.log10_pvalue)
-        return f"<test of {self.null!r}: w = {self.w:.6g}, df = {self.df}, p = {pvalue}>"
+        subject = self.effect if self.effect and self._procedure.problem.null.has_effect else repr(self.null)
+        return f"<test of {subject}: w = {self.w:.6g}, df = {self.df}, p = {pvalue}>"
 
     # What was tested.
 
@@ -312,7 +336,7 @@ class Result(Printed):
     def wilks(self) -> float | None:
         """The determinant of the structure's fit to E over that of its fit to E + H, in a linear model."""
         null = self._procedure.problem.null
-        if null.means.effect == 0 or null.known:
+        if not null.has_effect or null.known or not self._outcome.data.samples.is_complete:
             return None
         return math.exp(self._outcome.log_wilks())
 
@@ -339,7 +363,7 @@ class Result(Printed):
         }
         for name in _PLAIN_ATTRIBUTES:
             plain[name] = getattr(self, name)
-        plain["modified"] = self.modified
+        plain["modified"], plain["f_df"] = self.modified, self.f_df and list(self.f_df)
         plain["simulation"] = None if self.simulation is None else asdict(self.simulation)
         plain["steps"] = [asdict(step) for step in self.steps]
         plain["combined"] = None if self.combined is None else asdict(self.combined)

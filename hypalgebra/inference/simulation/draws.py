@@ -38,7 +38,9 @@ class Population:
             for _ in range(run.samples or 1)
         ]
         roots = np.linalg.cholesky(matrices, upper=True)
-        return Population(np.broadcast_to(roots, (len(means), *roots.shape[1:])), np.array(means), unit=unit)
+        roots = np.broadcast_to(roots, (len(means), *roots.shape[1:]))
+        effect = np.zeros((null.means.effect, null.order)) if null.has_effect else None
+        return Population(roots, np.array(means), unit=unit, effect=effect)
 
     @property
     def variables(self) -> int:

@@ -12,11 +12,12 @@ from ...data import (
     Where,
     conditions_in,
     effect_of,
+    formula_among,
     names_in,
 )
-from ...derivation import Problem
+from ...derivation import CatalogLike, Problem, problem_of
 from ...errors import HypalgebraError, argument_name, choice, excerpt, flag
-from ...language import FIELDS, NO_EFFECT
+from ...language import FIELDS, NO_EFFECT, WRAPPERS, Call, Spelling, StructureLike
 from ..simulation import Default
 
 REPLICATIONS = Default(10_000)
@@ -38,10 +39,12 @@ def choices_of(
     """The options for reading the data."""
     if group is not None and groups is not None:
         raise HypalgebraError("group is another name for groups; give only one of them")
+    effects = names_in(adjust, "adjust")
     return Choices(
         columns=names_in(columns, "columns"),
         groups=group if groups is None else groups,
-        adjust=[effect_of(term) for term in names_in(adjust, "adjust")],
+        adjust=[effect_of(term) for term in effects],
+        formula=formula_among([adjust] if isinstance(adjust, str) else effects),
         long=names_in(long, "long"),
         values=names_in(values, "values"),
         where=conditions_in(where),
@@ -70,3 +73,33 @@ def field_of(data: Data, stated: str | None) -> str:
 def require_testable(problem: Problem) -> None:
     if problem.stated_null.call.has(NO_EFFECT):
         raise HypalgebraError("no_effect is for deriving; on data, manova tests the terms of a linear model")
+
+
+def for_equal_means(
+    choices: Choices, null: StructureLike, against: StructureLike | None, catalog: CatalogLike
+) -> Choices:
+    """Beside other effects, equal means under a common Σ are a term of a linear model."""
+    if not choices.adjust or choices.groups is None or against is None:
+        return choices
+    narrow, wide = problem_of(null, against, catalog=catalog).spellings
+    is_of_means = _wrappers(narrow) - {"common"} == {"equal_means"} and _wrappers(wide) == {"common"}
+    if not is_of_means:
+        return choices
+    return replace(choices, groups_as_term=True)
+
+
+def _wrappers(spelling: Spelling) -> set[str]:
+    return {call.name for call in spelling.call.walk() if call.name in WRAPPERS}
+
+
+def with_term_of(data: Data, problem: Problem) -> Problem:
+    """The problem for data in which the groups have become a term."""
+    if data.samples.effect is None:
+        return problem
+    if problem.via:
+        raise HypalgebraError(f"{argument_name('via')} does not go with equal_means beside other effects")
+    of_one = problem.changed(lambda spelling: spelling.with_call(spelling.call.core))
+    null = of_one.stated_null
+    return replace(
+        of_one, stated_null=null.with_call(Call(NO_EFFECT, (null.call, data.samples.effect.shape[-2])))
+    )

@@ -27,6 +27,7 @@ from ..results import (
     Result,
     as_frame,
     attributes_of,
+    doubts_about,
     means_removed,
     notices_on,
     outcome_of,
@@ -47,6 +48,7 @@ _USUAL = ["unstructured", "spherical", "diagonal", *_OF_ONE_VARIANCE]
 _USUAL += [f"antedependent(p, {lags})" for lags in (1, 2)] + [
     f"heterogeneous({each})" for each in _OF_ONE_VARIANCE
 ]
+_IN_TIME = ["car1", "heterogeneous(car1)"]
 
 _OF_THE_FIT = {"structure": str, "parameters": int, "loglik": float, "aic": float, "bic": float}
 _PLAIN_ATTRIBUTES = _OF_THE_FIT | {"w": float, "df": int, "pvalue": float, "pvalue_stderr": float}
@@ -133,6 +135,8 @@ class Comparison(list[Candidate], Printed):
         nx.set_node_attributes(graph, {row.structure: row.parameters for row in self}, "parameters")
         for wide, narrow in filter(neighbours.edges.__contains__, inclusions.edges):  # in a fixed order
             graph.add_edge(wide, narrow, result=None)
+            if not self._study.tests:
+                continue
             with suppress(HypalgebraError):  # The edge then shows that it has no test.
                 outcome = self._study.test(Problem(fitted[narrow].spelling, fitted[wide].spelling))
                 graph.edges[wide, narrow]["result"] = Result(outcome)
@@ -178,8 +182,8 @@ class Comparison(list[Candidate], Printed):
 class Study:
     """The data of one comparison, and what its rows share."""
 
-    def __init__(self, data: Data, simulator: Simulator) -> None:
-        self.data, self.simulator = data, simulator
+    def __init__(self, data: Data, simulator: Simulator, tests: bool) -> None:
+        self.data, self.simulator, self.tests = data, simulator, tests
         self.fitted: dict[str, NamedHypothesis] = {}  # by the name of its row
         free = bound(problem_of("unstructured"), data)
         self._unstructured = free.chain[-1]  # common to all samples
@@ -205,7 +209,8 @@ class Study:
     def candidates(self, structures: Sequence[Spelling], are_named: bool) -> Iterator[Candidate]:
         """Each once. Of the usual ones, two spellings of one structure are one."""
         for structure in structures:
-            is_common = len(self.data.groups) > 1 and structure.call.name not in ("separate", RUNS)
+            is_apart = structure.call.name in ("separate", RUNS) or structure.call.has_own_variances
+            is_common = len(self.data.groups) > 1 and not is_apart
             against = structure.with_call(self._unstructured.spelling.call) if is_common else None
             problem, name = Problem(structure, against), str(structure)
             try:
@@ -225,7 +230,7 @@ class Study:
             raise refusal
         outcome, notices = None, []
         try:
-            outcome = self.test(problem) if own.df else None
+            outcome = self.test(problem) if own.df and self.tests else None
         except HypalgebraError as error:
             notices.append(notice(Kind.TEST_REFUSED, refusal=str(error)))
         if outcome is None:
@@ -236,8 +241,13 @@ class Study:
             fit, notices = outcome.null_fit, list(outcome.notices)
 
         self.fitted[name] = own.chain[-1]
-        if outcome is not None:
+        if outcome is not None or (own.df and not self.tests and self._has_rows_for_all):
             self.notices = with_order_in_doubt(self.notices, data, own)
+        doubts = doubts_about(own, data)
+        self.notices += [
+            each for each in doubts if each.kind is Kind.UNEVEN_TIMES and each not in self.notices
+        ]
+        notices += [each for each in doubts if each not in notices]
         loglik, correlations = float(fit.log_likelihood()), correlations_of(fit.matrices())
         result = None if outcome is None else Result(outcome)
         return Candidate(
@@ -275,6 +285,7 @@ def compare(
     where: Where | None = None,
     missing: MissingCodes | None = None,
     dropouts: bool = False,
+    tests: bool = True,
     replications: int = COMPARISON_REPLICATIONS,
     seed: int | None = None,
     workers: int | None = None,
@@ -294,7 +305,10 @@ def compare(
         structure says `separate`.
     structures : list of Structure or str, optional
         Up to 50. By default they are spherical, diagonal, compound, circular, AR(1), Toeplitz, their
-        heterogeneous forms, antedependence of orders 1 and 2, and unstructured, each once.
+        heterogeneous forms, antedependence of orders 1 and 2, and unstructured, each once. Where the names of
+        the columns show uneven times, `car1` and its heterogeneous form join them.
+    tests : bool
+        Without them the table has the fits alone, and takes far less time.
     groups, group, columns, adjust, contrasts, long, values, where, missing, dropouts, catalog
         As for `lr_test` with `simulate`.
     replications, seed, workers, scheduler, progress
@@ -341,5 +355,7 @@ def compare(
         spellings = [
             each for each in spellings if each.call.name != "antedependent" or each.call.sizes[1] < variables
         ]
-    study = Study(data, simulator)
+    if not named and not contrasts and data.has_uneven_times:
+        spellings += [problem_of(each).stated_null for each in _IN_TIME]
+    study = Study(data, simulator, flag("tests", tests))
     return Comparison(list(study.candidates(spellings, are_named=bool(named))), study)

@@ -5,6 +5,8 @@ effect are the Kronecker product, over the factors, of
 
     Helmert's contrasts of the levels    for a factor in the effect,
     the constant vector of length 1      for any other.
+
+With several outcomes in each cell, the last part of that product is the identity.
 """
 
 import math
@@ -12,7 +14,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from itertools import combinations, product
-from typing import TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -40,29 +42,48 @@ def all_contrasts(variables: int) -> Contrasts:
     return Contrasts(ALL_CONTRASTS, helmert(variables)[:, 1:])
 
 
-def within_effects(
-    within: Within, variables: int, long_levels: Mapping[str, Sequence[str]]
-) -> Iterator[Contrasts]:
-    """The main effects, then the interactions of two factors, and so on.
+class Layout(NamedTuple):
+    """How the columns cross the within-subject factors and the outcomes."""
 
-    For data that were long, `long_levels` has each column's level of each factor.
-    """
-    levels = _checked_levels(within)
-    cell_of_column = list(range(variables))
-    varying = {name: of_column for name, of_column in long_levels.items() if len(set(of_column)) > 1}
-    if len(varying) > 1:
-        cell_of_column = _cells_of_columns(varying)
-        found = {name: len(set(of_column)) for name, of_column in varying.items()}
-        _require_same_factors(levels, found)
-        levels = found  # It is their order that the cells follow.
-    cells = math.prod(levels.values())
-    if cells != variables:
-        raise HypalgebraError(
-            f"the within-subject factors make {cells} cells, but the data have {variables} columns"
-        )
-    for order in range(1, len(levels) + 1):
-        for factors in combinations(levels, order):
-            yield Contrasts(":".join(factors), _contrasts_of(factors, levels)[cell_of_column])
+    levels: dict[str, int]  # the number of each factor, in the order that the cells follow
+    outcomes: int  # in each cell
+    places: list[int]  # of each column among the cells and, within those, the outcomes
+
+    @staticmethod
+    def of(within: Within, variables: int, data: Data) -> "Layout":
+        levels = _checked_levels(within, data.levels)
+        varying = {name: of_column for name, of_column in data.levels.items() if len(set(of_column)) > 1}
+        outcomes, places = 1, list(range(variables))
+        if len(varying) > 1:
+            found = {name: len(set(of_column)) for name, of_column in varying.items()}
+            places = _cells_of_columns(varying)
+            _require_same_factors(levels, found)
+            levels = found
+        of_columns = list(zip(*data.levels.values(), strict=True))
+        if math.prod(levels.values()) == len(set(of_columns)) < variables == len(of_columns):
+            values = [
+                name.removeprefix(":".join(cell)) for name, cell in zip(data.columns, of_columns, strict=True)
+            ]
+            places = _cells_of_columns({**varying, "": values})
+            outcomes = len(set(values))
+        cells = math.prod(levels.values())
+        if cells * outcomes != variables:
+            raise HypalgebraError(
+                f"the within-subject factors make {cells} cells, but the data have {variables} columns"
+            )
+        return Layout(levels, outcomes, places)
+
+    def effects(self) -> Iterator[Contrasts]:
+        """The main effects, then the interactions of two factors, and so on."""
+        for order in range(1, len(self.levels) + 1):
+            for factors in combinations(self.levels, order):
+                of_factors = {name: helmert(self.levels[name])[:, 1:] for name in factors}
+                yield Contrasts(":".join(factors), self.matrix(of_factors))
+
+    def matrix(self, of_factors: Mapping[str, np.ndarray]) -> np.ndarray:
+        """M, from the contrasts of some factors. It averages over the others, but not over outcomes."""
+        parts = [of_factors.get(name, helmert(count)[:, :1]) for name, count in self.levels.items()]
+        return np.asarray(reduce(np.kron, [*parts, np.eye(self.outcomes)])[self.places])
 
 
 def for_each_effect(
@@ -78,7 +99,7 @@ def for_each_effect(
 
     found, refusals = [], []
     notices = unused(f"since {argument_name('within')} has contrasts of its own", contrasts=contrasts)
-    for effect in within_effects(within, variables, data.levels):
+    for effect in Layout.of(within, variables, data).effects():
         own = replace(data, contrasts=effect)
         try:
             found.append(test(own))
@@ -117,21 +138,12 @@ def _cells_of_columns(long_levels: Mapping[str, Sequence[str]]) -> list[int]:
     return [places[cell] for cell in columns]
 
 
-def _contrasts_of(factors: tuple[str, ...], levels: Mapping[str, int]) -> np.ndarray:
-    parts = []
-    for name, count in levels.items():
-        basis = helmert(count)  # Its first column is constant.
-        if name in factors:
-            parts.append(basis[:, 1:])
-        else:
-            parts.append(basis[:, :1])
-    return reduce(np.kron, parts)
-
-
-def _checked_levels(within: object) -> dict[str, int]:
-    """The number of levels of each factor."""
+def _checked_levels(within: object, long_levels: Mapping[str, Sequence[str]]) -> dict[str, int]:
+    """The number of levels of each factor. Long data have their own."""
     if isinstance(within, str):
-        within = _read_levels(within)
+        counts = {folded(name): len(set(of_column)) for name, of_column in long_levels.items()}
+        read = _read_levels(within).items()
+        within = {name: counts.get(folded(name), "") if count == "" else count for name, count in read}
     if not isinstance(within, Mapping) or not within:
         raise HypalgebraError(
             f"{argument_name('within')} takes factors with their numbers of levels, such as phase=3,hour=5, "

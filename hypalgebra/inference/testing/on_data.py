@@ -18,8 +18,10 @@ from .arguments import (
     Default,
     choices_of,
     field_of,
+    for_equal_means,
     for_iteration,
     require_testable,
+    with_term_of,
 )
 from .contrasts import Within, for_each_effect
 
@@ -129,13 +131,14 @@ def lr_test(
         The variables, in order, by name or by number from 1. A text has commas between the names.
     adjust : str or list, optional
         Columns whose effects are removed first: crossed factors, and numeric covariates. "factor(x)" makes
-        a factor of the numeric column x.
+        a factor of the numeric column x. It may be a formula, such as "arm + site". With `equal_means`
+        against a common Σ, the groups share one set of slopes.
     contrasts : bool
         Test orthonormal contrasts of the columns, as Mauchly's test does.
     within : dict or str, optional
         Within-subject factors with their numbers of levels, as in {"phase": 3, "hour": 5} or
         "phase=3,hour=5". The last changes fastest along the columns. The contrasts of each main effect
-        and interaction are tested.
+        and interaction are tested. A factor of long data needs no count.
     long : str or list, optional
         The subject, level and value columns, if the data have a row for each measurement.
     values : str or list, optional
@@ -180,7 +183,7 @@ def lr_test(
         If a hypothesis has no closed-form estimate that the laws cover, and `simulate` is not set.
     HypalgebraError
         If the data cannot be read or do not fit the hypothesis, there are too few rows, an estimate is
-        singular, or a hypothesis on the means is combined with `adjust`.
+        singular, or a hypothesis on the means does not go with `adjust`.
 
     References
     ----------
@@ -209,9 +212,10 @@ def lr_test(
             workers=workers is not None,
             scheduler=scheduler is not None,
         )
-    data = select(x, choices)
+    data = select(x, for_equal_means(choices, null, against, catalog))
     problem = problem_of(null, against, via, modified, field_of(data, field), catalog=catalog)
     require_testable(problem)
+    problem = with_term_of(data, problem)
     advice = f"\nWith {argument('simulate', True)} it is fitted by iteration, and its law is simulated."
 
     def test(own: Data) -> Outcome:

@@ -124,6 +124,10 @@ class Builder:
         """The structure, with what the forms around it say of the samples and the means."""
         if call.name in WRAPPERS:
             return wrapping.wrapped(call, self._wrapped(call.structures[0]), self.conditions)
+        if call.has_own_variances:
+            (shared,) = call.structures
+            each = Call(HETEROGENEOUS, (shared.structures[0],))
+            return replace(self._wrapped(shared.with_structures(lambda _: each)), own_variances=True)
         if call.name == RUNS:
             return wrapping.side_by_side([self._wrapped(member) for member in call.structures])
         if call.name in (KNOWN, IDENTITY):

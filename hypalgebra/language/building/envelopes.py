@@ -8,10 +8,11 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from ...errors import NoExactTestError
+from ...errors import HypalgebraError, NoExactTestError
 from ...hypotheses import (
     Autoregressive,
     Heterogeneous,
+    InContinuousTime,
     InverseLinear,
     Linear,
     Model,
@@ -52,6 +53,20 @@ def of_span(call: Call, span: Span, cover: Space, recognise: Recogniser) -> NoCl
         chain = Call("antedependent", (span.order, 1))
         return NoClosedForm(span.order, 2, partial(Autoregressive, span.order), chain, refusal)
     return NoClosedForm(span.order, span.dimension, partial(_model_of_span, span), envelope, refusal)
+
+
+def of_times(call: Call) -> NoClosedForm:
+    """The model and envelope of car1."""
+    if not call.arguments:
+        raise NoExactTestError(
+            "car1 needs its times, as in car1([0, 1, 4]), unless the name of each column holds one number"
+        )
+    times = np.array(call.arguments[0], float)
+    if len(times) < 2 or (np.diff(times) <= 0).any():
+        raise HypalgebraError(f"the times of car1 must be two or more, and rise, unlike those of {call}")
+    chain = Call("antedependent", (len(times), 1))
+    refusal = f"car1 has no exact test: its estimate has no closed form. It lies in {chain}, which has one"
+    return NoClosedForm(len(times), 2, partial(InContinuousTime, times), chain, refusal)
 
 
 def _model_of_span(span: Span) -> Model:

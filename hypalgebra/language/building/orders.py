@@ -9,7 +9,7 @@ from ... import limits
 from ...errors import HypalgebraError
 from ...hypotheses import Size, SizeValues, is_number
 from ..text import Matrix
-from ..vocabulary import GIVEN, Call, Catalog
+from ..vocabulary import GIVEN, Call, Catalog, size_symbol
 
 
 def order_of(call: Call, catalog: Catalog, lists: SizeValues | None = None, depth: int = 0) -> Size:
@@ -58,4 +58,6 @@ def _written_order(call: Call) -> Size:
         return math.prod(call.sizes)
     if call.sizes:
         return call.sizes[0]
+    if not call.arguments:  # Its times are left to the data.
+        return size_symbol("p")
     return len(cast(Matrix, call.arguments[0]))

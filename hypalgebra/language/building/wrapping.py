@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from ... import limits
 from ...errors import HypalgebraError, NoExactTestError
 from ...hypotheses import Condition, Directions, Hypothesis, Mean, Means, Size, divides, is_number, same
+from ..text import Matrix
 from ..vocabulary import GIVEN, GROWTH, KNOWN_MEAN, NO_EFFECT, Call, size_text
 
 
 def wrapped(call: Call, inner: Hypothesis, conditions: list[Condition]) -> Hypothesis:
     """What the form adds to the hypothesis inside it. `conditions` gets those on symbolic sizes."""
+    if inner.own_variances:
+        raise HypalgebraError(f"{call.title} does not go around heterogeneous(common(…))")
     if call.name in ("common", "separate"):
         if inner.samples is not None:
             raise HypalgebraError("common and separate cannot be put one inside another")
@@ -41,6 +45,8 @@ def side_by_side(members: Sequence[Hypothesis]) -> Hypothesis:
     for member in members:
         if not is_number(member.samples or 1):
             raise HypalgebraError("in separate([…]) the numbers of samples must be numbers")
+        if member.own_variances:
+            raise HypalgebraError("heterogeneous(common(…)) cannot stand in separate([…])")
         if member.means.shared and not member.common:
             raise behrens_fisher()
         if not (
@@ -58,7 +64,7 @@ def _means(call: Call, inner: Hypothesis, conditions: list[Condition]) -> Means:
     if means.effect != 0 or (call.name == NO_EFFECT and not means.free):
         raise HypalgebraError("no_effect cannot be combined with another hypothesis on the means")
     if call.name == NO_EFFECT:
-        return replace(means, effect=call.sizes[0])
+        return replace(means, effect=call.sizes[0], effect_on=_contrasts_of(call, dimension))
     if call.name == "equal_means":
         return replace(means, shared=not means.zero)  # Means that are known are equal already.
     if means.model is not Mean.FREE:
@@ -85,6 +91,19 @@ def _means(call: Call, inner: Hypothesis, conditions: list[Condition]) -> Means:
     if rank == dimension:
         return means
     return replace(means, model=Mean.SPANNED, directions=directions)
+
+
+def _contrasts_of(call: Call, dimension: Size) -> Directions | None:
+    """Those of no_effect, unless they span all variables."""
+    if len(call.arguments) < 3:
+        return None
+    contrasts = Directions(cast(Matrix, call.arguments[2]))
+    rows, rank = contrasts.basis.shape
+    if rows != dimension or rank == 0:
+        raise HypalgebraError(
+            f"the contrasts of no_effect need a row for each of {size_text(dimension)} variables, not all 0"
+        )
+    return None if rank == rows else contrasts
 
 
 def _constant(call: Call, means: Means, dimension: Size, conditions: list[Condition]) -> Means:

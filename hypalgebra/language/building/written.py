@@ -21,7 +21,7 @@ from ...hypotheses import (
     spans,
 )
 from ..text import Numbered, pattern_entries, read_arrows, read_edges, read_permutation, written_arrows
-from ..vocabulary import DIRECTED, Call
+from ..vocabulary import CAR1, DIRECTED, Call
 from . import envelopes, refusals
 from .envelopes import NoClosedForm
 from .refusals import Recogniser
@@ -37,6 +37,8 @@ def space_of(call: Call, recognise: Recogniser) -> Space | NoClosedForm:
         raise HypalgebraError(f"{call.title} needs its number of variables as a number")
     if call.sizes:
         limits.whole(f"{call.title}: p", call.sizes[0], 1, limits.VARIABLES)
+    if call.name == CAR1:
+        return envelopes.of_times(call)
     if call.name == "separable":
         return envelopes.of_separable(call)
     if call.name == "graphical":

@@ -19,7 +19,7 @@ from .forms import (
     span,
     zero_mean,
 )
-from .iterated import ar1, banded, heterogeneous, separable, toeplitz
+from .iterated import ar1, banded, car1, heterogeneous, separable, toeplitz
 from .named import (
     block_circular,
     block_compound,

@@ -1,7 +1,9 @@
 """The structures whose estimate has no closed form in general. `lr_test` takes them with `simulate=True`."""
 
+import numpy.typing as npt
+
 from ..structure import SizeLike, Structure, StructureLike
-from ..vocabulary import HETEROGENEOUS
+from ..vocabulary import CAR1, HETEROGENEOUS
 from .forms import form
 
 
@@ -24,6 +26,27 @@ def ar1(p: SizeLike = "p") -> Structure:
     8
     """
     return form("ar1", p)
+
+
+def car1(times: npt.ArrayLike | None = None) -> Structure:
+    """Autoregression in continuous time: Σ_ij = σ²·ρ^|t_i − t_j|, with 0 ≤ ρ < 1.
+
+    Parameters
+    ----------
+    times : array_like, optional
+        That of each variable, rising. They may be left to data whose columns each have a number in the name.
+
+    Returns
+    -------
+    Structure
+
+    Examples
+    --------
+    >>> import hypalgebra as ha
+    >>> ha.car1([0, 1, 4]) <= ha.antedependent(3, 1)
+    True
+    """
+    return form(CAR1) if times is None else form(CAR1, times)
 
 
 def toeplitz(p: SizeLike = "p") -> Structure:
@@ -76,7 +99,8 @@ def heterogeneous(structure: StructureLike) -> Structure:
     Parameters
     ----------
     structure : Structure or str
-        Such as "compound" or "ar1".
+        Such as "compound" or "ar1". With `common(S, m)`, m samples have one correlation matrix, and each its
+        own variances.
 
     Returns
     -------

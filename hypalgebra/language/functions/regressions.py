@@ -130,7 +130,7 @@ def growth(structure: StructureLike, times: npt.ArrayLike, degree: int) -> Struc
     return form(GROWTH, structure, times, degree)
 
 
-def no_effect(structure: StructureLike, q: SizeLike) -> Structure:
+def no_effect(structure: StructureLike, q: SizeLike, contrasts: npt.ArrayLike | None = None) -> Structure:
     """The structure, and a linear hypothesis of rank q on the coefficients of the design.
 
     It is for deriving: `manova` makes such tests on data. Unless `derive` is given a `rank`, the design is a
@@ -141,6 +141,8 @@ def no_effect(structure: StructureLike, q: SizeLike) -> Structure:
     structure : Structure or str
     q : int or symbol
         The degrees of freedom of the effect, for one variable.
+    contrasts : array_like, variables × vectors, optional
+        M, if the hypothesis is L·B·M = 0: the effect is absent from these combinations of the variables.
 
     Returns
     -------
@@ -152,7 +154,9 @@ def no_effect(structure: StructureLike, q: SizeLike) -> Structure:
     >>> ha.derive(ha.no_effect("compound(p)", "q"), against="compound(p)").df
     p*q
     """
-    return form(NO_EFFECT, structure, q)
+    if contrasts is None:
+        return form(NO_EFFECT, structure, q)
+    return form(NO_EFFECT, structure, q, contrasts)
 
 
 def given(structure: StructureLike, c: SizeLike) -> Structure:

@@ -3,6 +3,7 @@
 from . import words
 from .calls import (
     BOTH,
+    CAR1,
     DIRECTED,
     GIVEN,
     GRAPHS,

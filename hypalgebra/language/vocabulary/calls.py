@@ -26,7 +26,7 @@ BOTH = "&"
 YIELDS = "!"
 KNOWN, IDENTITY, DIRECTED = "known!", "identity!", "directed!"
 KNOWN_MEAN, MEAN_IN, GROWTH, NO_EFFECT, GIVEN = "known_mean!", "mean_in!", "growth!", "no_effect!", "given!"
-HETEROGENEOUS = "heterogeneous!"
+HETEROGENEOUS, CAR1 = "heterogeneous!", "car1!"
 RUNS = "separate!"  # with a list of hypotheses
 
 FORMS: dict[str, Signature] = {
@@ -50,12 +50,13 @@ FORMS: dict[str, Signature] = {
     KNOWN_MEAN: {"structure": "structure", "mean": "vector"},
     MEAN_IN: {"structure": "structure", "columns": "columns"},
     GROWTH: {"structure": "structure", "times": "vector", "degree": "count"},
-    NO_EFFECT: {"structure": "structure", "q": "effect"},
+    NO_EFFECT: {"structure": "structure", "q": "effect", "?contrasts": "columns"},
     GIVEN: {"structure": "structure", "c": "size"},
     RUNS: {"*structures": "structure"},
     "toeplitz": {"p": "size"},
     "banded": {"p": "size", "?width": "count"},
     "ar1": {"p": "size"},
+    CAR1: {"?times": "vector"},
     "separable": {"k": "size", "p": "size"},
     HETEROGENEOUS: {"structure": "structure"},
 }
@@ -159,10 +160,17 @@ class Call:
         """The core for each sample, if it states a number of them."""
         if self.name == RUNS:
             return [core for member in self.structures for core in member.cores]
+        if self.has_own_variances:
+            return self.structures[0].cores
         if self.name not in WRAPPERS:
             return [self]
         is_of_samples = self.name in ("common", "separate") and is_number(self.sizes[0])
         return self.structures[0].cores * (self.sizes[0] if is_of_samples else 1)
+
+    @property
+    def has_own_variances(self) -> bool:
+        """Whether it is heterogeneous(common(…)): samples with one correlation matrix."""
+        return self.name == HETEROGENEOUS and self.structures[0].name == "common"
 
     def with_core(self, core: "Call") -> "Call":
         """What this call says of samples and means, around another structure."""

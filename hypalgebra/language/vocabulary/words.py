@@ -13,6 +13,7 @@ from sympy.printing.str import StrPrinter
 from ...errors import listing
 from .calls import (
     BOTH,
+    CAR1,
     DIRECTED,
     GIVEN,
     GROWTH,
@@ -38,13 +39,14 @@ _FORMS = {
     KNOWN: "Σ is the given matrix",
     IDENTITY: "Σ is the identity matrix",
     "ar1": "first-order autoregression: one variance, and the correlation ρ^|i − j|",
+    CAR1: "autoregression in continuous time: one variance, and the correlation ρ^(elapsed time)",
     "toeplitz": "one variance, and one covariance for each lag",
     "banded": "variables that are further apart than the width are independent",
     "separable": "Σ is the Kronecker product of two unknown matrices",
     HETEROGENEOUS: "each variable has its own variance, and the correlations are those of {parts}",
     "antedependent": "each variable depends on those before it only through the last {1}",
     "bdiag": "Σ is block-diagonal, with independent blocks that are in turn: {parts}",
-    RUNS: "the samples have their own matrices, unless they are said to share one, and are in turn: {parts}",
+    RUNS: "the samples have matrices of their own, unless common says otherwise, and are in turn: {parts}",
     BOTH: "Σ has both of these structures: {parts}",
     "kron": "Σ is in the span of the Kronecker products (a sum of such products, not a single one) of: "
     "{parts}",
@@ -77,6 +79,7 @@ _TITLES = {
     KNOWN: "a given covariance matrix",
     IDENTITY: "an identity covariance matrix",
     "ar1": "first-order autoregression",
+    CAR1: "autoregression in continuous time",
     "toeplitz": "a Toeplitz structure",
     "banded": "a banded structure",
     "separable": "separability",
@@ -179,7 +182,12 @@ def _described(call: Call, catalog: Catalog, recognised: Mapping[Call, Call], sh
     if call.name in WRAPPERS:
         is_plain = call.name == "constant_mean" and not sizes
         own = "all variables have one mean" if is_plain else _WRAPPERS[call.name].format(*sizes)
+        own += " from the given contrasts" * (call.name == NO_EFFECT and len(call.arguments) > 2)
         return f"{_described(call.structures[0], catalog, recognised, shown)}; {own}"
+    if call.has_own_variances:
+        (shared,) = call.structures
+        correlations = named(shared.structures[0])
+        return f"the samples have their own variances, and one correlation matrix, that of {correlations}"
     return _FORMS.get(call.name, call.name).format(*sizes, parts=listing(map(named, call.structures), 6))
 
 
@@ -203,6 +211,8 @@ def titles_of(call: Call, catalog: Catalog, recognised: Mapping[Call, Call]) -> 
     inner = list(
         dict.fromkeys(each for part in call.structures for each in titles_of(part, catalog, recognised))
     )
+    if call.has_own_variances:
+        return ["equal correlation matrices", *inner]
     if call.name in WRAPPERS:
         return [_TITLES[call.name], *inner] if call.name in _TITLES else inner
     title = _TITLES.get(call.name, call.name).format(in_series(inner[:3])).removesuffix(" with ")

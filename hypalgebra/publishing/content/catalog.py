@@ -34,6 +34,7 @@ _FORMS = (
     ("directed(p, '1->3 2->3')", "a directed acyclic graph"),
     ("graphical(p, '1-2 2-3')", "conditional independence; the test is exact if the graph is chordal"),
     ("antedependent(p, order)", "each variable depends on the last few before it"),
+    ("car1(times)", "autoregression at uneven times, whose test is simulated"),
     ("ar1(p), toeplitz(p), banded(p, width)", "structures in time, whose tests are simulated"),
     ("separable(k, p)", "one Kronecker product; simulated"),
     ("heterogeneous(S)", "the correlations of S, with free variances; simulated"),

@@ -16,7 +16,8 @@ def comparison_nodes(table: Comparison, with_plot: bool) -> Iterator[Node]:
     study = study_of(table)
     facts = data_facts(study.data, study.means_removed) + [["Note", notice] for notice in table.notices]
     yield Table(None, facts, "lw")
-    yield Table(_HEADER, list(map(_row, table)), "lrrrrrrrl")
+    width = len(_HEADER) if study.tests else _HEADER.index("w")
+    yield Table(_HEADER[:width], [_row(row)[:width] for row in table], "lrrrrrrrl"[:width])
     for notice in dict.fromkeys(notice for row in table for notice in row.notices):
         yield say(f"For {', '.join(_name(row) for row in table if notice in row.notices)}: {notice}.")
     against, simulated = "unstructured", ""
@@ -24,10 +25,11 @@ def comparison_nodes(table: Comparison, with_plot: bool) -> Iterator[Node]:
         against += ", with a matrix for each group where the structure has one"
     if any(row.pvalue_stderr is not None for row in table):
         simulated = f" A simulated law has {table.replications:,} replications, from the seed {table.seed}."
-    yield say(
-        f"The parameters include the means. Each test is against {against}.{simulated} "
+    of_tests = (
+        f" Each test is against {against}.{simulated} "
         "A p-value holds for a structure that was chosen beforehand, and flatters one chosen from this table."
     )
+    yield say("The parameters include the means." + of_tests * study.tests)
     if with_plot and table[0].bic is not None:
         yield Picture(table, "The tests between the structures, and the best one's fit")
 

@@ -1,4 +1,4 @@
-"""Reports of what was found: a test on data, a MANOVA table, a power study, a verification."""
+"""Reports of what was found: a test on data, a power study, a verification."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,6 @@ from ...distributions import chi_square
 from ...errors import listing
 from ...inference import (
     REFERENCE_REPLICATIONS,
-    Manova,
     Power,
     PowerTable,
     Result,
@@ -133,7 +132,7 @@ def data_facts(data: Data, means_removed: str) -> list[list[str]]:
     elif not data.account.rows_read:
         facts.append(["Matrix", f"an average, with {data.sizes[0]:g} degrees of freedom"])
     if data.account.rows_read:
-        facts.append(["Rows", _rows_text(data)])
+        facts.append(["Rows", rows_text(data)])
     for group, rows in zip(data.groups[:_MOST_GROUPS] or [""], data.rows_at_occasions or (), strict=False):
         facts.append(["At each occasion", f"{listing(rows, _MOST_COLUMNS)}{f' in {group}' if group else ''}"])
     facts.append(["Means removed", means_removed])
@@ -157,7 +156,7 @@ def _simulation_facts(simulation: Simulation, groups: Sequence[str]) -> list[lis
     return facts
 
 
-def _rows_text(data: Data) -> str:
+def rows_text(data: Data) -> str:
     account = data.account
     used = f"{account.rows_used} used" if account.rows_left_out else "all used"
     if account.is_long:
@@ -258,30 +257,6 @@ def _fitted_matrix(result: Result) -> Table:
 def result_curves(result: Result) -> Curves:
     """The density of W under the null hypothesis, with the observed w marked."""
     return density_curves(result.law, chi_square(result.df), "observed", result.w)
-
-
-# A MANOVA table.
-
-
-def manova_nodes(table: Manova, with_plot: bool) -> Iterator[Node]:
-    first = table[0]
-    yield Heading(f"MANOVA of {shortened(table.formula)}, type {table.type}", 1)
-    structures = dict.fromkeys(shortened(str(row.alternative)) for row in table)
-    facts = [
-        ["Columns", listing(first.columns, _MOST_COLUMNS)],
-        ["Rows", _rows_text(outcome_in(first).data)],
-        ["Structure", listing(structures)],
-    ]
-    facts += [["Note", notice] for notice in dict.fromkeys(notice for row in table for notice in row.notices)]
-    yield Table(None, facts, "lw")
-    rows = []
-    for row in table:
-        wilks = "–" if row.wilks is None else _from_logarithm(outcome_in(row).log_wilks(), digits=6)
-        pvalue = probability_text(row.log10_pvalue, digits=6)
-        rows.append([str(row.effect), wilks, f"{row.w:.6g}", str(row.df), pvalue])
-    yield Table(["effect", "Wilks' Λ", "w", "df", "p-value, exact"], rows, "lrrrr")
-    if with_plot:
-        yield Picture(table, "The p-value of each effect")
 
 
 # A power study.

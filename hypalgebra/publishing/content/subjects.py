@@ -12,7 +12,8 @@ from ..document import Heading, Node, numbered, say
 from .article import Study, article_nodes, characteristic_nodes, eigenblock_nodes, step_nodes
 from .comparison import comparison_nodes
 from .law import law_nodes
-from .results import manova_nodes, power_nodes, results_nodes, verification_nodes
+from .manova import manova_nodes
+from .results import power_nodes, results_nodes, verification_nodes
 from .structure import structure_nodes
 
 _Piece: TypeAlias = Step | CharacteristicFunction | Eigenblocks | Structure | Distribution

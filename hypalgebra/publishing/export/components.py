@@ -16,11 +16,11 @@ from ...hypotheses import (
     Hypothesis,
     Size,
     Term,
-    imaginary_units,
     labels,
     quotient,
     same,
     signed,
+    units,
 )
 from .dialects import Dialect
 from .program import Program
@@ -110,8 +110,8 @@ class _Writer:
         flags += [self._dialect.truth[term.regressors.shared], self._dialect.truth[term.known]]
         flags += [self._vector([sample + 1 for sample in term.rows.samples or ()])]
         flags += [self._vector([_first_variables(null, stage) for stage in term.rows.stages])]
-        units = self._dialect.several.format(", ".join(self._units(term.family)))
-        return f",{self._break}".join([", ".join(flags), basis, units, self._unfitted(term), known_mean])
+        imaginary = self._dialect.several.format(", ".join(self._units(term.family)))
+        return f",{self._break}".join([", ".join(flags), basis, imaginary, self._unfitted(term), known_mean])
 
     def _call(self, helper: str, *arguments: str | Size) -> str:
         codes = (each if isinstance(each, str) else self._program.code(each) for each in arguments)
@@ -137,9 +137,7 @@ class _Writer:
             yield from map(self._literal, family.units[1:])
         elif family.kind > 1:
             copies = self._call("eye", quotient(family.multiplicity, family.kind))
-            yield from (
-                self._call("kron", self._literal(unit), copies) for unit in imaginary_units(family.kind)[1:]
-            )
+            yield from (self._call("kron", self._literal(unit), copies) for unit in units(family.kind)[1:])
 
     def _unfitted(self, term: Term) -> str:
         """The μ × μ projector on the copies in which no mean is fitted: some of them, all, or none."""

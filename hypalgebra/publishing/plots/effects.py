@@ -1,32 +1,35 @@
-"""The p-values of a MANOVA table, as bars."""
+"""The fitted means of a MANOVA table, as a profile over the columns for each cell."""
 
-import math
-
+import numpy as np
 from matplotlib.figure import Figure
 
-from ...inference import Manova
-from .palette import INK
+from ...inference import Manova, fitted_means
 
-_LEVEL = 0.05
-_MOST_BARS = 60
+_MOST_PROFILES = 20
+_MOST_NAMED_COLUMNS = 40
 _LONGEST_NAME = 40
-
-# In inches.
-_WIDTH = 6.4
-_BAR_HEIGHT = 0.25
-_MARGINS = 1.0
+_SPREAD = 0.3  # of the distance between columns, so that the bars of the cells stand apart
+_MARKERS = "osD^v"
 
 
 def effects_figure(table: Manova) -> Figure:
-    """A longer bar is stronger evidence of an effect."""
-    rows = table[:_MOST_BARS]
-    figure = Figure((_WIDTH, _MARGINS + _BAR_HEIGHT * len(rows)), layout="constrained")
+    levels, columns, means, errors = fitted_means(table)
+    names = [", ".join(cell)[:_LONGEST_NAME] for cell in zip(*levels.values(), strict=True)] or [""]
+    shown = np.flatnonzero(~np.isnan(means[:, 0]))[:_MOST_PROFILES]
+    figure = Figure((7.2, 4.2), layout="constrained")
     axes = figure.subplots()
-    axes.barh(range(len(rows)), [-row.log10_pvalue for row in rows])
-    names = [str(row.effect)[:_LONGEST_NAME] for row in rows]
-    axes.set_yticks(range(len(rows)), names, parse_math=False)
-    axes.invert_yaxis()
-    axes.axvline(-math.log10(_LEVEL), color=INK, linestyle="--", linewidth=1, label=f"p = {_LEVEL}")
-    axes.set_xlabel("−log₁₀ of the exact p-value")
-    axes.legend(loc="lower right")
+    places, lines = np.arange(len(columns)), []
+    for number, cell in enumerate(shown):
+        shift = _SPREAD * ((number + 0.5) / len(shown) - 0.5)
+        marker = _MARKERS[number // 4]
+        lines.append(axes.errorbar(places + shift, means[cell], errors[cell], marker=marker, markersize=4)[0])
+    named = places[:: 1 + len(columns) // _MOST_NAMED_COLUMNS]
+    labels = [columns[place][:_LONGEST_NAME] for place in named]
+    axes.set_xticks(named, labels, parse_math=False, rotation=90 if len("".join(labels)) > 50 else 0)
+    axes.set_ylabel("fitted mean ± standard error")
+    if levels:
+        title = ", ".join(levels)[:_LONGEST_NAME] + f" (first {len(shown)})" * (len(means) > _MOST_PROFILES)
+        legend = figure.legend(lines, [names[cell] for cell in shown], title=title, loc="outside right upper")
+        for text in (*legend.get_texts(), legend.get_title()):
+            text.set_parse_math(False)
     return figure

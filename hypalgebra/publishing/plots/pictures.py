@@ -8,7 +8,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ...errors import HypalgebraError, excerpt
-from ...inference import Comparison, Manova, PowerTable, Result
+from ...inference import Comparison, Manova, PowerTable, Result, ResultMap
 from ...turns import DRAWING, ignoring
 from ..document import Curves, Drawing, Graph, Picture
 from .comparison import comparison_figure
@@ -16,6 +16,7 @@ from .covariances import result_figure
 from .densities import curves_figure
 from .effects import effects_figure
 from .graphs import graph_figure
+from .maps import map_figure
 from .power import power_figure
 
 _DOTS_PER_INCH = 130
@@ -48,7 +49,7 @@ def _svg_settings() -> Iterator[None]:
 
 
 def figure_of(
-    drawing: Drawing | Result | Comparison | Manova | PowerTable, curves: Curves | None = None
+    drawing: Drawing | Result | Comparison | Manova | PowerTable | ResultMap, curves: Curves | None = None
 ) -> Figure:
     """The figure of a drawing, or of what a picture shows. `curves` go below the matrices of a result."""
     with DRAWING:
@@ -63,6 +64,8 @@ def figure_of(
                 return comparison_figure(table)
             case Manova() as table:
                 return effects_figure(table)
+            case ResultMap() as found:
+                return map_figure(found)
             case PowerTable() as table:
                 return power_figure(table)
     raise HypalgebraError(

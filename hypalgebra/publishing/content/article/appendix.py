@@ -97,12 +97,15 @@ def _setting(draft: Draft, lemma: Lemma) -> list[Inline]:
         if "n" in lists
         else r"Before the step, a component has $\nu$ degrees of freedom and the weight $w$"
     )
+    if lemma.entry.action == "pool" and "q" in lemma.letters:
+        rows += ". Their slopes become one set, which frees #freed degrees of freedom"
     hypothesis = draft.worded(partial(fill, lemma.entry.hypothesis, values))
     return phrase(
         f"The step tests that #hypothesis. {rows}"
         + ("" if lemma.kind == 1 else ", and is #field")
         + ". The moment of its statistic is",
         hypothesis=hypothesis,
+        freed=lemma.letters.get("q", ""),
         field=field,
     )
 

@@ -144,9 +144,13 @@ def _known_vectors(null: Hypothesis) -> Iterator[Node]:
     means = null.each_run[0].means
     if 0 < len(means.centre) <= _LARGEST_EXAMPLE:
         yield prose(r"The given mean $\mu_0$ is (#mean).", mean=_listed(means.centre))
-    if means.directions is not None and len(means.directions.matrix) <= _LARGEST_EXAMPLE:
-        columns = ", ".join(f"({_listed(column)})" for column in zip(*means.directions.matrix, strict=True))
-        yield prose(r"The space $\mathcal{M}$ is spanned by #columns.", columns=columns)
+    directions = means.directions or means.effect_on
+    if directions is not None and len(directions.matrix) <= _LARGEST_EXAMPLE:
+        columns = ", ".join(f"({_listed(column)})" for column in zip(*directions.matrix, strict=True))
+        if means.effect_on:
+            yield prose(r"The matrix $\mathcal{M}$ has the columns #columns.", columns=columns)
+        else:
+            yield prose(r"The space $\mathcal{M}$ is spanned by #columns.", columns=columns)
 
 
 def _listed(numbers: Sequence[float]) -> str:

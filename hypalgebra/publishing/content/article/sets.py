@@ -52,7 +52,9 @@ def _of_run(run: Hypothesis, is_one_of_several: bool, shorthand: Shorthand) -> I
     means, mu = run.means, subject(r"\mu", run.means.shared or run.means.zero)
     if means.effect != 0:
         yield tex(
-            r"\mathcal{C} \beta = 0,\quad \mathrm{rank}\,\mathcal{C} = #q", q=shorthand.short(means.effect)
+            r"\mathcal{C} \beta #m = 0,\quad \mathrm{rank}\,\mathcal{C} = #q",
+            m=tex(r"\mathcal{M}" * bool(means.effect_on)),
+            q=shorthand.short(means.effect),
         )
     elif means.zero:
         yield tex(r"#mu = \mu_0" if means.centre else "#mu = 0", mu=mu)
