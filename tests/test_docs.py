@@ -40,7 +40,16 @@ def check_toml(block, workplace):
         assert [step.name for step in derivation.steps] == [edge["name"]]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+LONG_PAGES = ("choosing.md", "tutorial.md")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in LONG_PAGES))
+        for page in PAGES
+    ],
+)
 def test_examples_and_links(page, workplace, command):
     text, names = page.read_text(encoding="utf-8"), {}
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias, cast
 
 import sympy
 
-from ..hypotheses import Range, Sampling, Size, Term, same, signed, tidy
+from ..hypotheses import Range, Size, Term, same, signed, tidy
 from ..language import EdgeEntry
 from .criteria import MomentSource
 from .splitting import Split, split_by_rule, splits_of_moment
@@ -157,8 +157,9 @@ class Lemmas:
                 values["p"] = tuple(blocks)
         elif use.entry.action == "pool":
             groups = cast(Items, values.pop("groups"))
-            if use.narrow[0].regressors.given != 0:
-                values["q"] = tidy(use.narrow[0].freedom(sampling) - _freedom_of(use.wide, sampling))
+            given, copies = use.narrow[0].regressors.given, use.narrow[0].family.multiplicity
+            if given != 0 and same(copies, use.wide[0].family.multiplicity):  # Samples are pooled.
+                values["q"] = tidy(given * copies * (cast(Size, values["k"]) - 1))
             if not use.pools_like_groups(sampling) or "q" in values:
                 values |= {
                     name: tuple(
@@ -219,14 +220,6 @@ class Lemmas:
             means["n"] += letters.get("q", 0) / count  # Shared slopes give degrees of freedom back.
             return values | means | {"k": count, "groups": (Item(record, each),)}
         return values | {name: (Item(letters[name], each),) for name in lists}
-
-
-def _freedom_of(groups: Iterable[Term], sampling: Sampling) -> Size:
-    """Σ ν, over all that are pooled."""
-    of_each = (
-        sum_over(term.family.times * term.freedom(sampling), term.ranges(sampling.samples)) for term in groups
-    )
-    return sum(of_each)
 
 
 def _as_run(block: Item) -> Item:

@@ -27,7 +27,7 @@ def trial(size, follows_values):
 
 
 def rejections(table):
-    """By the simulated law and by chi-square. The former is not asked where the latter is far from rejecting."""
+    """By the simulated law and by chi-square. Where the latter is far from rejecting, so is the former."""
     model = LinearModel(table, CHOICES, read_formula("arm"), 2)
     data = model.data_for(model.hypotheses["arm"])
     procedure = Procedure.for_data(PROBLEM, data, may_simulate=True)

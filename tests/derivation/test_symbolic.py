@@ -80,7 +80,7 @@ def test_nesting_that_no_rule_decides_is_said_to_be_assumed():
     general = ha.derive("block_spherical(k, 2)", "antedependent(2*k, 1)")
     (step,) = general.steps
     assert step.assumed and "is assumed" in step.hypothesis
-    assert "so it is assumed" in " ".join(str(general).split())
+    assert "are nested is assumed" in " ".join(str(general).split())
     assert not general.subs(k=3).steps[0].assumed
     assert "assumed" not in str(ha.derive("block_compound(k, p)", "block_circular(k, p)"))
 

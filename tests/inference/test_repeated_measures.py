@@ -214,7 +214,8 @@ def test_the_estimates_with_dropouts_are_those_of_gls():
 
 @pytest.mark.slow
 def test_all_figures_agree_with_car():
-    code = """d <- read.csv('obrien_kaiser.csv', stringsAsFactors = TRUE); y <- as.matrix(d[, tail(names(d), 15)])
+    code = """d <- read.csv('obrien_kaiser.csv', stringsAsFactors = TRUE)
+    y <- as.matrix(d[, tail(names(d), 15)])
     idata <- data.frame(phase = gl(3, 5), hour = gl(5, 1, 15))
     a <- car::Anova(lm(y ~ treatment * gender, d), idata = idata, idesign = ~ phase * hour)
     s <- suppressWarnings(summary(a, multivariate = FALSE))

@@ -51,7 +51,8 @@ def written(name, kind):
 def test_html_is_self_contained_and_typeset(name):
     page = written(name, "html")
     formulas = re.findall(r"<math.*?</math>", page, re.DOTALL)
-    assert len(formulas) > 20 and "<svg" in page and "@article{" in page
+    assert len(formulas) > 20 and "@article{" in page
+    assert "<svg" in page or name != "data"
     assert not re.search(r"https?://|<script|<link", page)
     for formula in formulas:
         assert "\\" not in "".join(ElementTree.fromstring(formula).itertext())

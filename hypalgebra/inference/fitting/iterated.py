@@ -88,8 +88,8 @@ class IteratedFit:
     def _of_squares(self) -> Likelihood:
         order, (fit,) = self.run.space.dimension, self._unstructured.terms
         if self.run.own_variances:
-            rows = np.asarray(fit.term.weight(self._sampling))
-            return Likelihood.of_samples(fit.estimate().reshape(-1, len(rows), order, order), rows)
+            sizes = np.asarray(fit.term.weight(self._sampling))
+            return Likelihood.of_samples(fit.estimate().reshape(-1, len(sizes), order, order), sizes)
         covariances, rows = fit.estimate().reshape(-1, order, order), fit.entries / order
         if self._subspace is None:
             return Likelihood.of_matrices(covariances, rows)

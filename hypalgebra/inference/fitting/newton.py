@@ -50,9 +50,9 @@ def best_maximum(model: Model, likelihood: Likelihood, guess: np.ndarray | None,
     far = np.flatnonzero((excess > _FAR) | ~found.converged)
     if is_data:
         try_again(np.arange(len(covariances)), varied_starts(covariances, _STARTS_FOR_DATA))
-        if len(far) or found.has_rivals.any():
-            count = min(_MOST_STARTS, _ENTRIES_OF_STARTS // (model.parameters * model.order**2))
-            try_again(np.arange(len(covariances)), varied_starts(covariances, max(count, _STARTS_FOR_DATA)))
+        count = _ENTRIES_OF_STARTS // (model.parameters * model.order**2 * len(likelihood.patterns))
+        if count > _STARTS_FOR_DATA and (len(far) or found.has_rivals.any()):
+            try_again(np.arange(len(covariances)), varied_starts(covariances, min(count, _MOST_STARTS)))
     elif len(far):
         try_again(far, plain_starts(covariances[far], _STARTS_FOR_REPLICATIONS))
     if guess is not None:

@@ -31,7 +31,7 @@ def manova_nodes(table: Manova, with_plot: bool) -> Iterator[Node]:
         )
     if any(_rank(row) > _MOST_EXACT_RANK for row in table):
         yield say("≈ marks Rao's approximation to F. The p-value does not use it.")
-    if any(row.pillai is not None for row in table):
+    if all(row.pillai is not None for row in table) and any(_rank(row) > 1 for row in table):
         yield _without_empty_columns([_of_roots(row) for row in table])
         yield say("≈ marks the usual F approximations, and ≥ the lower bound for Roy's p-value.")
     if corrected := [row for row in table if row.pvalue_huynh_feldt is not None]:

@@ -139,7 +139,7 @@ def component_moment(draft: Draft) -> Iterator[Node]:
     gamma = r"\Gamma_{#p}" + "^{(d)}" * any(each.kind != 1 for each in multigammas)
     yield display(
         rf"M = \left(\frac{{2}}{{w}}\right)^{{#p w h/2}} \frac{{{gamma}((\nu + w h)/2)}}{{{gamma}(\nu/2)}}, "
-        r"\quad "
+        "\n"
         rf"{gamma}(x) = \pi^{{d #p (#p - 1)/4}} \prod_{{j=0}}^{{#p - 1}} \Gamma(x - d j/2).",
         draft.component_moment,
         p=draft.order,
@@ -189,12 +189,13 @@ def _arguments(draft: Draft) -> Table:
     for numbers, step, instance in draft.rows[:MOST_ROWS]:
         letters = {name: getattr(letter, "base", letter) for name, letter in instance.lemma.letters.items()}
         shown = {name: draft.short(_argument(value)) for name, value in instance.arguments.items()}
+        in_columns = [name for name in "nN" if name in shown and not isinstance(shown[name], sympy.Tuple)]
         others = [
             phrase("$#letter = #value$", letter=sympy.Symbol(str(letters[name])), value=shown[name])
             for name in shown
-            if name not in "nN"
+            if name not in in_columns
         ]
-        of_rows: list[Cell] = [Math(shown[name]) if name in shown else "" for name in "nN"]
+        of_rows: list[Cell] = [Math(shown[name]) if name in in_columns else "" for name in "nN"]
         lemma = f"{draft.lemma_labels[instance.lemma].number}, {step.name}"
         times = [
             Math(draft.short(instance.times)),

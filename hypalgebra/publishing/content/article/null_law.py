@@ -136,7 +136,8 @@ def _box(draft: Draft) -> Iterator[Node]:
         box=draft.cite("box"),
     )
     yield display(
-        r"\rho = 1 - \frac{\eta_2}{f}, \quad \omega = -\frac{2 \eta_3 + 3 \eta_2^2/f}{12 \rho^2}, \quad "
+        r"\rho = 1 - \frac{\eta_2}{f}, \quad \omega = -\frac{2 \eta_3 + 3 \eta_2^2/f}{12 \rho^2},"
+        "\n"
         r"\eta_i = \sum_{\text{rows}} \pm #n \left(\frac{2}{w}\right)^{i - 1} \sum_{j=0}^{#p - 1} "
         r"\mathrm{B}_i\left(\frac{\nu - w - d j}{2}\right).",
         n=draft.times,

@@ -68,6 +68,9 @@ class Shorthand:
                 replacements[kind(name, integer=True, positive=True)] = kind(
                     f"{name}′", integer=True, positive=True
                 )
+        for size in formula.atoms(sympy.Symbol):
+            if found := re.fullmatch(r"([Nq]_\d+)_(\d+)", size.name):  # of a sample at an occasion
+                replacements[size] = sympy.Symbol(f"{found[1]},{found[2]}", **size.assumptions0)
         return formula.xreplace(replacements)
 
     def short(self, formula: Size) -> sympy.Expr:
