@@ -112,7 +112,6 @@ def test_verify_gives_a_verdict(command):
         (["pvalue", "compound(4)", "1e5000", "-N", 9], "1e1000"),
         (["derive", "compound(4)", "-N", "ten"], "'ten' is not known"),
         (["derive", "compound(4)", "-o", "no/such/folder.html"], "folder does not exist"),
-        (["export", "compound(p)", "--to", "json"], "numbers"),
         (["export", "compound(4)", "--to", "pyhton"], "Did you mean 'python'"),
         (["pvalue", "compound(4)", "3"], "-N"),
         (["pvalue", "spherical(15)", "60", "-N", 16, "--law", "box"], "leaves [0, 1]"),

@@ -80,8 +80,13 @@ def test_a_structure_with_no_closed_form_is_shown_with_a_symbolic_size():
 
 
 def test_heterogeneous_is_not_dropped_around_samples(random):
-    with pytest.raises(ha.HypalgebraError, match="heterogeneous"):
-        ha.lr_test(list(random.random((2, 9, 3))), "heterogeneous(common(unstructured, 2))", **SIMULATED)
+    samples = random.random((2, 9, 3))
+    rescaled = [samples[0], samples[1] * [1, 10, 100]]
+    first, second = (
+        ha.lr_test(list(x), "heterogeneous(common(unstructured, 2))", **SIMULATED)
+        for x in (samples, rescaled)
+    )
+    assert (first.df, first.w) == (3, close(second.w))
 
 
 @pytest.mark.parametrize(

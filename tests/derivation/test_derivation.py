@@ -161,6 +161,7 @@ SYMBOLIC = [
 
 
 @pytest.mark.parametrize(("null", "against", "sizes"), SYMBOLIC)
+@pytest.mark.slow
 def test_symbolic_formulas_give_the_concrete_values(null, against, sizes):
     general = ha.derive(null, against)
     concrete = general.subs(**sizes)

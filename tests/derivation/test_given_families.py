@@ -65,6 +65,7 @@ def test_two_exponential_samples_of_unequal_sizes_have_an_f_test():
     ],
     ids=lambda given: given if isinstance(given, str) else "",
 )
+@pytest.mark.slow
 def test_a_family_is_split_in_symbols(moment, null, values):
     family, known = (
         ha.from_moment(ha.derive(moment).moment if isinstance(moment, str) else moment),

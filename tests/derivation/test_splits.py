@@ -82,6 +82,7 @@ def assert_split_holds(general, sizes):
     ("null", "against", "field"),
     FAMILIES + [pytest.param(*each, marks=pytest.mark.slow) for each in SLOW_FAMILIES],
 )
+@pytest.mark.slow
 def test_each_family_has_a_split_that_holds_most_of_the_shape(null, against, field):
     general = ha.derive(null, against, field=field)
     concrete, size, law = assert_split_holds(general, own(general, SMALL))

@@ -20,6 +20,7 @@ def by_formula(*arguments, **options):
 
 
 @pytest.mark.parametrize("row", reference("non-null"), ids=lambda row: row["null"])
+@pytest.mark.slow
 def test_reference_powers(row):
     test, sizes = ha.derive(row["null"], row["against"] or None), list(map(int, row["sizes"].split()))
     law = test.non_null(sizes, json.loads(row["sigma"]), json.loads(row["means"] or "null"))

@@ -75,6 +75,11 @@ def test_a_row_that_is_no_longer_exact_is_simulated_and_says_so():
         ha.manova(DENTAL, "sex", "ar1")
 
 
+def test_complex_data_still_get_their_table(random):
+    frame = pd.DataFrame(random.random((12, 3)) + 1j * random.random((12, 3)))
+    assert "choice of contrasts" in said(ha.manova(frame, "1", "diagonal", within="time=3"))
+
+
 def test_the_simulated_law_of_an_exact_row_is_the_exact_one(random):
     frame = pd.DataFrame(random.standard_normal((14, 3))).assign(arm=["a", "b"] * 7)
     exact = ha.manova(frame, "arm", within="time=3")["arm:time"]
@@ -144,6 +149,8 @@ def test_equal_means_beside_a_covariate_is_the_analysis_of_covariance(random):
     found = ha.lr_map(np.stack([y, 2 * y])[..., None], *hypotheses, subjects=frame, adjust="age")
     assert found.to_frame()["pvalue"].tolist() == [expected] * 2
     assert len(ha.plot(found).axes) == 2
+    with pytest.raises(ha.HypalgebraError, match="about 2 samples"):
+        ha.lr_test(frame, "equal_means(common(unstructured, 2))", *hypotheses[1:], adjust="age")
 
 
 def test_a_column_comes_before_a_formula_of_its_name(random):

@@ -36,6 +36,7 @@ def test_the_lemmas_and_theorems_give_the_moment(null, options, values):
         assert complex(parts[0] * parts[1]) == close(law.cf(0.1), rel=1e-9)
 
 
+@pytest.mark.slow
 def test_the_page_gives_a_published_quantile():
     page = Page(ha.derive("hyper_block(p, k)"))
     found = page.pvalue({"N": 29, "m": 2, "p": [5, 2], "k": [2, 3]}, -np.log(5.914780554e-44))

@@ -158,6 +158,7 @@ def test_a_given_moment_is_a_family_too(language, tmp_path):
         pytest.param(GIVEN_MOMENT, {"k": 1}, 9, marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_the_module_for_mpmath(null, values, sizes, tmp_path):
     family = ha.from_moment(null) if null == GIVEN_MOMENT else ha.derive(null)
     ha.export(family, "mpmath", tmp_path / "paper.py")

@@ -17,6 +17,8 @@ RELEASES = [
 ]
 
 
+NEWER_NOTICES = "do not look normal|a test on contrasts fails"
+
 # A formula may be written in a new way, but keeps its value.
 FORMULAS = ("['statistic']", "['moment']", "['gig']", "['logbeta']")
 NUMBERS = {"N": 40, "N_1": 12, "N_2": 17, "k": 6, "p": 3, "m": 2, "h": 1, "t": sympy.Rational(1, 4)}
@@ -37,8 +39,8 @@ def assert_kept(now, then, place="it"):
             assert key in now, f"{place} has lost {key!r}"
             assert_kept(now[key], value, f"{place}[{key!r}]")
     elif isinstance(then, list):
-        if place.endswith("['notices']"):  # The check of the kurtosis is newer than the first release.
-            now = [notice for notice in now if notice in then or "do not look normal" not in notice]
+        if place.endswith("['notices']"):
+            now = [notice for notice in now if notice in then or not re.search(NEWER_NOTICES, notice)]
         assert len(now) == len(then), place
         for number, (new, old) in enumerate(zip(now, then, strict=True)):
             assert_kept(new, old, f"{place}[{number}]")

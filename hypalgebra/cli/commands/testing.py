@@ -140,8 +140,8 @@ def run_manova(
         str, typer.Option(metavar="S", help="That of the covariance matrix, such as compound.")
     ] = "unstructured",
     kind: Annotated[
-        str, typer.Option("--type", metavar="II|III", help="The type of the sums of squares.")
-    ] = "2",
+        int, typer.Option("--type", metavar="II|III", parser=str, help="The type of the sums of squares.")
+    ] = 2,
     planned: Annotated[
         list[str] | None,
         typer.Option(metavar="diet=1,-1,0", help="Also test this contrast of a factor's levels."),

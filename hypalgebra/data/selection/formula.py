@@ -80,7 +80,8 @@ def _outcomes(left: str) -> list[str]:
     listed = re.sub(r"^cbind\((.*)\)$", r"\1", left.strip())
     if listed and not re.fullmatch(rf"\s*(?:{_NAME})(?:\s*[,+]\s*(?:{_NAME}))*\s*", listed):
         raise HypalgebraError(
-            f"the outcomes must be names of columns, as in cbind(u, v), not {excerpt(left)}"
+            "the outcomes of a formula must be names of columns, as in cbind(u, v), not "
+            f"{excerpt(left.strip())}"
         )
     return [name.strip("`") for name in re.findall(_NAME, listed)]
 

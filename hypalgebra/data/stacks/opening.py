@@ -154,17 +154,19 @@ def _with_design(found: Opened, choices: Choices, subjects: TableSource | None) 
 
     members = rows_of_groups(membership, len(groups) or 1)
     require_rows(groups or [""], map(len, members), table.notices)
-    samples, effect = [], 0
     if choices.groups_as_term:
         members, groups = [np.concatenate(members)], []
         table.notices.append(notice(Kind.ONE_SET_OF_SLOPES))
-    for own in members:
-        design = effects.of(own).design() if choices.adjust else None
+
+    def subjects_of(own: np.ndarray) -> Subjects:
+        design, effect = effects.of(own).design() if choices.adjust else None, 0
         if design is not None and choices.groups_as_term:
             others, design = design.shape[1], with_groups(design, membership[own])
             effect = design.shape[1] - others
         places = own if table.source_rows is None else table.source_rows[own]
-        samples.append(Subjects(0, places, design, len(own), epsilon_of(array.dtype), effect))
+        return Subjects(0, places, design, len(own), epsilon_of(array.dtype), effect)
+
+    samples = list(map(subjects_of, members))
     stack = _of_rows(found, samples, groups, choices)
     notices = [*table.notices, *stack.data.notices]
     return replace(stack, data=replace(stack.data, removed=adjustment.removed, notices=notices))

@@ -76,7 +76,11 @@ def _allows_dropouts(problem: Problem, may_simulate: bool) -> bool:
     null = problem.null
     if null.order > limits.STAGES or problem.samples > limits.LISTED_SAMPLES or null.given != 0:
         return False
-    may_iterate = may_simulate and null.order <= limits.ITERATED_VARIABLES and problem.field == "real"
+    may_iterate = (
+        (may_simulate or null.has_effect)
+        and null.order <= limits.ITERATED_VARIABLES
+        and problem.field == "real"
+    )
     return may_iterate or (not null.has_effect and replace(problem, dropouts=True).is_exact)
 
 

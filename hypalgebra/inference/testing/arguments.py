@@ -17,6 +17,7 @@ from ...data import (
 )
 from ...derivation import CatalogLike, Problem, problem_of
 from ...errors import HypalgebraError, argument_name, choice, excerpt, flag
+from ...hypotheses import is_number
 from ...language import FIELDS, NO_EFFECT, WRAPPERS, Call, Spelling, StructureLike
 from ..simulation import Default
 
@@ -98,8 +99,12 @@ def with_term_of(data: Data, problem: Problem) -> Problem:
         return problem
     if problem.via:
         raise HypalgebraError(f"{argument_name('via')} does not go with equal_means beside other effects")
+    rank = data.samples.effect.shape[-2]
+    for call in (call for spelling in problem.spellings for call in spelling.call.walk()):
+        if call.name == "common" and is_number(call.sizes[0]) and call.sizes[0] != rank + 1:
+            raise HypalgebraError(
+                f"{call} is about {call.sizes[0]} samples, but the design tells {rank + 1} apart"
+            )
     of_one = problem.changed(lambda spelling: spelling.with_call(spelling.call.core))
     null = of_one.stated_null
-    return replace(
-        of_one, stated_null=null.with_call(Call(NO_EFFECT, (null.call, data.samples.effect.shape[-2])))
-    )
+    return replace(of_one, stated_null=null.with_call(Call(NO_EFFECT, (null.call, rank))))

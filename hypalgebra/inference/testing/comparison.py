@@ -17,7 +17,7 @@ from ...display import Printed
 from ...errors import HypalgebraError, flag
 from ...hypotheses import correlations_of
 from ...language import RUNS, WRAPPERS, Spelling, Structure, StructureLike
-from ...notices import Kind, notice, worded
+from ...notices import Kind, Notice, notice, worded
 from ..fitting import Fit
 from ..procedures import Procedure, bound, check_regular, lack_of_rows
 from ..results import (
@@ -223,6 +223,16 @@ class Study:
             except HypalgebraError as error:
                 yield Candidate(name, notices=worded([notice(Kind.FIT_REFUSED, refusal=str(error))]))
 
+    def _doubts(self, problem: Problem, has_test: bool) -> list[Notice]:
+        """Those on one structure. Any that are about the data join the table's own."""
+        if has_test or (problem.df and not self.tests and self._has_rows_for_all):
+            self.notices = with_order_in_doubt(self.notices, self.data, problem)
+        doubts = doubts_about(problem, self.data)
+        self.notices += [
+            each for each in doubts if each.kind is Kind.UNEVEN_TIMES and each not in self.notices
+        ]
+        return doubts
+
     def _candidate(self, name: str, problem: Problem) -> Candidate:
         """The structure's row, which may lack a test. It raises if the structure has no estimate."""
         data, own = self.data, bound(problem, self.data)
@@ -241,13 +251,7 @@ class Study:
             fit, notices = outcome.null_fit, list(outcome.notices)
 
         self.fitted[name] = own.chain[-1]
-        if outcome is not None or (own.df and not self.tests and self._has_rows_for_all):
-            self.notices = with_order_in_doubt(self.notices, data, own)
-        doubts = doubts_about(own, data)
-        self.notices += [
-            each for each in doubts if each.kind is Kind.UNEVEN_TIMES and each not in self.notices
-        ]
-        notices += [each for each in doubts if each not in notices]
+        notices += self._doubts(own, has_test=outcome is not None)
         loglik, correlations = float(fit.log_likelihood()), correlations_of(fit.matrices())
         result = None if outcome is None else Result(outcome)
         return Candidate(
@@ -262,7 +266,9 @@ class Study:
             pvalue_stderr=None if result is None else result.pvalue_stderr,
             result=result,
             correlations=correlations[0] if len(correlations) == 1 else correlations,
-            notices=worded(each for each in notices if each not in self.notices + data.notices),
+            notices=worded(
+                each for each in dict.fromkeys(notices) if each not in self.notices + data.notices
+            ),
         )
 
 
@@ -351,11 +357,16 @@ def compare(
     variables = data.tested.roots.shape[-1]
     if variables < 2:
         raise HypalgebraError("with one variable, or one contrast, there are no structures to compare")
-    if not named:  # Antedependence has fewer lags than there are variables.
-        spellings = [
-            each for each in spellings if each.call.name != "antedependent" or each.call.sizes[1] < variables
-        ]
-    if not named and not contrasts and data.has_uneven_times:
-        spellings += [problem_of(each).stated_null for each in _IN_TIME]
+    if not named:
+        spellings = _suited(spellings, data)
     study = Study(data, simulator, flag("tests", tests))
     return Comparison(list(study.candidates(spellings, are_named=bool(named))), study)
+
+
+def _suited(usual: Sequence[Spelling], data: Data) -> list[Spelling]:
+    """Antedependence has fewer lags than there are variables, and uneven times bring structures in time."""
+    variables = data.tested.roots.shape[-1]
+    kept = [each for each in usual if each.call.name != "antedependent" or each.call.sizes[1] < variables]
+    if data.contrasts is None and data.has_uneven_times:
+        kept += [problem_of(each).stated_null for each in _IN_TIME]
+    return kept

@@ -281,11 +281,21 @@ class _Study:
         return is_open and (name == "spherical" or (name == "unstructured" and is_complete))
 
     def test(self, term: str, contrasts: Contrasts | None) -> Outcome:
+        """Where no simulation can serve, the structure describes the contrasts, as a notice then says."""
+        try:
+            return self._test(term, contrasts, self._is_of_contrasts)
+        except HypalgebraError:
+            can_simulate = self.field == "real" and self._variables <= limits.ITERATED_VARIABLES
+            if can_simulate or contrasts is None or self._is_of_contrasts:
+                raise
+        return self._test(term, contrasts, is_of_contrasts=True)
+
+    def _test(self, term: str, contrasts: Contrasts | None, is_of_contrasts: bool) -> Outcome:
         hypothesis = self.model.hypotheses[term]
         structure, data, names = self.structure, self.model.data_for(hypothesis), [term]
         arguments: list[int | tuple[tuple[float, ...], ...]] = [hypothesis.directions.shape[1]]
         notices = []
-        if contrasts is not None and self._is_of_contrasts:
+        if contrasts is not None and is_of_contrasts:
             structure, data = _on_contrasts(structure, data, contrasts)
         elif contrasts is not None:
             arguments.append(_in_small_numbers(contrasts.matrix))

@@ -14,14 +14,23 @@ _MOST_EXACT_RANK = 2  # up to which Rao's F is exact
 
 
 def manova_nodes(table: Manova, with_plot: bool) -> Iterator[Node]:
-    first = table[0]
     yield Heading(f"MANOVA of {shortened(table.formula)}, type {table.type}", 1)
+    yield _facts(table)
+    yield from _tables(table)
+    if with_plot:
+        yield Picture(table, "The fitted means, with their standard errors")
+
+
+def _facts(table: Manova) -> Table:
+    first = table[0]
     facts = [["Columns", listing(first.columns, _MOST_COLUMNS)], ["Rows", rows_text(outcome_in(first).data)]]
     facts += [["At each occasion", listing(rows, _MOST_COLUMNS)] for rows in first.rows_at_occasions or ()]
     facts.append(["Structure", listing(dict.fromkeys(shortened(str(row.alternative)) for row in table))])
     facts += [["Note", notice] for notice in dict.fromkeys(notice for row in table for notice in row.notices)]
-    yield Table(None, facts, "lw")
+    return Table(None, facts, "lw")
 
+
+def _tables(table: Manova) -> Iterator[Node]:
     simulations = [row.simulation for row in table if row.simulation]
     yield _without_empty_columns([_of_likelihood(row, bool(simulations)) for row in table])
     if simulations:
@@ -36,8 +45,6 @@ def manova_nodes(table: Manova, with_plot: bool) -> Iterator[Node]:
         yield say("≈ marks the usual F approximations, and ≥ the lower bound for Roy's p-value.")
     if corrected := [row for row in table if row.pvalue_huynh_feldt is not None]:
         yield _without_empty_columns(list(map(_of_corrections, corrected)))
-    if with_plot:
-        yield Picture(table, "The fitted means, with their standard errors")
 
 
 def _rank(row: Result) -> int:
