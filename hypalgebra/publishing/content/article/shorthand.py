@@ -56,18 +56,18 @@ class Shorthand:
         self.totals = _named_totals(dimension)
         self.sizes = _names_of_sizes(symbols)
         self.primed_sizes = sorted(self.sizes & LETTERS_OF_THE_REPORT)
+        self._primes = {
+            kind(name, integer=True, positive=True): kind(f"{name}′", integer=True, positive=True)
+            for name in self.primed_sizes
+            for kind in (sympy.Symbol, sympy.IndexedBase)
+        }
         self._names: dict[sympy.Expr, sympy.Symbol] = {}
         self._undefined: list[_Definition] = []
         self._uses_of_letter: Counter[str] = Counter()
 
     def primed(self, formula: sympy.Expr) -> sympy.Expr:
         """With a prime on each size that needs one, also where it stands for a list."""
-        replacements: dict[sympy.Expr, sympy.Expr] = {}
-        for name in self.primed_sizes:
-            for kind in (sympy.Symbol, sympy.IndexedBase):
-                replacements[kind(name, integer=True, positive=True)] = kind(
-                    f"{name}′", integer=True, positive=True
-                )
+        replacements = dict(self._primes)
         for size in formula.atoms(sympy.Symbol):
             if found := re.fullmatch(r"([Nq]_\d+)_(\d+)", size.name):  # of a sample at an occasion
                 replacements[size] = sympy.Symbol(f"{found[1]},{found[2]}", **size.assumptions0)
