@@ -228,10 +228,12 @@ def test_all_figures_agree_with_car():
     s <- suppressWarnings(summary(a, multivariate = FALSE))
     for (term in c('treatment:phase', 'treatment:hour', 'gender:phase:hour')) {
       roots <- Re(eigen(solve(a$SSPE[[term]], a$SSP[[term]]))$values)
-      each <- sapply(list(car:::Wilks, car:::Pillai, car:::HL, car:::Roy), \\(f) f(roots, a$df[term],
-      a$error.df)) tails <- pf(each[2, ], each[3, ], each[4, ], lower.tail = FALSE)
-      figures <- c(each[, 1], each[1, -1], tails[-1], s$univariate.tests[term, 5], s$pval.adjustments[term,
-      2:4]) cat(format(figures, digits = 12), '\\n')
+      tests <- list(car:::Wilks, car:::Pillai, car:::HL, car:::Roy)
+      each <- sapply(tests, function(test) test(roots, a$df[term], a$error.df))
+      tails <- pf(each[2, ], each[3, ], each[4, ], lower.tail = FALSE)
+      usual <- c(s$univariate.tests[term, 5], s$pval.adjustments[term, 2:4])
+      usual[3] <- min(usual[3], 1)
+      cat(format(c(each[, 1], each[1, -1], tails[-1], usual), digits = 12), fill = 1000)
     }"""
     expected = in_r(program(str(ROOT / ".venv-r/bin/Rscript")), code)
     tables = [

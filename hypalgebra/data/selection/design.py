@@ -120,10 +120,19 @@ def _design(terms: Sequence[Term], predictors: Mapping[str, Predictor], rows: in
         matrix = np.ones((rows, 1))
         for name, has_contrasts in zip(term, by_contrasts, strict=True):
             coded = _coded(predictors[name], has_contrasts)
+            if has_contrasts and not _is_spanned(set(term) - {name}, spanned, predictors):
+                coded = _coded(predictors[name], False)[
+                    :, -coded.shape[1] :
+                ]  # The coding matters, so it is R's.
             matrix = (matrix[:, :, None] * coded[:, None, :]).reshape(rows, -1)
         columns[term] = matrix
         spanned.append(set(term))
     return columns
+
+
+def _is_spanned(wanted: set[str], earlier: Sequence[set[str]], predictors: Mapping[str, Predictor]) -> bool:
+    """By an earlier term that has these predictors, and beside them only factors."""
+    return any(wanted <= term and all(predictors[name].levels for name in term - wanted) for term in earlier)
 
 
 def _coded(predictor: Predictor, has_contrasts: bool) -> np.ndarray:

@@ -26,7 +26,7 @@ from ...document import (
 from ...math.spelled import Spelled, joined_by, tex
 from ...math.vocabulary import Applied, Run
 from ..wording import joined
-from .draft import MOST_ROWS, Draft, Row
+from .draft import MOST_ROWS, Draft, Row, without_idle_columns
 from .sets import clauses_of, in_lines
 from .statistic import printed_steps
 
@@ -213,4 +213,5 @@ def _arguments(draft: Draft) -> Table:
             f" These are the first {MOST_ROWS} of {len(draft.rows):,} rows; the derivation's steps have all."
         )
     header: list[Cell] = ["step", "lemma", "arguments", *phrase(r"$\nu$$w$"), "times"]
-    return Table(header, body, "llwlll", phrase(caption), draft.arguments)
+    header, body = without_idle_columns(header, body, {3: "", 4: ""})
+    return Table(header, body, "llw".ljust(len(header), "l"), phrase(caption), draft.arguments)
