@@ -1,14 +1,15 @@
 """The arguments and flags of the commands that read a data file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
 from ..data import DataFile
-from ..inference import Comparison, Result
+from ..inference import Comparison, Result, ResultMap
 from ..publishing import PICTURE_FORMATS, REPORT_FORMATS, format_of, plot, report
 from . import options
 from .output import print_json, require_apart
@@ -106,20 +107,23 @@ class Writing:
 
     def put(self, found: Result | list[Result] | Comparison, derivation: bool = False) -> None:
         """Write the files, and print. Each result in a plain list gets a numbered picture of its own."""
-        parts = found if type(found) is list else [found]
+        parts = cast(list[Result | Comparison], found if type(found) is list else [found])
         if self.output:
             report(found, self.output, derivation=derivation)
-        if self.picture and len(parts) == 1:
-            plot(parts[0], self.picture)
-        elif self.picture:
-            for number, part in enumerate(parts, 1):
-                plot(part, self.picture.with_stem(f"{self.picture.stem}-{number}"))
+        if self.picture:
+            draw_each(parts, self.picture)
         if not self.as_json:
             print(*parts, sep="\n\n")
         elif isinstance(found, Result | Comparison):
             print_json(found.to_dict())
         else:
             print_json([result.to_dict() for result in found])
+
+
+def draw_each(subjects: Sequence[Result | Comparison | ResultMap], picture: Path) -> None:
+    """Several pictures get their numbers in the name of the file."""
+    for number, subject in enumerate(subjects, 1):
+        plot(subject, picture if len(subjects) == 1 else picture.with_stem(f"{picture.stem}-{number}"))
 
 
 def is_given(context: typer.Context, name: str) -> bool:

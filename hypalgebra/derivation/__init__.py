@@ -8,7 +8,6 @@ from .consequences import (
     gig_condition,
     mean,
     meijer_form,
-    parities_with_no_rest,
     polygammas,
 )
 from .criteria import (

@@ -11,9 +11,9 @@ from ... import files
 from ...data import Covariance, StackSource, Wishart, array_of
 from ...errors import HypalgebraError, listing
 from ...inference import ResultMap, arrays_of, lr_map
-from ...publishing import PICTURE_FORMATS, format_of, plot, printable
+from ...publishing import PICTURE_FORMATS, format_of, printable
 from .. import data_options, options
-from ..data_options import field_if_given
+from ..data_options import draw_each, field_if_given
 from ..number_lists import integers, real_numbers
 from ..output import print_json, require_apart
 
@@ -106,8 +106,7 @@ def run_map(
         with files.writing(output) as file:
             np.savez(file, **arrays)  # type: ignore[arg-type]  # No array is called allow_pickle.
     if picture:
-        for number, each in enumerate(maps, 1):
-            plot(each, picture if len(maps) == 1 else picture.with_stem(f"{picture.stem}-{number}"))
+        draw_each(maps, picture)
     summaries = [_summary(each) for each in maps]
     if as_json:
         print_json(summaries if within is not None else summaries[0])

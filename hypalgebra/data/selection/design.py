@@ -121,9 +121,8 @@ def _design(terms: Sequence[Term], predictors: Mapping[str, Predictor], rows: in
         for name, has_contrasts in zip(term, by_contrasts, strict=True):
             coded = _coded(predictors[name], has_contrasts)
             if has_contrasts and not _is_spanned(set(term) - {name}, spanned, predictors):
-                coded = _coded(predictors[name], False)[
-                    :, -coded.shape[1] :
-                ]  # The coding matters, so it is R's.
+                # The coding matters here, so it is R's: against the first level.
+                coded = _coded(predictors[name], False)[:, -coded.shape[1] :]
             matrix = (matrix[:, :, None] * coded[:, None, :]).reshape(rows, -1)
         columns[term] = matrix
         spanned.append(set(term))

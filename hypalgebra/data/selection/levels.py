@@ -81,8 +81,7 @@ def ordered_levels(
     Levels that have none follow one of the `others` that numbers them, or else the subjects' rows. Rows
     that are merely sorted as text settle nothing, unless the order `is_settled` by the user anyway.
     """
-    is_stated = set(levels.names) <= factor.order.keys()
-    keys = [factor.order[name] for name in levels.names] if is_stated else _keys_in(levels.names)
+    keys, is_stated = _keys_of(factor, levels.names)
     if keys is not None and not (is_stated and table.is_stored):
         return levels.in_order(np.argsort(keys).tolist())
 
@@ -131,6 +130,13 @@ def _order_of_all_subjects(levels: Levels, subjects: Levels) -> tuple[list[int],
     return order, steps >= set(pairwise(order))
 
 
+def _keys_of(factor: Column, names: Sequence[str]) -> tuple[Sequence[float] | Sequence[str] | None, bool]:
+    """What to sort its levels by, and whether the column itself states that."""
+    if set(names) <= factor.order.keys():
+        return [factor.order[name] for name in names], True
+    return _keys_in(names), False
+
+
 def _keys_in(names: Sequence[str]) -> Sequence[float] | Sequence[str] | None:
     """What to sort labels by: their values, their dates, or the numbers in them."""
     with suppress(ValueError):
@@ -158,8 +164,7 @@ def _numbers_in(names: Sequence[str]) -> list[float] | None:
 
 def in_natural_order(factor: Column, names: Sequence[str]) -> list[int]:
     """The places of the levels: as the column states them, or by their numbers, or else sorted as text."""
-    is_stated = set(names) <= factor.order.keys()
-    keys = [factor.order[name] for name in names] if is_stated else _keys_in(names)
+    keys, _ = _keys_of(factor, names)
     return list(np.argsort(keys or list(map(str.casefold, names)), kind="stable").tolist())
 
 

@@ -7,6 +7,5 @@ from .finite_sums import (
     GigDistribution,
     gig_condition,
     listed_rates,
-    parities_with_no_rest,
 )
 from .meijer import Parameters, meijer_form

@@ -30,7 +30,7 @@ _MOST_WORKING_DIGITS = 20_000
 _A_LITTLE = sympy.Rational(1, 10**6)  # Where it is proved that r is at least this, it is not 0.
 
 
-def parities_with_no_rest(r: sympy.Expr) -> list[Parities]:
+def _parities_with_no_rest(r: sympy.Expr) -> list[Parities]:
     """The mixes of odd and even sizes at which r is always 0."""
     symbols = rounded_symbols(r)
     if len(symbols) > _MOST_SYMBOLS:
@@ -45,7 +45,7 @@ def gig_condition(split: Split, df: Size, facts: Facts) -> Boolean:
         return sympy.true if split.has_no_rest else sympy.false
     if facts.at_least(r, _A_LITTLE):
         return sympy.false
-    with_no_rest = parities_with_no_rest(r)
+    with_no_rest = _parities_with_no_rest(r)
     others = [case for case in cases_of(rounded_symbols(r)[:_MOST_SYMBOLS]) if case not in with_no_rest]
     for case in others:
         even = Facts.of(sympy.Ge(symbol, 2) for symbol, is_odd in case.items() if not is_odd)
